@@ -1,0 +1,1 @@
+"""The `ckf-gait` command."""

@@ -1,0 +1,30 @@
+"""How the sensors sit on the wearer."""
+
+from dataclasses import dataclass
+
+from ckf_gait_ros.core.body import Body
+from ckf_gait_ros.core.samples import Quat, Vec
+
+
+@dataclass(frozen=True, kw_only=True)
+class SensorCalibration:
+    """One sensor on its segment."""
+
+    mounting: Quat
+    """Segment to sensor: the segment's orientation is the sensor's times this."""
+    lever_m: Vec
+    """From the sensor to its joint (mid-hip, or ankle), in the segment's axes."""
+    gyro_bias_rad_s: Vec = (0.0, 0.0, 0.0)
+    acc_scale: float = 1.0
+    """What the accelerometer reads for 1 m/s²."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Calibration:
+    """All that the estimators know of a wearer. It holds until a sensor is moved."""
+
+    body: Body
+    sensors: tuple[SensorCalibration, SensorCalibration, SensorCalibration]
+    """In the order of `SENSORS`."""
+    standing_seen: bool = True
+    """Whether zero is a standing pose that was seen, and not one inferred from walking."""

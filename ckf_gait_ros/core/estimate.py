@@ -1,0 +1,86 @@
+"""What the estimator gives for each frame and for each stride."""
+
+import math
+from enum import IntEnum
+from typing import NamedTuple
+
+from ckf_gait_ros.core.samples import Quat, Vec
+
+ANGLES = (
+    "left_hip_flexion",
+    "left_hip_adduction",
+    "left_hip_rotation",
+    "left_knee_flexion",
+    "right_hip_flexion",
+    "right_hip_adduction",
+    "right_hip_rotation",
+    "right_knee_flexion",
+)
+POINTS = ("pelvis", "left_hip", "left_knee", "left_ankle", "right_hip", "right_knee", "right_ankle")
+SEGMENTS = ("pelvis", "left_thigh", "left_shank", "right_thigh", "right_shank")
+
+UNKNOWN_ANGLES = (math.nan,) * len(ANGLES)
+
+
+class Status(IntEnum):
+    """Why an estimate is or is not valid. The values are those of `JointAngles.status`."""
+
+    NO_DATA = 0
+    """A sensor is silent. Zero, so that an unfilled message is not valid."""
+    TRACKING = 1
+    """The only valid status."""
+    CALIBRATING = 2
+    """Waiting for the wearer to stand and walk."""
+    STARTING = 3
+    """Calibrated, but the pose is not yet certain."""
+    LOST = 4
+    """The estimate disagrees with the sensors, and is being found again."""
+    SENSOR_FAULT = 5
+    """A sensor's data, placement or strap is wrong."""
+
+
+class Pose(NamedTuple):
+    """The lower body in a z-up world. Segment axes: x forward, y left, z towards the head."""
+
+    positions: tuple[Vec, ...]
+    """In m, in the order of `POINTS`."""
+    orientations: tuple[Quat, ...]
+    """Segment to world, in the order of `SEGMENTS`."""
+
+
+class Estimate(NamedTuple):
+    """One frame's result. Act on it only while `valid`; what is unknown is NaN."""
+
+    stamp_ns: int
+    status: Status
+    reason: str = ""
+    """The status in words, with what to do about it; empty while tracking."""
+    angles: tuple[float, ...] = UNKNOWN_ANGLES
+    """In rad, in the order of `ANGLES`."""
+    rates: tuple[float, ...] = UNKNOWN_ANGLES
+    """In rad/s."""
+    stddevs: tuple[float, ...] = UNKNOWN_ANGLES
+    """One standard deviation of each angle, in rad. The paper's filter has none."""
+    pose: Pose | None = None
+    phase: tuple[float, float] = (math.nan, math.nan)
+    """Share of the gait cycle since initial contact in [0, 1), (left, right); NaN unless walking."""
+
+    @property
+    def valid(self) -> bool:
+        return self.status is Status.TRACKING
+
+
+class Stride(NamedTuple):
+    """One gait cycle of one leg, from an initial contact to the next, tracked throughout."""
+
+    start_ns: int
+    end_ns: int
+    side: int
+    duration_s: float
+    length_m: float
+    """The horizontal distance that the ankle moved."""
+    speed_m_s: float
+    stance_share: float
+    knee_range_rad: float
+    hip_range_rad: float
+    """The range of hip flexion."""

@@ -1,0 +1,1 @@
+"""Every parameter, defined once with its unit, default, range and description."""

@@ -1,0 +1,40 @@
+"""The wearer's size."""
+
+from dataclasses import dataclass
+
+from ckf_gait_ros.core.parameters._spec import check_fields, parameter
+
+
+@dataclass(frozen=True, kw_only=True)
+class BodyParameters:
+    """The wearer's size."""
+
+    height_m: float = parameter(
+        0.0,
+        "The wearer's height; 0 takes the calibration's, or else 1.72 m",
+        "m",
+        (0.8, 2.5),
+        zero_is_unset=True,
+    )
+    hip_width_m: float = parameter(
+        0.0,
+        "Between the hip joint centres; 0 takes it from the height",
+        "m",
+        (0.05, 0.4),
+        zero_is_unset=True,
+    )
+    left_thigh_m: float = parameter(
+        0.0, "Left hip to knee; 0 takes it from the height", "m", (0.15, 0.7), zero_is_unset=True
+    )
+    right_thigh_m: float = parameter(
+        0.0, "Right hip to knee; 0 takes it from the height", "m", (0.15, 0.7), zero_is_unset=True
+    )
+    left_shank_m: float = parameter(
+        0.0, "Left knee to ankle; 0 takes it from the height", "m", (0.15, 0.7), zero_is_unset=True
+    )
+    right_shank_m: float = parameter(
+        0.0, "Right knee to ankle; 0 takes it from the height", "m", (0.15, 0.7), zero_is_unset=True
+    )
+
+    def __post_init__(self) -> None:
+        check_fields(self, "body.")

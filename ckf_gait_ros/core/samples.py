@@ -1,0 +1,66 @@
+"""What flows between the stages before the estimator: samples, frames, contacts and events."""
+
+from typing import NamedTuple
+
+Vec = tuple[float, float, float]
+Quat = tuple[float, float, float, float]
+"""A unit quaternion (w, x, y, z)."""
+
+GRAVITY_M_S2 = 9.81
+
+SENSORS = ("pelvis", "left_shank", "right_shank")
+PELVIS, LEFT_SHANK, RIGHT_SHANK = range(3)
+
+SIDES = ("left", "right")
+LEFT, RIGHT = range(2)
+
+EVENT_KINDS = ("initial_contact", "toe_off")
+INITIAL_CONTACT, TOE_OFF = range(2)
+
+
+class ImuSample(NamedTuple):
+    """One reading of one sensor, in the sensor's own axes (REP 145)."""
+
+    stamp_ns: int
+    acc: Vec
+    """Specific force in m/s²: +9.81 along the axis that points up, at rest."""
+    gyr: Vec
+    """Angular rate in rad/s."""
+    quat: Quat | None = None
+    """Sensor to a z-up world, where the driver gives it."""
+
+
+class ImuFrame(NamedTuple):
+    """The three sensors on one stamp, finite and in SI units."""
+
+    stamp_ns: int
+    samples: tuple[ImuSample, ImuSample, ImuSample]
+    """In the order of `SENSORS`."""
+    epoch: int = 0
+    """Changes after a clock jump or a gap too long to bridge. Nothing integrates across epochs."""
+    fault: str = ""
+    """Why these samples cannot be trusted; empty when they can."""
+
+
+class FootContacts(NamedTuple):
+    """The state of both feet at one frame. Each pair is (left, right)."""
+
+    stamp_ns: int
+    on_ground: tuple[bool, bool]
+    still: tuple[bool, bool]
+    """The ankle is at rest, enough for a zero-velocity update."""
+    changed_ns: tuple[int, int] = (0, 0)
+    """When `on_ground` last changed, which may precede its detection; 0 where unknown."""
+
+
+class ContactEvent(NamedTuple):
+    """A foot touching or leaving the ground."""
+
+    stamp_ns: int
+    """When it happened."""
+    side: int
+    """`LEFT` or `RIGHT`."""
+    kind: int
+    """`INITIAL_CONTACT` or `TOE_OFF`."""
+    detected_ns: int
+    """The stamp of the frame that revealed it."""

@@ -1,0 +1,1 @@
+"""Thin rclpy shells round `core`."""
