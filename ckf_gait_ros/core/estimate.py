@@ -63,7 +63,7 @@ class Estimate(NamedTuple):
     """One standard deviation of each angle, in rad. The paper's filter has none."""
     pose: Pose | None = None
     phase: tuple[float, float] = (math.nan, math.nan)
-    """Share of the gait cycle since initial contact in [0, 1), (left, right); NaN unless walking."""
+    """Left and right share of the cycle since initial contact, in [0, 1); NaN unless walking."""
 
     @property
     def valid(self) -> bool:
