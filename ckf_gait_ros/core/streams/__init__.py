@@ -1,0 +1,1 @@
+"""From three raw driver streams to aligned, screened frames; start at `synchronizer`."""
