@@ -1,0 +1,1 @@
+"""Steps, gait phase and strides."""

@@ -1,0 +1,124 @@
+"""Time, length, speed, stance share and ranges of motion of each stride."""
+
+import math
+from collections import deque
+
+from ckf_gait_ros.core.estimate import ANGLES, POINTS, Estimate, Stride
+from ckf_gait_ros.core.samples import SIDES, FootContacts
+
+_MIN_STRIDE_NS = 300_000_000
+_MAX_STRIDE_NS = 5_000_000_000
+_MAX_GAP_NS = 250_000_000
+# Both feet down for longer than this, and than twice the last swing, is standing and not walking.
+_PAUSE_NS = 1_000_000_000
+# A stride and its late report, at 500 Hz.
+_MAX_FRAMES = 3000
+
+_HIP = tuple(ANGLES.index(f"{side}_hip_flexion") for side in SIDES)
+_KNEE = tuple(ANGLES.index(f"{side}_knee_flexion") for side in SIDES)
+_ANKLE = tuple(POINTS.index(f"{side}_ankle") for side in SIDES)
+
+
+class StrideMeter:
+    """Measures each cycle from one initial contact to the next that was valid throughout."""
+
+    def __init__(self) -> None:
+        # Since the last invalid frame: stamp, then for each leg hip, knee and the ankle's x and y.
+        self._history: deque[tuple[float, ...]] = deque(maxlen=_MAX_FRAMES)
+        self._stamp_ns = 0
+        self._on_ground: tuple[bool, bool] | None = None
+        self._contact_ns: list[int | None] = [None, None]
+        self._toe_off_ns: list[int | None] = [None, None]
+        self._landed_ns = 0
+        self._pause_ns = _PAUSE_NS
+
+    def update(self, estimate: Estimate, contacts: FootContacts) -> tuple[Stride, ...]:
+        """Take one frame's results; give the strides that end with it."""
+        now_ns, angles, pose = estimate.stamp_ns, estimate.angles, estimate.pose
+        if not 0 <= now_ns - self._stamp_ns <= _MAX_GAP_NS:
+            self._history.clear()
+            self._on_ground = None
+            self._contact_ns, self._toe_off_ns = [None, None], [None, None]
+        self._stamp_ns = now_ns
+        if pose is not None and estimate.valid:
+            left, right = pose.positions[_ANKLE[0]], pose.positions[_ANKLE[1]]
+            self._history.append(
+                (
+                    now_ns,
+                    angles[_HIP[0]],
+                    angles[_KNEE[0]],
+                    left[0],
+                    left[1],
+                    angles[_HIP[1]],
+                    angles[_KNEE[1]],
+                    right[0],
+                    right[1],
+                )
+            )
+        else:
+            self._history.clear()
+        before, self._on_ground = self._on_ground, contacts.on_ground
+        if before is None or before == contacts.on_ground:
+            return ()
+        strides = []
+        for side in range(2):
+            stamp_ns = min(contacts.changed_ns[side] or now_ns, now_ns)
+            if before[side] and not contacts.on_ground[side]:
+                if all(before) and stamp_ns - self._landed_ns > self._pause_ns:
+                    self._contact_ns = [None, None]
+                self._toe_off_ns[side] = stamp_ns
+            elif contacts.on_ground[side] and not before[side]:
+                stride = self._land(side, stamp_ns)
+                if stride is not None:
+                    strides.append(stride)
+        return tuple(strides)
+
+    def _land(self, side: int, end_ns: int) -> Stride | None:
+        start_ns, toe_off_ns = self._contact_ns[side], self._toe_off_ns[side]
+        self._contact_ns[side] = self._landed_ns = end_ns
+        if toe_off_ns is None:
+            return None
+        self._pause_ns = max(_PAUSE_NS, 2 * (end_ns - toe_off_ns))
+        if (
+            start_ns is None
+            or not start_ns < toe_off_ns < end_ns
+            or not _MIN_STRIDE_NS <= end_ns - start_ns <= _MAX_STRIDE_NS
+        ):
+            return None
+        rows = self._rows_spanning(start_ns, end_ns)
+        if len(rows) < 4:
+            return None
+        stamps, *columns = zip(*rows, strict=True)
+        hip, knee, x, y = columns[4 * side : 4 * side + 4]
+        first = (start_ns - stamps[0]) / max(stamps[1] - stamps[0], 1)
+        last = (stamps[-1] - end_ns) / max(stamps[-1] - stamps[-2], 1)
+        length_m = math.hypot(_moved(x, first, last), _moved(y, first, last))
+        duration_s = (end_ns - start_ns) / 1e9
+        return Stride(
+            start_ns=start_ns,
+            end_ns=end_ns,
+            side=side,
+            duration_s=duration_s,
+            length_m=length_m,
+            speed_m_s=length_m / duration_s,
+            stance_share=(toe_off_ns - start_ns) / (end_ns - start_ns),
+            knee_range_rad=max(knee) - min(knee),
+            hip_range_rad=max(hip) - min(hip),
+        )
+
+    def _rows_spanning(self, start_ns: int, end_ns: int) -> list[tuple[float, ...]]:
+        """The fewest rows that enclose both times; none if the history starts too late."""
+        rows: list[tuple[float, ...]] = []
+        for row in reversed(self._history):
+            if row[0] >= end_ns:
+                rows.clear()
+            rows.append(row)
+            if row[0] <= start_ns:
+                return rows[::-1]
+        return []
+
+
+def _moved(values: tuple[float, ...], first: float, last: float) -> float:
+    """The change between two times that lie these shares of a frame inside the ends."""
+    start = values[0] + first * (values[1] - values[0])
+    return values[-1] - last * (values[-1] - values[-2]) - start
