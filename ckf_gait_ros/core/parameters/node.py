@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from ckf_gait_ros.core.errors import ParameterError
 from ckf_gait_ros.core.parameters._spec import check_fields, parameter
 
 
@@ -9,7 +10,37 @@ from ckf_gait_ros.core.parameters._spec import check_fields, parameter
 class NodeParameters:
     """What only the ROS nodes use."""
 
-    frame_prefix: str = parameter("human_", "Put before every TF frame and joint name")
+    frame_prefix: str = parameter(
+        "human_", "Put before every TF frame and joint name; give each wearer their own"
+    )
+    max_age_s: float = parameter(
+        0.1, "A result whose samples were held up for longer is not valid", "s", (0.01, 10.0)
+    )
+    max_backlog_s: float = parameter(
+        0.5, "Samples that were held up for longer are dropped, to catch up", "s", (0.01, 10.0)
+    )
+    external_contacts: bool = parameter(
+        False, "Take gait/foot_contacts from another node, such as foot switches"
+    )
+    contacts_timeout_s: float = parameter(
+        0.5,
+        "After this long without gait/foot_contacts, the estimator detects contacts itself",
+        "s",
+        (0.02, 10.0),
+    )
+    save_calibration_file: str = parameter(
+        "",
+        "Where gait/save_calibration writes; empty takes calibration_file, or else a new file "
+        "in ~/.ros/ckf_gait",
+    )
+    events_executor: bool = parameter(
+        True, "Use rclpy's faster EventsExecutor, in the distributions that have it"
+    )
 
     def __post_init__(self) -> None:
         check_fields(self, "node.")
+        prefix = self.frame_prefix
+        if prefix.startswith("/") or not prefix.isprintable() or " " in prefix:
+            raise ParameterError(
+                f"node.frame_prefix must have no space and no leading slash, not {prefix!r}"
+            )
