@@ -1,0 +1,71 @@
+"""The arguments that several commands share. Imports stay light: `run` uses this too."""
+
+import argparse
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ckf_gait_ros.core.calibration import Calibration
+from ckf_gait_ros.core.config import ESTIMATORS, Config
+from ckf_gait_ros.core.errors import GaitError, ParameterError
+
+if TYPE_CHECKING:
+    from ckf_gait_ros.io.recording import Recording
+
+_FLAGS = {"height": "body.height_m", "estimator": "estimator", "calibration": "calibration_file"}
+
+
+def add_input_arguments(parser: argparse.ArgumentParser) -> None:
+    """--pelvis, --left and --right."""
+    group = parser.add_argument_group("sensors, where their names do not tell")
+    for flag, place in (("pelvis", "sacrum"), ("left", "left shank"), ("right", "right shank")):
+        group.add_argument(
+            f"--{flag}", metavar="NAME", help=f"the topic, file or device on the {place}"
+        )
+
+
+def recording_from(args: argparse.Namespace, path: str | os.PathLike[str]) -> "Recording":
+    from ckf_gait_ros.io.recording import open_recording
+
+    return open_recording(path, pelvis=args.pelvis, left=args.left, right=args.right)
+
+
+def add_config_arguments(parser: argparse.ArgumentParser) -> None:
+    """--height, --config, --estimator and --calibration."""
+    parser.add_argument("--height", type=float, metavar="M", help="the wearer's height in metres")
+    parser.add_argument("--config", metavar="YAML", help="a parameter file; flags win over it")
+    parser.add_argument("--estimator", choices=ESTIMATORS, help=f"default: {Config().estimator}")
+    parser.add_argument("--calibration", metavar="FILE", help="a saved calibration to start from")
+
+
+def config_from(args: argparse.Namespace) -> Config:
+    """The defaults, then --config, then the flags."""
+    config = Config()
+    if getattr(args, "config", None) is not None:
+        from ckf_gait_ros.io.config_file import load_config
+
+        config = load_config(args.config)
+    for flag, name in _FLAGS.items():
+        value = getattr(args, flag, None)
+        if value is not None:
+            try:
+                config = config.updated({name: value})
+            except ParameterError as error:
+                raise ParameterError(f"--{flag}: {error}") from None
+    return config
+
+
+def calibration_from(config: Config) -> Calibration | None:
+    """The calibration that `calibration_file` names, if it names one."""
+    from ckf_gait_ros.io.calibration_file import load_calibration
+
+    return load_calibration(config.calibration_file) if config.calibration_file else None
+
+
+def add_overwrite_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--overwrite", action="store_true", help="replace earlier output")
+
+
+def refuse_existing(path: Path, overwrite: bool) -> None:
+    if os.path.lexists(path) and not overwrite:
+        raise GaitError(f"{path} exists; give another --out, or --overwrite to replace it")

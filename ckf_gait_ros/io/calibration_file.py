@@ -1,0 +1,149 @@
+"""Saving and loading a calibration as YAML."""
+
+import dataclasses
+import math
+import os
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from ckf_gait_ros.core.body import Body
+from ckf_gait_ros.core.calibration import Calibration, SensorCalibration
+from ckf_gait_ros.core.config import parameter_specs
+from ckf_gait_ros.core.errors import CalibrationError
+from ckf_gait_ros.core.samples import SENSORS
+from ckf_gait_ros.io._atomic import replacing
+from ckf_gait_ros.io._yaml import read_yaml
+
+FORMAT_VERSION = 1
+
+_HEADING = "# A ckf_gait_ros calibration. It holds until a sensor is moved.\n"
+_LENGTHS = tuple(item.name for item in dataclasses.fields(Body) if item.name.endswith("_m"))
+_MAX_LEVER_M = 1.0
+_MAX_BIAS_RAD_S = 1.0
+_ACC_SCALE = (0.5, 2.0)
+
+
+def save_calibration(calibration: Calibration, path: str | os.PathLike[str]) -> None:
+    """Write the file atomically. Refuses a calibration that could not be loaded again."""
+    body = calibration.body
+    content = {
+        "format_version": FORMAT_VERSION,
+        "standing_seen": bool(calibration.standing_seen),
+        "body": {
+            **{name: float(getattr(body, name)) for name in _LENGTHS},
+            "height_assumed": bool(body.height_assumed),
+        },
+        "sensors": {
+            name: {
+                "mounting_wxyz": [float(part) for part in sensor.mounting],
+                "lever_m": [float(part) for part in sensor.lever_m],
+                "gyro_bias_rad_s": [float(part) for part in sensor.gyro_bias_rad_s],
+                "acc_scale": float(sensor.acc_scale),
+            }
+            for name, sensor in zip(SENSORS, calibration.sensors, strict=True)
+        },
+    }
+    text = _HEADING + yaml.safe_dump(content, sort_keys=False, default_flow_style=None, width=100)
+    try:
+        _calibration(content)
+        with replacing(Path(path)) as scratch:
+            scratch.write_text(text, encoding="utf-8")
+    except CalibrationError as error:
+        raise CalibrationError(f"cannot save the calibration {path}: {error}") from None
+    except OSError as error:
+        raise CalibrationError(f"cannot save the calibration {path}: {error.strerror}") from None
+
+
+def load_calibration(path: str | os.PathLike[str]) -> Calibration:
+    """Read and check a file. Raises `CalibrationError`, which names the file and the entry."""
+    content = read_yaml(Path(path), "calibration", CalibrationError)
+    try:
+        return _calibration(content)
+    except CalibrationError as error:
+        raise CalibrationError(f"{path}: {error}") from None
+
+
+def _calibration(content: dict[str, Any]) -> Calibration:
+    version = content.get("format_version")
+    if version is None:
+        raise CalibrationError("not a calibration: format_version is missing")
+    if type(version) is not int or version < 1:
+        raise CalibrationError(f"format_version must be a whole number from 1, not {version!r}")
+    if version > FORMAT_VERSION:
+        raise CalibrationError(
+            f"format_version is {version}, and this release reads up to {FORMAT_VERSION}; "
+            "update ckf_gait_ros, or calibrate again"
+        )
+    top = _Group(content, "", ("format_version", "standing_seen", "body", "sensors"))
+    body = top.group("body", (*_LENGTHS, "height_assumed"))
+    specs = parameter_specs()
+    lengths = {name: body.number(name, specs[f"body.{name}"].limits) for name in _LENGTHS}
+    sensors = top.group("sensors", SENSORS)
+    pelvis, left, right = (_sensor(sensors, name) for name in SENSORS)
+    return Calibration(
+        body=Body(**lengths, height_assumed=body.flag("height_assumed")),
+        sensors=(pelvis, left, right),
+        standing_seen=top.flag("standing_seen"),
+    )
+
+
+def _sensor(sensors: "_Group", name: str) -> SensorCalibration:
+    entry = sensors.group(name, ("mounting_wxyz", "lever_m", "gyro_bias_rad_s", "acc_scale"))
+    mounting = entry.vector("mounting_wxyz", 4, (0.99, 1.01))
+    length = math.hypot(*mounting)
+    if abs(length - 1.0) > 1e-9:  # typed with a few digits; what we saved stays bit-exact
+        mounting = tuple(part / length for part in mounting)
+    return SensorCalibration(
+        mounting=mounting,
+        lever_m=entry.vector("lever_m", 3, (0.0, _MAX_LEVER_M)),
+        gyro_bias_rad_s=entry.vector("gyro_bias_rad_s", 3, (0.0, _MAX_BIAS_RAD_S)),
+        acc_scale=entry.number("acc_scale", _ACC_SCALE),
+    )
+
+
+class _Group:
+    """A mapping with exactly the expected entries, whose errors give the entry's full name."""
+
+    def __init__(self, content: dict[str, Any], prefix: str, names: tuple[str, ...]):
+        self._content, self._prefix = content, prefix
+        for name in names:
+            if content.get(name) is None:
+                raise CalibrationError(f"{prefix}{name} is missing")
+        for name in content:
+            if name not in names:
+                raise CalibrationError(f"{prefix}{name} is not an entry of a calibration")
+
+    def group(self, name: str, names: tuple[str, ...]) -> "_Group":
+        if not isinstance(self._content[name], dict):
+            raise self._wrong(name, f"a group of {', '.join(names)}")
+        return _Group(self._content[name], f"{self._prefix}{name}.", names)
+
+    def flag(self, name: str) -> bool:
+        if not isinstance(self._content[name], bool):
+            raise self._wrong(name, "true or false")
+        return bool(self._content[name])
+
+    def number(self, name: str, limits: tuple[float, float] | None) -> float:
+        value = self._content[name]
+        low, high = limits or (-math.inf, math.inf)
+        if not _is_finite(value) or not low <= value <= high:
+            raise self._wrong(name, f"a number between {low:g} and {high:g}")
+        return float(value)
+
+    def vector(self, name: str, size: int, lengths: tuple[float, float]) -> Any:
+        value = self._content[name]
+        if not isinstance(value, list) or len(value) != size or not all(map(_is_finite, value)):
+            raise self._wrong(name, f"a list of {size} finite numbers")
+        if not lengths[0] <= math.hypot(*value) <= lengths[1]:
+            raise self._wrong(name, f"between {lengths[0]:g} and {lengths[1]:g} in magnitude")
+        return tuple(float(part) for part in value)
+
+    def _wrong(self, name: str, wanted: str) -> CalibrationError:
+        found = repr(self._content[name])[:80]
+        return CalibrationError(f"{self._prefix}{name} must be {wanted}, not {found}")
+
+
+def _is_finite(value: object) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool) and math.isfinite(value)
