@@ -1,0 +1,131 @@
+"""Solves the legs: from a plan's tracks to the pose at each instant."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ckf_gait_ros.sim import _rotations as rot
+from ckf_gait_ros.sim._plan import Plan
+from ckf_gait_ros.sim._track import Array, Track
+
+_KEY_SMOOTHING_S = 0.035  # half-widths of the smoothing windows
+_HEIGHT_SMOOTHING_S = 0.11
+MARGIN_S = _KEY_SMOOTHING_S + _HEIGHT_SMOOTHING_S + 0.03
+"""The poses this near either end of a grid are not to be used."""
+
+FOREFOOT, HEEL = 0.085, 0.03
+"""Ahead of and behind the ankle, as shares of the height."""
+
+_LEAST_KNEE_RAD = math.radians(2.5)
+_SOFTNESS_M = 0.003
+
+
+class Poses(NamedTuple):
+    """The last axis is time."""
+
+    positions: Array
+    """(7, 3, n), in the order of `POINTS`."""
+    orientations: Array
+    """(5, 4, n), in the order of `SEGMENTS`."""
+    knees: Array
+    """(2, n)."""
+
+
+class Motion:
+    """A finished plan, to be sampled on any even grid of 200 Hz or more."""
+
+    def __init__(self, plan: Plan) -> None:
+        self._plan = plan
+        self._curves: dict[Track, Callable[[Array], Array]] = {}
+
+    def poses(self, time_s: Array) -> Poses:
+        plan, body = self._plan, self._plan.body
+        step_s = float(time_s[1] - time_s[0])
+
+        def at(track: Track) -> Array:
+            if track not in self._curves:
+                self._curves[track] = track.curve()
+            return _smooth(self._curves[track](time_s), _KEY_SMOOTHING_S / step_s)
+
+        belt, heading, loose = at(plan.belt), at(plan.heading), at(plan.looseness)
+        centre = at(plan.path) - belt + np.exp(1j * heading) * (at(plan.surge) + 1j * at(plan.sway))
+        pelvis = rot.from_yaw_roll_pitch(heading + at(plan.yaw), at(plan.roll), at(plan.pitch))
+        to_left_hip = rot.rotate(pelvis, (0.0, body.hip_width_m / 2, 0.0))
+        standing_m = body.ankle_height_m + plan.leg_m
+
+        ankles, yaws, reachable, wanted = [], [], [], []
+        for side, foot in enumerate(plan.feet):
+            thigh_m, shank_m = body.thigh_m[side], body.shank_m[side]
+            ankle_m = standing_m - thigh_m - shank_m  # a shorter leg gets a thicker sole
+            ahead, up = _roll_over(at(foot.heel_up), FOREFOOT * body.height_m, ankle_m)
+            behind, raised = _roll_over(at(foot.toe_up), HEEL * body.height_m, ankle_m)
+            yaw = at(foot.yaw)
+            place = at(foot.place) - belt + np.exp(1j * yaw) * (ahead - behind)
+            height = at(foot.floor) + at(foot.lift) + ankle_m + up + raised
+            ankles.append(np.array([place.real, place.imag, height]))
+            yaws.append(yaw + at(foot.twist))
+
+            # How high the pelvis is if this knee is bent by a given angle.
+            hip = (1 - 2 * side) * to_left_hip
+            across = np.abs(centre + hip[0] + 1j * hip[1] - place) ** 2
+            for heights, knee in ((reachable, loose * _LEAST_KNEE_RAD), (wanted, at(foot.knee))):
+                span = thigh_m**2 + shank_m**2 + 2 * thigh_m * shank_m * np.cos(knee)
+                heights.append(height - hip[2] + np.sqrt(np.maximum(span - across, 1e-4)))
+
+        # The pelvis rides as high as both legs and the ceiling want, and never out of reach.
+        target = np.minimum(np.minimum(*wanted), standing_m + at(plan.ceiling))
+        target = _smooth(target, _HEIGHT_SMOOTHING_S / step_s)
+        limit = _soft_minimum(reachable[0], reachable[1], loose**2 * _SOFTNESS_M)
+        height = limit + loose**2 * (_soft_minimum(limit, target, _SOFTNESS_M) - limit)
+
+        middle = np.array([centre.real, centre.imag, height])
+        positions, orientations, knees = [middle], [pelvis], []
+        for side, ankle in enumerate(ankles):
+            hip = middle + (1 - 2 * side) * to_left_hip
+            shank_m = body.shank_m[side]
+            thigh, shank, knee = _leg(hip - ankle, yaws[side], body.thigh_m[side], shank_m)
+            positions += [hip, ankle + rot.rotate(shank, (0.0, 0.0, shank_m)), ankle]
+            orientations += [thigh, shank]
+            knees.append(knee)
+        return Poses(np.array(positions), np.array(orientations), np.array(knees))
+
+
+def _roll_over(pitch: Array, pivot_m: float, ankle_m: float) -> tuple[Array, Array]:
+    """How far the ankle moves towards a pivot on the sole, and up, as the foot rolls onto it."""
+    sine, versine = np.sin(pitch), 1 - np.cos(pitch)
+    return pivot_m * versine + ankle_m * sine, pivot_m * sine - ankle_m * versine
+
+
+def _leg(to_hip: Array, yaw: Array, thigh_m: float, shank_m: float) -> tuple[Array, Array, Array]:
+    """Thigh and shank orientations and knee flexion, with the knee pointing along `yaw`."""
+    level = (to_hip[0] + 1j * to_hip[1]) * np.exp(-1j * yaw)
+    ahead, left, up = level.real, level.imag, to_hip[2]
+    upright = left**2 + up**2
+    # The law of cosines, in a form that keeps its digits near a straight knee.
+    slack = ((thigh_m + shank_m) ** 2 - ahead**2 - upright) / (4 * thigh_m * shank_m)
+    knee = 2 * np.arcsin(np.sqrt(np.clip(slack - 1e-13, 0.0, 1.0)))
+    pitch = np.arctan2(ahead, np.sqrt(upright))
+    pitch += np.arctan2(thigh_m * np.sin(knee), shank_m + thigh_m * np.cos(knee))
+    roll = np.arctan2(-left, up)
+    thigh = rot.from_yaw_roll_pitch(yaw, roll, pitch - knee)
+    return thigh, rot.from_yaw_roll_pitch(yaw, roll, pitch), knee
+
+
+def _soft_minimum(a: Array, b: Array, softness: Array | float) -> Array:
+    return (a + b - np.sqrt((a - b) ** 2 + softness**2)) / 2
+
+
+def _smooth(values: Array, half_width: float) -> Array:
+    """A raised-cosine moving mean. It leaves a constant exactly as it is."""
+    if not (values != values[0]).any():
+        return values
+    offsets = np.arange(-int(half_width), int(half_width) + 1)
+    window = 1 + np.cos(np.pi * offsets / half_width)
+    window /= window.sum()
+    change = values - values[0]
+    if np.iscomplexobj(values):
+        real, imag = (np.convolve(part, window, "same") for part in (change.real, change.imag))
+        return values[0] + real + 1j * imag
+    return values[0] + np.convolve(change, window, "same")

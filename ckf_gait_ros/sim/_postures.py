@@ -1,0 +1,124 @@
+"""Plans what is done without walking: standing, sitting and squatting."""
+
+import math
+
+import numpy as np
+
+from ckf_gait_ros.core.samples import INITIAL_CONTACT, TOE_OFF
+from ckf_gait_ros.sim._plan import Plan
+
+_SEATED_PITCH_RAD = math.radians(-12.0)
+_SEATED_SHANK_RAD = math.radians(6.0)
+_SHORTEST_CROUCH_S = 0.6
+
+
+def stand(plan: Plan, duration_s: float, sway_rad: float) -> None:
+    """Sway as one rigid body about the ankles, which leaves the joint angles at zero."""
+    plan.now_s += 0.05
+    plan.hold_pelvis()
+    swings = int(duration_s / 1.4) if sway_rad else 0
+    for index in range(1, swings + 1):
+        lean = 0.0 if index == swings else sway_rad * plan.random.uniform(-1.0, 1.0)
+        time_s = plan.now_s + (duration_s - 0.1) * index / swings
+        plan.pitch.key(time_s, lean)
+        plan.surge.key(time_s, plan.leg_m * lean)
+    plan.now_s += duration_s - 0.05
+
+
+def sit_down(plan: Plan, duration_s: float, knee_rad: float) -> None:
+    plan.unlock()
+    _crouch(plan, duration_s, knee_rad, seated=True, down=True)
+    plan.seat_knee_rad = knee_rad
+
+
+def start_seated(plan: Plan, knee_rad: float) -> None:
+    """Sit down before time zero."""
+    plan.now_s = -8.0
+    sit_down(plan, 2.0, knee_rad)
+    plan.now_s = 0.0
+
+
+def stand_up(plan: Plan, duration_s: float) -> None:
+    if plan.seat_knee_rad is None:
+        return
+    for side, foot in enumerate(plan.feet):
+        if abs(foot.place.value - plan.beside(side)) > 1e-9:
+            _move_foot(plan, side, 0.0)
+    plan.hold_pelvis()
+    for track in (plan.roll, plan.yaw):
+        track.key(plan.now_s + 0.5 * duration_s, 0.0)
+    _crouch(plan, duration_s, plan.seat_knee_rad, seated=True, down=False)
+    plan.seat_knee_rad = None
+
+
+def squat(plan: Plan, duration_s: float, knee_rad: float) -> None:
+    plan.unlock()
+    _crouch(plan, duration_s / 2, knee_rad, seated=False, down=True)
+    _crouch(plan, duration_s / 2, knee_rad, seated=False, down=False)
+
+
+def sit(plan: Plan, duration_s: float, fidget: float) -> None:
+    end_s = plan.now_s + duration_s
+    random = plan.random
+    while fidget:
+        plan.now_s += random.uniform(2.0, 8.0)
+        if plan.now_s > end_s - 2.0:
+            break
+        if random.random() < 0.2:
+            _move_foot(plan, int(random.integers(2)), fidget * random.uniform(-0.06, 0.12))
+            continue
+        done_s = plan.now_s + random.uniform(0.8, 1.8)
+        roll, pitch, yaw = fidget * np.radians([1.0, 4.0, 2.0]) * random.uniform(-1.0, 1.0, 3)
+        plan.roll.move(plan.now_s, done_s, roll)
+        plan.pitch.move(plan.now_s, done_s, _SEATED_PITCH_RAD + pitch)
+        plan.yaw.move(plan.now_s, done_s, yaw)
+        plan.now_s = done_s
+    plan.now_s = end_s
+
+
+def _move_foot(plan: Plan, side: int, ahead: float) -> None:
+    """Lift a seated foot and put it down `ahead` leg lengths before its standing place."""
+    foot, start_s = plan.feet[side], plan.now_s + 0.05
+    end_s = start_s + 0.7
+    # On a high seat the leg is nearly straight, and cannot reach far.
+    reach_m = plan.leg_m * min(1.0, (plan.seat_knee_rad or 0.0) / 1.5) ** 3
+    foot.place.move(
+        start_s + 0.03, end_s - 0.03, plan.beside(side) + plan.forward * ahead * reach_m
+    )
+    foot.lift.move(start_s, start_s + 0.35, 0.025)
+    foot.lift.key(end_s, 0.0)
+    plan.events += [(start_s, side, TOE_OFF), (end_s, side, INITIAL_CONTACT)]
+    plan.now_s = end_s + 0.1
+
+
+def _crouch(plan: Plan, duration_s: float, knee_rad: float, *, seated: bool, down: bool) -> None:
+    """Key the pelvis along the path that smoothly bending both knees gives it."""
+    duration_s = max(duration_s, _SHORTEST_CROUCH_S)
+    thigh_m, shank_m = plan.body.thigh_m[0], plan.body.shank_m[0]
+    share = np.linspace(0.0, 1.0, 41)[1:]
+    eased = share**3 * (10 - 15 * share + 6 * share**2)
+    depth = eased if down else 1.0 - eased
+    knee = knee_rad * depth
+    if seated:  # the knees and trunk go forward on the way, to keep the weight over the feet
+        midway = np.sin(np.pi * depth**1.5) * knee_rad / (np.pi / 2)
+        shank = (
+            _SEATED_SHANK_RAD * depth + math.radians(16.0) * np.sin(np.pi * depth) * knee_rad / 1.6
+        )
+        pitch = _SEATED_PITCH_RAD * depth**4 + math.radians(22.0) * midway
+    else:
+        shank, pitch = 0.33 * knee, 0.25 * knee
+    if not down and seated:
+        pitch += (plan.pitch.value.real - _SEATED_PITCH_RAD) * depth
+    surge = shank_m * np.sin(shank) + thigh_m * np.sin(shank - knee)
+    drop = shank_m * (1 - np.cos(shank)) + thigh_m * (1 - np.cos(shank - knee))
+    times = plan.now_s + duration_s * share
+    for track, values in (
+        (plan.surge, surge),
+        (plan.pitch, pitch),
+        (plan.ceiling, plan.floor_m - drop),
+    ):
+        slopes = np.gradient(np.r_[track.value.real, values], duration_s / len(share))[1:]
+        slopes[-1] = 0.0
+        for time_s, value, slope in zip(times, values, slopes, strict=True):
+            track.key(time_s, value, slope)
+    plan.now_s += duration_s

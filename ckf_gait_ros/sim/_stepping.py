@@ -1,0 +1,185 @@
+"""Keys the feet and the pelvis for an unbroken run of steps."""
+
+import math
+from dataclasses import replace
+
+from ckf_gait_ros.core.samples import INITIAL_CONTACT, RIGHT, TOE_OFF
+from ckf_gait_ros.sim._plan import Foot, Plan
+from ckf_gait_ros.sim._steps import Step
+
+LEAD_IN_S = 0.25
+_DEG = math.pi / 180
+_EDGE_S = 0.012  # swing keys stay this far inside the swing, as smoothing will spread them
+_USUAL_STRIDE = 1.57  # leg lengths
+_SPEED_CHANGE = 0.3  # the most that a step is longer than its neighbours, in leg lengths
+_CLOSE = Step(0.55)
+
+
+def take_steps(plan: Plan, parts: list[list[Step]], variability: float) -> list[float]:
+    """Walk through the parts and come to rest, feet side by side. Gives when each part ends."""
+    steps, ends = _join(parts, plan, variability)
+    side = _first_side(steps)
+    plan.now_s += LEAD_IN_S
+    landings = []
+    for index, step in enumerate(steps):
+        before = steps[index - 1] if index else Step(2 * LEAD_IN_S)
+        after = steps[index + 1] if index + 1 < len(steps) else None
+        _step(plan, side, before, step, after, last_two=index >= len(steps) - 2)
+        landings.append(plan.now_s)
+        side = 1 - side
+    plan.now_s += 0.45
+    plan.path.key(plan.now_s - 0.1, plan.spot)
+    for track in (plan.surge, plan.sway, plan.roll, plan.pitch, plan.yaw):
+        track.key(plan.now_s, 0.0)
+    plan.ceiling.key(plan.now_s, plan.floor_m)
+    for foot in plan.feet:
+        foot.knee.key(plan.now_s, 0.0)
+        foot.twist.key(plan.now_s, 0.0)
+    return [*(landings[max(end - 1, 0)] for end in ends[:-1]), plan.now_s]
+
+
+def _first_side(steps: list[Step]) -> int:
+    return RIGHT if steps[0].lead is None else steps[0].lead
+
+
+def _join(parts: list[list[Step]], plan: Plan, variability: float) -> tuple[list[Step], list[int]]:
+    """One list of steps, with those added that a change of foot or direction needs."""
+    steps: list[Step] = []
+    ends = []
+    for part in parts:
+        for step in part:
+            if steps and step.forward_m * steps[-1].forward_m < 0:
+                steps.append(_CLOSE)
+            if steps and step.lead is not None:
+                if steps[-1].forward_m:
+                    steps.append(_CLOSE)
+                if (_first_side(steps) + len(steps)) % 2 != step.lead:
+                    steps.append(_CLOSE)
+            steps.append(step)
+        ends.append(len(steps))
+    if not steps or replace(steps[-1], duration_s=_CLOSE.duration_s) != _CLOSE:
+        steps.append(_CLOSE)
+
+    # Nobody reaches full speed, or stops from it, in one step.
+    lengths = [0.15 * plan.leg_m, *(abs(step.forward_m) for step in steps), 0.0]
+    inner = range(1, len(steps) + 1)
+    for order, back in ((inner, -1), (reversed(inner), 1)):
+        for index in order:
+            if not steps[index - 1].exact:
+                near = max(lengths[index + back], 0.15 * plan.leg_m)
+                lengths[index] = min(lengths[index], near + _SPEED_CHANGE * plan.leg_m)
+    scatter = 1.0 + variability * plan.random.normal(size=(len(steps), 2)).clip(-2.5, 2.5)
+    side = _first_side(steps)
+    for index, (step, (long, slow)) in enumerate(zip(steps, scatter.tolist(), strict=True)):
+        if not step.exact:
+            weak = step.asymmetry * (1 if (side + index) % 2 == RIGHT else -1)
+            scale = long * (1 - 0.1 * weak) * lengths[index + 1] / (abs(step.forward_m) or 1.0)
+            steps[index] = replace(
+                step,
+                duration_s=step.duration_s * slow * (1 + 0.14 * weak),
+                forward_m=step.forward_m * scale,
+                up_m=step.up_m * scale,
+            )
+    return steps, ends
+
+
+def _step(
+    plan: Plan, side: int, before: Step, step: Step, after: Step | None, *, last_two: bool
+) -> None:
+    start_s, span_s = plan.now_s, step.duration_s
+    end_s = start_s + span_s
+    pace = abs(step.forward_m + before.forward_m) / (_USUAL_STRIDE * plan.leg_m)
+    weak = max(0.0, step.asymmetry * (1 if side == RIGHT else -1))
+    double = 0.42 if step.shuffle else 0.26 if step.stair else max(0.17, 0.38 - 0.16 * pace)
+    off_s = start_s + double * span_s * (1 - 0.2 * weak)
+
+    old_spot, old_heading, old_floor = plan.spot, plan.heading_rad, plan.floor_m
+    plan.heading_rad += step.turn_rad / 2
+    plan.spot += plan.forward * complex(step.forward_m, step.left_m)
+    plan.heading_rad += step.turn_rad / 2
+    plan.floor_m += step.up_m
+
+    foot = plan.feet[side]
+    straight = step.forward_m > 0 and not last_two and abs(step.turn_rad) < 0.2
+    width = 1.0 - 0.3 * min(pace, 1.0) if straight else 1.0
+    foot.place.move(off_s + _EDGE_S, end_s - _EDGE_S, plan.beside(side, width))
+    foot.yaw.move(off_s + _EDGE_S, end_s - _EDGE_S, plan.heading_rad)
+    _swing(plan, foot, before, step, (start_s, off_s, end_s), min(pace, 1.25), weak)
+    plan.events += [(off_s, side, TOE_OFF), (end_s, side, INITIAL_CONTACT)]
+
+    # The pelvis, at this landing: a little past half-way between the feet.
+    if after is not None:
+        share = 0.4 if step.stair and step.up_m > 0 else 0.55 if step.forward_m > 0 else 0.45
+        plan.path.key(end_s, old_spot + share * (plan.spot - old_spot))
+    plan.heading.key(end_s, (old_heading + plan.heading_rad) / 2)
+    on_toes = 0.04 * plan.leg_m if step.stair else 0.0
+    plan.ceiling.key(end_s, min(old_floor, plan.floor_m) + on_toes)
+    _pelvis(plan, side, step, start_s, min(pace, 1.25), weak)
+    plan.now_s = end_s
+
+
+def _swing(
+    plan: Plan,
+    foot: Foot,
+    before: Step,
+    step: Step,
+    times: tuple[float, float, float],
+    pace: float,
+    weak: float,
+) -> None:
+    """Roll off the forefoot, swing, land and take the weight."""
+    start_s, off_s, end_s = times
+    swing_s, span_s = end_s - off_s, step.duration_s
+    soon_s = min(span_s, 0.6)  # the next step may be much quicker than this one
+    backward = step.forward_m + before.forward_m < 0
+    vigour = pace * (1 - 0.55 * weak) * (0.5 if step.shuffle else 1.0)
+    climb_m = plan.floor_m - foot.floor.value.real
+    stair = step.stair or before.stair
+
+    push = (12 if backward else 30 if stair else 10 + 48 * vigour) * _DEG
+    push *= 0.5 if step.shuffle else 1.0
+    foot.heel_up.hold(start_s - 0.42 * min(before.duration_s, 0.7))
+    foot.heel_up.key(start_s, 0.27 * push)
+    foot.heel_up.key(off_s, 0.92 * push)
+    foot.heel_up.key(off_s + 0.16 * swing_s, 1.1 * push)
+    if backward or (step.stair and step.up_m < 0):  # the forefoot lands first
+        foot.heel_up.key(end_s - _EDGE_S, 20 * _DEG)
+        foot.heel_up.key(end_s + 0.25 * soon_s, 0.0)
+    else:
+        foot.heel_up.key(off_s + 0.85 * swing_s, 0.0)
+        if not step.stair:
+            foot.toe_up.move(off_s + 0.5 * swing_s, end_s - 0.06 * swing_s, 24 * _DEG * vigour)
+            foot.toe_up.key(end_s + 0.2 * soon_s, 0.0)
+
+    lift_m = plan.leg_m * (0.008 if step.shuffle else 0.045 * (1 - 0.75 * weak))
+    foot.lift.move(off_s + _EDGE_S, off_s + 0.3 * swing_s, lift_m * (1.5 if stair else 1.0))
+    foot.lift.key(off_s + 0.85 * swing_s, lift_m * (0.8 if stair else 0.45))
+    foot.lift.key(end_s - _EDGE_S, 0.0)
+    rising = stair and climb_m > 0  # the foot must clear the edge of the stair
+    foot.floor.move(off_s + _EDGE_S, end_s - (0.2 * swing_s if rising else _EDGE_S), plan.floor_m)
+
+    bent = (18 if step.shuffle else 0) * _DEG
+    foot.knee.hold(start_s - 0.25)
+    foot.knee.key(end_s - 0.1 * swing_s, bent)
+    foot.knee.key(end_s + 0.27 * soon_s, bent + (0 if backward else 17 * _DEG * vigour))
+    if step is not _CLOSE and pace:
+        foot.knee.key(end_s + 0.7 * soon_s, bent + 4 * _DEG * vigour)
+    outward = (1 if foot is plan.feet[0] else -1) * _DEG * pace
+    foot.twist.hold(start_s - 0.25)
+    foot.twist.key(off_s, 4 * outward)
+    foot.twist.key(end_s + 0.25 * soon_s, -3 * outward)
+
+
+def _pelvis(plan: Plan, side: int, step: Step, start_s: float, pace: float, weak: float) -> None:
+    """Sway over the standing foot, drop on the swinging side, and turn with the stride."""
+    span_s = step.duration_s
+    swinging = 1 if side == RIGHT else -1  # +1 while the left leg carries the weight
+    sway_m = plan.leg_m * 0.024 * min(span_s / 0.55, 1.6)
+    plan.sway.key(start_s + 0.55 * span_s, swinging * sway_m)
+    plan.surge.key(start_s + 0.32 * span_s, 0.011 * pace)
+    plan.surge.key(start_s + 0.82 * span_s, -0.011 * pace)
+    plan.roll.key(start_s + 0.3 * span_s, swinging * (1.0 + 2.5 * pace - 6 * weak) * _DEG)
+    lean = 8 if step.shuffle else 8 * (step.up_m > 0) if step.stair else 0
+    plan.pitch.key(start_s + 0.25 * span_s, (lean + 2.0 * pace) * _DEG)
+    plan.pitch.key(start_s + 0.75 * span_s, (lean + 3.5 * pace) * _DEG)
+    plan.yaw.key(start_s + span_s, swinging * 6 * _DEG * step.forward_m / plan.leg_m)

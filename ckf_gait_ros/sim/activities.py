@@ -1,0 +1,172 @@
+"""What the simulated wearer can do. A script is a sequence of these, in any order.
+
+Stepping activities flow into each other without a stop. Their durations are met to the nearest
+step, and starting and stopping add about a second each: `Simulation.spans` has the true times.
+"""
+
+from dataclasses import KW_ONLY, dataclass, fields
+from typing import Any
+
+from ckf_gait_ros.core.errors import GaitError
+
+_RANGES = {
+    "duration_s": (0.01, 86_400.0),
+    "speed_m_s": (0.0, 2.2),
+    "cadence_steps_min": (40.0, 160.0),
+    "asymmetry": (-1.0, 1.0),
+    "turn_deg": (-1e6, 1e6),
+    "angle_deg": (-3600.0, 3600.0),
+    "distance_m": (-1000.0, 1000.0),
+    "slope_deg": (-15.0, 15.0),
+    "steps": (-10_000, 10_000),
+    "rise_m": (0.05, 0.22),
+    "run_m": (0.2, 0.4),
+    "ramp_s": (1.0, 600.0),
+    "sway_deg": (0.0, 2.0),
+    "knee_deg": (20.0, 120.0),
+    "fidget": (0.0, 2.0),
+}
+
+
+@dataclass(frozen=True)
+class Activity:
+    """One part of a script."""
+
+    def __post_init__(self) -> None:
+        for item in fields(self):
+            value: Any = getattr(self, item.name)
+            low, high = _RANGES[item.name]
+            if value is not None and not low <= value <= high:
+                raise GaitError(
+                    f"{type(self).__name__}: {item.name} is {value}; give {low:g} to {high:g}"
+                )
+
+
+@dataclass(frozen=True)
+class Stand(Activity):
+    """Stand with every joint angle at zero, swaying about the ankles by up to `sway_deg`."""
+
+    duration_s: float = 2.0
+    _: KW_ONLY
+    sway_deg: float = 0.0
+
+
+@dataclass(frozen=True)
+class Walk(Activity):
+    """Walk on level ground, turning left by `turn_deg` over the whole duration.
+
+    Without a cadence, it follows from the speed and the leg length. A positive `asymmetry`
+    weakens the right leg (shorter stance and step, stiffer knee), a negative one the left.
+    """
+
+    duration_s: float = 10.0
+    _: KW_ONLY
+    speed_m_s: float = 1.2
+    cadence_steps_min: float | None = None
+    asymmetry: float = 0.0
+    turn_deg: float = 0.0
+
+
+@dataclass(frozen=True)
+class Turn(Activity):
+    """Turn left by `angle_deg` (negative: right), on the spot or walking at `speed_m_s`."""
+
+    angle_deg: float = 180.0
+    _: KW_ONLY
+    speed_m_s: float = 0.0
+
+
+@dataclass(frozen=True)
+class SideStep(Activity):
+    """Step to the left by `distance_m` (negative: right), without crossing the feet."""
+
+    distance_m: float = 1.0
+
+
+@dataclass(frozen=True)
+class WalkBackward(Activity):
+    """Walk backwards, landing on the forefoot."""
+
+    duration_s: float = 5.0
+    _: KW_ONLY
+    speed_m_s: float = 0.6
+
+
+@dataclass(frozen=True)
+class Shuffle(Activity):
+    """Take short, quick, flat steps on bent knees, with the feet barely off the floor."""
+
+    duration_s: float = 10.0
+    _: KW_ONLY
+    speed_m_s: float = 0.35
+    cadence_steps_min: float = 120.0
+
+
+@dataclass(frozen=True)
+class Treadmill(Activity):
+    """Walk on a belt that takes `ramp_s` of the duration to start, and as long to stop."""
+
+    duration_s: float = 30.0
+    _: KW_ONLY
+    speed_m_s: float = 1.2
+    ramp_s: float = 5.0
+    asymmetry: float = 0.0
+
+
+@dataclass(frozen=True)
+class Ramp(Activity):
+    """Walk up a slope (negative: down)."""
+
+    duration_s: float = 8.0
+    _: KW_ONLY
+    slope_deg: float = 7.0
+    speed_m_s: float = 1.0
+
+
+@dataclass(frozen=True)
+class Stairs(Activity):
+    """Climb `steps` stairs (negative: descend), one foot on each."""
+
+    steps: int = 12
+    _: KW_ONLY
+    rise_m: float = 0.17
+    run_m: float = 0.29
+    cadence_steps_min: float = 90.0
+
+
+@dataclass(frozen=True)
+class SitDown(Activity):
+    """Sit down on a chair whose height bends the knees to `knee_deg`."""
+
+    duration_s: float = 2.0
+    _: KW_ONLY
+    knee_deg: float = 90.0
+
+
+@dataclass(frozen=True)
+class Sit(Activity):
+    """Stay seated, sitting down first if need be. A script that begins with it begins seated.
+
+    The pelvis shifts every few seconds and a foot moves about twice a minute; `fidget` scales
+    both movements, and 0 sits quite still.
+    """
+
+    duration_s: float = 10.0
+    _: KW_ONLY
+    fidget: float = 1.0
+
+
+@dataclass(frozen=True)
+class StandUp(Activity):
+    """Rise from the chair. Any activity on the feet does this first if need be."""
+
+    duration_s: float = 1.8
+
+
+@dataclass(frozen=True)
+class Squat(Activity):
+    """Bend the knees to `knee_deg` and rise again."""
+
+    duration_s: float = 3.0
+    _: KW_ONLY
+    knee_deg: float = 90.0
