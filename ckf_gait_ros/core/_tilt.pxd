@@ -1,0 +1,18 @@
+from ckf_gait_ros.core cimport _vector as vec
+from ckf_gait_ros.core._vector cimport quat, vec3
+
+cdef double _GRAVITY_DRIFT, _VELOCITY_NOISE, _ACC_NOISE
+cdef double _REST_SMOOTHING_S, _REST_RATE_RAD_S, _REST_ACC_M_S2, _MAX_BIAS_RAD_S
+
+cdef class Tilt:
+    cdef readonly vec3 up, free_acc, rate, velocity, bias, mean_acc
+    cdef readonly double age_s, rest_s
+    cdef bint _started
+    cdef quat _frame
+    cdef vec3 _gravity, _velocity, _smooth_acc, _smooth_gyr, _mean_gyr
+    cdef double _p_vv, _p_vg, _p_gg
+
+    cpdef void update(self, double dt, vec3 acc, vec3 gyr)
+    cdef void _separate(self, double dt, vec3 acc, double motion)
+    cdef void _correct(self, vec3 residual, double with_v, double with_g, double variance)
+    cdef void _watch_rest(self, double dt, vec3 acc, vec3 gyr)

@@ -1,0 +1,1 @@
+"""Finding a calibration from standing and walking, with no optical system."""

@@ -1,0 +1,105 @@
+"""Each segment's left axis, as a stretch of walking shows it in the sensor's axes."""
+
+import itertools
+from typing import NamedTuple
+
+import numpy as np
+
+from ckf_gait_ros.core.calibrating._motion_log import Array, Motion
+
+_MIN_SWING_RAD = 0.12  # a shuffle turns the shank this far
+_MIN_SWING_RATE_RAD_S = 0.3
+_MAX_STEP_S = 2.5
+_MAX_OFF_PLANE = 0.3  # the second principal rate's variance, as a share of the first's
+
+
+class Axes(NamedTuple):
+    """What walking tells of the mounting."""
+
+    left: Array
+    """(sensor, 3): unit vectors to the wearer's left."""
+    up: Array
+    """(sensor, 3): the mean direction of up."""
+    steps: int
+    """The longest run of swings that alternate between the legs."""
+    span: slice
+    """The rows of that run."""
+
+
+def walking_axes(motion: Motion) -> Axes | None:
+    """The axes, or None if the shanks do not swing in a plane. It takes walking to be forwards."""
+    up, rate = motion.up[:, 1:], motion.rate[:, 1:]
+    level_rate = rate - np.einsum("rsi,rsi->rs", rate, up)[..., None] * up  # without turning round
+    spread, directions = np.linalg.eigh(
+        level_rate.transpose(1, 2, 0) @ level_rate.transpose(1, 0, 2)
+    )
+    if not np.all(spread[:, 1] < _MAX_OFF_PLANE * spread[:, 2]):
+        return None
+    knee_axes = directions[:, :, 2]
+    pitch_rate = np.einsum("rsi,si->rs", level_rate, knee_axes)
+    signs = _leftward_signs(pitch_rate)
+    pitch_rate = pitch_rate * signs
+    steps, span = _alternating_swings(motion.time_s, pitch_rate)
+    if steps < 2:
+        return None
+    mean_up = _unit(motion.up.mean(axis=0))
+    pelvis_left = _pelvis_left(motion, pitch_rate, mean_up[0])
+    return Axes(np.vstack((pelvis_left, knee_axes * signs[:, None])), mean_up, steps, span)
+
+
+def _unit(vectors: Array) -> Array:
+    return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-12)
+
+
+def _standardised(signal: Array) -> Array:
+    centred = signal - signal.mean(axis=0)
+    return centred / np.maximum(np.sqrt((centred * centred).mean(axis=0)), 1e-12)
+
+
+def _leftward_signs(pitch_rate: Array) -> Array:
+    """The swing, about −y, is the shorter and faster direction, and the legs take turns."""
+    rate = _standardised(pitch_rate)
+    skew = (rate * rate * rate).mean(axis=0)
+    together = (rate[:, 0] * rate[:, 1]).mean()
+    return np.array(
+        min(
+            itertools.product((1.0, -1.0), repeat=2),
+            key=lambda s: s[0] * skew[0] + s[1] * skew[1] + 2.0 * s[0] * s[1] * together,
+        )
+    )
+
+
+def _alternating_swings(time_s: Array, pitch_rate: Array) -> tuple[int, slice]:
+    row_s = float(np.median(np.diff(time_s)))
+    swings = []
+    for side in (0, 1):
+        swinging = pitch_rate[:, side] < -_MIN_SWING_RATE_RAD_S
+        edges = np.flatnonzero(np.diff(swinging, prepend=False, append=False)).tolist()
+        turned = np.concatenate((np.zeros((1, 2)), np.cumsum(pitch_rate, axis=0))) * -row_s
+        for start, end in zip(edges[::2], edges[1::2], strict=True):
+            own, other = (turned[end] - turned[start])[[side, 1 - side]]
+            if own > _MIN_SWING_RAD and other < 0.3 * own and end < len(time_s):
+                swings.append((start, end, side))
+    best, run, first, last_side, last_end = (0, slice(0, 0)), 0, 0, -1, 0
+    for start, end, side in sorted(swings):
+        if last_side < 0 or (start - last_end) * row_s > _MAX_STEP_S:
+            run, first, last_side = 0, start, -1
+        run += side != last_side  # a weak swing may come in two parts
+        last_side, last_end = side, end
+        if run >= best[0]:
+            best = run, slice(first, end)
+    return best
+
+
+def _pelvis_left(motion: Motion, pitch_rate: Array, up: Array) -> Array:
+    """Good to about 20°; the coupled filter refines it."""
+    pelvis_up = motion.up[:, 0]
+    acc = motion.pelvis_acc
+    level_acc = acc - np.einsum("ri,ri->r", acc, pelvis_up)[:, None] * pelvis_up
+    # On one foot, the body falls towards the side that swings.
+    swinging = np.clip(-_standardised(pitch_rate), 0.0, 1.0)
+    sway = _standardised(swinging[:, 0] - swinging[:, 1]) @ level_acc
+    # It slows as it rises over that foot. A limp skews this cue, so it counts for less.
+    forward = -_standardised(motion.pelvis_climb) @ level_acc
+    left = sway + 0.25 * np.cross(up, forward)
+    return _unit(left - (left @ up) * up)
