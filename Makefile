@@ -1,0 +1,52 @@
+# Every target sets up what it needs in .venv. It takes Python 3.10 or later and a C++ compiler.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+# A sourced ROS, or another environment's ROS wheels, must not leak into this one.
+unexport PYTHONPATH AMENT_PREFIX_PATH CMAKE_PREFIX_PATH COLCON_PREFIX_PATH RMW_IMPLEMENTATION
+unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE
+ifneq ($(AMENT_PREFIX_PATH)$(_ROS_WHEELS_BOOTSTRAP_COMPLETE),)
+unexport LD_LIBRARY_PATH
+endif
+
+.PHONY: help demo test lint config setup clean
+
+help:
+	@echo "make demo    run a simulated wearer through the nodes, and write a report"
+	@echo "make test    run the tests; PYTEST_ARGS='-k name' picks some"
+	@echo "make lint    run ruff and mypy"
+	@echo "make config  write config/gait.yaml from the parameter definitions"
+	@echo "make setup   only install, and compile the kernels that have changed"
+	@echo "make clean   remove the environment and all that was built"
+
+demo: setup
+	$(BIN)/ckf-gait demo
+
+test: setup
+	$(BIN)/pytest $(PYTEST_ARGS)
+
+lint: $(VENV)/installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+config: setup
+	$(BIN)/python scripts/write_config.py
+
+# Always checked: a compiled kernel hides its source, however much newer that is.
+setup: $(VENV)/installed
+	@$(BIN)/python scripts/build_kernels.py
+
+INSTALLED := pyproject.toml setup.py package.xml CMakeLists.txt \
+	$(wildcard msg/* launch/*.py rviz/* config/*.yaml config/*/*.yaml)
+
+$(VENV)/installed: $(INSTALLED)
+	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
+	@echo "Installing in $(VENV) and compiling; this takes a few minutes."
+	$(BIN)/pip install --quiet --editable '.[dev]'
+	touch $@
+
+clean:
+	rm -rf $(VENV) build dist *.egg-info ckf_gait_ros/msg
+	find ckf_gait_ros -name '*.so' -delete

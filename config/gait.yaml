@@ -1,0 +1,122 @@
+# Every parameter, with its default. Copy this file, keep what you change, and pass the copy as
+# config:=FILE to ros2 launch, or as --config FILE to ckf-gait. One file serves all the nodes.
+# Written by `make config` from ckf_gait_ros/core/parameters/.
+/**:
+  ros__parameters:
+    # The filter that estimates the pose. One of: coupled, paper.
+    estimator: "coupled"
+    # The step detector; auto takes variance for the paper's filter, else swing. One of: auto,
+    # swing, variance.
+    step_detector: "auto"
+    # A saved calibration to start from; empty calibrates from standing and a few steps.
+    calibration_file: ""
+
+    # The wearer's size.
+    body:
+      # The wearer's height; 0 takes the calibration's, or else 1.72 m. 0, or from 0.8 to 2.5 m.
+      height_m: 0.0
+      # Between the hip joint centres; 0 takes it from the height. 0, or from 0.05 to 0.4 m.
+      hip_width_m: 0.0
+      # Left hip to knee; 0 takes it from the height. 0, or from 0.15 to 0.7 m.
+      left_thigh_m: 0.0
+      # Right hip to knee; 0 takes it from the height. 0, or from 0.15 to 0.7 m.
+      right_thigh_m: 0.0
+      # Left knee to ankle; 0 takes it from the height. 0, or from 0.15 to 0.7 m.
+      left_shank_m: 0.0
+      # Right knee to ankle; 0 takes it from the height. 0, or from 0.15 to 0.7 m.
+      right_shank_m: 0.0
+
+    # What only the ROS nodes use.
+    node:
+      # Put before every TF frame and joint name; give each wearer their own.
+      frame_prefix: "human_"
+      # A result whose samples were held up for longer is not valid. From 0.01 to 10 s.
+      max_age_s: 0.1
+      # Samples that were held up for longer are dropped, to catch up. From 0.01 to 10 s.
+      max_backlog_s: 0.5
+      # Take gait/foot_contacts from another node, such as foot switches.
+      external_contacts: false
+      # After this long without gait/foot_contacts, the estimator detects contacts itself. From 0.02
+      # to 10 s.
+      contacts_timeout_s: 0.5
+      # Where gait/save_calibration writes; empty takes calibration_file, or else a new file in
+      # ~/.ros/ckf_gait.
+      save_calibration_file: ""
+      # Use rclpy's faster EventsExecutor, in the distributions that have it.
+      events_executor: true
+
+    # Aligning and screening the three streams.
+    sync:
+      # The longest gap in a stream that is bridged. From 0.03 to 1 s.
+      max_gap_s: 0.1
+
+    # Detecting initial contact and toe-off.
+    steps:
+      # The ankle speed that starts a step; lower finds weaker steps, and more false ones. From 0.05
+      # to 1 m/s.
+      lift_speed_m_s: 0.2
+      # The shortest swing. From 0.02 to 1 s.
+      min_swing_s: 0.1
+      # The longest swing; a foot then counts as on the ground. From 0.5 to 10 s.
+      max_swing_s: 2.0
+      # The shortest stance. From 0.05 to 1 s.
+      min_stance_s: 0.25
+
+    # A false stillness in swing does far more harm than a missed one, so raise these with care.
+    stillness:
+      # The greatest free acceleration of a still shank sensor. From 0.1 to 10 m/s².
+      max_acc_m_s2: 2.0
+      # The fastest turn of a still shank. From 0.1 to 10 rad/s.
+      max_rate_rad_s: 2.5
+      # The time constant that smooths the acceleration. From 0 to 0.5 s.
+      smoothing_s: 0.03
+
+    # The coupled estimator.
+    coupled:
+      # Slack in the thigh length. From 0.001 to 0.2 m.
+      thigh_stddev_m: 0.015
+
+    # The constants of the paper's filter and step detector.
+    paper:
+      # Of each position and velocity at the start, P0. From 1e-08 to 1e+06 m² or m²/s².
+      initial_variance: 0.5
+      # Process noise, σ²acc. From 1e-06 to 1e+06 m²/s⁴.
+      acc_variance_m2_s4: 100.0
+      # Of the pelvis lying midway between the ankles. From 1e-08 to 1e+06 m².
+      pelvis_xy_variance_m2: 100.0
+      # Of the pelvis staying at its standing height. From 1e-08 to 1e+06 m².
+      pelvis_z_variance_m2: 0.1
+      # Of an ankle in contact being at rest. From 1e-08 to 1e+06 m²/s².
+      zero_velocity_variance_m2_s2: 0.01
+      # Of an ankle in contact being at floor level. From 1e-08 to 1e+06 m².
+      floor_variance_m2: 0.0001
+      # Of the covariance limiter, σ²lim; the authors' stored runs use 1e4. From 1e-08 to 1e+06 m².
+      limiter_variance_m2: 100.0
+      # The least left knee flexion, α_min. From -20 to 45 °.
+      left_knee_min_deg: 0.0
+      # The least right knee flexion, α_min. From -20 to 45 °.
+      right_knee_min_deg: 0.0
+      # The most knee flexion, α_max; the authors' stored runs use 160. From 50 to 180 °.
+      knee_max_deg: 180.0
+      # The share of S that softens the constraints in the first round. From 1e-06 to 10.
+      constraint_weakening: 0.1
+      # The softening falls by e to this power each round. From 0 to 10.
+      constraint_decay: 1.0
+      # The rounds stop once each constraint is this much tighter than its states. From 1 to 1e+08.
+      constraint_stop_ratio: 100.0
+      # A constraint with less variance than this counts as met. From 1e-14 to 0.01 m².
+      constraint_stop_variance_m2: 1.0e-10
+      # The most rounds in one step; about three are usual. From 1 to 500.
+      constraint_max_rounds: 20
+      # The trailing window of the variance step detector. From 0.05 to 1 s.
+      contact_window_s: 0.25
+      # A foot is in contact below this variance of acceleration. From 0.001 to 100 m²/s⁴.
+      contact_variance_m2_s4: 1.0
+      # Toe-off is reported at this many times the contact variance. From 1 to 100.
+      toe_off_ratio: 4.0
+      # How slowly VQF's tilt follows the accelerometer. From 0.5 to 30 s.
+      tilt_time_s: 3.0
+      # How slowly each shank's heading is drawn to the pelvis's. From 0.5 to 3600 s.
+      heading_time_s: 5.0
+      # The time constant of the low-pass on joint rates. From 0 to 0.5 s.
+      rate_smoothing_s: 0.015
