@@ -16,18 +16,23 @@ _FLAGS = {"height": "body.height_m", "estimator": "estimator", "calibration": "c
 
 
 def add_input_arguments(parser: argparse.ArgumentParser) -> None:
-    """--pelvis, --left and --right."""
-    group = parser.add_argument_group("sensors, where their names do not tell")
+    """--pelvis, --left, --right and --sample-rate."""
+    group = parser.add_argument_group("sensors, where the input does not tell")
     for flag, place in (("pelvis", "sacrum"), ("left", "left shank"), ("right", "right shank")):
         group.add_argument(
             f"--{flag}", metavar="NAME", help=f"the topic, file or device on the {place}"
         )
+    group.add_argument(
+        "--sample-rate", type=float, metavar="HZ", help="for tables that give no time or rate"
+    )
 
 
 def recording_from(args: argparse.Namespace, path: str | os.PathLike[str]) -> "Recording":
     from ckf_gait_ros.io.recording import open_recording
 
-    return open_recording(path, pelvis=args.pelvis, left=args.left, right=args.right)
+    return open_recording(
+        path, pelvis=args.pelvis, left=args.left, right=args.right, rate_hz=args.sample_rate
+    )
 
 
 def add_config_arguments(parser: argparse.ArgumentParser) -> None:

@@ -1,0 +1,46 @@
+"""What every kind of input has in common."""
+
+import abc
+import os
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from ckf_gait_ros.core.samples import ImuSample
+
+Reading = tuple[int, ImuSample, int | None]
+"""The sensor's index, its sample, and the time of arrival in ns where that was recorded."""
+
+_SUFFIXES = (".zstd", ".active", ".mcap", ".db3", ".bag", ".csv", ".tsv", ".txt", ".tab", ".dat")
+
+
+def input_name(path: str | os.PathLike[str]) -> str:
+    """The name of the folder, or of the file without its ending."""
+    name = whole = Path(os.path.abspath(path)).name
+    for suffix in _SUFFIXES:
+        if name.lower().endswith(suffix):
+            name = name[: -len(suffix)]
+    return name or whole or "recording"
+
+
+class Input(abc.ABC):
+    """A bag, a table or a folder of tables, with however many sensors it holds."""
+
+    def __init__(self, path: Path):
+        self.path = path
+        self.name = input_name(path)
+        self.format = ""
+        """The kind of input, in words."""
+        self.sources: tuple[str, ...] = ()
+        """The topics, files or devices that can be read."""
+        self.problems: dict[str, str] = {}
+        """Those that cannot, with the reason."""
+        self.warnings: list[str] = []
+        """Complete only after `samples` has been read to its end."""
+
+    @abc.abstractmethod
+    def samples(self, sources: Sequence[str]) -> Iterator[Reading]:
+        """Stream these sources, merged in time. Each call starts from the beginning."""
+
+    def warn(self, warning: str) -> None:
+        if warning not in self.warnings:
+            self.warnings.append(warning)

@@ -1,0 +1,1 @@
+"""Text tables, plain or as devices export them, read as streams of samples."""

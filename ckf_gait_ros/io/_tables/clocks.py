@@ -1,0 +1,219 @@
+"""From a table's time columns to stamps in whole nanoseconds, with nothing lost to floats."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from fractions import Fraction
+
+import numpy as np
+
+from ckf_gait_ros.core.errors import GaitError
+from ckf_gait_ros.io._tables.dates import DAY_NS, has_date, parse_moment
+from ckf_gait_ros.io._tables.numbers import CellError, decimal_mark, floats, plain
+from ckf_gait_ros.io._tables.rows import Rows
+
+RATE_LIMITS_HZ = (5.0, 5000.0)
+_UNSTATED_LIMITS_HZ = (15.0, 2500.0)
+"""Narrower than a factor of 1000, so only one of s, ms, µs and ns fits."""
+_EXACT_IN_FLOAT_NS = 2.0**49
+_MAX_NS = 9 * 10**18
+
+Stamper = Callable[[Rows], np.ndarray]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Clock:
+    columns: tuple[int, ...]
+    notice: str = ""
+    """What was assumed, for the user to know."""
+
+    def stamper(self) -> Stamper:
+        """A function for one pass through the file, from its first block on."""
+        raise NotImplementedError
+
+
+@dataclass(frozen=True, kw_only=True)
+class NumberClock(Clock):
+    """The sum of one or two columns, such as seconds and nanoseconds."""
+
+    units_ns: tuple[int, ...]
+    mark: str
+
+    def stamper(self) -> Stamper:
+        return lambda rows: np.sum(
+            [
+                whole_numbers(rows, column, self.mark, unit)
+                for column, unit in zip(self.columns, self.units_ns, strict=True)
+            ],
+            axis=0,
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class DateClock(Clock):
+    """A date with the time, or the time of day alone, which runs on past midnight."""
+
+    dated: bool
+
+    def stamper(self) -> Stamper:
+        last: int | None = None
+
+        def stamps(rows: Rows) -> np.ndarray:
+            nonlocal last
+            result = []
+            for day, time in _moments(rows, self.columns):
+                if self.dated and day is not None:
+                    time += day
+                elif last is not None:
+                    time += (last - time + DAY_NS // 2) // DAY_NS * DAY_NS
+                result.append(last := time)
+            return np.array(result, np.int64)
+
+        return stamps
+
+
+@dataclass(frozen=True, kw_only=True)
+class CounterClock(Clock):
+    """A device's counter, which wraps; with no column, the rows are counted."""
+
+    tick_ns: Fraction
+    wrap: int = 0
+    first: int = 0
+    """The first row's count."""
+    start: int = 0
+    """The same, unwrapped and counted from the recording's zero."""
+    from_zero: bool = True
+
+    def stamper(self) -> Stamper:
+        count, position = self.first, self.start
+
+        def stamps(rows: Rows) -> np.ndarray:
+            nonlocal count, position
+            if self.columns:
+                counts = whole_numbers(rows, self.columns[0], ".", 1)
+                late = self.wrap // 64  # so far back is a late packet, and not a long gap
+                steps = (np.diff(counts, prepend=count) + late) % self.wrap - late
+                ticks = position + np.cumsum(steps)
+                count, position = int(counts[-1]), int(ticks[-1])
+            else:
+                ticks = position + np.arange(len(rows.cells))
+                position += len(ticks)
+            whole, part = divmod(self.tick_ns, 1)
+            return ticks * int(whole) + np.rint(ticks * float(part)).astype(np.int64)
+
+        return stamps
+
+
+def on_one_origin(clocks: Sequence[Clock]) -> list[Clock]:
+    """The clocks, with counters that began on either side of a wrap put in their true order."""
+    result = list(clocks)
+    counters = {i: c for i, c in enumerate(clocks) if isinstance(c, CounterClock) and c.wrap}
+    for wrap in {clock.wrap for clock in counters.values()}:
+        group = {index: clock for index, clock in counters.items() if clock.wrap == wrap}
+        base = next(iter(group.values())).first
+        leads = {i: (c.first - base + wrap // 2) % wrap - wrap // 2 for i, c in group.items()}
+        earliest = min(leads.values())
+        for index, clock in group.items():
+            zero = 0 if clock.from_zero else (base + earliest) % wrap
+            result[index] = replace(clock, start=zero + leads[index] - earliest)
+    return result
+
+
+def counted_rows(rate_hz: float) -> Clock:
+    return CounterClock(columns=(), tick_ns=10**9 / Fraction(rate_hz))
+
+
+def time_clock(rows: Rows, columns: tuple[int, ...], units_ns: tuple[int, ...], mark: str) -> Clock:
+    """The clock in these columns, judged by the first rows. A unit of 0 is not stated."""
+    cells = rows.column(columns[-1])
+    where = f"{rows.layout.path}, column {rows.layout.headings[columns[-1]]}"
+    if ":" in cells[0]:
+        clock = _date_clock(rows, columns)
+    else:
+        mark = decimal_mark(cells) or mark
+        if not all(units_ns):
+            values = rows.parsed(columns[-1], lambda column: _large_floats(column, mark))
+            columns, units_ns = columns[-1:], (_unit_ns(typical_step(values), where),)
+        clock = NumberClock(columns=columns, units_ns=units_ns, mark=mark)
+    step_ns = typical_step(clock.stamper()(rows))
+    _check_advances(step_ns, where)
+    low, high = RATE_LIMITS_HZ
+    if not low <= 1e9 / step_ns <= high:
+        raise GaitError(
+            f"{where}: that is {1e9 / step_ns:.3g} samples a second, outside {low:g} to {high:g}; "
+            "check the unit in the header"
+        )
+    return clock
+
+
+def typical_step(values: np.ndarray) -> float:
+    """The step between rows, whatever bursts, rounding and jumps there are."""
+    lag = max(1, min(16, len(values) // 4))
+    return float(np.median(values[lag:] - values[:-lag])) / lag
+
+
+def whole_numbers(rows: Rows, column: int, mark: str, unit: int) -> np.ndarray:
+    """A column times `unit`, rounded."""
+
+    def parse(cells: list[str]) -> np.ndarray:
+        values = _large_floats(cells, mark)
+        if np.abs(values).max() < _EXACT_IN_FLOAT_NS / unit:
+            return np.rint(values * unit).astype(np.int64)
+        for cell, value in zip(cells, values.tolist(), strict=True):
+            if not abs(value) < _MAX_NS / unit:
+                raise CellError(cell, "is not a possible time")
+        try:
+            exact = [Decimal(cell if mark == "." else "") for cell in cells]
+        except ArithmeticError:
+            exact = [Decimal(plain(cell, mark, large=True)) for cell in cells]
+        return np.array([round(value * unit) for value in exact], np.int64)
+
+    return rows.parsed(column, parse)
+
+
+def _large_floats(cells: list[str], mark: str) -> np.ndarray:
+    try:
+        return floats(cells, mark)
+    except CellError:
+        return np.array([float(plain(cell, mark, large=True)) for cell in cells])
+
+
+def _unit_ns(step: float, where: str) -> int:
+    _check_advances(step, where)
+    low, high = _UNSTATED_LIMITS_HZ
+    fitting = [unit for unit in (10**9, 10**6, 10**3, 1) if low <= 1e9 / (step * unit) <= high]
+    if step == 1.0 or not fitting:  # steps of one are as likely to count rows as milliseconds
+        raise GaitError(
+            f"{where}: the unit cannot be told from its steps of {step:.3g}; put it in the header, "
+            "like 'time (ms)', or give --sample-rate"
+        )
+    return fitting[0]
+
+
+def _check_advances(step: float, where: str) -> None:
+    if step < 0:
+        raise GaitError(f"{where}: time runs backwards; sort the rows with the earliest first")
+    if not step > 0:
+        raise GaitError(
+            f"{where}: time does not advance from row to row; export it with more digits, "
+            "or give --sample-rate"
+        )
+
+
+def _date_clock(rows: Rows, columns: tuple[int, ...]) -> Clock:
+    day, _ = _moments(rows, columns)[0]
+    notice = ""
+    if day is None and (len(columns) > 1 or has_date(rows.cells[0][columns[0]])):
+        notice = (
+            f"the order of day and month in {rows.cells[0][columns[0]].strip()!r} is ambiguous, so "
+            "time is counted from that day's midnight"
+        )
+    return DateClock(columns=columns, dated=day is not None, notice=notice)
+
+
+def _moments(rows: Rows, columns: tuple[int, ...]) -> list[tuple[int | None, int]]:
+    if len(columns) > 1:  # the date has a column of its own
+        date, time = columns
+        cells = [[*row[:time], f"{row[date].strip()} {row[time].strip()}"] for row in rows.cells]
+        rows = rows._replace(cells=cells)
+    return rows.parsed(columns[-1], lambda column: [parse_moment(cell) for cell in column])

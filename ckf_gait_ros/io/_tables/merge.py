@@ -1,0 +1,115 @@
+"""Several sensors' tables as one stream of samples, in the order that they were taken."""
+
+import heapq
+import itertools
+from collections.abc import Iterable, Iterator, Mapping
+
+import numpy as np
+
+from ckf_gait_ros.core.errors import GaitError
+from ckf_gait_ros.core.samples import ImuSample
+from ckf_gait_ros.io._tables.rows import Warn
+from ckf_gait_ros.io._tables.sensor import Block, TableSensor
+
+_SAME_START_NS = 150_000_000
+_SAME_LENGTH_NS = 30_000_000
+_LATE_NS = 10**9
+"""A stamp further back than this is a jump of the clock, and not a late sample."""
+_JUMP_NS = 3600 * 10**9
+"""And one further ahead than this is not a gap."""
+
+
+def merged(
+    sensors: Mapping[str, TableSensor], shifts_ns: Iterable[int], warn: Warn
+) -> Iterator[tuple[int, ImuSample, None]]:
+    ends: dict[str, int] = {}
+
+    def stream(index: int, name: str, shift_ns: int) -> Iterator[Iterable[tuple]]:
+        for order, block in _ordered(sensors[name].blocks(warn)):
+            ends[name] = int(order[-1]) + shift_ns
+            samples = _samples(block._replace(stamps_ns=block.stamps_ns + shift_ns))
+            items = zip(itertools.repeat(index), samples, itertools.repeat(None))
+            yield zip((order + shift_ns).tolist(), itertools.repeat(index), items)
+
+    streams = map(stream, itertools.count(), sensors, shifts_ns)
+    for item in heapq.merge(*map(itertools.chain.from_iterable, streams)):
+        yield item[2]
+    for name, end in ends.items():
+        if (early_s := (max(ends.values()) - end) * 1e-9) > 1.0:
+            warn(f"{name} ends {early_s:.1f} s before the last of the sensors")
+
+
+def clock_shifts(sensors: Mapping[str, TableSensor], warn: Warn) -> list[int]:
+    """What to add to each sensor's stamps to bring them all onto the first one's clock.
+
+    A table has no time of arrival. Tables that begin at different stamps, yet last equally long,
+    were recorded together on different clocks. Any others are taken to share one.
+    """
+    starts = [int(next(_ordered(_blocks(*item)))[0][0]) for item in sensors.items()]
+    shifts = [0] * len(starts)
+    if max(starts) - min(starts) <= _SAME_START_NS:
+        return shifts
+    ends = [_last_stamp(*item) for item in sensors.items()]
+    names = list(sensors)
+    for index, name in enumerate(names):
+        lead = starts[index] - starts[0]
+        if abs(lead) > _SAME_START_NS and abs(ends[index] - ends[0] - lead) <= _SAME_LENGTH_NS:
+            shifts[index] = -lead
+            warn(
+                f"the clock of {name} is {abs(lead) * 1e-9:.3f} s {'ahead of' if lead > 0 else 'behind'} "
+                f"that of {names[0]}; as they last equally long, they are taken to start together"
+            )
+    latest_start = max(start + shift for start, shift in zip(starts, shifts, strict=True))
+    if latest_start >= min(end + shift for end, shift in zip(ends, shifts, strict=True)):
+        spans = ", ".join(
+            f"{name} {start * 1e-9:.2f} to {end * 1e-9:.2f} s"
+            for name, start, end in zip(names, starts, ends, strict=True)
+        )
+        raise GaitError(
+            f"the sensors' times do not overlap ({spans}); they are from different recordings, or "
+            "their clocks were not synchronised"
+        )
+    return shifts
+
+
+def _blocks(name: str, sensor: TableSensor) -> Iterator[Block]:
+    blocks = sensor.blocks(lambda _: None)
+    first = next(blocks, None)
+    if first is None:
+        raise GaitError(f"{name} has no samples: its columns are empty")
+    return itertools.chain([first], blocks)
+
+
+def _last_stamp(name: str, sensor: TableSensor) -> int:
+    return max(int(order.max()) for order, _ in _ordered(_blocks(name, sensor)))
+
+
+def _ordered(blocks: Iterator[Block]) -> Iterator[tuple[np.ndarray, Block]]:
+    """Each block with its stamps as if the clock had never jumped, and no stamp were wild."""
+    last: tuple[int, int] | None = None
+    for block in blocks:
+        stamps = block.stamps_ns
+        if len(stamps) >= 3:
+            before, after = np.roll(stamps, 1), np.roll(stamps, -1)
+            before[0], after[-1] = (last[0] if last else stamps[2]), stamps[-3]
+            middle = np.clip(stamps, np.minimum(before, after), np.maximum(before, after))
+            stamps = np.where(np.abs(stamps - middle) > _LATE_NS, middle, stamps)
+        stamp, position = last or (int(stamps[0]), int(stamps[0]))
+        steps = np.diff(stamps, prepend=stamp)
+        jumps = (steps < -_LATE_NS) | (steps > _JUMP_NS)
+        if jumps.any():
+            steps[jumps] = np.median(steps[~jumps]) if not jumps.all() else 0
+        order = position + np.cumsum(steps)
+        last = int(stamps[-1]), int(order[-1])
+        yield order, block
+
+
+def _samples(block: Block) -> Iterator[ImuSample]:
+    quats: Iterable[tuple | None] = itertools.repeat(None)
+    if block.quat is not None:
+        quats = zip(*block.quat.T.tolist(), strict=True)
+        unknown = np.isnan(block.quat).any(axis=1)
+        if unknown.any():
+            quats = [None if gap else q for q, gap in zip(quats, unknown.tolist(), strict=True)]
+    acc, gyr = (zip(*part.T.tolist(), strict=True) for part in (block.acc, block.gyr))
+    return map(ImuSample, block.stamps_ns.tolist(), acc, gyr, quats)  # type: ignore[arg-type]

@@ -1,0 +1,50 @@
+"""The lines of a text file, whatever its encoding and line ends."""
+
+import io
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TextIO
+
+from ckf_gait_ros.core.errors import GaitError
+from ckf_gait_ros.io._encoding import detect_encoding
+
+MAX_LINE_CHARS = 128 * 1024
+_CHUNK_CHARS = 32 * 1024
+
+_OTHER_FORMATS = {
+    b"PK\x03\x04": "a spreadsheet or zip archive; save or unpack it as CSV",
+    b"\xd0\xcf\x11\xe0": "a spreadsheet; save it as CSV",
+    b"\x1f\x8b": "compressed with gzip; unpack it",
+    b"\x89HDF": "an HDF5 file; export it as CSV",
+    b"\xfa\xff": "an Xsens MTB file; export it as text from MT Manager",
+}
+
+
+def read_lines(path: Path) -> Iterator[str]:
+    """Each line with its line feed, which only the last can lack."""
+    with path.open("rb") as binary:
+        start = binary.read(_CHUNK_CHARS)
+        for magic, kind in _OTHER_FORMATS.items():
+            if start.startswith(magic):
+                raise GaitError(f"{path} is {kind}")
+        binary.seek(0)
+        with io.TextIOWrapper(binary, detect_encoding(start), errors="replace") as file:
+            yield from _lines(file, path)
+
+
+def _lines(file: TextIO, path: Path) -> Iterator[str]:
+    count, rest = 0, ""
+    while chunk := file.read(_CHUNK_CHARS):
+        # A power loss can leave zeros in place of the end of a file, but nothing after them.
+        chunk, zero, after = chunk.partition("\0")
+        *lines, rest = (rest + chunk).split("\n")
+        if len(lines[0] if lines else rest) > MAX_LINE_CHARS:
+            raise GaitError(f"{path}, line {count + 1}: longer than {MAX_LINE_CHARS} characters")
+        count += len(lines)
+        while zero and (after := after or file.read(_CHUNK_CHARS)):
+            if after.strip("\0"):
+                raise GaitError(f"{path}, line {count + 1}: not text; it is binary or damaged")
+            after = ""
+        yield from [line + "\n" for line in lines]
+    if rest := rest.rstrip("\x1a\ufffd"):  # DOS's end mark, or half a character
+        yield rest

@@ -1,0 +1,65 @@
+"""A recording as aligned frames."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from ckf_gait_ros.core.errors import GaitError
+from ckf_gait_ros.core.parameters.sync import SyncParameters
+from ckf_gait_ros.core.samples import ImuFrame
+from ckf_gait_ros.core.streams.synchronizer import Synchronizer
+from ckf_gait_ros.io.recording import Recording
+
+MIN_DURATION_S = 1.0
+_MAX_NOTICES = 100
+
+
+class Frames:
+    """Call it to stream the frames from the start; `core.offline` takes it as it is."""
+
+    def __init__(self, recording: Recording, parameters: SyncParameters | None = None):
+        self._recording, self._parameters = recording, parameters or SyncParameters()
+        self._notices: dict[str, None] = {}
+
+    @property
+    def warnings(self) -> list[str]:
+        """What the reader, the synchronizer and `notify` have said so far, each once."""
+        return list(dict.fromkeys([*self._recording.warnings, *self._notices]))
+
+    def notify(self, notice: str) -> None:
+        if len(self._notices) >= _MAX_NOTICES and notice not in self._notices:
+            notice = "there are more warnings than can be listed"
+        self._notices[notice] = None
+
+    def __call__(self) -> Iterator[ImuFrame]:
+        """Raises `GaitError` at the end if the frames were too few, or nearly all faulty."""
+        count, duration_ns = 0, 0
+        faults: Counter[str] = Counter()
+        last: ImuFrame | None = None
+        for frame in self._aligned():
+            count += 1
+            if last is not None and last.epoch == frame.epoch:
+                duration_ns += frame.stamp_ns - last.stamp_ns
+            if frame.fault:
+                faults[frame.fault] += 1
+            last = frame
+            yield frame
+        path = self._recording.path
+        if faults.total() > 0.95 * count:
+            raise GaitError(f"{path} cannot be used: {faults.most_common(1)[0][0]}")
+        if duration_ns < MIN_DURATION_S * 1e9:
+            raise GaitError(
+                f"{path} is too short: the three sensors have {duration_ns * 1e-9:.2f} s of usable "
+                f"samples together, and at least {MIN_DURATION_S:g} s is needed"
+            )
+
+    def _aligned(self) -> Iterator[ImuFrame]:
+        synchronizer = Synchronizer(self._parameters)
+        push = synchronizer.push
+        try:
+            for sensor, sample, received_ns in self._recording.samples():
+                if frames := push(sensor, sample, received_ns):
+                    yield from frames
+            yield from synchronizer.flush()
+        finally:
+            for notice in synchronizer.take_notices():
+                self.notify(notice)

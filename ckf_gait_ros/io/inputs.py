@@ -1,0 +1,31 @@
+"""Opening any input, to list and read the sensors in it. `recording` picks three of them."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+from ckf_gait_ros.core.errors import GaitError
+from ckf_gait_ros.io._input import Input, Reading
+from ckf_gait_ros.io._tables.clocks import RATE_LIMITS_HZ
+from ckf_gait_ros.io._tables.files import TableInput
+
+__all__ = ["Input", "Reading", "open_input"]
+
+
+def open_input(
+    path: str | os.PathLike[str], *, rate_hz: float | None = None, named: Sequence[str] = ()
+) -> Input:
+    """Open a bag, a table or a folder of tables.
+
+    `rate_hz` serves tables that give no time. `named` are the sensors that will be asked for:
+    a file among them is opened wherever it lies.
+    """
+    path = Path(path)
+    if not path.exists():
+        raise GaitError(f"{path} does not exist")
+    if not path.is_dir() and not path.is_file():
+        raise GaitError(f"{path} is not a file or folder; a pipe cannot be read more than once")
+    low, high = RATE_LIMITS_HZ
+    if rate_hz is not None and not low <= rate_hz <= high:
+        raise GaitError(f"--sample-rate must be between {low:g} and {high:g} Hz, not {rate_hz:g}")
+    return TableInput(path, rate_hz, named)
