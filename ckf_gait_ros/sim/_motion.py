@@ -5,21 +5,20 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from scipy.ndimage import maximum_filter1d
 
 from ckf_gait_ros.sim import _rotations as rot
 from ckf_gait_ros.sim._plan import Plan
 from ckf_gait_ros.sim._track import Array, Track
 
-_KEY_SMOOTHING_S = 0.035  # half-widths of the smoothing windows
-_HEIGHT_SMOOTHING_S = 0.11
-MARGIN_S = _KEY_SMOOTHING_S + _HEIGHT_SMOOTHING_S + 0.03
+_KEY_SMOOTHING_S = 0.03  # half-widths of the smoothing windows
+_REACH_SMOOTHING_S = 0.12
+_HEIGHT_SMOOTHING_S = 0.09
+MARGIN_S = _KEY_SMOOTHING_S + _HEIGHT_SMOOTHING_S + 2 * _REACH_SMOOTHING_S + 0.03
 """The poses this near either end of a grid are not to be used."""
 
-FOREFOOT, HEEL = 0.085, 0.03
-"""Ahead of and behind the ankle, as shares of the height."""
-
 _LEAST_KNEE_RAD = math.radians(2.5)
-_SOFTNESS_M = 0.003
+_SOFTNESS_M = 0.001
 
 
 class Poses(NamedTuple):
@@ -53,19 +52,13 @@ class Motion:
         centre = at(plan.path) - belt + np.exp(1j * heading) * (at(plan.surge) + 1j * at(plan.sway))
         pelvis = rot.from_yaw_roll_pitch(heading + at(plan.yaw), at(plan.roll), at(plan.pitch))
         to_left_hip = rot.rotate(pelvis, (0.0, body.hip_width_m / 2, 0.0))
-        standing_m = body.ankle_height_m + plan.leg_m
 
         ankles, yaws, reachable, wanted = [], [], [], []
         for side, foot in enumerate(plan.feet):
             thigh_m, shank_m = body.thigh_m[side], body.shank_m[side]
-            ankle_m = standing_m - thigh_m - shank_m  # a shorter leg gets a thicker sole
-            ahead, up = _roll_over(at(foot.heel_up), FOREFOOT * body.height_m, ankle_m)
-            behind, raised = _roll_over(at(foot.toe_up), HEEL * body.height_m, ankle_m)
-            yaw = at(foot.yaw)
-            place = at(foot.place) - belt + np.exp(1j * yaw) * (ahead - behind)
-            height = at(foot.floor) + at(foot.lift) + ankle_m + up + raised
+            place, height = at(foot.ankle) - belt, at(foot.height)
             ankles.append(np.array([place.real, place.imag, height]))
-            yaws.append(yaw + at(foot.twist))
+            yaws.append(at(foot.yaw) + at(foot.twist))
 
             # How high the pelvis is if this knee is bent by a given angle.
             hip = (1 - 2 * side) * to_left_hip
@@ -75,10 +68,14 @@ class Motion:
                 heights.append(height - hip[2] + np.sqrt(np.maximum(span - across, 1e-4)))
 
         # The pelvis rides as high as both legs and the ceiling want, and never out of reach.
-        target = np.minimum(np.minimum(*wanted), standing_m + at(plan.ceiling))
-        target = _smooth(target, _HEIGHT_SMOOTHING_S / step_s)
         limit = _soft_minimum(reachable[0], reachable[1], loose**2 * _SOFTNESS_M)
-        height = limit + loose**2 * (_soft_minimum(limit, target, _SOFTNESS_M) - limit)
+        target = np.minimum(np.minimum(*wanted), plan.standing_m + at(plan.ceiling))
+        target = _smooth(target, _HEIGHT_SMOOTHING_S / step_s)
+        # Smoothing fills the trough of double support, so lower it again, as smoothly.
+        reach = _REACH_SMOOTHING_S / step_s
+        excess = maximum_filter1d(np.maximum(target - limit, 0.0), 2 * int(reach) + 1)
+        target = target - _smooth(excess, reach)
+        height = limit + loose**2 * (target - limit)
 
         middle = np.array([centre.real, centre.imag, height])
         positions, orientations, knees = [middle], [pelvis], []
@@ -90,12 +87,6 @@ class Motion:
             orientations += [thigh, shank]
             knees.append(knee)
         return Poses(np.array(positions), np.array(orientations), np.array(knees))
-
-
-def _roll_over(pitch: Array, pivot_m: float, ankle_m: float) -> tuple[Array, Array]:
-    """How far the ankle moves towards a pivot on the sole, and up, as the foot rolls onto it."""
-    sine, versine = np.sin(pitch), 1 - np.cos(pitch)
-    return pivot_m * versine + ankle_m * sine, pivot_m * sine - ankle_m * versine
 
 
 def _leg(to_hip: Array, yaw: Array, thigh_m: float, shank_m: float) -> tuple[Array, Array, Array]:

@@ -15,15 +15,13 @@ UNLOCK_S = 0.4
 class Foot:
     """One foot's tracks, in m and rad."""
 
-    place: Track
-    """The point on the floor under the ankle of the flat foot."""
+    ankle_m: float
+    """The ankle's height above the sole."""
+    ankle: Track
+    """The point on the floor under the ankle."""
+    height: Track
+    """Of the ankle."""
     yaw: Track
-    floor: Track
-    lift: Track
-    heel_up: Track
-    """Pitch about the forefoot."""
-    toe_up: Track
-    """Pitch about the heel."""
     knee: Track
     """The flexion that this knee keeps if the other leg lets the pelvis rise."""
     twist: Track
@@ -49,10 +47,12 @@ class Plan:
         self.unlocked = False
         self.events: list[tuple[float, int, int]] = []
 
-        self.feet = [
-            Foot(Track(self.beside(side)), Track(heading_rad), *(Track() for _ in range(6)))
-            for side in (0, 1)
-        ]
+        self.standing_m = body.ankle_height_m + self.leg_m
+        self.feet = []
+        for side in (0, 1):  # a shorter leg gets a thicker sole
+            ankle_m = self.standing_m - body.thigh_m[side] - body.shank_m[side]
+            tracks = Track(self.beside(side)), Track(ankle_m), Track(heading_rad), Track(), Track()
+            self.feet.append(Foot(ankle_m, *tracks))
         self.path = Track(0j)
         self.heading = Track(heading_rad)
         self.ceiling = Track()  # the most that the pelvis may be above its first standing height

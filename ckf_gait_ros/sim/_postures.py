@@ -42,7 +42,7 @@ def stand_up(plan: Plan, duration_s: float) -> None:
     if plan.seat_knee_rad is None:
         return
     for side, foot in enumerate(plan.feet):
-        if abs(foot.place.value - plan.beside(side)) > 1e-9:
+        if abs(foot.ankle.value - plan.beside(side)) > 1e-9:
             _move_foot(plan, side, 0.0)
     plan.hold_pelvis()
     for track in (plan.roll, plan.yaw):
@@ -82,11 +82,11 @@ def _move_foot(plan: Plan, side: int, ahead: float) -> None:
     end_s = start_s + 0.7
     # On a high seat the leg is nearly straight, and cannot reach far.
     reach_m = plan.leg_m * min(1.0, (plan.seat_knee_rad or 0.0) / 1.5) ** 3
-    foot.place.move(
+    foot.ankle.move(
         start_s + 0.03, end_s - 0.03, plan.beside(side) + plan.forward * ahead * reach_m
     )
-    foot.lift.move(start_s, start_s + 0.35, 0.025)
-    foot.lift.key(end_s, 0.0)
+    foot.height.move(start_s + 0.02, start_s + 0.35, plan.floor_m + foot.ankle_m + 0.025)
+    foot.height.key(end_s - 0.02, plan.floor_m + foot.ankle_m)
     plan.events += [(start_s, side, TOE_OFF), (end_s, side, INITIAL_CONTACT)]
     plan.now_s = end_s + 0.1
 

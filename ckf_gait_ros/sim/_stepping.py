@@ -4,15 +4,19 @@ import math
 from dataclasses import replace
 
 from ckf_gait_ros.core.samples import INITIAL_CONTACT, RIGHT, TOE_OFF
+from ckf_gait_ros.sim._feet import Swing, step_to
 from ckf_gait_ros.sim._plan import Foot, Plan
 from ckf_gait_ros.sim._steps import Step
 
 LEAD_IN_S = 0.25
 _DEG = math.pi / 180
-_EDGE_S = 0.012  # swing keys stay this far inside the swing, as smoothing will spread them
+_LONGEST_LANDING_S = 0.6  # a landing is timed as in a step no longer than this
 _USUAL_STRIDE = 1.57  # leg lengths
 _SPEED_CHANGE = 0.3  # the most that a step is longer than its neighbours, in leg lengths
 _CLOSE = Step(0.55)
+
+_Times = tuple[float, float, float]
+"""The other foot's landing, toe-off, and this foot's landing."""
 
 
 def take_steps(plan: Plan, parts: list[list[Step]], variability: float) -> list[float]:
@@ -90,7 +94,7 @@ def _step(
     end_s = start_s + span_s
     pace = abs(step.forward_m + before.forward_m) / (_USUAL_STRIDE * plan.leg_m)
     weak = max(0.0, step.asymmetry * (1 if side == RIGHT else -1))
-    double = 0.42 if step.shuffle else 0.26 if step.stair else max(0.17, 0.38 - 0.16 * pace)
+    double = 0.42 if step.shuffle else 0.26 if step.stair else max(0.17, 0.38 - 0.18 * pace)
     off_s = start_s + double * span_s * (1 - 0.2 * weak)
 
     old_spot, old_heading, old_floor = plan.spot, plan.heading_rad, plan.floor_m
@@ -102,70 +106,67 @@ def _step(
     foot = plan.feet[side]
     straight = step.forward_m > 0 and not last_two and abs(step.turn_rad) < 0.2
     width = 1.0 - 0.3 * min(pace, 1.0) if straight else 1.0
-    foot.place.move(off_s + _EDGE_S, end_s - _EDGE_S, plan.beside(side, width))
-    foot.yaw.move(off_s + _EDGE_S, end_s - _EDGE_S, plan.heading_rad)
-    _swing(plan, foot, before, step, (start_s, off_s, end_s), min(pace, 1.25), weak)
+    times = start_s, off_s, end_s
+    step_to(
+        plan,
+        foot,
+        plan.beside(side, width),
+        _swing(plan, before, step, times, min(pace, 1.25), weak),
+    )
+    _leg(foot, side, step, times, min(pace, 1.25), weak)
     plan.events += [(off_s, side, TOE_OFF), (end_s, side, INITIAL_CONTACT)]
 
     # The pelvis, at this landing: a little past half-way between the feet.
     if after is not None:
-        share = 0.4 if step.stair and step.up_m > 0 else 0.55 if step.forward_m > 0 else 0.45
+        share = 0.4 if step.stair and step.up_m > 0 else 0.525 if step.forward_m > 0 else 0.45
         plan.path.key(end_s, old_spot + share * (plan.spot - old_spot))
     plan.heading.key(end_s, (old_heading + plan.heading_rad) / 2)
-    on_toes = 0.04 * plan.leg_m if step.stair else 0.0
-    plan.ceiling.key(end_s, min(old_floor, plan.floor_m) + on_toes)
+    raised = (
+        0.04 if step.stair else -0.014 if step.shuffle else -0.003 * max(0.0, 1 - pace)
+    )  # on toes, or bent knees
+    plan.ceiling.key(end_s, min(old_floor, plan.floor_m) + raised * plan.leg_m)
     _pelvis(plan, side, step, start_s, min(pace, 1.25), weak)
     plan.now_s = end_s
 
 
-def _swing(
-    plan: Plan,
-    foot: Foot,
-    before: Step,
-    step: Step,
-    times: tuple[float, float, float],
-    pace: float,
-    weak: float,
-) -> None:
-    """Roll off the forefoot, swing, land and take the weight."""
+def _swing(plan: Plan, before: Step, step: Step, times: _Times, pace: float, weak: float) -> Swing:
     start_s, off_s, end_s = times
-    swing_s, span_s = end_s - off_s, step.duration_s
-    soon_s = min(span_s, 0.6)  # the next step may be much quicker than this one
     backward = step.forward_m + before.forward_m < 0
-    vigour = pace * (1 - 0.55 * weak) * (0.5 if step.shuffle else 1.0)
-    climb_m = plan.floor_m - foot.floor.value.real
+    vigour = pace * (1 - 0.55 * weak)
     stair = step.stair or before.stair
+    push_deg, landing_deg = (12 + 34 * pace) * (1 - 0.6 * weak), -18 * vigour
+    clearance = 0.02 * (1 - 0.75 * weak)
+    if backward:
+        push_deg, landing_deg = 4.0, 18.0 * min(1.0, 2 * pace)
+    elif stair:
+        push_deg, landing_deg = 28.0, 18.0 if step.stair and step.up_m < 0 else 0.0
+    elif step.shuffle:
+        push_deg, landing_deg, clearance = 0.4 * push_deg, 0.3 * landing_deg, 0.003
+    return Swing(
+        heel_off_s=start_s - 0.48 * min(before.duration_s, 0.7),
+        toe_off_s=off_s,
+        landing_s=end_s,
+        flat_s=end_s + 0.25 * min(step.duration_s, _LONGEST_LANDING_S),
+        push_rad=push_deg * _DEG,
+        landing_rad=landing_deg * _DEG,
+        fall_m_s=0.03 + 0.19 * pace,
+        clearance_m=clearance * plan.leg_m,
+        likeness=0.0 if backward or stair else min(vigour, 1.0) ** 2,
+        stair=stair,
+    )
 
-    push = (12 if backward else 30 if stair else 10 + 48 * vigour) * _DEG
-    push *= 0.5 if step.shuffle else 1.0
-    foot.heel_up.hold(start_s - 0.42 * min(before.duration_s, 0.7))
-    foot.heel_up.key(start_s, 0.27 * push)
-    foot.heel_up.key(off_s, 0.92 * push)
-    foot.heel_up.key(off_s + 0.16 * swing_s, 1.1 * push)
-    if backward or (step.stair and step.up_m < 0):  # the forefoot lands first
-        foot.heel_up.key(end_s - _EDGE_S, 20 * _DEG)
-        foot.heel_up.key(end_s + 0.25 * soon_s, 0.0)
-    else:
-        foot.heel_up.key(off_s + 0.85 * swing_s, 0.0)
-        if not step.stair:
-            foot.toe_up.move(off_s + 0.5 * swing_s, end_s - 0.06 * swing_s, 24 * _DEG * vigour)
-            foot.toe_up.key(end_s + 0.2 * soon_s, 0.0)
 
-    lift_m = plan.leg_m * (0.008 if step.shuffle else 0.045 * (1 - 0.75 * weak))
-    foot.lift.move(off_s + _EDGE_S, off_s + 0.3 * swing_s, lift_m * (1.5 if stair else 1.0))
-    foot.lift.key(off_s + 0.85 * swing_s, lift_m * (0.8 if stair else 0.45))
-    foot.lift.key(end_s - _EDGE_S, 0.0)
-    rising = stair and climb_m > 0  # the foot must clear the edge of the stair
-    foot.floor.move(off_s + _EDGE_S, end_s - (0.2 * swing_s if rising else _EDGE_S), plan.floor_m)
-
-    bent = (18 if step.shuffle else 0) * _DEG
-    foot.knee.hold(start_s - 0.25)
-    foot.knee.key(end_s - 0.1 * swing_s, bent)
-    foot.knee.key(end_s + 0.27 * soon_s, bent + (0 if backward else 17 * _DEG * vigour))
-    if step is not _CLOSE and pace:
-        foot.knee.key(end_s + 0.7 * soon_s, bent + 4 * _DEG * vigour)
-    outward = (1 if foot is plan.feet[0] else -1) * _DEG * pace
-    foot.twist.hold(start_s - 0.25)
+def _leg(foot: Foot, side: int, step: Step, times: _Times, pace: float, weak: float) -> None:
+    """The knee gives as it takes the weight, and the leg twists a little."""
+    start_s, off_s, end_s = times
+    soon_s = min(step.duration_s, _LONGEST_LANDING_S)
+    give = pace * (1 - 0.55 * weak) * _DEG if step.forward_m > 0 else 0.0
+    foot.knee.hold(start_s - LEAD_IN_S)
+    foot.knee.key(end_s - 0.1 * (end_s - off_s), 6 * give)
+    foot.knee.key(end_s + 0.26 * soon_s, 19.5 * give)
+    foot.knee.key(end_s + 0.7 * soon_s, 3.3 * give)
+    outward = (1 - 2 * side) * _DEG * pace
+    foot.twist.hold(start_s - LEAD_IN_S)
     foot.twist.key(off_s, 4 * outward)
     foot.twist.key(end_s + 0.25 * soon_s, -3 * outward)
 
@@ -176,10 +177,10 @@ def _pelvis(plan: Plan, side: int, step: Step, start_s: float, pace: float, weak
     swinging = 1 if side == RIGHT else -1  # +1 while the left leg carries the weight
     sway_m = plan.leg_m * 0.024 * min(span_s / 0.55, 1.6)
     plan.sway.key(start_s + 0.55 * span_s, swinging * sway_m)
-    plan.surge.key(start_s + 0.32 * span_s, 0.011 * pace)
-    plan.surge.key(start_s + 0.82 * span_s, -0.011 * pace)
+    plan.surge.key(start_s + 0.32 * span_s, 0.006 * pace)
+    plan.surge.key(start_s + 0.82 * span_s, -0.006 * pace)
     plan.roll.key(start_s + 0.3 * span_s, swinging * (1.0 + 2.5 * pace - 6 * weak) * _DEG)
     lean = 8 if step.shuffle else 8 * (step.up_m > 0) if step.stair else 0
-    plan.pitch.key(start_s + 0.25 * span_s, (lean + 2.0 * pace) * _DEG)
-    plan.pitch.key(start_s + 0.75 * span_s, (lean + 3.5 * pace) * _DEG)
+    plan.pitch.key(start_s + 0.25 * span_s, (lean + 0.5 * pace) * _DEG)
+    plan.pitch.key(start_s + 0.75 * span_s, (lean + 2.0 * pace) * _DEG)
     plan.yaw.key(start_s + span_s, swinging * 6 * _DEG * step.forward_m / plan.leg_m)

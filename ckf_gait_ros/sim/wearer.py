@@ -107,7 +107,8 @@ def simulate(
     moving, strapping, erring = map(np.random.default_rng, np.random.SeedSequence(seed).spawn(3))
 
     plan = Plan(body, math.radians(heading_deg), moving)
-    spans = tuple(Span(*span) for span in plan_script(plan, activities, variability))
+    planned = plan_script(plan, activities, variability)
+    spans = tuple(Span(activity, float(start), float(end)) for activity, start, end in planned)
     count = max(1, round(plan.now_s * rate_hz))
     if count > _MOST_FRAMES:
         raise GaitError(f"the script has {count} frames; split it into parts of {_MOST_FRAMES}")

@@ -1,0 +1,76 @@
+"""Writes a simulation as a plain recording folder, with its truth."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+import yaml
+
+from ckf_gait_ros.core.estimate import ANGLES, POINTS, SEGMENTS
+from ckf_gait_ros.core.samples import EVENT_KINDS, SENSORS, SIDES
+from ckf_gait_ros.sim._track import Array
+from ckf_gait_ros.sim.wearer import Simulation
+
+FORMAT_VERSION = 1
+FILES = (*(f"{sensor}.csv" for sensor in SENSORS), "truth.csv", "foot_events.csv", "about.yaml")
+
+_ROWS_AT_ONCE = 4096
+
+
+def write_recording(
+    simulation: Simulation, folder: Path, about: Mapping[str, object] | None = None
+) -> None:
+    """Write `FILES` into `folder`, over any of those names. `about` is added to about.yaml."""
+    folder.mkdir(parents=True, exist_ok=True)
+    for index, sensor in enumerate(SENSORS):
+        names = [f"{signal}_{axis}" for signal in ("acc", "gyr") for axis in "xyz"]
+        blocks = [simulation.acc[:, index], simulation.gyr[:, index]]
+        if simulation.quat is not None:
+            names += [f"quat_{axis}" for axis in "wxyz"]
+            blocks.append(simulation.quat[:, index])
+        _write_table(folder / f"{sensor}.csv", simulation.time_s, names, blocks)
+    write_truth(simulation, folder / "truth.csv")
+    events = [
+        f"{event.stamp_ns / 1e9:.4f},{SIDES[event.side]},{EVENT_KINDS[event.kind]}\n"
+        for event in simulation.events
+    ]
+    (folder / "foot_events.csv").write_text("".join(["time,side,event\n", *events]), "utf-8")
+    description = {
+        "format_version": FORMAT_VERSION,
+        "simulated": True,
+        "note": "Simulated by ckf_gait_ros. No person and no real sensor was recorded.",
+        "rate_hz": float(simulation.rate_hz),
+        "duration_s": round(len(simulation.time_s) / float(simulation.rate_hz), 3),
+        "height_m": float(simulation.calibration.body.height_m),
+        **(about or {}),
+        "activities": [
+            {"activity": repr(activity), "start_s": round(start, 3), "end_s": round(end, 3)}
+            for activity, start, end in simulation.spans
+        ],
+    }
+    (folder / "about.yaml").write_text(yaml.safe_dump(description, sort_keys=False), "utf-8")
+
+
+def write_truth(simulation: Simulation, path: Path, start_s: float = 0.0) -> None:
+    """Write the true angles and pose as a reference table, on a clock that begins at `start_s`."""
+    count = len(simulation.time_s)
+    names = [
+        *(f"{angle}_deg" for angle in ANGLES),
+        *(f"{point}_{axis}" for point in POINTS for axis in "xyz"),
+        *(f"{segment}_q_{axis}" for segment in SEGMENTS for axis in "wxyz"),
+    ]
+    blocks = [
+        np.degrees(simulation.angles),
+        simulation.positions.reshape(count, -1),
+        simulation.orientations.reshape(count, -1),
+    ]
+    _write_table(path, simulation.time_s + start_s, names, blocks)
+
+
+def _write_table(path: Path, time_s: Array, names: Sequence[str], blocks: Sequence[Array]) -> None:
+    line = ",".join(["%.9f", *["%.6f"] * len(names)]) + "\n"
+    with path.open("w", encoding="utf-8", newline="") as file:
+        file.write(",".join(["time", *names]) + "\n")
+        for first in range(0, len(time_s), _ROWS_AT_ONCE):
+            rows = np.column_stack([b[first : first + _ROWS_AT_ONCE] for b in (time_s, *blocks)])
+            file.write(line * len(rows) % tuple(rows.ravel().tolist()))
