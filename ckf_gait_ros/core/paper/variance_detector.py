@@ -29,6 +29,13 @@ class VarianceDetector:
         self._toe_off_variance = parameters.contact_variance_m2_s4 * parameters.toe_off_ratio
         self._restart(None)
 
+    def _restart(self, epoch: int | None) -> None:
+        self._epoch = epoch
+        self._first_ns: int | None = None
+        self._windows = (_TrailingVariance(self._window_ns), _TrailingVariance(self._window_ns))
+        self._on_ground: list[bool | None] = [None, None]
+        self._changed_ns = [0, 0]
+
     def update(self, frame: ImuFrame) -> tuple[FootContacts, tuple[ContactEvent, ...]]:
         """The state of both feet, and the events that this frame revealed."""
         now = frame.stamp_ns
@@ -61,13 +68,6 @@ class VarianceDetector:
             (self._changed_ns[0], self._changed_ns[1]),
         )
         return contacts, events
-
-    def _restart(self, epoch: int | None) -> None:
-        self._epoch = epoch
-        self._first_ns: int | None = None
-        self._windows = (_TrailingVariance(self._window_ns), _TrailingVariance(self._window_ns))
-        self._on_ground: list[bool | None] = [None, None]
-        self._changed_ns = [0, 0]
 
 
 class _TrailingVariance:
