@@ -33,7 +33,7 @@ cdef class PaperFilter:
     @cython.locals(axis=int)
     cdef void _measure_zero_velocity(self, int side)
     cdef void _measure_flat_floor(self, int side)
-    @cython.locals(gain=cython.p_double, i=int)
+    @cython.locals(block=AxisCovariance, i=int)
     cdef void _correct(self, int axis, double innovation)
     @cython.locals(point=int)
     cdef void _limit_covariance(self)

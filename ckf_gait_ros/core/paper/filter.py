@@ -169,9 +169,9 @@ class PaperFilter:
 
     def _correct(self, axis: int, innovation: float) -> None:
         """x += K (y − H x), with the gain of the row that was just observed."""
-        gain = self._vertical.gain if axis == 2 else self._horizontal.gain
+        block = self._vertical if axis == 2 else self._horizontal
         for i in range(6):
-            self._x[3 * i + axis] += gain[i] * innovation
+            self._x[3 * i + axis] += block.gain[i] * innovation
 
     # 3. Covariance limiter
 
