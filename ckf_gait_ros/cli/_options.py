@@ -2,12 +2,11 @@
 
 import argparse
 import os
-from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.config import ESTIMATORS, Config
-from ckf_gait_ros.core.errors import GaitError, ParameterError
+from ckf_gait_ros.core.errors import ParameterError
 
 if TYPE_CHECKING:
     from ckf_gait_ros.io.recording import Recording
@@ -27,20 +26,27 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def reading_from(args: argparse.Namespace) -> dict[str, Any]:
+    """The keywords of `open_recording`."""
+    names = {"pelvis": args.pelvis, "left": args.left, "right": args.right}
+    return {**names, "rate_hz": args.sample_rate}
+
+
 def recording_from(args: argparse.Namespace, path: str | os.PathLike[str]) -> "Recording":
     from ckf_gait_ros.io.recording import open_recording
 
-    return open_recording(
-        path, pelvis=args.pelvis, left=args.left, right=args.right, rate_hz=args.sample_rate
-    )
+    return open_recording(path, **reading_from(args))
 
 
-def add_config_arguments(parser: argparse.ArgumentParser) -> None:
+def add_config_arguments(parser: argparse.ArgumentParser, *, calibration: bool = True) -> None:
     """--height, --config, --estimator and --calibration."""
     parser.add_argument("--height", type=float, metavar="M", help="the wearer's height in metres")
     parser.add_argument("--config", metavar="YAML", help="a parameter file; flags win over it")
     parser.add_argument("--estimator", choices=ESTIMATORS, help=f"default: {Config().estimator}")
-    parser.add_argument("--calibration", metavar="FILE", help="a saved calibration to start from")
+    if calibration:
+        parser.add_argument(
+            "--calibration", metavar="FILE", help="a saved calibration to start from"
+        )
 
 
 def config_from(args: argparse.Namespace) -> Config:
@@ -69,8 +75,3 @@ def calibration_from(config: Config) -> Calibration | None:
 
 def add_overwrite_argument(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--overwrite", action="store_true", help="replace earlier output")
-
-
-def refuse_existing(path: Path, overwrite: bool) -> None:
-    if os.path.lexists(path) and not overwrite:
-        raise GaitError(f"{path} exists; give another --out, or --overwrite to replace it")

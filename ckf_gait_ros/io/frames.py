@@ -1,7 +1,7 @@
 """A recording as aligned frames."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.core.parameters.sync import SyncParameters
@@ -16,7 +16,14 @@ _MAX_NOTICES = 100
 class Frames:
     """Call it to stream the frames from the start; `core.offline` takes it as it is."""
 
-    def __init__(self, recording: Recording, parameters: SyncParameters | None = None):
+    def __init__(
+        self,
+        recording: Recording,
+        parameters: SyncParameters | None = None,
+        on_frames: Callable[[int], object] | None = None,
+    ):
+        """`on_frames` is told of each thousand frames, for a progress bar."""
+        self._on_frames = on_frames
         self._recording, self._parameters = recording, parameters or SyncParameters()
         self._notices: dict[str, None] = {}
 
@@ -37,6 +44,8 @@ class Frames:
         last: ImuFrame | None = None
         for frame in self._aligned():
             count += 1
+            if count % 1000 == 0 and self._on_frames:
+                self._on_frames(1000)
             if last is not None and last.epoch == frame.epoch:
                 duration_ns += frame.stamp_ns - last.stamp_ns
             if frame.fault:

@@ -5,7 +5,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ckf_gait_ros.core.errors import GaitError
+from ckf_gait_ros.io._bags.files import bag_files
 from ckf_gait_ros.io._input import Input, Reading
+from ckf_gait_ros.io._optional import needing_rosbags
 from ckf_gait_ros.io._tables.clocks import RATE_LIMITS_HZ
 from ckf_gait_ros.io._tables.files import TableInput
 
@@ -28,4 +30,9 @@ def open_input(
     low, high = RATE_LIMITS_HZ
     if rate_hz is not None and not low <= rate_hz <= high:
         raise GaitError(f"--sample-rate must be between {low:g} and {high:g} Hz, not {rate_hz:g}")
+    if files := bag_files(path):
+        with needing_rosbags():
+            from ckf_gait_ros.io._bags.reader import BagInput
+
+        return BagInput(path, files)
     return TableInput(path, rate_hz, named)

@@ -121,7 +121,7 @@ def _unmatched(source: Input, chosen: list[str | None], rivals: dict[int, list[s
 def _contents(source: Input) -> str:
     text = f"found {_listed(list(source.sources))}" if source.sources else "found none"
     if not source.sources and not source.problems and source.path.is_dir():
-        text += ". A recording is a bag, or a folder with pelvis.csv, left_shank.csv and right_shank.csv"
+        text += " of pelvis.csv, left_shank.csv and right_shank.csv, nor any other table or a bag"
     reasons = list(source.problems.values())
     more = [f"and {len(reasons) - 5} more"] if len(reasons) > 5 else []
     return "\n  not readable: ".join([text, *reasons[:5], *more])

@@ -59,7 +59,7 @@ def _plain_layout(path: Path, lines: list[str]) -> Layout:
     header = _with_units_joined(next(reader))
     end, header_rows = start + reader.line_num, [header]
     headings = list(header)
-    below = next((row for row in reader if "".join(row).strip()), [])
+    below: list[str] = next((row for row in reader if "".join(row).strip()), [])
     if any(map(is_unit, below)) and not any(map(is_number_like, below)):
         end = start + reader.line_num
         header_rows.append(below)
@@ -88,7 +88,7 @@ def _find_header(path: Path, lines: list[str]) -> tuple[int, Dialect]:
                 break
             continue
         for dialect in _dialects(line):
-            cells = next(dialect.reader([_uncommented(line), *lines[index + 1 :]]), [])
+            cells: list[str] = next(dialect.reader([_uncommented(line), *lines[index + 1 :]]), [])
             if len(cells) > MAX_COLUMNS and dialect.separator in ",;\t":
                 raise GaitError(f"{path}, line {index + 1}: more than {MAX_COLUMNS} columns")
             cells = cells[:MAX_COLUMNS]
@@ -130,7 +130,9 @@ def _with_units_joined(cells: list[str]) -> list[str]:
 def _filled(cells: list[str], width: int) -> list[str]:
     """A row of merged cells, with each name repeated across its columns."""
     padded = [cell.strip() for cell in cells[:width]] + [""] * (width - len(cells))
-    return list(itertools.accumulate(padded, lambda left, cell: cell or left))
+    for index in range(1, width):
+        padded[index] = padded[index] or padded[index - 1]
+    return padded
 
 
 def _named(sensor: str, heading: str) -> str:

@@ -56,8 +56,8 @@ def clock_shifts(sensors: Mapping[str, TableSensor], warn: Warn) -> list[int]:
         if abs(lead) > _SAME_START_NS and abs(ends[index] - ends[0] - lead) <= _SAME_LENGTH_NS:
             shifts[index] = -lead
             warn(
-                f"the clock of {name} is {abs(lead) * 1e-9:.3f} s {'ahead of' if lead > 0 else 'behind'} "
-                f"that of {names[0]}; as they last equally long, they are taken to start together"
+                f"the clock of {name} is offset by {lead * 1e-9:+.3f} s from that of {names[0]}; "
+                "as they last equally long, they are taken to start together"
             )
     latest_start = max(start + shift for start, shift in zip(starts, shifts, strict=True))
     if latest_start >= min(end + shift for end, shift in zip(ends, shifts, strict=True)):
@@ -112,4 +112,4 @@ def _samples(block: Block) -> Iterator[ImuSample]:
         if unknown.any():
             quats = [None if gap else q for q, gap in zip(quats, unknown.tolist(), strict=True)]
     acc, gyr = (zip(*part.T.tolist(), strict=True) for part in (block.acc, block.gyr))
-    return map(ImuSample, block.stamps_ns.tolist(), acc, gyr, quats)  # type: ignore[arg-type]
+    return map(ImuSample, block.stamps_ns.tolist(), acc, gyr, quats)

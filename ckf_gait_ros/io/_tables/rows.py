@@ -97,7 +97,7 @@ class _RowReader:
     def _lines(self) -> Iterator[str]:
         line = "\n"
         lines = read_lines(self._layout.path)
-        for line in itertools.islice(lines, self._layout.lines_above_data, None):  # noqa: UP028
+        for line in itertools.islice(lines, self._layout.lines_above_data, None):
             yield line
         self._last_line = line
 

@@ -1,0 +1,44 @@
+"""`ckf-gait calibrate`: the calibration in a whole recording."""
+
+import argparse
+from pathlib import Path
+
+from ckf_gait_ros.cli import _options
+from ckf_gait_ros.cli._console import print_warnings, printable, progress_bar
+from ckf_gait_ros.core import offline
+from ckf_gait_ros.core.body import DEFAULT_HEIGHT_NOTICE
+from ckf_gait_ros.core.errors import GaitError
+from ckf_gait_ros.io._atomic import refuse_existing
+from ckf_gait_ros.io.calibration_file import save_calibration
+from ckf_gait_ros.io.frames import Frames
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("input", type=Path, metavar="INPUT", help="a folder, a table or a bag")
+    parser.add_argument("--out", required=True, type=Path, metavar="FILE", help="the YAML to write")
+    _options.add_config_arguments(parser, calibration=False)
+    _options.add_overwrite_argument(parser)
+    _options.add_input_arguments(parser)
+
+
+def main(args: argparse.Namespace) -> int:
+    config = _options.config_from(args)
+    if args.out.is_dir():
+        raise GaitError(f"{args.out} is a folder; give --out a file's name, like calibration.yaml")
+    refuse_existing(args.out, args.overwrite)
+    recording = _options.recording_from(args, args.input)
+    bar = progress_bar(desc="reading", unit=" frames", unit_scale=True)
+    frames = Frames(recording, config.sync, bar.update)
+    try:
+        with bar:
+            calibration = offline.calibrate(frames, config)
+        if calibration.body.height_assumed:
+            frames.notify(DEFAULT_HEIGHT_NOTICE)
+        if not calibration.standing_seen:
+            frames.notify("the wearer never stood still, so the angles' zero is found from walking")
+    finally:
+        print_warnings(frames.warnings)
+    args.out.parent.mkdir(parents=True, exist_ok=True)
+    save_calibration(calibration, args.out)
+    print(printable(f"The calibration is in {args.out}"))
+    return 0

@@ -1,0 +1,131 @@
+"""Processing one recording into a folder."""
+
+import contextlib
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ckf_gait_ros.core import offline
+from ckf_gait_ros.core.body import DEFAULT_HEIGHT_NOTICE, Body
+from ckf_gait_ros.core.calibration import Calibration
+from ckf_gait_ros.core.config import Config
+from ckf_gait_ros.core.errors import GaitError
+from ckf_gait_ros.core.pipeline import Output, Pipeline
+from ckf_gait_ros.core.samples import SENSORS
+from ckf_gait_ros.io._optional import needing, needing_rosbags
+from ckf_gait_ros.io.frames import Frames
+from ckf_gait_ros.io.opensim import MotionWriter
+from ckf_gait_ros.io.recording import Recording, open_recording
+from ckf_gait_ros.io.results import COLUMNS, ResultWriter
+
+MOTION, BAG = "angles.mot", "gait_bag"
+_ALWAYS = (*COLUMNS, "summary.json", "report.html")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Job:
+    path: Path
+    name: str
+    folder: Path
+    """Where the results belong."""
+    reading: dict[str, Any]
+    """The keywords of `open_recording`."""
+    config: Config
+    calibration: Calibration | None
+    mode: str
+    reference: Path | None
+    extras: tuple[str, ...]
+    """Any of `MOTION` and `BAG`."""
+
+    @property
+    def outputs(self) -> tuple[str, ...]:
+        return (*_ALWAYS, *self.extras)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outcome:
+    summary: dict[str, Any] | None = None
+    warnings: tuple[str, ...] = ()
+    error: str = ""
+
+
+def run_job(job: Job, folder: Path, on_frames: Callable[[int], Any] | None = None) -> Outcome:
+    """Write the results into `folder`. `on_frames` is told of each thousand that are read."""
+    frames: Frames | None = None
+    try:
+        with needing("pandas plotly", "the report"):
+            from ckf_gait_ros.analysis.reference import load_motion
+            from ckf_gait_ros.analysis.report import write_report
+
+        if job.reference is not None:
+            load_motion(job.reference)  # a fault in it should not wait until the end
+        recording = open_recording(job.path, **job.reading)
+        frames = Frames(recording, job.config.sync, on_frames)
+        body = Body.from_parameters(
+            job.config.body, job.calibration.body if job.calibration else None
+        )
+        if body.height_assumed:
+            frames.notify(DEFAULT_HEIGHT_NOTICE)
+        _write(job, folder, frames, body)
+        details = _details(job, recording, body)
+        summary = write_report(
+            folder,
+            name=job.name,
+            warnings=frames.warnings,
+            reference=job.reference,
+            details=details,
+        )
+        return Outcome(summary=summary, warnings=tuple(frames.warnings))
+    except GaitError as error:
+        message = str(error)
+    except OSError as error:
+        message = f"{error.filename or job.folder}: {error.strerror or error}"
+    warnings = [text for text in frames.warnings if text != DEFAULT_HEIGHT_NOTICE] if frames else []
+    return Outcome(error=message, warnings=tuple(warnings))
+
+
+def _write(job: Job, folder: Path, frames: Frames, body: Body) -> None:
+    motion = None
+    with contextlib.ExitStack() as stack:
+        writers: list[Any] = [ResultWriter(folder)]
+        stack.enter_context(writers[0])
+        if MOTION in job.extras:
+            writers.append(motion := stack.enter_context(MotionWriter(folder / MOTION)))
+        if BAG in job.extras:
+            with needing_rosbags():
+                from ckf_gait_ros.io._bags.results import ResultBag
+
+            bag = ResultBag(folder / BAG, job.config.node.frame_prefix, body)
+            writers.append(stack.enter_context(bag))
+        any_valid, reason = False, ""
+        for output in _outputs(job, frames):
+            for writer in writers:
+                writer.add(output)
+            if not any_valid:
+                any_valid, reason = output.estimate.valid, output.estimate.reason
+    if not any_valid:
+        frames.notify(f"no frame is valid; at the end the reason was: {reason}")
+    if motion is not None and motion.breaks:
+        frames.notify(f"{MOTION} has a row of NaN at each of {motion.breaks} invalid stretches")
+
+
+def _outputs(job: Job, frames: Frames) -> Iterator[Output]:
+    if job.mode == "offline":
+        yield from offline.process(frames, job.config, job.calibration)
+        return
+    pipeline = Pipeline(job.config, job.calibration)
+    yield from map(pipeline.update, frames())
+    for notice in pipeline.tracker.take_notices():
+        frames.notify(notice)
+
+
+def _details(job: Job, recording: Recording, body: Body) -> dict[str, object]:
+    return {
+        "input_format": recording.format,
+        **dict(zip(SENSORS, recording.sources, strict=True)),
+        "estimator": job.config.estimator,
+        "mode": job.mode,
+        "height_m": body.height_m,
+        "calibration": Path(job.config.calibration_file).name or "from this recording",
+    }

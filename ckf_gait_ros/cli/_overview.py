@@ -1,0 +1,43 @@
+"""The one table that sums up all the recordings of a run."""
+
+from collections.abc import Sequence
+
+from ckf_gait_ros.cli._job import Outcome
+from ckf_gait_ros.io import _cells
+
+# Of summary.json: each figure's key, its heading on the screen, and its decimals.
+_FIGURES = (
+    ("duration_s", "time (s)", 1),
+    ("valid_share", "valid", 2),
+    ("strides", "strides", 0),
+    ("speed_m_s", "speed (m/s)", 2),
+    ("cadence_steps_min", "steps/min", 0),
+    ("stride_length_m", "stride (m)", 2),
+)
+
+
+def as_text(names: Sequence[str], outcomes: Sequence[Outcome]) -> str:
+    rows = [["recording", *(heading for _, heading, _ in _FIGURES), "warnings"]]
+    for name, outcome in zip(names, outcomes, strict=True):
+        figures = [_figure(outcome, key, decimals) or "-" for key, _, decimals in _FIGURES]
+        rows.append([name, *figures, str(len(outcome.warnings))])
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = []
+    for (name, *cells), error in zip(rows, ["", *(o.error for o in outcomes)], strict=True):
+        rest = [f"failed: {error}"] if error else list(map(str.rjust, cells, widths[1:]))
+        lines.append("  ".join([name.ljust(widths[0]), *rest]))
+    return "\n".join(lines)
+
+
+def as_csv(names: Sequence[str], outcomes: Sequence[Outcome]) -> str:
+    rows = [["recording", "ok", *(key for key, _, _ in _FIGURES), "warnings", "error"]]
+    for name, outcome in zip(names, outcomes, strict=True):
+        figures = [_figure(outcome, key, decimals and 3) for key, _, decimals in _FIGURES]
+        words = map(_cells.text, (" | ".join(outcome.warnings), outcome.error))
+        rows.append([_cells.text(name), str(int(not outcome.error)), *figures, *words])
+    return "".join(",".join(row) + "\n" for row in rows)
+
+
+def _figure(outcome: Outcome, key: str, decimals: int) -> str:
+    value = outcome.summary[key] if outcome.summary else None
+    return "" if value is None else _cells.number(value, decimals)

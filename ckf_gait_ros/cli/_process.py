@@ -1,0 +1,152 @@
+"""`ckf-gait process`: recordings to angles, events, strides and a report."""
+
+import argparse
+import contextlib
+import os
+from collections import Counter
+from pathlib import Path
+
+from ckf_gait_ros.cli import _options, _overview
+from ckf_gait_ros.cli._batch import run_apart, run_here
+from ckf_gait_ros.cli._console import print_warnings, printable, progress_bar, tidy_termination
+from ckf_gait_ros.cli._job import BAG, MOTION, Job, Outcome
+from ckf_gait_ros.core.errors import GaitError
+from ckf_gait_ros.io._atomic import Staging, refuse_existing
+from ckf_gait_ros.io._input import input_name
+
+_TABLE = "summary.csv"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("inputs", nargs="+", type=Path, metavar="INPUT", help="a folder, a table or a bag")
+    add(
+        "--out",
+        required=True,
+        type=Path,
+        metavar="DIR",
+        help="the folder for the results; several inputs each get a folder in it",
+    )
+    _options.add_config_arguments(parser)
+    add(
+        "--mode",
+        choices=("offline", "live"),
+        default="offline",
+        help="offline, the default, uses the whole recording; live gives what the nodes would",
+    )
+    add(
+        "--reference",
+        type=Path,
+        metavar="FILE",
+        help="angles to overlay in the report; a bare name is looked for in each input's folder",
+    )
+    add("--mot", action="store_true", help=f"also write {MOTION}, for OpenSim's gait2392")
+    add("--bag", action="store_true", help=f"also write {BAG}, an MCAP bag of all output topics")
+    add("--jobs", type=int, metavar="N", help="recordings at once; default: one for each core")
+    _options.add_overwrite_argument(parser)
+    _options.add_input_arguments(parser)
+
+
+def main(args: argparse.Namespace) -> int:
+    if args.jobs is not None and args.jobs < 1:
+        raise GaitError(f"--jobs must be 1 or more, not {args.jobs}")
+    jobs = _jobs(args)
+    with tidy_termination():
+        outcomes = [_run_one(jobs[0], args)] if len(jobs) == 1 else _run_all(jobs, args)
+    print(printable(_overview.as_text([job.name for job in jobs], outcomes)))
+    failed = [job.name for job, outcome in zip(jobs, outcomes, strict=True) if outcome.error]
+    if len(failed) < len(jobs):
+        report = args.out / ("report.html" if len(jobs) == 1 else _TABLE)
+        print(printable(f"\nThe results are in {args.out}; start with {report}"))
+    if failed:
+        raise GaitError(f"{len(failed)} of {len(jobs)} recordings gave no results")
+    return 0
+
+
+def _run_one(job: Job, args: argparse.Namespace) -> Outcome:
+    with progress_bar(desc="reading", unit=" frames", unit_scale=True) as bar:
+        outcome = run_here(job, args.overwrite, bar.update)
+    print_warnings(outcome.warnings)
+    if outcome.error:
+        raise GaitError(printable(outcome.error))
+    print_warnings(_left_over(job))
+    return outcome
+
+
+def _run_all(jobs: list[Job], args: argparse.Namespace) -> list[Outcome]:
+    refuse_existing(args.out / _TABLE, args.overwrite)
+    Staging(args.out).discard()  # a folder that cannot be written is one fault, not one a job
+    outcomes: dict[str, Outcome] = {}
+    ended = run_apart(jobs, args.jobs or _cores(), args.overwrite)
+    bar = progress_bar(total=len(jobs), unit=" recordings", disable=False, leave=True)
+    with bar, contextlib.closing(ended):  # type: ignore[type-var]
+        for job, outcome in ended:
+            outcomes[job.name] = outcome
+            bar.update()
+    for job in jobs:
+        outcome = outcomes[job.name]
+        print_warnings([*outcome.warnings, *([] if outcome.error else _left_over(job))], job.name)
+    ordered = [outcomes[job.name] for job in jobs]
+    with Staging(args.out) as staging:
+        table = _overview.as_csv([job.name for job in jobs], ordered)
+        (staging.path / _TABLE).write_text(table, encoding="utf-8", errors="replace")
+        staging.publish(args.overwrite)
+    return ordered
+
+
+def _jobs(args: argparse.Namespace) -> list[Job]:
+    config = _options.config_from(args)
+    calibration = _options.calibration_from(config)
+    paths = list({os.path.abspath(path): path for path in args.inputs}.values())
+    references = [_reference(args.reference, path, len(paths)) for path in paths]
+    if args.reference and not any(references):
+        where = "" if len(paths) == 1 else " in any input's folder"
+        raise GaitError(f"--reference: there is no {args.reference}{where}")
+    return [
+        Job(
+            path=path,
+            name=name,
+            folder=args.out if len(paths) == 1 else args.out / name,
+            reading=_options.reading_from(args),
+            config=config,
+            calibration=calibration,
+            mode=args.mode,
+            reference=reference,
+            extras=tuple(name for name, on in ((MOTION, args.mot), (BAG, args.bag)) if on),
+        )
+        for path, name, reference in zip(paths, _names(paths), references, strict=True)
+    ]
+
+
+def _reference(given: Path | None, path: Path, count: int) -> Path | None:
+    """One file cannot be the reference of several recordings."""
+    if given is None:
+        return None
+    places = [given] if count == 1 else []
+    if len(given.parts) == 1 and path.is_dir():
+        places.append(path / given)
+    return next((place for place in places if place.exists()), None)
+
+
+def _names(paths: list[Path]) -> list[str]:
+    """A name for each, told apart by the folder above, and then by a number."""
+    names = [input_name(path) for path in paths]
+    counts = Counter(name.casefold() for name in names)
+    taken = {_TABLE}
+    for index, path in enumerate(paths):
+        name = names[index]
+        if counts[name.casefold()] > 1:
+            name = f"{Path(os.path.abspath(path)).parent.name}_{name}"
+        numbered = (f"{name}_{n}" if n > 1 else name for n in range(1, len(paths) + 2))
+        names[index] = next(free for free in numbered if free.casefold() not in taken)
+        taken.add(names[index].casefold())
+    return names
+
+
+def _left_over(job: Job) -> list[str]:
+    stale = [name for name in (MOTION, BAG) if name not in job.extras]
+    return [f"{job.folder / n} is from an earlier run" for n in stale if (job.folder / n).exists()]
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

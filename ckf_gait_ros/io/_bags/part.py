@@ -1,0 +1,135 @@
+"""One file of a bag."""
+
+import heapq
+import operator
+import shutil
+import struct
+from collections import Counter
+from collections.abc import Callable, Collection, Iterator
+from pathlib import Path
+
+from rosbags import rosbag1, rosbag2
+
+from ckf_gait_ros.core.errors import GaitError
+from ckf_gait_ros.core.samples import ImuSample
+from ckf_gait_ros.io._bags import scan
+from ckf_gait_ros.io._bags.scan import Damaged, Message, zstd
+from ckf_gait_ros.io._messages.imu_bytes import sample_from_cdr, sample_from_ros1
+
+_KINDS = {
+    scan.MCAP_MAGIC: ("ROS 2 bag (MCAP)", scan.scan_mcap),
+    scan.SQLITE_MAGIC: ("ROS 2 bag (SQLite)", scan.scan_sqlite),
+    scan.ROS1_MAGIC: ("ROS 1 bag", scan.scan_ros1),
+}
+_LATE_NS = 10**9
+_MAX_INDEXED_BYTES = 64 * 1024**2
+"""`rosbags` holds a ROS 1 bag's whole index in memory, which takes half the size of the file."""
+
+
+class Part:
+    """`scratch` gives a folder for a copy that must be unpacked or mended."""
+
+    def __init__(self, path: Path, scratch: Callable[[], Path]):
+        self.path = self._file = path
+        self.is_whole = True
+        if _start(path).startswith(scan.ZSTD_MAGIC):
+            self._file = scratch() / path.stem
+            self.is_whole = _unpack(path, self._file)
+        elif (log := path.with_name(path.name + "-wal")).is_file() and log.stat().st_size:
+            self._file = Path(shutil.copyfile(path, scratch() / path.name))
+            shutil.copyfile(log, self._file.with_name(log.name))
+        start = _start(self._file)
+        kind = next((kind for magic, kind in _KINDS.items() if start.startswith(magic)), None)
+        if kind is None:
+            raise GaitError(f"{path} is {'not a bag that can be read' if start else 'empty'}")
+        self.format, self._scan = kind
+        self._is_ros1 = self._scan is scan.scan_ros1
+        self.counts: Counter[str] = Counter()
+        self._clock_stepped_back = self._is_unsorted = False
+        self._survey()
+
+    def samples(self, topics: Collection[str]) -> Iterator[tuple[str, ImuSample | None, int]]:
+        """In the order of arrival. The sample is None where a message cannot be decoded."""
+        decode = sample_from_ros1 if self._is_ros1 else sample_from_cdr
+        for topic, time_ns, data in self._messages(topics):
+            try:
+                if not self._is_ros1 and data.startswith(scan.ZSTD_MAGIC):
+                    data = scan.decompressed(b"zstd", data)
+                yield topic, decode(data), time_ns
+            except (KeyError, struct.error, Damaged):
+                yield topic, None, time_ns
+
+    def _survey(self) -> None:
+        """Count the messages, and see whether the file is whole and in the order of time."""
+        latest: dict[str, int] = {}
+        previous = 0
+        try:
+            for topic, time_ns, _ in self._scan(self._file):
+                self.counts[topic] += 1
+                if time_ns < previous - _LATE_NS:
+                    self._is_unsorted = True
+                    self._clock_stepped_back |= time_ns < latest.get(topic, 0) - _LATE_NS
+                latest[topic] = previous = time_ns
+        except Damaged:
+            self.is_whole = False
+
+    def _messages(self, topics: Collection[str]) -> Iterator[Message]:
+        if self._clock_stepped_back:  # sorting would shuffle two stretches of time together
+            return self._scanned(topics)
+        if self.is_whole and (indexed := self._indexed(topics)):
+            return indexed
+        if self._is_unsorted:  # written one topic after another
+            streams = [self._scanned([topic]) for topic in topics]
+            return heapq.merge(*streams, key=operator.itemgetter(1))
+        return self._scanned(topics)
+
+    def _scanned(self, topics: Collection[str]) -> Iterator[Message]:
+        try:
+            yield from (message for message in self._scan(self._file) if message[0] in topics)
+        except Damaged:
+            return
+
+    def _indexed(self, topics: Collection[str]) -> Iterator[Message] | None:
+        """The messages by way of `rosbags`; None where the index is of no use."""
+        if self._is_ros1 and self._file.stat().st_size > _MAX_INDEXED_BYTES:
+            return None
+        if any(mark in str(self._file) for mark in "?#%"):  # it would read them as part of a URI
+            return None
+        try:
+            reader = (rosbag1 if self._is_ros1 else rosbag2).Reader(self._file)
+            reader.open()
+        except Exception:  # it has many ways to refuse a damaged index
+            return None
+        wanted = [
+            c for c in reader.connections if c.topic in topics and c.msgtype in scan.IMU_TYPES
+        ]
+        if not wanted or sum(c.msgcount for c in wanted) != sum(self.counts[t] for t in topics):
+            reader.close()
+            return None
+
+        def messages() -> Iterator[Message]:
+            try:
+                for connection, time_ns, data in reader.messages(wanted):
+                    yield connection.topic, time_ns, bytes(data)
+            except Exception as error:
+                raise GaitError(f"{self.path} is damaged: {error}") from None
+            finally:
+                reader.close()
+
+        return messages()
+
+
+def _start(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(16)
+
+
+def _unpack(packed: Path, target: Path) -> bool:
+    """Whether all of it was there."""
+    with zstd.open(packed, "rb") as source, target.open("wb") as file:
+        try:
+            while data := source.read1(1024**2):
+                file.write(data)
+        except (EOFError, zstd.ZstdError):
+            return False
+    return True

@@ -1,0 +1,60 @@
+"""A bag, whole or not, as an input."""
+
+import shutil
+import tempfile
+import weakref
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from ckf_gait_ros.core.errors import GaitError
+from ckf_gait_ros.io._bags.files import missing_files
+from ckf_gait_ros.io._bags.part import Part
+from ckf_gait_ros.io._input import Input, Reading
+
+
+class BagInput(Input):
+    def __init__(self, path: Path, files: list[Path]):
+        super().__init__(path.parent if path.name == "metadata.yaml" else path)
+        self._parts: list[Part] = []
+        refusals = []
+        for file in files:
+            try:
+                self._parts.append(Part(file, self._scratch))
+            except GaitError as error:
+                refusals.append(error)
+                self.warn(f"{error}; it is left out")
+        if not self._parts:
+            raise refusals[0]
+        self.format = self._parts[0].format
+        self.sources = tuple(sorted({topic for part in self._parts for topic in part.counts}))
+        cut = [part for part in self._parts if not part.is_whole]
+        if not self.sources:
+            raise GaitError(
+                f"{path} is cut off or damaged before its first whole sensor_msgs/Imu message"
+                if cut
+                else f"{path} has no sensor_msgs/Imu messages"
+            )
+        for part in cut:
+            self.warn(
+                f"{part.path.name} is cut off or damaged; the {part.counts.total()} whole Imu "
+                "messages before that are read"
+            )
+        if self.path.is_dir() and (gone := missing_files(files)):
+            self.warn(f"the bag is missing {', '.join(gone[:5])}; the rest is read")
+
+    def samples(self, sources: Sequence[str]) -> Iterator[Reading]:
+        indices = {topic: index for index, topic in enumerate(sources)}
+        undecoded = 0
+        for part in self._parts:
+            for topic, sample, time_ns in part.samples(indices):
+                if sample is None:
+                    undecoded += 1
+                else:
+                    yield indices[topic], sample, time_ns
+        if undecoded:
+            self.warn(f"{undecoded} messages of the bag cannot be decoded, and are left out")
+
+    def _scratch(self) -> Path:
+        folder = tempfile.mkdtemp(prefix="ckf_gait_")
+        weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
+        return Path(folder)

@@ -1,0 +1,99 @@
+"""Writing the pipeline's output as the topics that the nodes publish."""
+
+from pathlib import Path
+from typing import Any
+
+from ckf_gait_ros.core.body import Body
+from ckf_gait_ros.core.estimate import Estimate, Status
+from ckf_gait_ros.core.pipeline import Output
+from ckf_gait_ros.io._bags.writer import BagWriter
+from ckf_gait_ros.io._messages import fields
+from ckf_gait_ros.io._messages.scene import Scene
+from ckf_gait_ros.io._messages.tree import TransformTree
+
+TOPICS = {
+    "/gait/imu_frame": "ckf_gait_ros/ImuFrame",
+    "/gait/foot_contacts": "ckf_gait_ros/FootContacts",
+    "/gait/contact_events": "ckf_gait_ros/ContactEvent",
+    "/gait/joint_angles": "ckf_gait_ros/JointAngles",
+    "/gait/strides": "ckf_gait_ros/Stride",
+    "/gait/joint_states": "sensor_msgs/JointState",
+    "/gait/robot_description": "std_msgs/String",
+    "/gait/markers": "visualization_msgs/MarkerArray",
+    "/tf": "tf2_msgs/TFMessage",
+    "/diagnostics": "diagnostic_msgs/DiagnosticArray",
+}
+
+_OK, _WARN, _ERROR = range(3)
+_LEVELS = {Status.TRACKING: _OK, Status.CALIBRATING: _WARN, Status.STARTING: _WARN}
+_DIAGNOSTICS_PERIOD_NS = 10**9
+
+
+class ResultBag:
+    """Streams outputs into a new MCAP bag in the folder `path`."""
+
+    def __init__(self, path: Path, frame_prefix: str, body: Body):
+        self._bag = bag = BagWriter(path, "mcap", compress=True)
+        bag.types.add_own_messages()
+        for topic, kind in TOPICS.items():
+            bag.add_topic(topic, kind, latched=topic == "/gait/robot_description")
+        self._new = new = bag.types.new
+        self._messages = {topic: new(kind) for topic, kind in TOPICS.items()}
+        self._messages["/gait/joint_angles"].header.frame_id = frame_prefix + "pelvis"
+        self._scene = Scene(new, frame_prefix, body)
+        self._tree = TransformTree(new, bag.types.serialize, frame_prefix, body)
+        self._diagnosed_ns: int | None = None
+
+    def add(self, output: Output) -> None:
+        frame, contacts, events, estimate, strides = output
+        time_ns = self._bag.log_time(frame.stamp_ns)
+
+        def write(topic: str, message: Any) -> None:
+            self._bag.write(topic, time_ns, message)
+
+        def fill(topic: str, filler: Any, *content: Any) -> None:
+            write(topic, filler(self._messages[topic], *content))
+
+        if self._diagnosed_ns is None:
+            write("/gait/robot_description", self._scene.description())
+        fill("/gait/imu_frame", fields.fill_frame, frame, 0)
+        fill("/gait/foot_contacts", fields.fill_contacts, contacts)
+        fill("/gait/joint_angles", fields.fill_angles, estimate)
+        for event in events:
+            fill("/gait/contact_events", fields.fill_event, event)
+        for stride in strides:
+            fill("/gait/strides", fields.fill_stride, stride)
+        if estimate.pose is not None:
+            write("/tf", self._tree.serialized(estimate.stamp_ns, estimate.pose))
+        stamp = self._messages["/gait/joint_angles"].header.stamp
+        if self._scene.due(estimate, contacts):
+            write("/gait/markers", self._scene.markers(stamp, estimate))
+            if estimate.valid and estimate.pose is not None:
+                write("/gait/joint_states", self._scene.joint_state(stamp, estimate.pose))
+            if estimate.pose is not None:
+                write("/tf", self._scene.inner_links(stamp, estimate.pose))
+        if self._diagnosed_ns is None or time_ns - self._diagnosed_ns >= _DIAGNOSTICS_PERIOD_NS:
+            self._diagnosed_ns = time_ns
+            fill("/diagnostics", self._fill_diagnostics, estimate)
+
+    def __enter__(self) -> "ResultBag":
+        return self
+
+    def __exit__(self, *error: Any) -> None:
+        self._bag.__exit__(*error)
+
+    def _fill_diagnostics(self, message: Any, estimate: Estimate) -> Any:
+        fields.fill_stamp(message.header.stamp, estimate.stamp_ns)
+        state = self._new(
+            "diagnostic_msgs/KeyValue", key="status", value=estimate.status.name.lower()
+        )
+        message.status = [
+            self._new(
+                "diagnostic_msgs/DiagnosticStatus",
+                level=_LEVELS.get(estimate.status, _ERROR),
+                name="ckf-gait process: tracking",
+                message=estimate.reason or "the angles are valid",
+                values=[state],
+            )
+        ]
+        return message
