@@ -53,7 +53,9 @@ class Motion:
         pelvis = rot.from_yaw_roll_pitch(heading + at(plan.yaw), at(plan.roll), at(plan.pitch))
         to_left_hip = rot.rotate(pelvis, (0.0, body.hip_width_m / 2, 0.0))
 
-        ankles, yaws, reachable, wanted = [], [], [], []
+        ankles, yaws = [], []
+        reachable: list[Array] = []
+        wanted: list[Array] = []
         for side, foot in enumerate(plan.feet):
             thigh_m, shank_m = body.thigh_m[side], body.shank_m[side]
             place, height = at(foot.ankle) - belt, at(foot.height)

@@ -167,7 +167,8 @@ def _sample(
     acc, gyr = np.empty((count, 3, 3)), np.empty((count, 3, 3))
     for first in range(0, count, _CHUNK):
         last = min(first + _CHUNK, count)
-        poses = motion.poses(np.arange(first * every - margin, last * every + margin) * step_s)
+        fine = np.arange(first * every - margin, last * every + margin, dtype=np.float64)
+        poses = motion.poses(fine * step_s)
         # The frames, and the two fine steps either side of each, for five-point differences.
         back2, back, now, on, on2 = (
             slice(margin + shift, margin + shift + (last - first) * every, every)

@@ -1,0 +1,137 @@
+"""Streams angles.csv and pose.csv as blocks of rows, with all that is not valid blanked."""
+
+import contextlib
+import itertools
+from collections.abc import Generator, Iterator, Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ckf_gait_ros.analysis.metrics import Array, Motion
+from ckf_gait_ros.core.errors import GaitError
+from ckf_gait_ros.core.estimate import ANGLES, POINTS
+from ckf_gait_ros.core.samples import SIDES
+
+BLOCK_ROWS = 32_768
+_LONGEST_STEP_S = 0.25  # a longer wait between rows is a stretch with no data
+_LONGEST_GAP_S = 3600.0  # a longer one is the clock jumping
+_JUMP_S = 1.0  # what a clock jump counts for
+_GAP, _JUMP = "no_data: no samples", "no_data: the clock jumped"
+
+_ANGLES = [f"{angle}_deg" for angle in ANGLES]
+_CONTACTS = [f"{side}_on_ground" for side in SIDES]
+_POSITIONS = [f"{point}_{axis}" for point in POINTS for axis in "xyz"]
+_PELVIS = [f"pelvis_q_{axis}" for axis in "wxyz"]
+
+
+class Rows(NamedTuple):
+    """n rows in s, m and degrees. Each lasts until the next; a gap has a row of its own."""
+
+    clock_s: Array
+    """The input's clock, which may jump."""
+    elapsed_s: Array
+    """Since the first row; it never goes back."""
+    is_frame: NDArray[np.bool_]
+    """False for the row that stands for a gap."""
+    valid: NDArray[np.bool_]
+    why: NDArray[np.object_]
+    """The status, a colon and the reason; empty where valid."""
+    angles: Array
+    """(n, 8). This and all that follow are NaN where not valid."""
+    on_ground: Array
+    """(n, 2)."""
+    positions: Array
+    """(n, 21)."""
+    heading: Array
+    """Of the pelvis, in rad."""
+    reference: Array
+    """(n, 10): its angles, then its pelvis's x and y; also NaN where it has none."""
+
+    def take(self, chosen: Any) -> "Rows":
+        return Rows(*(column[chosen] for column in self))
+
+    def then(self, later: "Rows") -> "Rows":
+        return Rows(*(np.r_[a, b] for a, b in zip(self, later, strict=True)))
+
+
+def count_rows(folder: Path) -> int:
+    """Of angles.csv, near enough to choose how finely to draw it."""
+    with (folder / "angles.csv").open("rb") as file:
+        return sum(block.count(b"\n") for block in iter(lambda: file.read(1 << 20), b"")) - 1
+
+
+def read_table(path: Path, types: Mapping[str, Any]) -> Generator[pd.DataFrame, None, None]:
+    """These columns, `BLOCK_ROWS` rows at a time."""
+    try:
+        with pd.read_csv(
+            path,
+            usecols=list(types),
+            dtype=dict(types),
+            chunksize=BLOCK_ROWS,
+            keep_default_na=False,
+            na_values=[""],
+            encoding_errors="replace",
+        ) as blocks:
+            yield from (block for block in blocks if len(block))
+    except ValueError as error:
+        raise GaitError(f"{path} is not as ckf-gait process writes it: {error}") from None
+
+
+def read_rows(folder: Path, reference: Motion | None) -> Iterator[Rows]:
+    numbers = dict.fromkeys(["time", "valid", *_ANGLES, *_CONTACTS], float)
+    angles = read_table(folder / "angles.csv", {**numbers, "status": object, "reason": object})
+    poses = read_table(folder / "pose.csv", dict.fromkeys([*_POSITIONS, *_PELVIS], float))
+    last: tuple[float, float] | None = None
+    with contextlib.closing(angles), contextlib.closing(poses):
+        for table, pose in itertools.zip_longest(angles, poses):
+            if table is None or pose is None or len(table) != len(pose):
+                raise GaitError(f"{folder}: pose.csv and angles.csv differ in their number of rows")
+            if not np.isfinite(table["time"]).all():
+                raise GaitError(f"{folder / 'angles.csv'} has a row with no time")
+            rows = _with_gaps(_blanked(table, pose, reference), last)
+            last = rows.clock_s[-1], rows.elapsed_s[-1]
+            yield rows
+
+
+def _blanked(table: pd.DataFrame, pose: pd.DataFrame, reference: Motion | None) -> Rows:
+    clock_s, angles = table["time"].to_numpy(), table[_ANGLES].to_numpy()
+    valid = (table["valid"].to_numpy() == 1) & np.isfinite(angles).all(axis=1)
+    why = np.full(len(table), "", object)
+    texts = table.loc[~valid, ["status", "reason"]].fillna("")
+    why[~valid] = (texts["status"] + ": " + texts["reason"]).to_numpy()
+    w, x, y, z = pose[_PELVIS].to_numpy().T
+    heading = np.arctan2(2 * (w * z - x * y), 1 - 2 * (x * x + z * z))  # of the line of the hips
+    known = np.full((len(table), len(ANGLES) + 2), np.nan)
+    if reference is not None:
+        there = reference.at(clock_s)
+        known[:, :-2] = np.degrees(there.angles)
+        if there.positions is not None:
+            known[:, -2:] = there.positions[:, 0, :2]
+    values = angles, table[_CONTACTS].to_numpy(), pose[_POSITIONS].to_numpy(), heading, known
+    blanked = (np.where(valid & np.isfinite(each.T), each.T, np.nan).T for each in values)
+    return Rows(clock_s, clock_s, np.ones(len(table), bool), valid, why, *blanked)
+
+
+def _with_gaps(rows: Rows, last: tuple[float, float] | None) -> Rows:
+    """Set the elapsed time after the `last` (clock, elapsed), and give each gap its row."""
+    last_clock_s, last_elapsed_s = last or (rows.clock_s[0], 0.0)
+    steps = np.diff(rows.clock_s, prepend=last_clock_s)
+    jumps = (steps < 0) | (steps > _LONGEST_GAP_S)
+    steps[jumps] = _JUMP_S
+    rows = rows._replace(elapsed_s=last_elapsed_s + np.cumsum(steps))
+    after = np.flatnonzero(steps > _LONGEST_STEP_S)
+    if not after.size:
+        return rows
+    soon_s = 1e-3  # the gap begins just after the row before it
+    gaps = Rows(
+        np.r_[last_clock_s, rows.clock_s][after] + soon_s,
+        rows.elapsed_s[after] - steps[after] + soon_s,
+        np.zeros(len(after), bool),
+        np.zeros(len(after), bool),
+        np.where(jumps[after], _JUMP, _GAP).astype(object),
+        *(np.full_like(column[after], np.nan) for column in rows[5:]),
+    )
+    return Rows(*(np.insert(old, after, new, axis=0) for old, new in zip(rows, gaps, strict=True)))
