@@ -1,0 +1,153 @@
+"""`ckf-gait demo`: a simulated wearer through the real nodes, ending in a report."""
+
+import argparse
+import contextlib
+import itertools
+import math
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ckf_gait_ros.cli._options import refuse_existing
+from ckf_gait_ros.core.config import ESTIMATORS, Config
+from ckf_gait_ros.core.errors import GaitError
+from ckf_gait_ros.core.estimate import ANGLES, Estimate
+from ckf_gait_ros.core.samples import ImuSample
+from ckf_gait_ros.nodes._process import private_domain, require_ros, use_one_blas_thread
+
+if TYPE_CHECKING:
+    from ckf_gait_ros.core.pipeline import Output
+    from ckf_gait_ros.sim.wearer import Simulation
+
+_HEIGHT_M = 1.72
+_START_S, _SETTLE_S, _END_S = 20.0, 1.0, 3.0
+_SIMULATED = "The input is simulated: no person was measured."
+_KNEES = ANGLES.index("left_knee_flexion"), ANGLES.index("right_knee_flexion")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--out", type=Path, metavar="DIR", help="default: a new ckf_gait_demo")
+    parser.add_argument("--estimator", choices=ESTIMATORS, default=Config().estimator)
+    parser.add_argument("--layout", choices=("single", "separate"), default="single")
+
+
+def main(args: argparse.Namespace) -> int:
+    use_one_blas_thread()
+    require_ros()
+    folder = args.out or _unused("ckf_gait_demo")
+    refuse_existing(folder, False)
+    print(f"{_SIMULATED} A wearer stands, walks, turns and walks back.", flush=True)
+    from ckf_gait_ros.sim.wearer import simulate
+
+    with private_domain(), _nodes(args.estimator, args.layout) as check_nodes:
+        simulation = simulate("demo", height_m=_HEIGHT_M)
+        outputs = _play(simulation, check_nodes)
+    _write(folder, simulation, outputs, args.estimator)
+    return 0
+
+
+def _unused(name: str) -> Path:
+    names = itertools.chain([name], (f"{name}_{number}" for number in itertools.count(2)))
+    return next(Path(each) for each in names if not Path(each).exists())
+
+
+@contextlib.contextmanager
+def _nodes(estimator: str, layout: str) -> Iterator[Callable[[], None]]:
+    """`ckf-gait run` in a child process, and a check that it still runs."""
+    command = [sys.executable, "-m", "ckf_gait_ros.cli", "run", "--height", str(_HEIGHT_M)]
+    command += ["--estimator", estimator, "--layout", layout, "--ros-args"]
+    # Nothing acts on these angles, so a busy desktop need not spoil them.
+    command += ["-p", "node.max_age_s:=2.0", "-p", "node.max_backlog_s:=4.0"]
+    with tempfile.TemporaryFile("w+") as log:
+        # In the package's own folder, where no checkout can hide the installed package.
+        process = subprocess.Popen(command, stdout=log, stderr=log, cwd=Path(__file__).parent)
+
+        def check() -> None:
+            if process.poll() is not None:
+                log.seek(0)
+                raise GaitError(f"the nodes stopped:\n{log.read()[-2000:]}")
+
+        try:
+            yield check
+        finally:
+            process.terminate()
+            try:
+                process.wait(_END_S)
+            except subprocess.TimeoutExpired:
+                process.kill()
+                process.wait()
+
+
+def _play(simulation: "Simulation", check_nodes: Callable[[], None]) -> list["Output"]:
+    from tqdm import tqdm
+
+    from ckf_gait_ros.nodes._executor import make_executor, ros_node
+    from ckf_gait_ros.nodes._player import Player
+    from ckf_gait_ros.nodes._recorder import Recorder
+
+    frames = list(simulation.frames())
+    with ros_node("gait_demo") as node, make_executor(node) as executor:
+        recorder = Recorder(node)
+
+        def wait(seconds: float, until: Callable[[], object] = lambda: False) -> bool:
+            end = time.monotonic() + seconds
+            while not until() and (left := end - time.monotonic()) > 0.0:
+                executor.spin_once(timeout_sec=min(left, 0.05))
+                check_nodes()
+            return True
+
+        player = Player(node, wait)
+        print("Starting the nodes, over DDS on loopback.", flush=True)
+        wait(_START_S, lambda: recorder.connected() and not player.unheard())
+        if player.unheard():
+            raise GaitError("the nodes cannot be reached; does a firewall block UDP on loopback?")
+        wait(_SETTLE_S)
+        pace = {"mininterval": 0.2 if sys.stdout.isatty() else 2.0, "file": sys.stdout}
+        with tqdm(frames, bar_format="{percentage:3.0f}% |{bar:20}| {desc}", **pace) as progress:
+
+            def samples() -> Iterator[tuple[int, ImuSample, None]]:
+                for frame in progress:
+                    progress.set_description_str(_status(recorder.newest), refresh=False)
+                    yield from ((i, sample, None) for i, sample in enumerate(frame.samples))
+
+            player.play(samples())
+        wait(_END_S, lambda: frames[-1].stamp_ns in recorder.frames)
+        wait(0.1)
+        return list(recorder.outputs())
+
+
+def _status(estimate: Estimate | None) -> str:
+    if estimate is None:
+        return "starting"
+    if not estimate.valid:
+        return f"{estimate.status.name.lower()}: {estimate.reason}"[:70]
+    left, right = (math.degrees(estimate.angles[knee]) for knee in _KNEES)
+    return f"tracking: left knee {left:3.0f} deg, right knee {right:3.0f} deg"
+
+
+def _write(folder: Path, simulation: "Simulation", outputs: list["Output"], estimator: str) -> None:
+    from ckf_gait_ros.analysis.report import write_report
+    from ckf_gait_ros.io.results import ResultWriter
+    from ckf_gait_ros.sim.recording import write_truth
+
+    valid = sum(output.estimate.valid for output in outputs)
+    if not valid:
+        raise GaitError("the nodes published no valid angles; is this machine overloaded?")
+    with ResultWriter(folder) as writer:
+        for output in outputs:
+            writer.add(output)
+    write_truth(simulation, folder / "truth.csv")
+    write_report(
+        folder,
+        name="Simulated wearer",
+        warnings=[f"{_SIMULATED} The reference is the simulator's truth."],
+        reference=folder / "truth.csv",
+        details={"estimator": estimator, "height_m": _HEIGHT_M, "simulated": True},
+    )
+    sent = len(simulation.time_s)
+    print(f"The nodes answered {len(outputs)} of {sent} frames, {valid} of them with valid angles.")
+    print(f"The angles against the simulated truth: {(folder / 'report.html').absolute()}")

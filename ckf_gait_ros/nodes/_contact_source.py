@@ -1,0 +1,130 @@
+"""Gives each frame its foot contacts: a step detector's, foot switches', or its own."""
+
+import math
+from collections import deque
+from collections.abc import Callable, Iterator
+from enum import Enum
+from typing import NamedTuple
+
+from ckf_gait_ros.core.parameters.node import NodeParameters
+from ckf_gait_ros.core.samples import (
+    INITIAL_CONTACT,
+    TOE_OFF,
+    ContactEvent,
+    FootContacts,
+    ImuFrame,
+)
+
+Stillness = Callable[[ImuFrame, tuple[bool, bool]], tuple[bool, bool]]
+"""Which ankles are at rest, given a frame and which feet are on the ground."""
+
+_REMEMBERED = 1024  # frames, and contacts that came before their frames
+
+
+class Source(Enum):
+    DETECTOR = "a step detector"
+    SWITCHES = "foot switches"
+    OWN = "the estimator's own detection"
+
+
+class Detected(NamedTuple):
+    """A frame with its contacts."""
+
+    frame: ImuFrame
+    contacts: FootContacts
+    events: tuple[ContactEvent, ...]
+    born_ns: int
+    """When its last sample was sent, on the steady clock."""
+
+
+class ContactSource:
+    """A step detector answers each frame by its stamp, and is waited for briefly. Anything else
+    counts as foot switches, whose newest state holds, whatever their rate and clock.
+    """
+
+    def __init__(self, parameters: NodeParameters, still: Stillness) -> None:
+        self._still = still
+        self.source = Source.OWN
+        self._wait_ns = round(0.5 * parameters.max_age_s * 1e9)
+        self._timeout_ns = round(parameters.contacts_timeout_s * 1e9)
+        self._waiting: deque[tuple[Detected, int]] = deque()
+        self._answers: dict[int, tuple[FootContacts, int]] = {}
+        self._stamps: deque[int] = deque(maxlen=_REMEMBERED)
+        self._newest: FootContacts | None = None
+        self._has_stillness = False
+        self._heard_ns = self._answered_ns = -math.inf
+        self._awaited = True
+        self._previous: Detected | None = None
+
+    def add_contacts(self, contacts: FootContacts, has_stillness: bool, now_ns: int) -> None:
+        self._newest, self._has_stillness, self._heard_ns = contacts, has_stillness, now_ns
+        if not has_stillness:
+            self._awaited = False
+            return
+        self._answers[contacts.stamp_ns] = contacts, now_ns
+        if len(self._answers) > _REMEMBERED:
+            del self._answers[next(iter(self._answers))]
+        if not self._awaited and contacts.stamp_ns in self._stamps:
+            # Too late for its frame; wait for the detector again once it has caught up.
+            self._answered_ns = now_ns
+            self._awaited = contacts.stamp_ns == self._stamps[-1]
+
+    def add_frame(self, own: Detected, now_ns: int) -> None:
+        """Queue a frame, with the contacts that stand in where no others come."""
+        self._waiting.append((own, now_ns))
+        self._stamps.append(own.frame.stamp_ns)
+
+    def ready(self, now_ns: int) -> Iterator[Detected]:
+        """The frames that need wait no longer, with the events that no detector publishes."""
+        while self._waiting:
+            own, queued_ns = self._waiting[0]
+            answer = self._answer(own, queued_ns)
+            if answer is not None:
+                self.source, self._answered_ns, self._awaited = Source.DETECTOR, now_ns, True
+                result = Detected(own.frame, answer, (), own.born_ns)
+            else:
+                # Where a later frame has its answer, this one's was lost.
+                if self._awaited and not self._answer(*self._waiting[-1]):
+                    if now_ns - queued_ns < self._wait_ns:
+                        return
+                    self._awaited = False
+                result = self._unanswered(own, now_ns)
+            self._waiting.popleft()
+            self._previous = result
+            yield result
+
+    def _answer(self, own: Detected, queued_ns: int) -> FootContacts | None:
+        contacts, heard_ns = self._answers.get(own.frame.stamp_ns, (None, 0))
+        # A bag that loops brings the same stamps again.
+        return contacts if queued_ns - heard_ns < self._timeout_ns + self._wait_ns else None
+
+    def _unanswered(self, own: Detected, now_ns: int) -> Detected:
+        if now_ns - self._answered_ns <= self._timeout_ns:
+            self.source = Source.DETECTOR
+            return own._replace(events=())
+        if self._newest is not None and now_ns - self._heard_ns <= self._timeout_ns:
+            return self._switched(own, self._newest)
+        self.source = Source.OWN
+        return own
+
+    def _switched(self, own: Detected, switches: FootContacts) -> Detected:
+        """The switches' state on the frame's clock, and its edges as events."""
+        stamp = own.frame.stamp_ns
+        previous, was_switched = self._previous, self.source is Source.SWITCHES
+        self.source = Source.SWITCHES
+        changed, events = [0, 0], []
+        if previous is not None and previous.frame.epoch == own.frame.epoch:
+            for side, on_ground in enumerate(switches.on_ground):
+                if on_ground == previous.contacts.on_ground[side]:
+                    changed[side] = previous.contacts.changed_ns[side]
+                elif was_switched:
+                    ago = switches.stamp_ns - switches.changed_ns[side]
+                    known = switches.changed_ns[side] and 0 <= ago <= self._timeout_ns
+                    changed[side] = stamp - ago if known else stamp
+                    kind = INITIAL_CONTACT if on_ground else TOE_OFF
+                    events.append(ContactEvent(changed[side], side, kind, stamp))
+        still = (
+            switches.still if self._has_stillness else self._still(own.frame, switches.on_ground)
+        )
+        contacts = FootContacts(stamp, switches.on_ground, still, (changed[0], changed[1]))
+        return Detected(own.frame, contacts, tuple(events), own.born_ns)

@@ -1,0 +1,49 @@
+"""The ROS parameters, declared from their one definition."""
+
+from collections.abc import Mapping
+
+from rcl_interfaces.msg import FloatingPointRange, IntegerRange, ParameterDescriptor
+from rclpy.node import Node
+
+from ckf_gait_ros.core.config import Config, parameter_specs
+from ckf_gait_ros.core.errors import ParameterError
+from ckf_gait_ros.core.parameters._spec import Spec
+
+_OF_ROS = ("use_sim_time", "start_type_description_service", "qos_overrides")
+
+
+def declare_config(node: Node, base: Config, flags: Mapping[str, object]) -> Config:
+    """Declare every parameter: `base`, then what ROS was given, then `flags`.
+
+    `Config` does the checking, as ROS would pass over a misspelt name and refuse 2 for 2.0.
+    """
+    given = {name: parameter.value for name, parameter in node._parameter_overrides.items()}
+    if not isinstance(given.get("use_sim_time", False), bool):
+        raise ParameterError(f"use_sim_time must be true or false, not {given['use_sim_time']!r}")
+    ours = {name: value for name, value in given.items() if name.split(".")[0] not in _OF_ROS}
+    config = base.updated({**ours, **flags})
+    values = config.values()
+    node.declare_parameters(
+        "",
+        [(name, values[name], _descriptor(spec)) for name, spec in parameter_specs().items()],
+        ignore_override=True,
+    )
+    return config
+
+
+def _descriptor(spec: Spec) -> ParameterDescriptor:
+    unit = f" [{spec.unit}]" if spec.unit else ""
+    descriptor = ParameterDescriptor(description=spec.description + unit, read_only=True)
+    if spec.choices:
+        descriptor.additional_constraints = "one of " + ", ".join(spec.choices)
+    if spec.limits:
+        low, high = spec.limits
+        if spec.zero_is_unset:
+            descriptor.additional_constraints = f"0, or at least {low:g}"
+            low = min(low, 0)
+        if isinstance(spec.default, float):
+            span = FloatingPointRange(from_value=float(low), to_value=float(high))
+            descriptor.floating_point_range = [span]
+        else:
+            descriptor.integer_range = [IntegerRange(from_value=int(low), to_value=int(high))]
+    return descriptor

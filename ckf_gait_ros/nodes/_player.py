@@ -1,0 +1,92 @@
+"""Publishes recorded samples on the IMU topics, at the pace at which they came."""
+
+import time
+from collections.abc import Callable, Iterable
+
+from rclpy.node import Node
+from rclpy.qos import QoSProfile, ReliabilityPolicy
+from rosgraph_msgs.msg import Clock
+from sensor_msgs.msg import Imu
+
+from ckf_gait_ros.core.samples import SENSORS, ImuSample
+from ckf_gait_ros.io._messages.fields import fill_imu, fill_stamp
+from ckf_gait_ros.nodes._topics import IMU_TOPICS
+
+Samples = Iterable[tuple[int, ImuSample, int | None]]
+
+_LONGEST_GAP_NS = 10_000_000_000  # a longer step is a clock that was set
+_MOST_REORDERED_NS = 500_000_000
+_MOST_BEHIND_S = 0.05
+
+
+class Player:
+    """`wait(seconds)` passes the time between samples, and returns False to stop the playing."""
+
+    def __init__(
+        self,
+        node: Node,
+        wait: Callable[[float], bool],
+        *,
+        best_effort: bool = False,
+        clock: bool = False,
+    ) -> None:
+        self._wait = wait
+        reliability = ReliabilityPolicy.BEST_EFFORT if best_effort else ReliabilityPolicy.RELIABLE
+        qos = QoSProfile(depth=100, reliability=reliability)
+        self._publishers = [node.create_publisher(Imu, topic, qos) for topic in IMU_TOPICS]
+        self._messages = [Imu() for _ in SENSORS]
+        for sensor, message in zip(SENSORS, self._messages, strict=True):
+            message.header.frame_id = f"imu_{sensor}"
+        self._clock = node.create_publisher(Clock, "/clock", 1) if clock else None
+        self._clock_message = Clock()
+        self._clock_ns: int | None = None
+
+    def unheard(self) -> list[str]:
+        """The topics that nobody subscribes to."""
+        return [each.topic_name for each in self._publishers if not each.get_subscription_count()]
+
+    def publish(self, sensor: int, sample: ImuSample) -> None:
+        self._publishers[sensor].publish(fill_imu(self._messages[sensor], sample))
+
+    def publish_clock(self, time_ns: int) -> None:
+        if self._clock is not None and time_ns != self._clock_ns:
+            self._clock_ns = time_ns
+            fill_stamp(self._clock_message.clock, time_ns)
+            self._clock.publish(self._clock_message)
+
+    def play(self, samples: Samples, *, rate: float = 1.0, restamp: bool = False) -> bool:
+        """Play to the end, and return True; or until `wait` says to stop."""
+        timeline = _Timeline()
+        start_s = time.monotonic()
+        first_ns: int | None = None
+        shift_ns = 0
+        for sensor, sample, received_ns in samples:
+            time_ns = sample.stamp_ns if received_ns is None else received_ns
+            position_ns = timeline.position_ns(sensor, time_ns)
+            if first_ns is None:
+                start_s, first_ns = time.monotonic(), time_ns
+                shift_ns = time.time_ns() - sample.stamp_ns if restamp else 0
+            ahead_s = start_s + position_ns * 1e-9 / rate - time.monotonic()
+            if ahead_s < -_MOST_BEHIND_S and not restamp:
+                start_s -= ahead_s  # after a stall, go on at the same pace and not in a burst
+            if not self._wait(max(ahead_s, 0.0)):
+                return False
+            self.publish_clock(first_ns + shift_ns + position_ns)
+            self.publish(sensor, sample._replace(stamp_ns=sample.stamp_ns + shift_ns))
+        return True
+
+
+class _Timeline:
+    """The time since the first sample, whatever each sensor's clock does."""
+
+    def __init__(self) -> None:
+        self._now_ns = 0
+        self._offsets_ns: dict[int, int] = {}
+
+    def position_ns(self, sensor: int, time_ns: int) -> int:
+        offset = self._offsets_ns.get(sensor, next(iter(self._offsets_ns.values()), time_ns))
+        if not -_MOST_REORDERED_NS < time_ns - offset - self._now_ns < _LONGEST_GAP_NS:
+            offset = time_ns - self._now_ns
+        self._offsets_ns[sensor] = offset
+        self._now_ns = max(self._now_ns, time_ns - offset)
+        return self._now_ns

@@ -1,0 +1,108 @@
+"""Collects what the nodes publish, as the outputs that the pipeline would have given."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from geometry_msgs.msg import Transform
+from rclpy.node import Node
+from rclpy.qos import QoSProfile
+from tf2_msgs.msg import TFMessage
+
+from ckf_gait_ros import msg
+from ckf_gait_ros.core import _vector as vec
+from ckf_gait_ros.core.estimate import Estimate, Pose, Stride
+from ckf_gait_ros.core.pipeline import Output
+from ckf_gait_ros.core.samples import ContactEvent, FootContacts, ImuFrame, Quat, Vec
+from ckf_gait_ros.io._messages import fields
+from ckf_gait_ros.nodes import _topics as topics
+
+
+class Recorder:
+    """For one wearer and a short run whose stamps never repeat: it keeps all in memory."""
+
+    def __init__(self, node: Node) -> None:
+        self.newest: Estimate | None = None
+        self.frames: dict[int, ImuFrame] = {}
+        self._estimates: dict[int, Estimate] = {}
+        self._contacts: dict[int, FootContacts] = {}
+        self._poses: dict[int, Pose] = {}
+        self._events: dict[int, list[ContactEvent]] = defaultdict(list)
+        self._strides: dict[int, list[Stride]] = defaultdict(list)
+        inputs = (
+            (msg.ImuFrame, topics.IMU_FRAME, self._on_frame),
+            (msg.FootContacts, topics.FOOT_CONTACTS, self._on_contacts),
+            (msg.ContactEvent, topics.CONTACT_EVENTS, self._on_event),
+            (msg.JointAngles, topics.JOINT_ANGLES, self._on_angles),
+            (msg.Stride, topics.STRIDES, self._on_stride),
+            (TFMessage, "/tf", self._on_tf),
+        )
+        self._node = node
+        self._topics = [
+            node.create_subscription(*each, QoSProfile(depth=400)).topic_name for each in inputs
+        ]
+
+    def connected(self) -> bool:
+        return all(map(self._node.count_publishers, self._topics))
+
+    def _on_frame(self, message: msg.ImuFrame) -> None:
+        frame = fields.frame_from(message)
+        self.frames[frame.stamp_ns] = frame
+
+    def _on_contacts(self, message: msg.FootContacts) -> None:
+        contacts = fields.contacts_from(message)
+        self._contacts[contacts.stamp_ns] = contacts
+
+    def _on_event(self, message: msg.ContactEvent) -> None:
+        event = fields.event_from(message)
+        self._events[event.detected_ns].append(event)
+
+    def _on_angles(self, message: msg.JointAngles) -> None:
+        self.newest = estimate = fields.estimate_from(message)
+        self._estimates[estimate.stamp_ns] = estimate
+
+    def _on_stride(self, message: msg.Stride) -> None:
+        stride = fields.stride_from(message)
+        self._strides[stride.end_ns].append(stride)
+
+    def _on_tf(self, message: TFMessage) -> None:
+        root = message.transforms[0]
+        if root.child_frame_id.endswith("pelvis"):  # and not the links that only RViz needs
+            self._poses[fields.stamp_ns(root.header.stamp)] = pose_from(message)
+
+    def outputs(self) -> Iterator[Output]:
+        """One for each frame that has its angles and contacts, in order."""
+        events, strides = sorted(self._events), sorted(self._strides)
+        for stamp in sorted(self.frames.keys() & self._estimates.keys() & self._contacts.keys()):
+            yield Output(
+                self.frames[stamp],
+                self._contacts[stamp],
+                tuple(each for key in _take_until(events, stamp) for each in self._events[key]),
+                self._estimates[stamp]._replace(pose=self._poses.get(stamp)),
+                tuple(each for key in _take_until(strides, stamp) for each in self._strides[key]),
+            )
+
+
+def _take_until(stamps: list[int], last: int) -> Iterator[int]:
+    while stamps and stamps[0] <= last:
+        yield stamps.pop(0)
+
+
+def pose_from(message: TFMessage) -> Pose:
+    """The pose in the estimator's /tf message."""
+    pelvis, *legs = (link.transform for link in message.transforms)
+    root = _moved((0.0, 0.0, 0.0), (1.0, 0.0, 0.0, 0.0), pelvis)
+    positions, orientations = [root[0]], [root[1]]
+    for thigh, shank, ankle in (legs[:3], legs[3:]):
+        hip = _moved(*root, thigh)
+        knee = _moved(*hip, shank)
+        positions += (hip[0], knee[0], _moved(*knee, ankle)[0])
+        orientations += (hip[1], knee[1])
+    return Pose(tuple(positions), tuple(orientations))
+
+
+def _moved(position: Vec, orientation: Quat, step: Transform) -> tuple[Vec, Quat]:
+    t, q = step.translation, step.rotation
+    return (
+        vec.add(position, vec.rotate(orientation, (t.x, t.y, t.z))),
+        vec.multiply(orientation, (q.w, q.x, q.y, q.z)),
+    )

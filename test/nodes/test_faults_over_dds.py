@@ -1,0 +1,219 @@
+"""What real drivers, bags and busy computers do to the nodes, on a real walk."""
+
+import math
+import random
+import signal
+import time
+
+import numpy as np
+import pytest
+from rclpy.node import Node
+from ros_support import LAYOUTS, Wearer, assert_same, pipeline_for, values
+from sensor_msgs.msg import Imu
+from tf2_msgs.msg import TFMessage
+
+from ckf_gait_ros.core.estimate import ANGLES
+from ckf_gait_ros.core.samples import LEFT_SHANK, PELVIS, RIGHT_SHANK
+from ckf_gait_ros.io._messages.fields import stamp_ns
+from ckf_gait_ros.msg import JointAngles
+
+KNEES = "left_knee_flexion", "right_knee_flexion"
+
+
+def knee_change_deg(messages, clean, shift_ns=0):
+    """The RMS change of the valid knee angles from those of the clean walk."""
+    valid = [each for each in messages if each.valid]
+    clean = [each for each in clean if each.valid]
+    stamps = [stamp_ns(each.header.stamp) - shift_ns for each in valid]
+    changes = [
+        [getattr(each, knee) for each in valid]
+        - np.interp(
+            stamps, [e.stamp_ns for e in clean], [e.angles[ANGLES.index(knee)] for e in clean]
+        )
+        for knee in KNEES
+    ]
+    return math.degrees(np.sqrt(np.mean(np.square(changes))))
+
+
+def estimates(parameters, frames):
+    pipeline = pipeline_for(parameters)
+    return [pipeline.update(frame).estimate for frame in frames]
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_a_sensor_drops_out_and_returns(ros, walk, calibrated, layout):
+    wearer = Wearer(ros, ros.node, LAYOUTS[layout], calibrated, best_effort=True).ready()
+    angles = wearer.feed(walk[900:1400])
+    assert_same(angles, estimates(calibrated, walk[900:1400]))
+    assert angles[-1].valid
+
+    silent = wearer.said("no messages on /imu/pelvis, /imu/left_shank, /imu/right_shank")
+    assert silent.status == JointAngles.NO_DATA
+    assert math.isnan(silent.left_knee_flexion)
+
+    # The other two go on for as long as it takes to hear the reason.
+    since, others = len(wearer.angles), iter(walk[1400:1900])
+
+    def named_alone():
+        wearer.send(next(others), (PELVIS, RIGHT_SHANK))
+        return wearer.angles[-1].reason.startswith("no messages on /imu/left_shank, though")
+
+    ros.wait_for(named_alone, "the silent topic's name")
+    assert not any(each.valid for each in wearer.angles[since:])
+    angles = wearer.feed(list(others) + walk[1900:2400])
+    assert angles[-1].valid
+    assert JointAngles.CALIBRATING not in {each.status for each in angles}
+    assert float(values(ros.report("left_shank"))["rate_hz"]) == pytest.approx(100.0, rel=0.05)
+    assert values(ros.report(": calibration"))["calibrated"] == "True"
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_a_misnamed_topic_is_named_with_those_that_exist(ros, layout):
+    angles = ros.collect(JointAngles, "gait/joint_angles")
+    run = ros.command("run", "--layout", layout)
+    ros.wait_for(lambda: angles and "nothing publishes an Imu topic" in angles[-1].reason)
+    for topic in ("imu/pelvis", "imu/left_shank", "xsens/right"):
+        ros.node.create_publisher(Imu, topic, 1)
+    ros.wait_for(lambda: "are /imu/left_shank, /imu/pelvis, /xsens/right" in run.log, "the log")
+    assert "/imu/right_shank; the Imu topics that exist are" in angles[-1].reason
+    assert ros.report("right_shank").message == "no messages on /imu/right_shank"
+
+
+def test_loss_reordering_bad_samples_units_and_an_offset_clock(ros, walk, calibrated):
+    frames, chance = walk[800:1700], random.Random(0)
+    shift_ns = time.time_ns()
+    arrivals = []
+    for frame in frames:
+        for sensor, sample in enumerate(frame.samples):
+            due_ns = sample.stamp_ns + shift_ns + chance.randrange(15_000_000)
+            if sensor == PELVIS:
+                sample = sample._replace(acc=tuple(each / 9.81 for each in sample.acc))
+            if sensor != LEFT_SHANK:
+                sample = sample._replace(stamp_ns=sample.stamp_ns + shift_ns)
+            if chance.random() < 0.01:
+                sample = sample._replace(gyr=(math.nan, 0.0, math.inf))
+            if chance.random() > 0.04:
+                arrivals.append((sensor, sample, due_ns))
+    arrivals.sort(key=lambda arrival: arrival[2])
+    # On a bag's clock, which a busy machine cannot disturb.
+    wearer = Wearer(ros, ros.node, ["gait_node"], {**calibrated, "use_sim_time": True}, clock=True)
+    wearer.ready().player.play(arrivals, rate=2.0)
+    wearer.said("no messages")
+
+    walking = [each for each in wearer.angles if stamp_ns(each.header.stamp) > shift_ns + 14e9]
+    assert sum(each.valid for each in walking) > 250
+    assert knee_change_deg(walking, estimates(calibrated, frames), shift_ns) < 2.0
+    assert float(values(ros.report("right_shank"))["loss_percent"]) == pytest.approx(5.0, abs=3.0)
+    assert "sync.pelvis_acc_scale" in wearer.processes["gait_node"].log
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_a_bag_pauses_loops_and_seeks_on_simulated_time(ros, walk, calibrated, layout):
+    parameters = {**calibrated, "use_sim_time": True}
+    trees = ros.collect(TFMessage, "/tf")
+    wearer = Wearer(ros, ros.node, LAYOUTS[layout], parameters, clock=True).ready()
+
+    def play(frames):
+        return wearer.feed(frames, lambda f: wearer.player.publish_clock(f.stamp_ns))
+
+    before = play(walk[1000:1400])
+    assert before[-1].valid
+    wearer.said("no messages")  # though the clock stands still
+    after = play(walk[1400:1500])
+    assert_same(before + after, estimates(calibrated, walk[1000:1500]))
+
+    for jump in (walk[1000:1500], walk[1900:2400]):
+        angles = play(jump)
+        assert JointAngles.CALIBRATING not in {each.status for each in angles}
+        assert angles[-1].valid
+        # Nothing from before the jump is left: it is as if the bag had begun here.
+        start = next(
+            i for i, f in enumerate(jump) if f.stamp_ns == stamp_ns(angles[0].header.stamp)
+        )
+        assert start < 20
+        assert knee_change_deg(angles, estimates(calibrated, jump[start:])) < 0.5
+    pelvis = [tree.transforms[0].transform.translation for tree in trees]
+    assert np.abs(np.diff([(each.x, each.y) for each in pelvis], axis=0)).max() < 0.1
+
+
+@pytest.mark.parametrize("held", ["gait_node", "imu_sync", "estimator"])
+def test_results_are_not_valid_after_a_stall(ros, walk, calibrated, held):
+    executables = LAYOUTS["single" if held == "gait_node" else "separate"]
+    limits = {"node.max_age_s": 0.5, "node.max_backlog_s": 1.5}
+    wearer = Wearer(ros, ros.node, executables, {**calibrated, **limits}).ready()
+    wearer.feed(walk[1000:1400])
+
+    def stall(frames, seconds):
+        since = len(wearer.angles)
+        wearer.processes[held].send_signal(signal.SIGSTOP)
+        ros.spin_for(0.1)
+        for frame in frames:
+            wearer.send(frame)
+        ros.spin_for(seconds)
+        wearer.processes[held].send_signal(signal.SIGCONT)
+        return since
+
+    since = stall(walk[1400:1420], 0.6)
+    ros.report("latency", lambda status: "held up" in status.message)
+    late = [each for each in wearer.angles[since:] if 14e9 <= stamp_ns(each.header.stamp) < 15e9]
+    assert late
+    assert not any(each.valid for each in late)
+
+    since = stall(walk[1420:1450], 1.6)
+    queue = ros.report(f"{held}: queue", lambda status: "overloaded" in status.message)
+    assert int(values(queue)["dropped"]) >= 30
+    assert not any(14.2e9 <= stamp_ns(each.header.stamp) < 15e9 for each in wearer.angles[since:])
+    assert any(each.valid for each in wearer.feed(walk[1450:1900]))
+    assert "old samples are being dropped" in wearer.processes[held].log
+
+
+def test_each_of_three_nodes_is_killed_and_restarted(ros, walk, calibrated):
+    quick = {"node.max_age_s": 2.0, "node.contacts_timeout_s": 0.1}
+    wearer = Wearer(ros, ros.node, LAYOUTS["separate"], {**calibrated, **quick}).ready()
+    assert wearer.feed(walk[1000:1400])[-1].valid
+
+    wearer.processes["step_detector"].kill()
+    assert wearer.feed(walk[1400:1500])[-1].valid
+    ros.report("contacts", lambda status: "detects the contacts itself" in status.message)
+
+    wearer.processes["imu_sync"].kill()
+    wearer.said("is imu_sync running?")
+
+    for name in ("step_detector", "imu_sync"):
+        ros.diagnostics.pop(f"/{name}: queue")
+        wearer.processes[name] = ros.start(name, *wearer.arguments)
+    assert wearer.ready().feed(walk[1500:1900])[-1].valid
+    ros.report("contacts", lambda status: status.message == "from a step detector")
+
+    wearer.processes["estimator"].kill()
+    wearer.processes["estimator"].wait()
+    ros.spin_for(0.1)
+    ros.diagnostics.pop("/estimator: queue")
+    wearer.angles.clear()
+    wearer.processes["estimator"] = ros.start("estimator", *wearer.arguments)
+    assert wearer.ready().feed(walk[1900:2400])[-1].valid
+
+
+def test_two_wearers_in_two_namespaces(ros, walk, calibrated):
+    trees = ros.collect(TFMessage, "/tf")
+    walks = {"anna": walk[1000:1400], "ben": walk[1100:1500]}
+    wearers = {
+        name: Wearer(
+            ros,
+            Node("drivers", namespace=name, context=ros.node.context),
+            ["gait_node"],
+            {**calibrated, "node.frame_prefix": f"{name}_"},
+        )
+        for name in walks
+    }
+    for wearer in wearers.values():
+        wearer.ready()
+    for half in (slice(200), slice(200, None)):
+        for name, wearer in wearers.items():
+            angles = wearer.feed(walks[name][half])
+            assert_same(angles, estimates(calibrated, walks[name])[half])
+    assert {tree.transforms[0].header.frame_id for tree in trees} == {"anna_odom", "ben_odom"}
+    assert "no other wearer" in ros.report("/ben/gait_node: frames").message
+
+    ros.start("estimator", "--ros-args", "-r", "__ns:=/cleo", "-p", "node.frame_prefix:=ben_")
+    ros.report("/ben/gait_node: frames", lambda status: "/cleo has the same" in status.message)

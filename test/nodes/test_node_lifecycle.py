@@ -1,0 +1,108 @@
+"""Starting with good and bad parameters, and stopping."""
+
+import importlib.util
+import signal
+import time
+
+import pytest
+from rcl_interfaces.srv import DescribeParameters, GetParameters, SetParameters
+from rclpy.parameter import Parameter
+from ros_support import LAYOUTS, ros_args
+
+from ckf_gait_ros.cli.main import main
+from ckf_gait_ros.core.config import parameter_specs
+from ckf_gait_ros.msg import JointAngles
+
+
+def ask(ros, kind, name, **request):
+    client = ros.node.create_client(kind, name)
+    ros.wait_for(client.service_is_ready, name)
+    future = client.call_async(kind.Request(**request))
+    ros.wait_for(future.done, name)
+    return future.result()
+
+
+def test_parameters_are_described_and_layered(ros):
+    (ros.folder / "base.yaml").write_text("body: {left_thigh_m: 0.4, right_thigh_m: 0.4}")
+    given = {"body.height_m": 1.9, "body.right_thigh_m": 0.45, "node.max_age_s": 1}
+    ros.command("run", "--config", "base.yaml", "--height", "1.6", *ros_args(given))
+    names = ["body.height_m", "body.left_thigh_m", "body.right_thigh_m", "node.max_age_s"]
+    answer = ask(ros, GetParameters, "gait_node/get_parameters", names=names)
+    assert [value.double_value for value in answer.values] == [1.6, 0.4, 0.45, 1.0]
+
+    specs = parameter_specs()
+    answer = ask(ros, DescribeParameters, "gait_node/describe_parameters", names=list(specs))
+    for spec, descriptor in zip(specs.values(), answer.descriptors, strict=True):
+        assert descriptor.description.startswith(spec.description)
+        ranges = [*descriptor.floating_point_range, *descriptor.integer_range]
+        assert [each.to_value for each in ranges] == list((spec.limits or ())[1:])
+
+    change = Parameter("body.height_m", value=1.7).to_parameter_msg()
+    (result,) = ask(ros, SetParameters, "gait_node/set_parameters", parameters=[change]).results
+    assert not result.successful
+
+
+@pytest.mark.parametrize(
+    ("executable", "words", "named"),
+    [
+        ("gait_node", ros_args({"body.height_m": 172}), "body.height_m must be between"),
+        ("imu_sync", ros_args({"sync.max_gap": 0.2}), "did you mean sync.max_gap_s"),
+        ("step_detector", ros_args({"calibration_file": "absent.yaml"}), "absent.yaml"),
+        ("estimator", ros_args({"calibration_file": "broken.yaml"}), "broken.yaml"),
+        ("estimator", ros_args({"estimator": 3}), "estimator must be text"),
+        ("gait_node", ["--ros-args", "--params-file", "absent.yaml"], "absent.yaml"),
+        ("gait_node", ["--height", "1.7"], "--height"),
+    ],
+)
+def test_a_bad_start_is_refused_by_name(ros, executable, words, named):
+    (ros.folder / "broken.yaml").write_text("format_version: 1\nbody: [")
+    process = ros.start(executable, *words)
+    assert process.wait(60) == 1
+    assert named in process.log.splitlines()[-1]
+
+
+@pytest.mark.parametrize(
+    ("layout", "events", "signals"),
+    [
+        ("single", True, [signal.SIGINT] * 40),
+        ("single", False, [signal.SIGINT] * 40),
+        ("single", True, [signal.SIGTERM]),
+        ("separate", True, [signal.SIGTERM]),
+    ],
+    ids=["ctrl-c", "ctrl-c, plain executor", "terminate", "terminate, three processes"],
+)
+def test_a_signal_ends_it_cleanly_with_a_last_word(ros, layout, events, signals):
+    angles = ros.collect(JointAngles, "gait/joint_angles")
+    run = ros.command("run", "--layout", layout, *ros_args({"node.events_executor": events}))
+    ros.wait_for(lambda: angles, "the first message")
+    for number in signals:  # spread over the whole of the clean-up
+        run.send_signal(number)
+        time.sleep(0.005)
+    assert run.wait(60) == 0
+    ros.wait_for(lambda: angles[-1].reason == "the estimator has stopped", "the last word")
+    assert not any(each.valid for each in angles)
+
+
+def test_three_processes_end_when_their_parent_is_killed(ros):
+    run = ros.command("run", "--layout", "separate")
+    ros.wait_for(lambda: set(LAYOUTS["separate"]) <= set(ros.node.get_node_names()), "the nodes")
+    run.kill()
+    ros.wait_for(lambda: ros.node.get_node_names() == ["test"], "the nodes' end")
+    assert "Error" not in run.log
+
+
+@pytest.mark.parametrize("words", [["run"], ["play", "anything"], ["demo"]])
+def test_commands_say_what_is_missing_without_ros(words, monkeypatch, capsys):
+    find = importlib.util.find_spec
+    monkeypatch.setattr(importlib.util, "find_spec", lambda n: None if n == "rclpy" else find(n))
+    assert main(words) == 1
+    assert "needs ROS 2, and Python cannot find rclpy" in capsys.readouterr().err
+
+
+def test_a_node_imports_nothing_heavy(ros):
+    angles = ros.collect(JointAngles, "gait/joint_angles")
+    run = ros.python("-X", "importtime", "-m", "ckf_gait_ros.cli", "run")
+    ros.wait_for(lambda: angles, "the first message")
+    imported = {line.rpartition("|")[2].strip() for line in run.log.splitlines()}
+    assert "rclpy" in imported
+    assert not imported & {"scipy", "pandas", "plotly", "matplotlib", "vqf", "rosbags", "tqdm"}

@@ -1,0 +1,238 @@
+"""Real nodes in processes of their own, on loopback, and a node of the test's to talk to them."""
+
+import contextlib
+import os
+import signal
+import subprocess
+import sys
+import time
+
+import numpy as np
+import pytest
+
+from ckf_gait_ros.core.config import Config
+from ckf_gait_ros.core.errors import GaitError
+from ckf_gait_ros.core.pipeline import Pipeline
+from ckf_gait_ros.io.calibration_file import load_calibration
+from ckf_gait_ros.nodes._process import private_domain, require_ros
+
+try:
+    require_ros()
+except GaitError as error:
+    pytest.skip(str(error), allow_module_level=True)
+
+from diagnostic_msgs.msg import DiagnosticArray
+from rclpy.qos import QoSProfile
+from std_srvs.srv import Trigger
+
+from ckf_gait_ros.io._messages.fields import estimate_from, stamp_ns
+from ckf_gait_ros.msg import JointAngles
+from ckf_gait_ros.nodes._executor import make_executor, ros_node
+from ckf_gait_ros.nodes._player import Player
+
+TIMEOUT_S = 20.0
+LAYOUTS = {"single": ["gait_node"], "separate": ["imu_sync", "step_detector", "estimator"]}
+# A busy machine holds a node up for longer than a robot may, so most tests allow for it.
+PATIENT = {"node.max_age_s": 10.0, "node.max_backlog_s": 10.0, "node.contacts_timeout_s": 10.0}
+_AHEAD = 40  # frames that are fed before their angles are awaited
+
+
+def ros_args(parameters=(), namespace="", remaps=()):
+    words = ["--ros-args"]
+    for name, value in dict(parameters).items():
+        words += ["-p", f"{name}:={value}"]
+    for rule in [*remaps, *([f"__ns:={namespace}"] if namespace else [])]:
+        words += ["-r", rule]
+    return words
+
+
+class Process(subprocess.Popen):
+    """Python with these arguments; all that it prints is in `log`."""
+
+    def __init__(self, folder, arguments):
+        self._path = folder / f"{time.monotonic_ns()}.log"
+        with self._path.open("w") as file:
+            super().__init__(
+                [sys.executable, *map(str, arguments)],
+                stdout=file,
+                stderr=subprocess.STDOUT,
+                cwd=folder,
+                start_new_session=True,
+            )
+
+    @property
+    def log(self):
+        return self._path.read_text()
+
+    def crashed(self):
+        return self.poll() and "Traceback" in self.log
+
+    def end(self):
+        """End it and its children, gently at first so that DDS frees its shared memory."""
+        if self.poll() is None:
+            os.killpg(self.pid, signal.SIGCONT)
+            self.terminate()
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                self.wait(10.0)
+        if self.poll() is None:
+            os.killpg(self.pid, signal.SIGKILL)
+            self.wait()
+
+
+class Ros:
+    """A ROS domain with the test's own node in it."""
+
+    def __init__(self, folder, node):
+        self.folder, self.node = folder, node
+        self.executor = make_executor(node)
+        self.processes = []
+        self.diagnostics = {}
+        node.create_subscription(DiagnosticArray, "/diagnostics", self._on_diagnostics, 100)
+
+    def _on_diagnostics(self, message):
+        self.diagnostics.update({status.name: status for status in message.status})
+
+    def python(self, *arguments):
+        self.processes.append(Process(self.folder, arguments))
+        return self.processes[-1]
+
+    def command(self, *words):
+        """Start `ckf-gait`."""
+        return self.python("-m", "ckf_gait_ros.cli", *words)
+
+    def start(self, executable, *words):
+        code = f"import sys; from ckf_gait_ros.nodes.main import {executable} as f; sys.exit(f())"
+        return self.python("-c", code, *words)
+
+    def collect(self, kind, topic, **options):
+        """A list that fills with the topic's messages while the test waits."""
+        messages = []
+        self.node.create_subscription(
+            kind, topic, messages.append, QoSProfile(depth=400), **options
+        )
+        return messages
+
+    def wait_for(self, condition, what="the condition"):
+        deadline = time.monotonic() + TIMEOUT_S
+        while not (result := condition()):
+            if time.monotonic() > deadline or any(map(Process.crashed, self.processes)):
+                logs = "\n".join(process.log for process in self.processes)
+                pytest.fail(f"gave up waiting for {what}\n{logs}")
+            self.executor.spin_once(timeout_sec=0.02)
+        return result
+
+    def spin_for(self, seconds):
+        """Let time pass where the passing of time is the input."""
+        end = time.monotonic() + seconds
+        while (left := end - time.monotonic()) > 0.0:
+            self.executor.spin_once(timeout_sec=left)
+        return True
+
+    def call(self, service):
+        client = self.node.create_client(Trigger, service)
+        self.wait_for(client.service_is_ready, service)
+        future = client.call_async(Trigger.Request())
+        self.wait_for(future.done, f"the answer of {service}")
+        return future.result()
+
+    def report(self, name, accept=lambda status: True):
+        """Wait for an acceptable diagnostic status whose name ends in `name`."""
+
+        def found():
+            named = (each for key, each in self.diagnostics.items() if key.endswith(name))
+            return next(filter(accept, named), None)
+
+        return self.wait_for(found, f"the diagnostics of {name}")
+
+
+class Wearer:
+    """One set of nodes, with the test as its three drivers."""
+
+    def __init__(self, ros, node, executables, parameters=(), *, best_effort=False, clock=False):
+        self.ros = ros
+        self.namespace = node.get_namespace().rstrip("/")
+        self.angles = ros.collect(JointAngles, f"{self.namespace}/gait/joint_angles")
+        self.player = Player(node, ros.spin_for, best_effort=best_effort, clock=clock)
+        self.arguments = ros_args({**PATIENT, **dict(parameters)}, self.namespace)
+        self.processes = {name: ros.start(name, *self.arguments) for name in executables}
+
+    def ready(self):
+        wait_until_ready(self.ros, self.angles, self.processes, self.namespace)
+        self.ros.wait_for(lambda: not self.player.unheard(), "subscribers to the IMU topics")
+        return self
+
+    def send(self, frame, sensors=range(3)):
+        for sensor in sensors:
+            self.player.publish(sensor, frame.samples[sensor])
+
+    def feed(self, frames, before_each=lambda frame: None):
+        """Send clean frames as fast as the nodes take them, and give the angles that answer."""
+        stamps = {frame.stamp_ns for frame in frames}
+        answers, read = [], len(self.angles)
+
+        def caught_up(frame):
+            nonlocal read
+            new, read = self.angles[read:], len(self.angles)
+            answers.extend(each for each in new if _answers(each, stamps))
+            return answers and stamp_ns(answers[-1].header.stamp) >= frame.stamp_ns
+
+        for index, frame in enumerate(frames):
+            before_each(frame)
+            self.send(frame)
+            if index >= 2 * _AHEAD and index % _AHEAD == 0:
+                self.ros.wait_for(lambda i=index: caught_up(frames[i - _AHEAD]), "angles")
+        self.ros.wait_for(lambda: caught_up(frames[-1]), "the last frame's angles")
+        return answers
+
+    def said(self, words):
+        """Wait for the newest angles to be invalid, for a reason with these words."""
+        self.ros.wait_for(lambda: self.angles and words in self.angles[-1].reason, repr(words))
+        assert not self.angles[-1].valid
+        return self.angles[-1]
+
+
+def _answers(angles, stamps):
+    return stamp_ns(angles.header.stamp) in stamps and not angles.reason.startswith("no messages")
+
+
+def wait_until_ready(ros, angles, executables, namespace=""):
+    """Each node has reported, a second after it started, and the drivers have been found."""
+    for name in executables:
+        ros.report(f"{namespace}/{name}: queue")
+    ros.wait_for(lambda: angles and "there is a publisher" in angles[-1].reason, "the drivers")
+
+
+@contextlib.contextmanager
+def ros_domain(folder):
+    with private_domain(), ros_node("test") as node:
+        ros = Ros(folder, node)
+        try:
+            yield ros
+        finally:
+            for process in ros.processes:
+                process.end()
+            ros.executor.shutdown()
+    for process in ros.processes:
+        assert "Traceback" not in process.log, process.log
+
+
+def values(status):
+    return {each.key: each.value for each in status.values}
+
+
+def pipeline_for(parameters):
+    """What the nodes must agree with."""
+    config = Config().updated(parameters)
+    saved = load_calibration(config.calibration_file) if config.calibration_file else None
+    return Pipeline(config, saved)
+
+
+def assert_same(messages, estimates):
+    """The messages are these estimates, to the last bit."""
+    heard = [estimate_from(message) for message in messages]
+    assert [each[:3] for each in heard] == [each[:3] for each in estimates]
+    np.testing.assert_array_equal(*([_numbers(e) for e in each] for each in (heard, estimates)))
+
+
+def _numbers(estimate):
+    return *estimate.angles, *estimate.rates, *estimate.stddevs, *estimate.phase
