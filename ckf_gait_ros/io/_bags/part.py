@@ -14,11 +14,12 @@ from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.core.samples import ImuSample
 from ckf_gait_ros.io._bags import scan
 from ckf_gait_ros.io._bags.scan import Damaged, Message, zstd
+from ckf_gait_ros.io._bags.scan_sqlite import scan_sqlite
 from ckf_gait_ros.io._messages.imu_bytes import sample_from_cdr, sample_from_ros1
 
 _KINDS = {
     scan.MCAP_MAGIC: ("ROS 2 bag (MCAP)", scan.scan_mcap),
-    scan.SQLITE_MAGIC: ("ROS 2 bag (SQLite)", scan.scan_sqlite),
+    scan.SQLITE_MAGIC: ("ROS 2 bag (SQLite)", scan_sqlite),
     scan.ROS1_MAGIC: ("ROS 1 bag", scan.scan_ros1),
 }
 _LATE_NS = 10**9

@@ -33,6 +33,7 @@ MCAP_MAGIC, ROS1_MAGIC, SQLITE_MAGIC = b"\x89MCAP0\r\n", b"#ROSBAG V2.0\n", b"SQ
 ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"
 IMU_TYPES = ("sensor_msgs/msg/Imu", "sensor_msgs/Imu")
 
+_SECTOR_BYTES = 512
 _DECOMPRESSORS: dict[bytes, Callable[[], Any]] = {
     b"zstd": zstd.ZstdDecompressor,
     b"lz4": lz4.frame.LZ4FrameDecompressor,
@@ -46,6 +47,29 @@ _UINT32, _TWO_UINT32 = struct.Struct("<I"), struct.Struct("<II")
 
 class Damaged(Exception):
     """The file ends here, or cannot be read past here."""
+
+
+def written_size(path: Path) -> int:
+    """The file's size, less the zeros that a power loss leaves where data were still to come."""
+    with path.open("rb") as file:
+        size = end = file.seek(0, io.SEEK_END)
+        while end:
+            start = file.seek(max(0, end - 2**16))
+            end = start + len(file.read(end - start).rstrip(b"\0"))
+            if end > start:
+                break
+    return end if size - end >= _SECTOR_BYTES else size
+
+
+class _Written(io.FileIO):
+    """A file that ends at its `written_size`."""
+
+    def __init__(self, path: Path):
+        self._size = written_size(path)
+        super().__init__(path)
+
+    def readinto(self, buffer: Any) -> int | None:
+        return super().readinto(memoryview(buffer)[: max(0, self._size - self.tell())])
 
 
 def decompressed(kind: bytes, data: bytes) -> bytes:
@@ -63,7 +87,7 @@ def decompressed(kind: bytes, data: bytes) -> bytes:
 def scan_mcap(path: Path) -> Iterator[Message]:
     imu_schemas: set[int] = set()
     topics: dict[int, str] = {}
-    with path.open("rb") as file, _as_damage():
+    with io.BufferedReader(_Written(path)) as file, as_damage():
         file.seek(len(MCAP_MAGIC))
         for kind, record in _mcap_records(file, None):
             if kind == _MESSAGE:
@@ -113,7 +137,7 @@ def _mcap_chunk(file: BinaryIO, size: int) -> Iterator[tuple[int, bytes]]:
 
 def scan_ros1(path: Path) -> Iterator[Message]:
     topics: dict[bytes, str] = {}
-    with path.open("rb") as file, _as_damage():
+    with io.BufferedReader(_Written(path)) as file, as_damage():
         file.seek(len(ROS1_MAGIC))
         header = _fields(_sized(file))
         _sized(file)
@@ -152,30 +176,8 @@ def _fields(header: bytes) -> dict[bytes, bytes]:
     return fields
 
 
-def scan_sqlite(path: Path) -> Iterator[Message]:
-    """With a log beside it, `path` must be a copy: SQLite moves the log into the database."""
-    has_log = path.with_name(path.name + "-wal").exists()
-    uri = path.absolute().as_uri() + ("" if has_log else "?immutable=1")
-    with contextlib.closing(sqlite3.connect(uri, uri=True)) as database, _as_damage():
-        database.execute("PRAGMA writable_schema = ON")  # or it refuses a file that is too short
-        kinds = database.execute("SELECT id, name, type FROM topics")
-        topics = {key: str(name) for key, name, kind in kinds if kind in IMU_TYPES}
-        wanted = ",".join(str(int(key)) for key in topics)
-        rows = database.execute(
-            f"SELECT topic_id, timestamp, data FROM messages WHERE +topic_id IN ({wanted}) "
-            "ORDER BY rowid"
-        )
-        for key, time_ns, data in rows:
-            if not isinstance(time_ns, int) or not isinstance(data, bytes):
-                raise Damaged
-            yield topics[key], time_ns, data
-        (page_size,) = database.execute("PRAGMA page_size").fetchone()
-        if path.stat().st_size % page_size:  # the missing part of a page reads as zeros
-            raise Damaged
-
-
 @contextlib.contextmanager
-def _as_damage() -> Iterator[None]:
+def as_damage() -> Iterator[None]:
     try:
         yield
     except GaitError:

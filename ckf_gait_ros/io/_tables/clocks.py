@@ -1,5 +1,6 @@
 """From a table's time columns to stamps in whole nanoseconds, with nothing lost to floats."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
@@ -9,7 +10,7 @@ import numpy as np
 
 from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.io._tables.dates import DAY_NS, has_date, parse_moment
-from ckf_gait_ros.io._tables.numbers import CellError, decimal_mark, floats, plain
+from ckf_gait_ros.io._tables.numbers import CellError, floats, plain
 from ckf_gait_ros.io._tables.rows import Rows
 
 RATE_LIMITS_HZ = (5.0, 5000.0)
@@ -90,7 +91,7 @@ class CounterClock(Clock):
         def stamps(rows: Rows) -> np.ndarray:
             nonlocal count, position
             if self.columns:
-                counts = whole_numbers(rows, self.columns[0], ".", 1)
+                counts = read_counts(rows, self.columns[0])
                 late = self.wrap // 64  # so far back is a late packet, and not a long gap
                 steps = (np.diff(counts, prepend=count) + late) % self.wrap - late
                 ticks = position + np.cumsum(steps)
@@ -130,7 +131,6 @@ def time_clock(rows: Rows, columns: tuple[int, ...], units_ns: tuple[int, ...], 
     if ":" in cells[0]:
         clock = _date_clock(rows, columns)
     else:
-        mark = decimal_mark(cells) or mark
         if not all(units_ns):
             values = rows.parsed(columns[-1], lambda column: _large_floats(column, mark))
             columns, units_ns = columns[-1:], (_unit_ns(typical_step(values), where),)
@@ -169,6 +169,12 @@ def whole_numbers(rows: Rows, column: int, mark: str, unit: int) -> np.ndarray:
         return np.array([round(value * unit) for value in exact], np.int64)
 
     return rows.parsed(column, parse)
+
+
+def read_counts(rows: Rows, column: int) -> np.ndarray:
+    """A counter has no fractions, so 27.626 is in the thousands."""
+    is_grouped = re.search(r"\.(?!000\b)\d{3}\b", " ".join(rows.column(column)))
+    return whole_numbers(rows, column, "," if is_grouped else ".", 1)
 
 
 def _large_floats(cells: list[str], mark: str) -> np.ndarray:

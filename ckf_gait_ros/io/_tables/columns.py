@@ -109,6 +109,12 @@ def words(name: str) -> list[str]:
     return re.findall(r"(?:[^\W_]|\ufffd)+", name.replace("°", " deg ").lower())
 
 
+@functools.lru_cache(maxsize=256)
+def label_key(label: str) -> str:
+    """One spelling for "Left shank" and "left_shank"."""
+    return "".join(words(label))
+
+
 def unit_key(text: str) -> str:
     """One spelling for m/s², m/s^2, m_s2 and m·s⁻²."""
     return "".join(word for word in words(text) if word not in ("in", "per"))
@@ -127,8 +133,10 @@ def classify(heading: str) -> Column | None:
         if fixed := _FIXED.get("".join(words(text))):
             return Column(*fixed)
     notes = _BRACKETS.findall(heading)
+    name = " ".join(words(_BRACKETS.sub(" ", heading)))
     axes = [note for note in notes if note.strip().lower() in ("w", "x", "y", "z")]
-    name = " ".join(words(" ".join([_BRACKETS.sub(" ", heading), *axes])))
+    if axes and not _measurement(name, ""):  # as in "acc[x]"
+        name += " " + axes[0].strip().lower()
     unit = unit_key(" ".join(note for note in notes if note not in axes))
     return _measurement(name, unit) or _time(name, unit)
 

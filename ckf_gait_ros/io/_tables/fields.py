@@ -1,6 +1,8 @@
 """Sorting a table's columns by sensor and quantity, and reading one quantity's values."""
 
 import re
+from collections.abc import Mapping
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +13,9 @@ from ckf_gait_ros.io._tables.layout import Layout
 from ckf_gait_ros.io._tables.numbers import floats
 from ckf_gait_ros.io._tables.rows import Rows
 
+Marks = Mapping[int, str]
+"""The decimal mark of each column."""
+
 
 class Field(NamedTuple):
     """One quantity's columns, in the order of its axes."""
@@ -19,8 +24,8 @@ class Field(NamedTuple):
     scales: tuple[float, ...]
     """To SI units."""
 
-    def values(self, rows: Rows, mark: str) -> np.ndarray:
-        parts = [rows.parsed(index, lambda cells: floats(cells, mark)) for index in self.columns]
+    def values(self, rows: Rows, marks: Marks) -> np.ndarray:
+        parts = [rows.parsed(index, partial(floats, mark=marks[index])) for index in self.columns]
         values = np.column_stack(parts)
         return np.where(np.abs(values) < 1e100, values, np.nan) * self.scales
 

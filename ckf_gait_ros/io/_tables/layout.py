@@ -56,7 +56,9 @@ def find_layout(path: Path) -> Layout:
 def _plain_layout(path: Path, lines: list[str]) -> Layout:
     start, dialect = _find_header(path, lines)
     reader = dialect.reader([_uncommented(lines[start]), *lines[start + 1 :]])
-    header = _with_units_joined(next(reader))
+    header = [cell.strip() for cell in next(reader)]
+    if dialect.separator == " ":
+        header = _with_units_joined(header)
     end, header_rows = start + reader.line_num, [header]
     headings = list(header)
     below: list[str] = next((row for row in reader if "".join(row).strip()), [])
@@ -123,7 +125,7 @@ def _with_units_joined(cells: list[str]) -> list[str]:
         if joined and cell.startswith(("(", "[")) and classify(cell) is None:
             joined[-1] += " " + cell
         else:
-            joined.append(cell.strip())
+            joined.append(cell)
     return joined
 
 

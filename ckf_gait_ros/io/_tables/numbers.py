@@ -6,7 +6,8 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-_MISSING = {"", "-", "na", "n/a", "#n/a", "#nv", "nan", "-nan", "null", "none", "<na>", "nat"}
+_MISSING = {"", "-", "na", "n/a", "nan", "-nan", "null", "none", "<na>", "nat"}
+_MISSING |= {"#n/a", "#nv", "#div/0!", "#value!", "#num!", "#ref!"}  # a spreadsheet's errors
 _TIDY = str.maketrans({"−": "-", "–": "-", "’": "'", "\xa0": " ", "\u202f": " ", "\u2009": " "})
 _PLAIN = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d{1,3})?")
 _NUMBER_LIKE = re.compile(r"""["'=\s]*[-+−–]?[.,]?\d[-+\d.,:/'’\seETZ]*"?""")
@@ -37,7 +38,11 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
         text = _tidied(cell)
         place = max(text.rfind("."), text.rfind(","))
         grouped = _GROUPED.fullmatch(text)
-        if place >= 0 and is_number_like(text) and not (grouped and not grouped["rest"]):
+        if place < 0 or not is_number_like(text):
+            continue
+        if text.count(text[place]) > 1:  # so it groups, and the other is the mark
+            votes["," if text[place] == "." else "."] += 1
+        elif not grouped or grouped["rest"]:
             votes[text[place]] += 1
     return max(votes, key=votes.__getitem__) if any(votes.values()) else None
 

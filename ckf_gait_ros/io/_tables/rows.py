@@ -103,7 +103,9 @@ class _RowReader:
 
     def _mend(self, row: list[str], line: int) -> bool:
         """Whether an unusual row holds data; if so, it is brought to the header's width."""
-        if all(map(is_missing, row)) or row[0].lstrip().startswith(("#", "//")):
+        if all(map(is_missing, row)):
+            return False
+        if row[0].lstrip().startswith(("#", "//")) and not is_missing(row[0]):
             return False
         numbers = [index for index, cell in enumerate(row) if is_number_like(cell)]
         if not numbers:
@@ -146,17 +148,21 @@ class _RowReader:
                 raise self._error(line, "a quotation mark is never closed")
 
     def _is_cut(self, cells: list[list[str]]) -> bool:
-        """A last line with no line end was cut if its last cell is shorter than all before it."""
+        """Whether a last line with no line end has lost the end of its last cell."""
         if self._last_line.endswith("\n") or len(cells) < 2:
             return False
-        if self._last_line.count('"') % 2:
-            return True
-        *earlier, last = (len(re.split("[.,]", row[-1].strip())[-1]) for row in cells[-50:])
         ending = cells[-1][-1].strip()
-        lost_mark = all(re.search("[.,]", row[-1]) for row in cells[-50:-1]) and not re.search(
-            "[.,]", ending
-        )
-        return last < min(earlier) or lost_mark or bool(re.search(r"\d[eE][-+]?0?$", ending))
+        if self._last_line.count('"') % 2 or re.search(r"\d[eE][-+]?0?$", ending):
+            return True
+        *earlier, last = (_tail_length(row[-1]) for row in cells)
+        if last >= min(earlier):
+            return False
+        # Where trailing zeros are left off, a whole number may lack one or two digits by chance.
+        if min(earlier) < max(earlier) < last + 3:
+            name = self._layout.path.name
+            self._warn(f"{name} has no line end, so its last number, {ending}, may lack digits")
+            return False
+        return True
 
     def _error(self, line: int, problem: str) -> GaitError:
         return GaitError(f"{self._layout.path}, line {line}: {problem}")
@@ -164,3 +170,9 @@ class _RowReader:
 
 def _filled_length(cells: Sequence[str]) -> int:
     return max((index + 1 for index, cell in enumerate(cells) if cell.strip()), default=0)
+
+
+def _tail_length(cell: str) -> int:
+    """Grows as a number is written: by its decimals, or where there are none, by its digits."""
+    mark = re.search("[.,]", cell)
+    return 100 + len(cell[mark.end() :].strip()) if mark else len(cell.strip())

@@ -8,7 +8,8 @@ import numpy as np
 
 from ckf_gait_ros.io._tables import motion
 from ckf_gait_ros.io._tables.clocks import Clock
-from ckf_gait_ros.io._tables.fields import Field
+from ckf_gait_ros.io._tables.columns import label_key
+from ckf_gait_ros.io._tables.fields import Field, Marks
 from ckf_gait_ros.io._tables.layout import Layout
 from ckf_gait_ros.io._tables.numbers import is_missing
 from ckf_gait_ros.io._tables.rows import Rows, Warn, read_rows
@@ -28,6 +29,7 @@ class Selection:
     layout: Layout
     label_column: int | None = None
     label: str = ""
+    notice: str = ""
 
     def rows(self, warn: Warn, filled: tuple[int, ...] = ()) -> Iterator[Rows]:
         """Without the rows in which a `filled` column is empty."""
@@ -35,7 +37,7 @@ class Selection:
         for rows in read_rows(self.layout, warn):
             if self.label_column is not None:
                 labels = rows.column(self.label_column)
-                rows = rows.where([cell.strip() == self.label for cell in labels])
+                rows = rows.where([label_key(cell) == label_key(self.label) for cell in labels])
             for column in filled:
                 keep = [cell[-1:].isdigit() or not is_missing(cell) for cell in rows.column(column)]
                 if not all(keep):
@@ -54,8 +56,8 @@ class Orientation:
     field: Field
     is_ned: bool = False
 
-    def values(self, rows: Rows, mark: str) -> np.ndarray:
-        quat = self.field.values(rows, mark)
+    def values(self, rows: Rows, marks: Marks) -> np.ndarray:
+        quat = self.field.values(rows, marks)
         if self.form != "quat":
             quat = motion.from_matrix(quat) if self.form == "matrix" else motion.from_euler(quat)
         return motion.ned_to_enu(quat) if self.is_ned else quat
@@ -68,7 +70,7 @@ class OrientationFile:
     selection: Selection
     clock: Clock
     field: Field
-    mark: str
+    marks: Marks
 
     def attached(self, blocks: Iterator[Block], warn: Warn) -> Iterator[Block]:
         source, stamper = self.selection.rows(warn, self.clock.columns), self.clock.stamper()
@@ -80,7 +82,7 @@ class OrientationFile:
                     break
                 first = max(0, int(np.searchsorted(stamps, block.stamps_ns[0])) - 1)
                 stamps = np.concatenate([stamps[first:], stamper(rows)])
-                quat = np.vstack([quat[first:], self.field.values(rows, self.mark)])
+                quat = np.vstack([quat[first:], self.field.values(rows, self.marks)])
             yield block._replace(quat=motion.interpolated(block.stamps_ns, stamps, quat))
 
 
@@ -89,8 +91,7 @@ class TableSensor:
     selection: Selection
     format: str
     clock: Clock
-    mark: str
-    """The decimal mark."""
+    marks: Marks
     acc: Field
     acc_is_free: bool = False
     """`acc` is in the world's axes, without gravity."""
@@ -109,15 +110,15 @@ class TableSensor:
     def _blocks(self, warn: Warn) -> Iterator[Block]:
         stamper, deriver = self.clock.stamper(), motion.RateDeriver()
         for rows in self.selection.rows(warn, self.clock.columns):
-            stamps, acc = stamper(rows), self.acc.values(rows, self.mark)
+            stamps, acc = stamper(rows), self.acc.values(rows, self.marks)
             if self.shares_rows:
                 keep = ~np.isnan(acc).all(axis=1)
                 if not keep.any():
                     continue
                 rows, stamps, acc = rows.where(keep.tolist()), stamps[keep], acc[keep]
-            quat = self.orientation.values(rows, self.mark) if self.orientation else None
+            quat = self.orientation.values(rows, self.marks) if self.orientation else None
             if self.gyr:
-                gyr = self.gyr.values(rows, self.mark)
+                gyr = self.gyr.values(rows, self.marks)
             if quat is not None:
                 if not self.gyr:
                     gyr = deriver.rates(stamps, quat)

@@ -6,10 +6,10 @@ from pathlib import Path
 
 from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.io._tables import clocks, xsens
-from ckf_gait_ros.io._tables.columns import AXES
-from ckf_gait_ros.io._tables.fields import Field, Header
+from ckf_gait_ros.io._tables.columns import AXES, label_key
+from ckf_gait_ros.io._tables.fields import Field, Header, Marks
 from ckf_gait_ros.io._tables.layout import find_layout
-from ckf_gait_ros.io._tables.numbers import decimal_mark, is_missing
+from ckf_gait_ros.io._tables.numbers import decimal_mark
 from ckf_gait_ros.io._tables.rows import Rows, read_rows
 from ckf_gait_ros.io._tables.sensor import Orientation, OrientationFile, Selection, TableSensor
 
@@ -44,9 +44,9 @@ def with_quaternion_file(sensor: TableSensor, path: Path) -> TableSensor:
     field = header.field("bare", "") or header.field("quat", "")
     if field is None:
         raise header.missing("W")
-    mark = _mark(rows, field.columns)
-    clock = _time_clock(header, selection, "", mark)
-    file = OrientationFile(selection=selection, clock=clock, field=field, mark=mark)
+    marks = _marks(header, rows)
+    clock = _time_clock(header, selection, "", marks)
+    file = OrientationFile(selection=selection, clock=clock, field=field, marks=marks)
     return replace(sensor, orientation_file=file)
 
 
@@ -54,14 +54,19 @@ def _labelled(header: Header) -> list[Selection]:
     """The sensors of a table with a row for each sample of each. They may follow one another."""
     for column in header.find("label"):
         counts: Counter[str] = Counter()
+        labels: dict[str, str] = {}
         for rows in read_rows(header.layout, _ignore):
-            counts.update(map(str.strip, rows.column(column)))
+            for label, count in Counter(rows.column(column)).items():
+                counts[labels.setdefault(label_key(label), label.strip())] += count
             if len(counts) > MAX_SENSORS:
                 break
         else:
-            labels = [label for label, count in counts.items() if label and count > 1]
-            if len(labels) > 1:
-                return [Selection(header.layout, column, label) for label in labels]
+            sensors = [label for label, count in counts.items() if label and count > 1]
+            strays = counts.total() - sum(counts[label] for label in sensors)
+            heading = header.layout.headings[column]
+            notice = f"{strays} rows name no sensor in column {heading}, and are left out"
+            if len(sensors) > 1:
+                return [Selection(header.layout, column, s, notice * bool(strays)) for s in sensors]
     return []
 
 
@@ -81,18 +86,18 @@ def _sensor(header: Header, selection: Selection, name: str, rate_hz: float | No
         notices.append("its acceleration has no gravity, which is restored from the orientation")
     if xsens.setting(header, "SyncStatus").lower().startswith("un"):
         notices.append("the DOTs were not synchronised, so their clocks may differ")
-    mark = _mark(rows, [i for i, column in header.columns.items() if column.quantity in AXES])
+    marks = _marks(header, rows)
     if product and not header.find("time", name):
         clock = xsens.counter_clock(header, rows, product, rate_hz)
         if clock is None:
-            rate_hz = _rate_from_motion(header, selection, mark, gyr, orientation)
+            rate_hz = _rate_from_motion(header, selection, marks, gyr, orientation)
             clock = xsens.counter_clock(header, rows, product, rate_hz)
             notices.append(f"it states no sample rate; its motion gives {rate_hz or 0:g} Hz")
         if clock is None:
             raise GaitError(f"{path} states no sample rate; give it with --sample-rate")
     else:
         try:
-            clock = _time_clock(header, selection, name, mark)
+            clock = _time_clock(header, selection, name, marks)
         except GaitError as error:
             if rate_hz is None or "--sample-rate" not in str(error):
                 raise
@@ -102,12 +107,12 @@ def _sensor(header: Header, selection: Selection, name: str, rate_hz: float | No
         selection=selection,
         format=product or ("APDM" if is_apdm else "table"),
         clock=clock,
-        mark=mark,
+        marks=marks,
         acc=acc,
         acc_is_free=is_free,
         gyr=gyr,
         orientation=orientation,
-        notices=[*notices, clock.notice] if clock.notice else notices,
+        notices=[notice for notice in (*notices, clock.notice, selection.notice) if notice],
     )
 
 
@@ -144,7 +149,7 @@ def _orientation(header: Header, name: str, product: str, notices: list[str]) ->
     return None
 
 
-def _time_clock(header: Header, selection: Selection, name: str, mark: str) -> clocks.Clock:
+def _time_clock(header: Header, selection: Selection, name: str, marks: Marks) -> clocks.Clock:
     found = header.find("time", name) or header.find("time")
     if not found:
         others = [i for i, column in header.columns.items() if column.quantity == "time"]
@@ -157,7 +162,7 @@ def _time_clock(header: Header, selection: Selection, name: str, mark: str) -> c
     part = next((by_unit[unit] for unit in ("nanosec", "nsec", "nsecs") if unit in by_unit), None)
     if whole is not None and part is not None:
         rows = _first_rows(selection, (whole, part))
-        return clocks.time_clock(rows, (whole, part), (10**9, 1), mark)
+        return clocks.time_clock(rows, (whole, part), (10**9, 1), marks[part])
     errors = []
     for column in found:  # a coarse wall clock often stands beside the device's own
         try:
@@ -165,26 +170,30 @@ def _time_clock(header: Header, selection: Selection, name: str, mark: str) -> c
             cell = rows.cells[0][column]
             if ":" in cell:
                 date = [] if len(cell.split()[0].partition(":")[0]) > 3 else header.find("date")
-                return clocks.time_clock(rows, (*date[:1], column), (), mark)
+                return clocks.time_clock(rows, (*date[:1], column), (), marks[column])
             unit = header.columns[column].unit
             unit_ns = round(header.scale(column, unit)) if unit else 0
-            return clocks.time_clock(rows, (column,), (unit_ns,), mark)
+            return clocks.time_clock(rows, (column,), (unit_ns,), marks[column])
         except GaitError as error:
             errors.append(error)
     raise errors[0]
 
 
 def _rate_from_motion(
-    header: Header, selection: Selection, mark: str, gyr: Field | None, turned: Orientation | None
+    header: Header,
+    selection: Selection,
+    marks: Marks,
+    gyr: Field | None,
+    turned: Orientation | None,
 ) -> float | None:
     if gyr is None or turned is None:
         return None
     column = header.find("counter")[0]
     return xsens.rate_from_motion(
         (
-            clocks.whole_numbers(rows, column, ".", 1),
-            gyr.values(rows, mark),
-            turned.values(rows, mark),
+            clocks.read_counts(rows, column),
+            gyr.values(rows, marks),
+            turned.values(rows, marks),
         )
         for rows in selection.rows(_ignore, (column,))
     )
@@ -203,11 +212,18 @@ def _first_rows(selection: Selection, filled: tuple[int, ...] = ()) -> Rows:
     return first
 
 
-def _mark(rows: Rows, columns: "list[int] | tuple[int, ...]") -> str:
-    """Measurements never reach a thousand in every row, so here "9,812" does show the mark."""
-    cells = [row[i] for row in rows.cells[:50] for i in columns[:40] if not is_missing(row[i])]
-    has_commas = any("," in cell for cell in cells)
-    return (decimal_mark(cells) or ",") if has_commas else "."
+def _marks(header: Header, rows: Rows) -> Marks:
+    """A column whose first cells prove no decimal mark follows the others."""
+    cells = {index: [row[index] for row in rows.cells[:50]] for index in header.columns}
+    if not any("," in cell for column in cells.values() for cell in column):
+        return dict.fromkeys(cells, ".")
+    proven = {index: decimal_mark(column) for index, column in cells.items()}
+    measured = [index for index, column in header.columns.items() if column.quantity in AXES]
+    # No measurement is in the thousands in every row, so there "9,812" does show the mark.
+    votes = [proven[index] for index in measured if proven[index]]
+    votes += ["," if any("," in cell for i in measured for cell in cells[i]) else "."]
+    usual = max(".,", key=votes.count)
+    return {index: mark or usual for index, mark in proven.items()}
 
 
 def _ignore(_: str) -> None:

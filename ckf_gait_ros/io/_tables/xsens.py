@@ -12,8 +12,8 @@ from ckf_gait_ros.io._tables.clocks import (
     RATE_LIMITS_HZ,
     Clock,
     CounterClock,
+    read_counts,
     typical_step,
-    whole_numbers,
 )
 from ckf_gait_ros.io._tables.fields import Header
 from ckf_gait_ros.io._tables.numbers import is_missing
@@ -94,5 +94,5 @@ def _usual(rate_hz: float) -> float | None:
 def _counts(header: Header, rows: Rows, quantity: str) -> np.ndarray | None:
     for column in header.find(quantity):
         rows = rows.where([not is_missing(cell) for cell in rows.column(column)])
-        return whole_numbers(rows, column, ".", 1) if len(rows.cells) > 1 else None
+        return read_counts(rows, column) if len(rows.cells) > 1 else None
     return None

@@ -1,0 +1,54 @@
+"""Small made-up inputs, and ways to read them back."""
+
+import numpy as np
+
+from ckf_gait_ros.core.errors import GaitError
+from ckf_gait_ros.core.samples import SENSORS, ImuSample
+from ckf_gait_ros.io.inputs import open_input
+
+HEADER = ["time", *(f"{kind}_{axis}" for kind in ("acc", "gyr") for axis in "xyz")]
+HEADER += [f"quat_{axis}" for axis in "wxyz"]
+
+
+def made_up_samples(count=40, seed=0, start_ns=0, step_ns=10_000_000):
+    """Samples whose numbers have five decimals, so that a table holds them exactly."""
+    values = np.round(np.random.default_rng(seed).normal(size=(count, 10)), 5).tolist()
+    return [
+        ImuSample(start_ns + index * step_ns, tuple(v[:3]), tuple(v[3:6]), tuple(v[6:]))
+        for index, v in enumerate(values)
+    ]
+
+
+def rows_of(samples, time=lambda ns: f"{ns // 10**9}.{ns % 10**9:09d}"):
+    return [[time(s.stamp_ns), *(f"{v:.5f}" for v in (*s.acc, *s.gyr, *s.quat))] for s in samples]
+
+
+def table_text(rows, header=HEADER, separator=","):
+    return "".join(separator.join(row) + "\n" for row in [header, *rows])
+
+
+def write_folder(folder, streams, names=SENSORS):
+    folder.mkdir(exist_ok=True)
+    for name, samples in zip(names, streams, strict=True):
+        (folder / f"{name}.csv").write_text(table_text(rows_of(samples)))
+    return folder
+
+
+def streams_of(recording):
+    streams = ([], [], [])
+    for sensor, sample, _ in recording.samples():
+        streams[sensor].append(sample)
+    return list(streams)
+
+
+def read_one(path, **options):
+    """The samples of a file with one sensor, and the warnings. Raises what is wrong with it."""
+    source = open_input(path, **options)
+    for problem in source.problems.values():
+        raise GaitError(problem)
+    (name,) = source.sources
+    return [sample for _, sample, _ in source.samples([name])], source.warnings
+
+
+def numbers(samples):
+    return np.array([(*s.acc, *s.gyr, *(s.quat or ())) for s in samples])
