@@ -76,7 +76,7 @@ def run_job(job: Job, folder: Path, on_frames: Callable[[int], Any] | None = Non
             reference=job.reference,
             details=details,
         )
-        return Outcome(summary=summary, warnings=tuple(frames.warnings))
+        return Outcome(summary=summary, warnings=tuple(summary["warnings"]))
     except GaitError as error:
         message = str(error)
     except OSError as error:

@@ -25,12 +25,18 @@ _MAX_BIAS_RAD_S = 1.0
 _ACC_SCALE = (0.5, 2.0)
 
 
+class _Dumper(yaml.SafeDumper):
+    """Writes each vector on one line."""
+
+    def represent_sequence(self, tag: str, sequence: Any, flow_style: Any = None) -> Any:
+        return super().represent_sequence(tag, sequence, flow_style=True)
+
+
 def save_calibration(calibration: Calibration, path: str | os.PathLike[str]) -> None:
     """Write the file atomically. Refuses a calibration that could not be loaded again."""
     body = calibration.body
     content = {
         "format_version": FORMAT_VERSION,
-        "standing_seen": bool(calibration.standing_seen),
         "body": {
             **{name: float(getattr(body, name)) for name in _LENGTHS},
             "height_assumed": bool(body.height_assumed),
@@ -44,8 +50,10 @@ def save_calibration(calibration: Calibration, path: str | os.PathLike[str]) -> 
             }
             for name, sensor in zip(SENSORS, calibration.sensors, strict=True)
         },
+        # Last, as a word that is cut short is refused, where a number would still be a number.
+        "standing_seen": bool(calibration.standing_seen),
     }
-    text = _HEADING + yaml.safe_dump(content, sort_keys=False, default_flow_style=None, width=100)
+    text = _HEADING + yaml.dump(content, Dumper=_Dumper, sort_keys=False, width=120)
     try:
         _calibration(content)
         with replacing(Path(path)) as scratch:

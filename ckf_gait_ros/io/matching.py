@@ -122,6 +122,8 @@ def _contents(source: Input) -> str:
     text = f"found {_listed(list(source.sources))}" if source.sources else "found none"
     if not source.sources and not source.problems and source.path.is_dir():
         text += " of pelvis.csv, left_shank.csv and right_shank.csv, nor any other table or a bag"
+    if source.problems and len(source.sources) >= 3:
+        return f"{text}; not readable as sensors: {_listed(list(source.problems))}"
     reasons = list(source.problems.values())
     more = [f"and {len(reasons) - 5} more"] if len(reasons) > 5 else []
     return "\n  not readable: ".join([text, *reasons[:5], *more])

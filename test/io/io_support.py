@@ -3,7 +3,9 @@
 import numpy as np
 
 from ckf_gait_ros.core.errors import GaitError
-from ckf_gait_ros.core.samples import SENSORS, ImuSample
+from ckf_gait_ros.core.estimate import Estimate, Pose, Status
+from ckf_gait_ros.core.pipeline import Output
+from ckf_gait_ros.core.samples import SENSORS, FootContacts, ImuSample
 from ckf_gait_ros.io.inputs import open_input
 
 HEADER = ["time", *(f"{kind}_{axis}" for kind in ("acc", "gyr") for axis in "xyz")]
@@ -52,3 +54,21 @@ def read_one(path, **options):
 
 def numbers(samples):
     return np.array([(*s.acc, *s.gyr, *(s.quat or ())) for s in samples])
+
+
+def true_outputs(simulation, start_ns=0):
+    """What a perfect estimator would give for a simulation."""
+    outputs = []
+    for row, frame in enumerate(simulation.frames(start_ns=start_ns)):
+        angles = tuple(simulation.angles[row].tolist())
+        parts = (simulation.positions[row], simulation.orientations[row])
+        pose = Pose(*(tuple(map(tuple, part.tolist())) for part in parts))
+        estimate = Estimate(frame.stamp_ns, Status.TRACKING, "", angles, pose=pose)
+        on_ground = tuple(simulation.on_ground[row].tolist())
+        contacts = FootContacts(frame.stamp_ns, on_ground, on_ground)
+        outputs.append(Output(frame, contacts, (), estimate, ()))
+    return outputs
+
+
+def changed(output, **fields):
+    return output._replace(estimate=output.estimate._replace(**fields))

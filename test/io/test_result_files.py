@@ -1,0 +1,216 @@
+"""The tables, the OpenSim motion and the bag of results."""
+
+import csv
+import math
+from collections import defaultdict
+from decimal import Decimal
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from io_support import changed, true_outputs
+from rosbags.highlevel import AnyReader
+from scipy.spatial.transform import Rotation
+from shared_data import shared
+
+from ckf_gait_ros.core.estimate import ANGLES, Estimate, Status, Stride
+from ckf_gait_ros.core.samples import RIGHT, TOE_OFF, ContactEvent
+from ckf_gait_ros.io import _cells
+from ckf_gait_ros.io._bags.results import TOPICS, ResultBag
+from ckf_gait_ros.io._messages import fields
+from ckf_gait_ros.io.opensim import MotionWriter
+from ckf_gait_ros.io.results import COLUMNS, ResultWriter
+from ckf_gait_ros.sim.activities import Turn, Walk
+from ckf_gait_ros.sim.wearer import simulate
+
+START_NS = 1_710_419_459_900_000_001
+REASON = '=HYPERLINK("x"), said\nthe sensor'
+
+
+@pytest.fixture(scope="module")
+def simulation():
+    return simulate([Walk(2.0), Turn(270.0)], rate_hz=50.0)
+
+
+@pytest.fixture(scope="module")
+def outputs(simulation):
+    """The first has no pose, the tenth an event and a stride, and the next ten are lost."""
+    outputs = true_outputs(simulation, START_NS)
+    outputs[0] = outputs[0]._replace(estimate=Estimate(START_NS, Status.CALIBRATING, REASON))
+    outputs[9] = changed(outputs[9], rates=(1.0,) * 8, phase=(0.25, 0.999999))._replace(
+        events=(ContactEvent(START_NS + 5, RIGHT, TOE_OFF, START_NS + 7),),
+        strides=(Stride(START_NS, START_NS + 10**9, RIGHT, 1.0, 1.25, 1.25, 0.6, 1.0, math.nan),),
+    )
+    outputs[10:20] = [changed(output, status=Status.LOST) for output in outputs[10:20]]
+    return outputs
+
+
+@given(
+    st.lists(st.floats(-1e5, 1e5) | st.floats(-1, 1) | st.floats(), min_size=1, max_size=8),
+    st.sampled_from([4, 5]),
+)
+def test_numbers_are_written_to_their_decimals(values, decimals):
+    first, second = _cells.number_rows(np.array([values, values[::-1]]), decimals)
+    cells = first.split(",")[1:]
+    assert second.split(",")[1:] == cells[::-1]
+    for cell, value in zip(cells, values, strict=True):
+        if math.isfinite(value):
+            assert abs(float(cell) - value) <= 0.50001 * 10.0**-decimals
+            assert len(cell.partition(".")[2]) == decimals
+        else:
+            assert cell == ""
+
+
+@given(st.integers(-(2**63), 2**63) | st.integers(-(10**10), 10**10))
+def test_time_is_written_exactly(stamp_ns):
+    assert Decimal(_cells.seconds(stamp_ns)) * 10**9 == stamp_ns
+
+
+@given(st.text(st.sampled_from('=+-@a ,;"\t\r\n'), min_size=1))
+def test_text_stays_one_cell_and_is_never_a_formula(text):
+    ((cell,),) = csv.reader([_cells.text(text)])
+    assert cell in (text, "'" + text)
+    assert not cell.lstrip().startswith(("=", "+", "-", "@"))
+
+
+def test_the_tables(tmp_path, outputs, simulation):
+    with ResultWriter(tmp_path) as writer:
+        for output in outputs * 2:
+            writer.add(output)
+    tables = {}
+    for name in COLUMNS:
+        with (tmp_path / name).open(newline="") as file:
+            tables[name] = list(csv.DictReader(file, restkey="extra", restval="short"))
+            assert all(tuple(row) == COLUMNS[name] for row in tables[name])
+    angles, poses = tables["angles.csv"], tables["pose.csv"]
+    assert [(r["time"], r["valid"]) for r in angles] == [(r["time"], r["valid"]) for r in poses]
+    assert [row["valid"] for row in angles] == [str(int(o.estimate.valid)) for o in outputs * 2]
+    assert (angles[0]["time"], angles[0]["status"]) == ("1710419459.900000001", "calibrating")
+    assert angles[0]["reason"] == "'" + REASON
+    assert angles[0]["left_knee_flexion_deg"] == poses[0]["pelvis_x"] == ""
+    row = angles[9]
+    assert (row["right_knee_flexion_rate_deg_s"], row["left_hip_flexion_stddev_deg"]) == (
+        "57.2958",
+        "",
+    )
+    assert (row["left_phase"], row["right_phase"]) == ("0.2500", "0.9999")
+    rows = slice(1, len(outputs))
+    written = [[float(row[f"{angle}_deg"]) for angle in ANGLES] for row in angles[rows]]
+    np.testing.assert_allclose(written, np.degrees(simulation.angles[rows]), atol=5.1e-5)
+    on_ground = [[row[f"{s}_on_ground"] == "1" for s in ("left", "right")] for row in angles[rows]]
+    assert on_ground == simulation.on_ground[rows].tolist()
+    truth = [*simulation.positions[30].ravel(), *simulation.orientations[30].ravel()]
+    np.testing.assert_allclose([*map(float, [*poses[30].values()][2:])], truth, atol=5.1e-6)
+    event = ["1710419459.900000006", "right", "toe_off", "1710419459.900000008"]
+    assert [*tables["events.csv"][0].values()] == event
+    stride = ["right", "1.0000", "1.2500", "1.2500", "0.6000", "57.2958", ""]
+    assert [*tables["strides.csv"][0].values()][2:] == stride
+
+
+def test_the_pose_has_the_columns_of_the_papers_runs():
+    with shared("paper_runs/s01_walk/expected.csv").open() as file:
+        assert tuple(next(csv.reader(file))[9:]) == COLUMNS["pose.csv"][2:]
+
+
+def motion_of(path, outputs):
+    with MotionWriter(path) as writer:
+        for output in outputs:
+            writer.add(output)
+    header, _, table = path.read_text().partition("endheader\n")
+    names, *lines = table.splitlines()
+    settings = dict(line.split("=") for line in header.splitlines()[1:])
+    values = np.loadtxt(lines)
+    assert (int(settings["nRows"]), int(settings["nColumns"])) == values.shape
+    assert settings["inDegrees"] == "yes"
+    return dict(zip(names.split("\t"), values.T, strict=True))
+
+
+def test_the_motion_poses_gait2392_as_the_wearer(tmp_path, simulation):
+    motion = motion_of(tmp_path / "a.mot", true_outputs(simulation))
+
+    def turned(*axes_and_names):
+        total = Rotation.identity()
+        for axis, name in axes_and_names:
+            total = total * Rotation.from_rotvec(np.outer(np.radians(motion[name]), axis))
+        return total
+
+    # The joints' axes, in the model's order. Its X is forward, Y up and Z to the right.
+    x, y, z = np.eye(3)
+    pelvis = turned((z, "pelvis_tilt"), (x, "pelvis_list"), (y, "pelvis_rotation"))
+    segments = [pelvis]
+    for s, sign in (("l", -1), ("r", 1)):
+        hip = (
+            (z, f"hip_flexion_{s}"),
+            (sign * x, f"hip_adduction_{s}"),
+            (sign * y, f"hip_rotation_{s}"),
+        )
+        segments += [thigh := pelvis * turned(*hip), thigh * turned((z, f"knee_angle_{s}"))]
+    to_ours = Rotation.from_euler("x", 90, degrees=True)
+    for index, segment in enumerate(segments):
+        truth = Rotation.from_quat(simulation.orientations[:, index][:, [1, 2, 3, 0]])
+        assert (truth.inv() * to_ours * segment * to_ours.inv()).magnitude().max() < 1e-5
+    origin = np.column_stack([motion[f"pelvis_t{axis}"] for axis in "xyz"])
+    mid_hip = to_ours.apply(origin + pelvis.apply([-0.0707, -0.0661, 0.0]))
+    np.testing.assert_allclose(mid_hip, simulation.positions[:, 0], atol=2e-5)
+    assert (
+        np.ptp(motion["pelvis_rotation"]) > 200
+        and np.abs(np.diff(motion["pelvis_rotation"])).max() < 10
+    )
+
+
+def test_the_motion_marks_each_break_and_its_time_always_rises(tmp_path, outputs):
+    again = [output._replace(frame=output.frame._replace(epoch=1)) for output in outputs[30:40]]
+    motion = motion_of(tmp_path / "a.mot", outputs[:40] + again + outputs[10:20])
+    assert np.flatnonzero(np.isnan(motion["knee_angle_l"])).tolist() == [9, 30]
+    assert len(motion["time"]) == 9 + 1 + 20 + 1 + 10
+    assert (np.diff(motion["time"]) > 0).all()
+
+
+@pytest.fixture(scope="module")
+def bag(tmp_path_factory, outputs, simulation):
+    path = tmp_path_factory.mktemp("results") / "gait_bag"
+    with ResultBag(path, "anna_", simulation.calibration.body) as writer:
+        for output in outputs[:60]:
+            writer.add(output)
+    return path
+
+
+def test_the_bag_describes_itself_and_holds_every_topic(bag, outputs):
+    found = defaultdict(list)
+    with AnyReader([bag]) as reader:  # with no types but those in the bag
+        for connection, _, data in reader.messages():
+            found[connection.topic].append(reader.deserialize(data, connection.msgtype))
+        (latched,) = (c for c in reader.connections if c.ext.offered_qos_profiles)
+    assert set(found) == set(TOPICS)
+    assert latched.topic == "/gait/robot_description"
+    assert latched.ext.offered_qos_profiles[0].durability.name == "TRANSIENT_LOCAL"
+    assert 'name="anna_left_thigh"' in found[latched.topic][0].data
+    estimates = map(fields.estimate_from, found["/gait/joint_angles"])
+    assert list(map(repr, estimates)) == [
+        repr(o.estimate._replace(pose=None)) for o in outputs[:60]
+    ]
+    assert list(map(fields.frame_from, found["/gait/imu_frame"])) == [o.frame for o in outputs[:60]]
+    assert tuple(map(fields.event_from, found["/gait/contact_events"])) == outputs[9].events
+    root = found["/tf"][0].transforms[0]
+    assert (root.header.frame_id, root.child_frame_id) == ("anna_odom", "anna_pelvis")
+    assert root.transform.translation.z == outputs[1].estimate.pose.positions[0][2]
+    shown = {fields.stamp_ns(message.header.stamp) for message in found["/gait/joint_states"]}
+    assert shown <= {o.estimate.stamp_ns for o in outputs if o.estimate.valid}
+    assert len(shown) == pytest.approx(25, abs=1)
+
+
+def test_ros_reads_every_message_of_the_bag(bag, outputs):
+    serialization = pytest.importorskip("rclpy.serialization")
+    from ckf_gait_ros.nodes._messages import new
+
+    last = {}
+    with AnyReader([bag]) as reader:
+        for connection, _, data in reader.messages():
+            kind = type(new(TOPICS[connection.topic]))
+            last[connection.topic] = serialization.deserialize_message(bytes(data), kind)
+    assert fields.estimate_from(last["/gait/joint_angles"]).angles == outputs[59].estimate.angles
+    assert last["/gait/strides"].length == 1.25
+    assert {marker.ns for marker in last["/gait/markers"].markers} >= {"legs", "footsteps"}
+    assert len(last["/gait/joint_states"].position) == 12
+    assert last["/diagnostics"].status[0].message == "the angles are valid"
