@@ -98,7 +98,7 @@ def compare(
     estimate: Motion, reference: Motion, contacts_s: Sequence[Sequence[float]] = ((), ())
 ) -> Metrics:
     """All the metrics. `contacts_s` is the times of the (left, right) initial contacts."""
-    scored = reference.rows(np.isfinite(reference.angles).any(axis=1))
+    scored = reference.rows(np.isfinite(reference.angles).sum(axis=1) > 0)
     if not len(scored.time_s) or not len(estimate.time_s):
         raise GaitError("there are no rows with joint angles to compare")
     if scored.time_s[0] > estimate.time_s[-1] or scored.time_s[-1] < estimate.time_s[0]:

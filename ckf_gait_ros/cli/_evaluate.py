@@ -57,7 +57,7 @@ def _chosen_rows(reference: Motion, path: Path, args: argparse.Namespace) -> Mot
     chosen = (args.start <= time_s) & (time_s <= args.end)
     if not chosen.any():
         raise GaitError(
-            f"{path} covers {time_s[0]:.2f} to {time_s[-1]:.2f} s, with no row from --start to --end"
+            f"{path} covers {time_s[0]:.2f} to {time_s[-1]:.2f} s: no row is from --start to --end"
         )
     if args.walking:
         if reference.walking is None:

@@ -1,6 +1,7 @@
 """From a frame to the filter's inputs: segment orientations and free accelerations in one world."""
 
 import math
+from collections.abc import Sequence
 
 from ckf_gait_ros.core import _vector as vec
 from ckf_gait_ros.core.calibration import Calibration
@@ -21,13 +22,13 @@ class FilterInputs:
         self,
         parameters: PaperParameters,
         calibration: Calibration,
-        headings: tuple[float, float] | None,
+        headings: Sequence[float] | None,
     ) -> None:
         self._sensors = calibration.sensors
         self._sources = [SensorOrientation(s, parameters.tilt_time_s) for s in self._sensors]
         self._heading_time_s = parameters.heading_time_s
         self._fixed = headings is not None
-        self._offsets = [0.0, *(headings or (0.0, 0.0))]
+        self._offsets = [0.0, 0.0, 0.0] if headings is None else list(headings)
         self._age_s = 0.0
 
     @property

@@ -78,5 +78,24 @@ class PaperParameters:
         0.015, "The time constant of the low-pass on joint rates", "s", (0.0, 0.5)
     )
 
+    max_contact_gap_s: float = parameter(
+        2.5, "Not valid once a foot has had no contact for this long", "s", (0.5, 3600.0)
+    )
+    max_climb_m: float = parameter(
+        0.25, "Not valid once an ankle gains or loses this height in a stride", "m", (0.02, 100.0)
+    )
+    max_pelvis_drop_m: float = parameter(
+        0.1,
+        "Not valid once the pelvis sinks or rises this far in about a second",
+        "m",
+        (0.02, 100.0),
+    )
+    max_lean_deg: float = parameter(
+        10.0, "Not valid once both planted shanks lean this far the same way", "°", (2.0, 90.0)
+    )
+    max_recline_deg: float = parameter(
+        17.0, "Not valid once the pelvis stays tilted back this far", "°", (2.0, 90.0)
+    )
+
     def __post_init__(self) -> None:
         check_fields(self, "paper.")
