@@ -20,9 +20,12 @@ if(CKF_GAIT_PYTHON)
   # ament_python_install_package must not be called. Our files go beside rosidl's.
   ament_get_python_install_dir(python_dir)
   find_package(Python3 REQUIRED COMPONENTS Interpreter)
+  execute_process(COMMAND "${Python3_EXECUTABLE}" -c
+    "import sysconfig; print(sysconfig.get_config_var('EXT_SUFFIX'), end='')"
+    OUTPUT_VARIABLE extension_suffix COMMAND_ERROR_IS_FATAL ANY)
   set(kernels "${PROJECT_BINARY_DIR}/kernels")
   add_custom_target(kernels ALL VERBATIM COMMAND
-    Python3::Interpreter "${PROJECT_SOURCE_DIR}/scripts/build_kernels.py"
+    "${Python3_EXECUTABLE}" "${PROJECT_SOURCE_DIR}/scripts/build_kernels.py"
     --out "${kernels}/out" --cache "${kernels}/cache")
 
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}" "${PROJECT_NAME}/*")
@@ -32,7 +35,7 @@ if(CKF_GAIT_PYTHON)
     get_filename_component(stem "${source}" NAME_WE)
     install(FILES "${source}" DESTINATION "${python_dir}/${folder}")
     if(source MATCHES "\\.py$")
-      set(compiled "${folder}/${stem}.${Python3_SOABI}${CMAKE_SHARED_MODULE_SUFFIX}")
+      set(compiled "${folder}/${stem}${extension_suffix}")
       if("${folder}/${stem}.pxd" IN_LIST sources)
         install(FILES "${kernels}/out/${compiled}" DESTINATION "${python_dir}/${folder}")
       else()
@@ -41,6 +44,8 @@ if(CKF_GAIT_PYTHON)
       endif()
     endif()
   endforeach()
+  # For writing bags without ROS.
+  install(FILES ${messages} DESTINATION "${python_dir}/${PROJECT_NAME}/io/_bags/msg")
 endif()
 
 function(install_executable name module function)

@@ -44,7 +44,7 @@ INSTALLED := pyproject.toml setup.py package.xml CMakeLists.txt \
 $(VENV)/installed: $(INSTALLED)
 	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
 	@echo "Installing in $(VENV) and compiling; this takes a few minutes."
-	$(BIN)/pip install --quiet --editable '.[dev]'
+	$(BIN)/pip install --quiet --no-compile --editable '.[dev]'
 	touch $@
 
 clean:

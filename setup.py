@@ -7,14 +7,12 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
-from xml.etree import ElementTree
 
-from setuptools import Command, Extension, find_packages, setup
+from setuptools import Command, Extension, setup
 from setuptools.command.build_ext import build_ext
 
 ROOT = Path(__file__).resolve().parent
 PACKAGE = "ckf_gait_ros"
-MANIFEST = ElementTree.parse(ROOT / "package.xml")
 
 # Nothing is built in ./build/lib, where files of an earlier version would get into the wheel.
 _scratch = tempfile.TemporaryDirectory()
@@ -56,13 +54,15 @@ def stage_ros_files() -> None:
 
 
 class BuildCompiled(build_ext):
-    """The kernels and the messages. An editable install puts them in the checkout."""
+    """Kernels and messages. An editable install puts them in the checkout."""
 
     def run(self) -> None:
         out = ROOT if self.editable_mode else Path(self.build_lib)
         cache = [] if self.editable_mode else ["--cache", SCRATCH / "kernels"]
         script = ROOT / "scripts/build_kernels.py"
         subprocess.run([sys.executable, script, "--out", out, *cache], check=True)
+        if not self.editable_mode:  # for writing bags without ROS
+            shutil.copytree(ROOT / "msg", out / PACKAGE / "io/_bags/msg")
         if ROS_PREFIX is None:
             self.warn("no ROS wheels here: installing the library and offline commands only")
             return
@@ -110,14 +110,6 @@ class InstallData(Command):
 
 
 setup(
-    version=MANIFEST.findtext("version"),
-    description=MANIFEST.findtext("description"),
-    maintainer=MANIFEST.findtext("maintainer"),
-    maintainer_email=MANIFEST.find("maintainer").get("email"),
-    packages=find_packages(include=[f"{PACKAGE}*"], exclude=[f"{PACKAGE}.msg"]),
-    include_package_data=False,
-    package_data={"": ["**/*"]},
-    exclude_package_data={"": ["*.c", "*.pyc", "*.so", "*.pyd", "msg/*"]},
     ext_modules=[Extension(f"{PACKAGE}._compiled", [])],  # makes it a platform wheel
     data_files=[("share", [])],  # makes install_data run
     cmdclass={"build_ext": BuildCompiled, "install_data": InstallData},

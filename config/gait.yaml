@@ -68,6 +68,8 @@
       max_acc_m_s2: 2.0
       # The fastest turn of a still shank. From 0.1 to 10 rad/s.
       max_rate_rad_s: 2.5
+      # The speed that a planted shank sensor may gather and remain still. From 0.02 to 5 m/s.
+      max_speed_m_s: 0.25
       # The time constant that smooths the acceleration. From 0 to 0.5 s.
       smoothing_s: 0.03
 
@@ -120,3 +122,13 @@
       heading_time_s: 5.0
       # The time constant of the low-pass on joint rates. From 0 to 0.5 s.
       rate_smoothing_s: 0.015
+      # Not valid once a foot has had no contact for this long. From 0.5 to 3600 s.
+      max_contact_gap_s: 2.5
+      # Not valid once an ankle gains or loses this height in a stride. From 0.02 to 100 m.
+      max_climb_m: 0.25
+      # Not valid once the pelvis sinks or rises this far in about a second. From 0.02 to 100 m.
+      max_pelvis_drop_m: 0.1
+      # Not valid once both planted shanks lean this far the same way. From 2 to 90 °.
+      max_lean_deg: 10.0
+      # Not valid once the pelvis stays tilted back this far. From 2 to 90 °.
+      max_recline_deg: 17.0

@@ -1,0 +1,184 @@
+"""The URDF, joint states and markers, as they arrive over DDS."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+import ros_support
+import yaml
+from builtin_interfaces.msg import Time
+from pytransform3d.transform_manager import TransformManager
+from pytransform3d.transformations import transform_from_pq
+from pytransform3d.urdf import UrdfTransformManager
+from rclpy.serialization import deserialize_message, serialize_message
+from sensor_msgs.msg import JointState
+from std_msgs.msg import String
+from tf2_msgs.msg import TFMessage
+from visualization_msgs.msg import Marker, MarkerArray
+
+from ckf_gait_ros.core import _vector as vec
+from ckf_gait_ros.core import urdf
+from ckf_gait_ros.core.body import Body
+from ckf_gait_ros.core.config import Config
+from ckf_gait_ros.core.estimate import ANGLES, POINTS, Estimate, Pose, Status
+from ckf_gait_ros.core.samples import FootContacts
+from ckf_gait_ros.io._messages.fields import fill_stamp, stamp_ns
+from ckf_gait_ros.io._messages.tree import TransformTree
+from ckf_gait_ros.nodes._display import Display
+from ckf_gait_ros.nodes._messages import new
+from ckf_gait_ros.nodes._topics import LATCHED_QOS
+from ckf_gait_ros.sim.activities import Stand, Walk
+from ckf_gait_ros.sim.wearer import simulate
+
+PREFIX = "a<&>_"
+BODY = Body(
+    height_m=1.6,
+    hip_width_m=0.17,
+    left_thigh_m=0.40,
+    right_thigh_m=0.38,
+    left_shank_m=0.37,
+    right_shank_m=0.41,
+)
+MS = 1_000_000
+
+
+@pytest.fixture(scope="module")
+def walk():
+    return simulate([Stand(1.0), Walk(4.0, turn_deg=60.0)], body=BODY)
+
+
+def pose_at(walk, row):
+    parts = walk.positions[row].tolist(), walk.orientations[row].tolist()
+    return Pose(*(tuple(map(tuple, part)) for part in parts))
+
+
+class Viewer:
+    def __init__(self, ros):
+        self.ros = ros
+        self.display = Display(ros.node, PREFIX, Body.from_height(1.9))
+        self.display.set_body(BODY)
+        self.descriptions = []  # subscribed to late, as RViz does
+        topic = "gait/robot_description"
+        ros.node.create_subscription(String, topic, self.descriptions.append, LATCHED_QOS)
+        self.states = ros.collect(JointState, "gait/joint_states")
+        self.markers = ros.collect(MarkerArray, "gait/markers")
+        self.tf = ros.collect(TFMessage, "/tf")
+        ros.wait_for(lambda: self.descriptions, "the URDF")
+        ros.wait_for(lambda: all(p.get_subscription_count() for p in self._publishers()))
+
+    def _publishers(self):
+        ours = ("/gait/", "/tf")
+        return [each for each in self.ros.node.publishers if each.topic_name.startswith(ours)]
+
+    def send(self, time_ns, pose, status=Status.TRACKING, on_ground=(True, True)):
+        stamp = Time()
+        fill_stamp(stamp, time_ns)
+        contacts = FootContacts(time_ns, on_ground, on_ground)
+        self.display.publish(stamp, Estimate(time_ns, status, pose=pose), contacts)
+
+    def show(self, *arguments, **options):
+        """Send one frame, and give the markers that RViz would then draw."""
+        count = len(self.markers)
+        self.send(*arguments, **options)
+        self.ros.wait_for(lambda: len(self.markers) > count, "markers")
+        drawn = (each for each in self.markers[-1].markers if each.action == Marker.ADD)
+        return {(each.ns, each.id): each for each in drawn}
+
+
+@pytest.fixture
+def viewer(tmp_path):
+    with ros_support.ros_domain(tmp_path) as ros:
+        yield Viewer(ros)
+
+
+def xyz(point):
+    return point.x, point.y, point.z
+
+
+def test_forward_kinematics_equal_the_tf_tree(viewer):
+    model = UrdfTransformManager()
+    model.load_urdf(viewer.descriptions[-1].data)
+    random = np.random.default_rng(0)
+    for frame in range(1, 11):
+        # Any orientations at all, so that the knee is no hinge either.
+        turns = tuple(vec.normalized(tuple(random.normal(size=4).tolist())) for _ in range(5))
+        pose = Pose(((1.0, 2.0, 0.9),) * len(POINTS), turns)
+        viewer.send(frame * 40 * MS, pose)
+        viewer.ros.wait_for(lambda n=frame: len(viewer.states) == len(viewer.tf) == n)
+        for name, angle in zip(viewer.states[-1].name, viewer.states[-1].position, strict=True):
+            model.set_joint(name, angle)
+
+        tree = TransformManager()
+        sent = TransformTree(new, serialize_message, PREFIX, BODY).serialized(0, pose)
+        segments = deserialize_message(sent, TFMessage)
+        for link in (*segments.transforms, *viewer.tf[-1].transforms):
+            q = link.transform.rotation
+            matrix = transform_from_pq([*xyz(link.transform.translation), q.w, q.x, q.y, q.z])
+            tree.add_transform(link.child_frame_id, link.header.frame_id, matrix)
+        links = {name for name in model.nodes if not name.startswith("visual:")}
+        assert links - {PREFIX + "legs"} == set(tree.nodes) - {PREFIX + "odom"}
+        for link in set(tree.nodes) - {PREFIX + "odom", PREFIX + "pelvis"}:
+            ends = link, PREFIX + "pelvis"
+            assert model.get_transform(*ends) == pytest.approx(tree.get_transform(*ends), abs=1e-9)
+
+
+def test_joints_have_the_names_and_signs_of_the_angles(walk):
+    names = [joint.name for joint in urdf.joints(BODY)]
+    for row in range(100, 400, 17):
+        positions = dict(zip(names, urdf.joint_positions(pose_at(walk, row)), strict=True))
+        assert [positions[name] for name in ANGLES] == pytest.approx(walk.angles[row], abs=1e-6)
+
+
+def test_markers_show_the_legs_and_the_foot_that_is_down(viewer, walk):
+    pose = pose_at(walk, 300)
+    drawn = viewer.show(0, pose, on_ground=(False, True))
+    at = dict(zip(POINTS, pose.positions, strict=True))
+    for number, side in enumerate(("left", "right")):
+        path = [at[f"{side}_{joint}"] for joint in ("hip", "knee", "knee", "ankle")]
+        assert [xyz(point) for point in drawn["legs", number].points] == path
+    assert xyz(drawn["contacts", 1].pose.position) == at["right_ankle"]
+    assert not {("contacts", 0), ("status", 0)} & set(drawn)
+    assert {marker.header.frame_id for marker in drawn.values()} == {PREFIX + "odom"}
+    assert 0 < stamp_ns(drawn["legs", 0].lifetime) <= 500 * MS
+
+
+@pytest.mark.parametrize("status", [Status.LOST, Status.NO_DATA])
+def test_an_invalid_pose_is_not_drawn(viewer, walk, status):
+    viewer.show(0, pose_at(walk, 300), on_ground=(False, False))
+    drawn = viewer.show(1 * MS, pose_at(walk, 301), status)
+    assert list(drawn) == [("status", 0)]
+    assert drawn["status", 0].text == f"INVALID\n{status.name.lower()}"
+    viewer.show(2 * MS, pose_at(walk, 302))
+    viewer.ros.wait_for(lambda: len(viewer.states) >= 2)
+    assert [stamp_ns(state.header.stamp) for state in viewer.states] == [0, 2 * MS]
+
+
+def test_footsteps_lie_under_the_ankle_and_are_bounded(viewer, walk):
+    pose = pose_at(walk, 0)
+    for step in range(100):
+        viewer.send(0, pose, on_ground=(step % 2 == 1, False))
+    viewer.ros.wait_for(lambda: viewer.markers)
+    steps = viewer.show(100 * MS, pose, on_ground=(True, False))["footsteps", 0]
+    x, y, z = pose.positions[POINTS.index("left_ankle")]
+    assert len(steps.points) == len(steps.colors) == 30
+    assert xyz(steps.points[-1]) == (x, y, z - BODY.ankle_height_m)
+
+
+def test_output_is_throttled_and_survives_a_loop(viewer, walk):
+    for time_ms in (*range(1000, 1200, 2), 0):
+        viewer.send(time_ms * MS, pose_at(walk, 0))
+    viewer.ros.wait_for(lambda: viewer.states and stamp_ns(viewer.states[-1].header.stamp) == 0)
+    times_ms = [stamp_ns(state.header.stamp) // MS for state in viewer.states]
+    assert times_ms == [1000, 1040, 1080, 1120, 1160, 0]
+
+
+def test_rviz_names_what_is_published(viewer):
+    text = (Path(__file__).resolve().parents[2] / "rviz" / "gait.rviz").read_text()
+    manager = yaml.safe_load(text)["Visualization Manager"]
+    displays = {each["Class"].rpartition("/")[2]: each for each in manager["Displays"]}
+    published = {each.topic_name: each.msg_type for each in viewer.ros.node.publishers}
+    assert published["/" + displays["MarkerArray"]["Topic"]["Value"]] is MarkerArray
+    assert published["/" + displays["RobotModel"]["Description Topic"]["Value"]] is String
+    prefix = Config().node.frame_prefix
+    assert manager["Global Options"]["Fixed Frame"] == prefix + "odom"
+    assert manager["Views"]["Current"]["Target Frame"] == prefix + "pelvis"
