@@ -1,13 +1,10 @@
 """`ckf-gait simulate`: a simulated recording, with its truth."""
 
 import argparse
-import os
-import shutil
 from pathlib import Path
 
 from ckf_gait_ros.core.body import DEFAULT_HEIGHT_M
-from ckf_gait_ros.core.errors import GaitError
-from ckf_gait_ros.io._atomic import hidden_beside
+from ckf_gait_ros.io._atomic import Staging, refuse_existing
 from ckf_gait_ros.sim.scenarios import SCENARIOS
 
 
@@ -41,14 +38,8 @@ def main(args: argparse.Namespace) -> int:
     from ckf_gait_ros.sim.sensors import Sensors
     from ckf_gait_ros.sim.wearer import simulate
 
-    folder = Path(os.path.realpath(args.out))
-    if folder.exists() and not folder.is_dir():
-        raise GaitError(f"{args.out} is not a folder; give another --out")
-    taken = [name for name in FILES if os.path.lexists(folder / name)]
-    if taken and not args.overwrite:
-        raise GaitError(
-            f"{args.out / taken[0]} exists; give another --out, or --overwrite to replace it"
-        )
+    for name in FILES:
+        refuse_existing(args.out / name, args.overwrite)
     placed = {name: getattr(args, name) for name in ("shank_share", "acc_scale", "orientation")}
     simulation = simulate(
         args.scenario,
@@ -57,16 +48,13 @@ def main(args: argparse.Namespace) -> int:
         seed=args.seed,
         sensors=Sensors(**placed),
     )
-    folder.mkdir(parents=True, exist_ok=True)
-    scratch = hidden_beside(folder / "recording")  # so that an interrupted run leaves no short file
+    staging = Staging(args.out)
     try:
-        write_recording(
-            simulation, scratch, {"scenario": args.scenario, "seed": args.seed, **placed}
-        )
-        for name in FILES:
-            (scratch / name).replace(folder / name)
+        about = {"scenario": args.scenario, "seed": args.seed, **placed}
+        write_recording(simulation, staging.path, about)
+        staging.publish(args.overwrite)
     finally:
-        shutil.rmtree(scratch, ignore_errors=True)
+        staging.discard()
     print(
         f"Wrote {simulation.time_s[-1]:.0f} s of a simulated wearer ({args.scenario}) to {args.out}"
     )

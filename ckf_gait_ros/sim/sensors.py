@@ -40,6 +40,15 @@ class Sensors:
             low, high = ranges.get(name, (0.0, 360.0))
             if isinstance(value, int | float) and not low <= value <= high:
                 raise GaitError(f"Sensors: {name} is {value}; give {low:g} to {high:g}")
+        for name, size in (("mountings", 4), ("levers_m", 3)):
+            given = getattr(self, name)
+            if given is not None and not (
+                len(given) == 3
+                and all(len(each) == size and np.isfinite(each).all() for each in given)
+            ):
+                raise GaitError(f"Sensors: {name} needs {size} numbers for each of three sensors")
+        if self.mountings is not None and not np.any(self.mountings, axis=1).all():
+            raise GaitError("Sensors: one of the mountings is all zeros; give unit quaternions")
 
     def flawless(self) -> "Sensors":
         """The same placement, with no error of any kind."""

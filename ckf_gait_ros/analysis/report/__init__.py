@@ -35,7 +35,7 @@ def write_report(
     folder = Path(folder)
     reference_path = None if reference is None else find_reference(reference)
     motion = None if reference_path is None else load_motion(reference_path)
-    validity, cycles = Validity(), Cycles(folder / "strides.csv")
+    validity, cycles = Validity(), Cycles(folder / "strides.csv", motion is not None)
     traces, agreement = Traces(count_rows(folder)), Agreement()
     for rows in read_rows(folder, motion):
         for collector in (validity, cycles, traces, agreement):

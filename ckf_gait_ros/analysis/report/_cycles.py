@@ -1,5 +1,6 @@
 """Finds each stride of strides.csv in the rows, and averages the angles over the gait cycle."""
 
+import functools
 import math
 from pathlib import Path
 from typing import Any
@@ -21,7 +22,8 @@ _NUMBERS = (
     *("start_time", "end_time", "duration_s", "length_m", "speed_m_s"),
     *("stance_share", "knee_range_deg", "hip_range_deg"),
 )
-_FEWEST_STRAIGHT = 2  # on each side; with fewer, the turning strides are used too
+_FEWEST = 3  # on each side; with fewer steady strides, less typical ones are used too
+_LENGTH_CHANGE, _LENGTH_NOISE_M = 0.3, 0.05  # more from one stride to the next is not steady
 _LONGEST_STRIDE_S = 10.0
 _MOST_MARKS = 2000
 _PHASES = np.linspace(0.0, 1.0, 51)
@@ -31,7 +33,7 @@ _KNEE = JOINTS.index("knee_flexion")
 class Cycles:
     """A stride counts only once valid rows are found from its start to its end."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, with_reference: bool) -> None:
         types = {**dict.fromkeys(_NUMBERS, float), "side": object}
         table = pd.concat([*read_table(path, types)] or [pd.DataFrame(columns=list(types))])
         self.listed_count = len(table)
@@ -42,8 +44,8 @@ class Cycles:
         self._end_s = np.full(len(table), np.nan)  # elapsed; NaN until found
         self._turning = np.zeros(len(table), bool)
         self._footprint = np.full((len(table), 2), np.nan)
-        # Count, sum and sum of squares, by turning, side, source (estimate, reference) and joint.
-        self._sums = np.zeros((3, 2, 2, 2, len(JOINTS), len(_PHASES)))
+        # By source (estimate, reference), joint, stride and phase; half floats keep hours small.
+        self._curves = np.zeros((1 + with_reference, len(JOINTS), len(table), len(_PHASES)), "f2")
         self._tail: Rows | None = None
         self._found_at: set[tuple[int, float]] = set()
 
@@ -69,7 +71,7 @@ class Cycles:
             curves = np.array(
                 [
                     [np.interp(times, clock_s, source[:, column]) for column in columns]
-                    for source in (rows.angles, rows.reference)
+                    for source in (rows.angles, rows.reference)[: len(self._curves)]
                 ]
             )
             end_s = np.interp(ends[found], clock_s, rows.elapsed_s)
@@ -83,11 +85,7 @@ class Cycles:
             for axis in (0, 1):
                 place = rows.positions[:, ankle + axis]
                 self._footprint[found, axis] = np.interp(ends[found], clock_s, place)
-            for turning in (0, 1):
-                chosen = curves[:, :, self._turning[found] == turning]
-                whole = np.broadcast_to(np.isfinite(chosen).all(-1, keepdims=True), chosen.shape)
-                chosen = np.where(whole, chosen, 0.0)
-                self._sums[:, turning, side] += np.array([whole, chosen, chosen**2]).sum(axis=3)
+            self._curves[:, :, found] = curves
 
     def _own(self, found: Any, side: int, end_s: Array, knee_range_deg: Array) -> Any:
         """Which strides are those of these rows: a clock that restarts repeats its times."""
@@ -99,43 +97,42 @@ class Cycles:
             self._found_at.add(mark)
         return own
 
+    @functools.cached_property
     def table(self) -> pd.DataFrame:
-        """The strides found, by time, with `used` true for those behind the figures."""
+        """The strides found, by time; `used` marks those behind the figures. Read it last."""
         extra = {"side": self._side, "end_s": self._end_s, "turning": self._turning}
         table = pd.DataFrame({**self._columns, **extra})
         table["x"], table["y"] = self._footprint.T
-        table["used"] = self.turns_used | ~self._turning
-        return table.dropna(subset=["end_s"]).sort_values("end_s")
-
-    @property
-    def turns_used(self) -> bool:
-        return bool(self._sums[0, 0, :, 0, 0, 0].min() < _FEWEST_STRAIGHT)
+        table = table.dropna(subset=["end_s"]).sort_values("end_s")
+        # The strides that start and end a straight walk would show an asymmetry that is not there.
+        leg = table.groupby("side")
+        follows = (leg["end_s"].diff() - table["duration_s"]).abs() < 0.1
+        longer_m = np.maximum(table["length_m"], leg["length_m"].shift(1))
+        alike = leg["length_m"].diff().abs() <= _LENGTH_CHANGE * longer_m + _LENGTH_NOISE_M
+        joined = follows & alike & ~table["turning"] & ~leg["turning"].shift(1, fill_value=True)
+        table["steady"] = joined & joined.groupby(table["side"]).shift(-1, fill_value=False)
+        straight = ~table["turning"]
+        counts = [np.bincount(table["side"][k], minlength=2) for k in (table["steady"], straight)]
+        if (counts[0] >= np.maximum(_FEWEST, counts[1] / 3)).all():
+            return table.assign(used=table["steady"])
+        return table.assign(used=straight | (counts[1].min() < _FEWEST))
 
     def curves(self) -> dict[str, Any]:
         """By side, source and joint: the count of strides, and mean and SD over the cycle."""
-        count, total, squares = self._sums.sum(axis=1) if self.turns_used else self._sums[:, 0]
-        with np.errstate(invalid="ignore", divide="ignore"):
-            mean = total / count
-            sd = np.sqrt(np.maximum(squares - total * mean, 0.0) / (count - 1))
-        return {
-            side: {
-                source: {
-                    joint: {
-                        "count": int(count[i, j, k, 0]),
-                        "mean": listed(mean[i, j, k], 2),
-                        "sd": listed(sd[i, j, k], 2),
-                    }
-                    for k, joint in enumerate(JOINTS)
-                    if count[i, j, k, 0]
-                }
-                for j, source in enumerate(("estimate", "reference"))
-            }
-            for i, side in enumerate(SIDES)
-        }
+        result: dict[str, Any] = {side: {"estimate": {}, "reference": {}} for side in SIDES}
+        for index, side in enumerate(SIDES):
+            used = self.table.index[self.table["used"] & (self.table["side"] == index)]
+            for source, joints in zip(result[side].values(), self._curves, strict=False):
+                for joint, strides in zip(JOINTS, joints, strict=True):
+                    whole = pd.DataFrame(strides[used].astype(float)).dropna()
+                    if len(whole):
+                        mean, sd = listed([whole.mean(), whole.std()], 2)
+                        source[joint] = {"count": len(whole), "mean": mean, "sd": sd}
+        return result
 
     def marks(self) -> dict[str, Any]:
         """Each side's strides, or an even sample of them, for the timeline and the path."""
-        table, marks = self.table(), {}
+        table, marks = self.table, {}
         for index, side in enumerate(SIDES):
             own = table[table["side"] == index]
             own = own.iloc[:: max(1, math.ceil(len(own) / _MOST_MARKS))]

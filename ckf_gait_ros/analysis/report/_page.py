@@ -78,12 +78,12 @@ def _asset(name: str) -> str:
 
 def _overview(summary: Mapping[str, Any]) -> str:
     percent = math.floor(100 * summary["valid_share"] + 1e-9)  # 100 only if all of it is
-    left, right = (summary[side]["strides"] for side in SIDES)
-    turning = summary["turning_strides_left_out"]
+    left, right = (summary[side]["strides_used"] for side in SIDES)
+    others = summary["strides"] - left - right
     return (
         f"{_duration(summary['duration_s'])}, {percent} % of it valid. "
         f"Strides behind the figures: {left} left and {right} right"
-        + (f", leaving out {turning} in turns." if turning else ".")
+        + (f", leaving out {others} that are not steady walking." if others else ".")
     )
 
 

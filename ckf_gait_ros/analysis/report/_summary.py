@@ -18,7 +18,7 @@ _MEASURES = (
     *("stance_share", "knee_range_deg", "hip_range_deg"),
 )
 _FEW_STRIDES = 5
-_LOW_VALID_SHARE = 0.8
+_CALIBRATING_S = 10.0  # a start that is not valid for this long is usual
 
 
 def summarise(
@@ -31,11 +31,11 @@ def summarise(
     reference: dict[str, Any] | None,
 ) -> dict[str, Any]:
     """Plain values that JSON can hold; what is unknown is None."""
-    strides = _with_measures(cycles.table())
+    strides = _with_measures(cycles.table)
     used = strides[strides["used"]]
     sides = {
         side: {
-            "strides": int((used["side"] == index).sum()),
+            "strides_used": int((used["side"] == index).sum()),
             **{key: _spread(used[key][used["side"] == index]) for key in _MEASURES},
         }
         for index, side in enumerate(SIDES)
@@ -51,8 +51,8 @@ def summarise(
         "start_time_s": validity.start_time_s,
         "duration_s": duration_s,
         "valid_share": validity.valid_s / duration_s if duration_s else float(validity.any_valid),
-        "strides": len(used),
-        "turning_strides_left_out": len(strides) - len(used),
+        "strides": len(strides),
+        "strides_used": len(used),
         "distance_m": strides.groupby("side")["length_m"].sum().mean(),
         "speed_m_s": used["length_m"].sum() / walked_s,
         "cadence_steps_min": 120.0 * len(used) / walked_s,
@@ -63,7 +63,7 @@ def summarise(
         "not_valid": validity.reasons(),
         "reference": reference,
     }
-    own = _doubts(summary, cycles.listed_count - len(strides), bool(used["turning"].any()))
+    own = _doubts(summary, cycles.listed_count - len(strides), used)
     return _plain({**summary, "warnings": list(dict.fromkeys([*warnings, *own]))})
 
 
@@ -94,13 +94,16 @@ def _asymmetry(sides: Mapping[str, Any], key: str) -> float:
     return 200.0 * (left - right) / (left + right) if left + right > 0 else math.nan
 
 
-def _doubts(summary: Mapping[str, Any], unfound: int, turns_used: bool) -> list[str]:
+def _doubts(summary: Mapping[str, Any], unfound: int, used: pd.DataFrame) -> list[str]:
     doubts = []
-    counts = [summary[side]["strides"] for side in SIDES]
+    counts = [summary[side]["strides_used"] for side in SIDES]
     if not summary["valid_share"]:
         doubts.append("No part of this recording is valid, so it gives no figures.")
     else:
-        if summary["valid_share"] < _LOW_VALID_SHARE:
+        excused_s = min(
+            max(_CALIBRATING_S, 0.2 * summary["duration_s"]), 0.5 * summary["duration_s"]
+        )
+        if (1 - summary["valid_share"]) * summary["duration_s"] > excused_s:
             percent = math.floor(100 * summary["valid_share"])
             doubts.append(f"Only {percent} % of the time is valid. The figures are of that part.")
         if not any(counts):
@@ -108,12 +111,10 @@ def _doubts(summary: Mapping[str, Any], unfound: int, turns_used: bool) -> list[
                 "No whole stride was found in the valid part, so there are no gait figures."
             )
         elif min(counts) < _FEW_STRIDES:
-            doubts.append(
-                f"The figures rest on few strides ({counts[0]} left, {counts[1]} right), "
-                "so starting and stopping weigh heavily in them."
-            )
-    if turns_used:
-        doubts.append("There was too little straight walking, so the figures include turns.")
+            doubts.append(f"The figures rest on few strides: {counts[0]} left, {counts[1]} right.")
+    if not used["steady"].all():
+        also = "starts, stops and turns" if used["turning"].any() else "starts and stops"
+        doubts.append(f"There was too little steady walking, so the figures include {also}.")
     if unfound:
         doubts.append(f"Strides left out for not lying wholly in valid data: {unfound}.")
     if summary["reference"] is not None and not summary["reference"]["angles"]:

@@ -1,0 +1,39 @@
+"""Result folders with known content: the simulator's truth, written as if it were the estimate."""
+
+import numpy as np
+
+from ckf_gait_ros.core.estimate import Estimate, Pose, Status
+from ckf_gait_ros.core.gait.strides import StrideMeter
+from ckf_gait_ros.core.pipeline import Output
+from ckf_gait_ros.core.samples import FootContacts
+from ckf_gait_ros.io.results import ResultWriter
+
+
+def true_outputs(sim, start_ns=0):
+    meter, outputs = StrideMeter(), []
+    columns = (sim.angles, sim.positions, sim.orientations, sim.on_ground)
+    for frame, *row in zip(sim.frames(start_ns), *(c.tolist() for c in columns), strict=True):
+        angles, positions, quats, on_ground = row
+        pose = Pose(tuple(map(tuple, positions)), tuple(map(tuple, quats)))
+        estimate = Estimate(frame.stamp_ns, Status.TRACKING, angles=tuple(angles), pose=pose)
+        contacts = FootContacts(frame.stamp_ns, tuple(on_ground), (False, False))
+        outputs.append(Output(frame, contacts, (), estimate, meter.update(estimate, contacts)))
+    return outputs
+
+
+def spoiled(outputs, start_s, end_s, reason="the knee left its range", angle_deg=170.0):
+    """Not valid between these times, with wild angles. The strides stay listed, as a trap."""
+    wild = {"status": Status.LOST, "reason": reason, "angles": (np.radians(angle_deg),) * 8}
+    return [
+        output._replace(estimate=output.estimate._replace(**wild))
+        if start_s <= output.estimate.stamp_ns / 1e9 < end_s
+        else output
+        for output in outputs
+    ]
+
+
+def write(folder, outputs):
+    with ResultWriter(folder) as writer:
+        for output in outputs:
+            writer.add(output)
+    return folder
