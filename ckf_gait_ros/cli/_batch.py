@@ -6,11 +6,12 @@ import os
 import signal
 import sys
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from multiprocessing.connection import Connection, wait
 from pathlib import Path
 from typing import Any
 
-from ckf_gait_ros.cli._job import Job, Outcome, run_job
+from ckf_gait_ros.cli._job import BAG, Job, Outcome, run_job
 from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.io._atomic import Staging, refuse_existing
 
@@ -61,10 +62,14 @@ def _staging(job: Job, overwrite: bool) -> Staging:
 
 def _published(outcome: Outcome, staging: Staging, overwrite: bool) -> Outcome:
     if not outcome.error:
+        written = {entry.name for entry in staging.path.iterdir()}
         try:
             staging.publish(overwrite)
         except (GaitError, OSError) as error:
             return Outcome(error=str(error))
+        extras = [*staging.folder.glob("angles*.mot"), *staging.folder.glob(BAG)]
+        stale = [f"{path} is from an earlier run" for path in extras if path.name not in written]
+        return replace(outcome, warnings=(*outcome.warnings, *stale))
     return outcome
 
 

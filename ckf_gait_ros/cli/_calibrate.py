@@ -1,6 +1,7 @@
 """`ckf-gait calibrate`: the calibration in a whole recording."""
 
 import argparse
+import contextlib
 from pathlib import Path
 
 from ckf_gait_ros.cli import _options
@@ -27,17 +28,14 @@ def main(args: argparse.Namespace) -> int:
         raise GaitError(f"{args.out} is a folder; give --out a file's name, like calibration.yaml")
     refuse_existing(args.out, args.overwrite)
     recording = _options.recording_from(args, args.input)
-    bar = progress_bar(desc="reading", unit=" frames", unit_scale=True)
-    frames = Frames(recording, config.sync, bar.update)
-    try:
-        with bar:
-            calibration = offline.calibrate(frames, config)
+    with contextlib.ExitStack() as stack:
+        stack.callback(lambda: print_warnings(frames.warnings))  # they may explain a failure
+        frames = Frames(recording, config.sync, stack.enter_context(progress_bar("frames")))
+        calibration = offline.calibrate(frames, config)
         if calibration.body.height_assumed:
             frames.notify(DEFAULT_HEIGHT_NOTICE)
         if not calibration.standing_seen:
             frames.notify("the wearer never stood still, so the angles' zero is found from walking")
-    finally:
-        print_warnings(frames.warnings)
     args.out.parent.mkdir(parents=True, exist_ok=True)
     save_calibration(calibration, args.out)
     print(printable(f"The calibration is in {args.out}"))

@@ -1,14 +1,12 @@
 """What the commands that work through files say and show while they run."""
 
 import contextlib
+import importlib.util
 import re
 import signal
 import sys
 import threading
-from collections.abc import Iterable, Iterator
-from typing import Any
-
-from ckf_gait_ros.io._optional import needing
+from collections.abc import Callable, Iterable, Iterator
 
 
 def printable(text: str) -> str:
@@ -21,12 +19,17 @@ def print_warnings(warnings: Iterable[str], name: str = "") -> None:
         print(printable(f"warning: {name + ': ' if name else ''}{warning}"), file=sys.stderr)
 
 
-def progress_bar(**options: Any) -> Any:
-    """A `tqdm` bar on standard error. Unless told otherwise, only a terminal gets it."""
-    with needing("tqdm", "the progress bar"):
-        from tqdm import tqdm
+@contextlib.contextmanager
+def progress_bar(unit: str, total: int | None = None) -> Iterator[Callable[[int], object]]:
+    """Gives the function that advances it. With no total it is a count, for a terminal alone."""
+    if (total is None and not sys.stderr.isatty()) or not importlib.util.find_spec("tqdm"):
+        yield lambda _: None
+        return
+    from tqdm import tqdm
 
-    return tqdm(**{"disable": None, "leave": False, "file": sys.stderr, **options})
+    counting = total is None
+    with tqdm(total=total, unit=f" {unit}", unit_scale=counting, leave=not counting) as bar:
+        yield bar.update
 
 
 @contextlib.contextmanager

@@ -67,12 +67,11 @@ def _write(recording: Recording, path: Path, kind: str, compress: bool) -> int:
 
     count = 0
     topics = [f"/imu/{sensor}" for sensor in SENSORS]
-    readings = progress_bar(iterable=recording.samples(), unit=" samples", unit_scale=True)
-    with BagWriter(path, kind, compress) as bag, readings:
+    with BagWriter(path, kind, compress) as bag, progress_bar("samples") as advance:
         message = bag.types.new("sensor_msgs/Imu")
         for topic in topics:
             bag.add_topic(topic, "sensor_msgs/Imu")
-        for sensor, sample, received_ns in readings:
+        for sensor, sample, received_ns in recording.samples():
             message.header.frame_id = f"{SENSORS[sensor]}_imu"
             if received_ns is None:
                 time_ns = bag.log_time(sample.stamp_ns, sensor)
@@ -80,4 +79,5 @@ def _write(recording: Recording, path: Path, kind: str, compress: bool) -> int:
                 time_ns = bag.log_time(received_ns)
             bag.write(topics[sensor], time_ns, fill_imu(message, sample))
             count += 1
+            advance(1)
     return count

@@ -106,8 +106,13 @@ def _write(job: Job, folder: Path, frames: Frames, body: Body) -> None:
                 any_valid, reason = output.estimate.valid, output.estimate.reason
     if not any_valid:
         frames.notify(f"no frame is valid; at the end the reason was: {reason}")
-    if motion is not None and motion.breaks:
-        frames.notify(f"{MOTION} has a row of NaN at each of {motion.breaks} invalid stretches")
+    if motion is not None and len(motion.paths) != 1:
+        frames.notify(
+            f"{MOTION} holds the longest of {len(motion.paths)} valid stretches; each of the "
+            "others has a numbered file"
+            if motion.paths
+            else f"there is no {MOTION}, as no whole second is valid"
+        )
 
 
 def _outputs(job: Job, frames: Frames) -> Iterator[Output]:

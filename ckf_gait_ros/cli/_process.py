@@ -64,12 +64,11 @@ def main(args: argparse.Namespace) -> int:
 
 
 def _run_one(job: Job, args: argparse.Namespace) -> Outcome:
-    with progress_bar(desc="reading", unit=" frames", unit_scale=True) as bar:
-        outcome = run_here(job, args.overwrite, bar.update)
+    with progress_bar("frames") as advance:
+        outcome = run_here(job, args.overwrite, advance)
     print_warnings(outcome.warnings)
     if outcome.error:
         raise GaitError(printable(outcome.error))
-    print_warnings(_left_over(job))
     return outcome
 
 
@@ -78,14 +77,12 @@ def _run_all(jobs: list[Job], args: argparse.Namespace) -> list[Outcome]:
     Staging(args.out).discard()  # a folder that cannot be written is one fault, not one a job
     outcomes: dict[str, Outcome] = {}
     ended = run_apart(jobs, args.jobs or _cores(), args.overwrite)
-    bar = progress_bar(total=len(jobs), unit=" recordings", disable=False, leave=True)
-    with bar, contextlib.closing(ended):  # type: ignore[type-var]
+    with progress_bar("recordings", len(jobs)) as advance, contextlib.closing(ended):  # type: ignore[type-var]
         for job, outcome in ended:
             outcomes[job.name] = outcome
-            bar.update()
+            advance(1)
     for job in jobs:
-        outcome = outcomes[job.name]
-        print_warnings([*outcome.warnings, *([] if outcome.error else _left_over(job))], job.name)
+        print_warnings(outcomes[job.name].warnings, job.name)
     ordered = [outcomes[job.name] for job in jobs]
     with Staging(args.out) as staging:
         table = _overview.as_csv([job.name for job in jobs], ordered)
@@ -141,11 +138,6 @@ def _names(paths: list[Path]) -> list[str]:
         names[index] = next(free for free in numbered if free.casefold() not in taken)
         taken.add(names[index].casefold())
     return names
-
-
-def _left_over(job: Job) -> list[str]:
-    stale = [name for name in (MOTION, BAG) if name not in job.extras]
-    return [f"{job.folder / n} is from an earlier run" for n in stale if (job.folder / n).exists()]
 
 
 def _cores() -> int:

@@ -43,7 +43,7 @@ class Staging:
     """A hidden folder to write in, whose entries move into `folder` together or not at all."""
 
     def __init__(self, folder: Path):
-        self._folder = folder
+        self.folder = folder
         whole = folder.absolute()
         home = next(place for place in (whole, *whole.parents) if os.path.lexists(place))
         if not home.is_dir():
@@ -57,17 +57,17 @@ class Staging:
     def publish(self, overwrite: bool) -> None:
         entries = sorted(self.path.iterdir())
         for entry in entries:
-            refuse_existing(self._folder / entry.name, overwrite)
-        if not self._folder.exists():
-            self._folder.parent.mkdir(parents=True, exist_ok=True)
-            self.path.rename(self._folder)
+            refuse_existing(self.folder / entry.name, overwrite)
+        if not self.folder.exists():
+            self.folder.parent.mkdir(parents=True, exist_ok=True)
+            self.path.rename(self.folder)
             return
         replaced = self.path / ".replaced"
         replaced.mkdir()
         moves = []
         try:
             for entry in entries:
-                target = self._folder / entry.name
+                target = self.folder / entry.name
                 for source, destination in ((target, replaced / entry.name), (entry, target)):
                     if os.path.lexists(source):
                         source.rename(destination)

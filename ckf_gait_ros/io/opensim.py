@@ -3,10 +3,12 @@
 import math
 import os
 from pathlib import Path
+from typing import TextIO
 
 from ckf_gait_ros.core import _vector as vec
 from ckf_gait_ros.core.estimate import Estimate, Pose
 from ckf_gait_ros.core.pipeline import Output
+from ckf_gait_ros.io._atomic import hidden_beside
 from ckf_gait_ros.io._cells import seconds
 
 COORDINATES = (
@@ -21,55 +23,69 @@ COORDINATES = (
 _ORIGIN_FROM_MID_HIP_M = (0.0707, 0.0, 0.0661)  # the model's pelvis, in our axes
 _LEVEL = (1.0, 0.0, 0.0, 0.0)
 _ROW = "\t%.5f" * len(COORDINATES) + "\n"
-_UNKNOWN = "\tnan" * len(COORDINATES) + "\n"
+_MIN_STRETCH_NS = 10**9
 
 
 class MotionWriter:
-    """Streams outputs into a .mot file, which runs from the first valid frame to the last.
+    """Streams the valid outputs into .mot files, one for each unbroken stretch of a second or more.
 
-    The format has no flag, and OpenSim draws a line across missing rows. So a break in the valid
-    frames is one row of NaN. Time must rise, so it runs on where the clock jumps back.
+    The format has no flag, OpenSim draws a line across missing rows, and it cannot read NaN. The
+    longest stretch goes to `path`, such as angles.mot, and the others to angles_2.mot and so on.
     """
 
     def __init__(self, path: str | os.PathLike[str]):
-        self._file = Path(path).open("w", encoding="ascii", newline="")  # noqa: SIM115
-        self.rows = 0
-        self.breaks = 0
-        self._last_ns: int | None = None
-        self._offset_ns = 0
-        self._epoch: int | None = None
-        """Of the frame before, if that was valid."""
+        self._path = Path(path)
+        self._stretches: list[tuple[int, Path]] = []
+        self._file: TextIO | None = None
+        self._epoch = self._rows = self._first_ns = self._last_ns = 0
         self._heading = 0.0
-        self._write_header()
+        self.paths: list[Path] = []
+        """The files, once it is closed."""
 
     def add(self, output: Output) -> None:
-        estimate = output.estimate
+        estimate, epoch = output.estimate, output.frame.epoch
+        if not estimate.valid or epoch != self._epoch:
+            self._end_stretch()
         if not estimate.valid or estimate.pose is None:
-            self._epoch = None
             return
-        time_ns = estimate.stamp_ns + self._offset_ns
-        if self._last_ns is not None:
-            if time_ns <= self._last_ns:
-                self._offset_ns += self._last_ns + 10**9 - time_ns
-                time_ns = self._last_ns + 10**9
-            if output.frame.epoch != self._epoch:
-                self._file.write(seconds((self._last_ns + time_ns) // 2) + _UNKNOWN)
-                self.rows += 1
-                self.breaks += 1
-        self._last_ns, self._epoch = time_ns, output.frame.epoch
-        self._file.write(seconds(time_ns) + _ROW % self._coordinates(estimate, estimate.pose))
-        self.rows += 1
+        if self._file is None:
+            self._file = hidden_beside(self._path).open("w", encoding="ascii", newline="")
+            self._epoch, self._first_ns, self._rows, self._heading = (
+                epoch,
+                estimate.stamp_ns,
+                0,
+                0.0,
+            )
+            self._file.write(_header(0))
+        self._last_ns = estimate.stamp_ns
+        self._file.write(seconds(self._last_ns) + _ROW % self._coordinates(estimate, estimate.pose))
+        self._rows += 1
 
     def close(self) -> None:
-        with self._file:
-            self._file.seek(0)
-            self._write_header()
+        self._end_stretch()
+        stretches, self._stretches = self._stretches, []
+        longest = max(stretches, default=None)
+        for number, (_, file) in enumerate(sorted(stretches, key=lambda s: s is not longest), 1):
+            stem = self._path.stem + (f"_{number}" if number > 1 else "")
+            self.paths.append(file.replace(self._path.with_stem(stem)))
 
     def __enter__(self) -> "MotionWriter":
         return self
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+    def _end_stretch(self) -> None:
+        file, self._file = self._file, None
+        if file is None:
+            return
+        with file:
+            file.seek(0)
+            file.write(_header(self._rows))
+        if self._last_ns - self._first_ns >= _MIN_STRETCH_NS:
+            self._stretches.append((self._last_ns - self._first_ns, Path(file.name)))
+        else:
+            Path(file.name).unlink()
 
     def _coordinates(self, estimate: Estimate, pose: Pose) -> tuple[float, ...]:
         # OpenSim's X, Y and Z are our x, z and −y, so its Z-X-Y angles are our Y-X-Z ones.
@@ -83,9 +99,10 @@ class MotionWriter:
         pelvis = (-pitch, roll, self._heading)
         return (*map(math.degrees, pelvis), x, z, -y, *map(math.degrees, legs))
 
-    def _write_header(self) -> None:
-        """Always equally long, so that the count can be filled in at the end."""
-        self._file.write(
-            f"Coordinates\nversion=1\nnRows={self.rows:010d}\nnColumns={len(COORDINATES) + 1}\n"
-            "inDegrees=yes\nendheader\n" + "\t".join(("time", *COORDINATES)) + "\n"
-        )
+
+def _header(rows: int) -> str:
+    """Always equally long, so that the count can be filled in at the end."""
+    return (
+        f"Coordinates\nversion=1\nnRows={rows:010d}\nnColumns={len(COORDINATES) + 1}\n"
+        "inDegrees=yes\nendheader\n" + "\t".join(("time", *COORDINATES)) + "\n"
+    )

@@ -113,10 +113,13 @@ def test_the_pose_has_the_columns_of_the_papers_runs():
         assert tuple(next(csv.reader(file))[9:]) == COLUMNS["pose.csv"][2:]
 
 
-def motion_of(path, outputs):
+def write_motion(path, outputs):
     with MotionWriter(path) as writer:
         for output in outputs:
             writer.add(output)
+
+
+def read_motion(path):
     header, _, table = path.read_text().partition("endheader\n")
     names, *lines = table.splitlines()
     settings = dict(line.split("=") for line in header.splitlines()[1:])
@@ -127,7 +130,8 @@ def motion_of(path, outputs):
 
 
 def test_the_motion_poses_gait2392_as_the_wearer(tmp_path, simulation):
-    motion = motion_of(tmp_path / "a.mot", true_outputs(simulation))
+    write_motion(tmp_path / "a.mot", true_outputs(simulation))
+    motion = read_motion(tmp_path / "a.mot")
 
     def turned(*axes_and_names):
         total = Rotation.identity()
@@ -159,12 +163,14 @@ def test_the_motion_poses_gait2392_as_the_wearer(tmp_path, simulation):
     )
 
 
-def test_the_motion_marks_each_break_and_its_time_always_rises(tmp_path, outputs):
-    again = [output._replace(frame=output.frame._replace(epoch=1)) for output in outputs[30:40]]
-    motion = motion_of(tmp_path / "a.mot", outputs[:40] + again + outputs[10:20])
-    assert np.flatnonzero(np.isnan(motion["knee_angle_l"])).tolist() == [9, 30]
-    assert len(motion["time"]) == 9 + 1 + 20 + 1 + 10
-    assert (np.diff(motion["time"]) > 0).all()
+def test_each_valid_stretch_has_a_motion_file_and_the_longest_comes_first(tmp_path, outputs):
+    again = [output._replace(frame=output.frame._replace(epoch=1)) for output in outputs[20:120]]
+    write_motion(tmp_path / "a.mot", outputs[:80] + again + outputs[10:20] + outputs[100:155])
+    stretches = {"a.mot": again, "a_2.mot": outputs[20:80], "a_3.mot": outputs[100:155]}
+    assert {file.name for file in tmp_path.iterdir()} == set(stretches)
+    for name, stretch in stretches.items():
+        times = [output.estimate.stamp_ns * 1e-9 for output in stretch]
+        np.testing.assert_allclose(read_motion(tmp_path / name)["time"], times, 0, 1e-6)
 
 
 @pytest.fixture(scope="module")

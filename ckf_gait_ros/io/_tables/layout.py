@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ckf_gait_ros.core.errors import GaitError
-from ckf_gait_ros.io._tables.columns import classify, is_unit
+from ckf_gait_ros.io._tables.columns import classify, is_unit, unit_key
 from ckf_gait_ros.io._tables.numbers import is_number_like
 from ckf_gait_ros.io._tables.text import read_lines
 
@@ -66,7 +66,7 @@ def _plain_layout(path: Path, lines: list[str]) -> Layout:
         end = start + reader.line_num
         header_rows.append(below)
         units = [cell.strip(" #()[]") for cell in below] + [""] * len(header)
-        headings = [f"{a} ({b})" if b else a for a, b in zip(header, units, strict=False)]
+        headings = list(map(_with_unit, header, units))
     elif dialect.separator == " ":
         # Xsens writes an empty cell as two spaces; others pad their columns with spaces.
         single = Dialect(" ", padded=False)
@@ -137,13 +137,18 @@ def _filled(cells: list[str], width: int) -> list[str]:
     return padded
 
 
+def _with_unit(heading: str, unit: str) -> str:
+    column = classify(heading)
+    return f"{heading} ({unit})" if unit and column and column.unit != unit_key(unit) else heading
+
+
 def _named(sensor: str, heading: str) -> str:
     return f"{sensor} {heading}" if sensor and classify(heading) else heading
 
 
 def _apdm_layout(path: Path, lines: list[str]) -> Layout | None:
     """APDM's format 7 has three header rows: serial numbers and labels, quantities, and axes."""
-    start = next((index for index, line in enumerate(lines) if _APDM_7.match(line)), None)
+    start = max((index for index, line in enumerate(lines) if _APDM_7.match(line)), default=None)
     if start is None:
         return None
     dialect = Dialect(max(",;\t|", key=lines[start].count))
