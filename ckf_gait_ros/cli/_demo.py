@@ -12,11 +12,12 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ckf_gait_ros.cli._options import refuse_existing
+from ckf_gait_ros.cli._options import add_overwrite_argument
 from ckf_gait_ros.core.config import ESTIMATORS, Config
 from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.core.estimate import ANGLES, Estimate
 from ckf_gait_ros.core.samples import ImuSample
+from ckf_gait_ros.io._atomic import Staging, refuse_existing
 from ckf_gait_ros.nodes._process import private_domain, require_ros, use_one_blas_thread
 
 if TYPE_CHECKING:
@@ -33,20 +34,24 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--out", type=Path, metavar="DIR", help="default: a new ckf_gait_demo")
     parser.add_argument("--estimator", choices=ESTIMATORS, default=Config().estimator)
     parser.add_argument("--layout", choices=("single", "separate"), default="single")
+    add_overwrite_argument(parser)
 
 
 def main(args: argparse.Namespace) -> int:
     use_one_blas_thread()
     require_ros()
     folder = args.out or _unused("ckf_gait_demo")
-    refuse_existing(folder, False)
+    refuse_existing(folder / "report.html", args.overwrite)
     print(f"{_SIMULATED} A wearer stands, walks, turns and walks back.", flush=True)
     from ckf_gait_ros.sim.wearer import simulate
 
-    with private_domain(), _nodes(args.estimator, args.layout) as check_nodes:
-        simulation = simulate("demo", height_m=_HEIGHT_M)
-        outputs = _play(simulation, check_nodes)
-    _write(folder, simulation, outputs, args.estimator)
+    with Staging(folder) as staging:
+        with private_domain(), _nodes(args.estimator, args.layout) as check_nodes:
+            simulation = simulate("demo", height_m=_HEIGHT_M)
+            outputs = _play(simulation, check_nodes)
+        _write(staging.path, simulation, outputs, args.estimator)
+        staging.publish(args.overwrite)
+    print(f"The angles against the simulated truth: {(folder / 'report.html').absolute()}")
     return 0
 
 
@@ -150,4 +155,3 @@ def _write(folder: Path, simulation: "Simulation", outputs: list["Output"], esti
     )
     sent = len(simulation.time_s)
     print(f"The nodes answered {len(outputs)} of {sent} frames, {valid} of them with valid angles.")
-    print(f"The angles against the simulated truth: {(folder / 'report.html').absolute()}")
