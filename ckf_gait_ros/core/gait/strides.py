@@ -4,6 +4,7 @@ import math
 from collections import deque
 
 from ckf_gait_ros.core.estimate import ANGLES, POINTS, Estimate, Stride
+from ckf_gait_ros.core.gait._edges import ContactEdges
 from ckf_gait_ros.core.samples import SIDES, FootContacts
 
 _MIN_STRIDE_NS = 300_000_000
@@ -11,6 +12,8 @@ _MAX_STRIDE_NS = 5_000_000_000
 _MAX_GAP_NS = 250_000_000
 # Both feet down for longer than this, and than twice the last swing, is standing and not walking.
 _PAUSE_NS = 1_000_000_000
+# A knee that never gets straighter than this is not carrying the wearer.
+_SEATED_KNEE_RAD = math.radians(60.0)
 # A stride and its late report, at 500 Hz.
 _MAX_FRAMES = 3000
 
@@ -26,7 +29,7 @@ class StrideMeter:
         # Since the last invalid frame: stamp, then for each leg hip, knee and the ankle's x and y.
         self._history: deque[tuple[float, ...]] = deque(maxlen=_MAX_FRAMES)
         self._stamp_ns = 0
-        self._on_ground: tuple[bool, bool] | None = None
+        self._edges: ContactEdges | None = None
         self._contact_ns: list[int | None] = [None, None]
         self._toe_off_ns: list[int | None] = [None, None]
         self._landed_ns = 0
@@ -35,9 +38,9 @@ class StrideMeter:
     def update(self, estimate: Estimate, contacts: FootContacts) -> tuple[Stride, ...]:
         """Take one frame's results; give the strides that end with it."""
         now_ns, angles, pose = estimate.stamp_ns, estimate.angles, estimate.pose
-        if not 0 <= now_ns - self._stamp_ns <= _MAX_GAP_NS:
+        if self._edges is None or not 0 <= now_ns - self._stamp_ns <= _MAX_GAP_NS:
             self._history.clear()
-            self._on_ground = None
+            self._edges = ContactEdges(contacts, now_ns)
             self._contact_ns, self._toe_off_ns = [None, None], [None, None]
         self._stamp_ns = now_ns
         if pose is not None and estimate.valid:
@@ -57,21 +60,17 @@ class StrideMeter:
             )
         else:
             self._history.clear()
-        before, self._on_ground = self._on_ground, contacts.on_ground
-        if before is None or before == contacts.on_ground:
-            return ()
-        strides = []
-        for side in range(2):
-            stamp_ns = min(contacts.changed_ns[side] or now_ns, now_ns)
-            if before[side] and not contacts.on_ground[side]:
-                if all(before) and stamp_ns - self._landed_ns > self._pause_ns:
+        left_down, right_down = self._edges.on_ground
+        strides: tuple[Stride, ...] = ()
+        for stamp_ns, side, landed in self._edges.update(contacts, now_ns):
+            if landed:
+                stride = self._land(side, stamp_ns)
+                strides += () if stride is None else (stride,)
+            else:
+                if left_down and right_down and stamp_ns - self._landed_ns > self._pause_ns:
                     self._contact_ns = [None, None]
                 self._toe_off_ns[side] = stamp_ns
-            elif contacts.on_ground[side] and not before[side]:
-                stride = self._land(side, stamp_ns)
-                if stride is not None:
-                    strides.append(stride)
-        return tuple(strides)
+        return strides
 
     def _land(self, side: int, end_ns: int) -> Stride | None:
         start_ns, toe_off_ns = self._contact_ns[side], self._toe_off_ns[side]
@@ -90,6 +89,8 @@ class StrideMeter:
             return None
         stamps, *columns = zip(*rows, strict=True)
         hip, knee, x, y = columns[4 * side : 4 * side + 4]
+        if min(knee) > _SEATED_KNEE_RAD:
+            return None
         first = (start_ns - stamps[0]) / max(stamps[1] - stamps[0], 1)
         last = (stamps[-1] - end_ns) / max(stamps[-1] - stamps[-2], 1)
         length_m = math.hypot(_moved(x, first, last), _moved(y, first, last))

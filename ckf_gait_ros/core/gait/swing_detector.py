@@ -1,55 +1,61 @@
 """Initial contact and toe-off from the swing of each shank."""
 
-import numpy as np
-
 from ckf_gait_ros.core import _vector as vec
 from ckf_gait_ros.core.calibration import Calibration
+from ckf_gait_ros.core.gait._foot import Foot
 from ckf_gait_ros.core.parameters.steps import StepParameters
-from ckf_gait_ros.core.samples import INITIAL_CONTACT, TOE_OFF, ContactEvent, ImuFrame, Vec
+from ckf_gait_ros.core.samples import INITIAL_CONTACT, LEFT, RIGHT, TOE_OFF, ContactEvent, ImuFrame
+
+# Without a calibration: half-way between a sensor at the ankle and one below the knee.
+_LEVER_M = 0.15
 
 
 class SwingDetector:
-    """A swing lasts from the shank's fastest backward turn until its forward turn ends."""
+    """A causal step detector for one epoch. It reads the two shank sensors and nothing else."""
 
     def __init__(self, parameters: StepParameters, calibration: Calibration | None = None):
-        self._min_swing_ns = parameters.min_swing_s * 1e9
-        self._learning = calibration is None
-        self._axes: list[Vec] = [(0.0, 0.0, 0.0)] * 2
-        if calibration:
-            self._axes = [vec.y_axis(sensor.mounting) for sensor in calibration.sensors[1:]]
-        self._rates: list[list[Vec]] = [[], []]
-        self._on_ground = [True, True]
-        self._changed_ns = [0, 0]
-        self._trough = [(0.0, 0), (0.0, 0)]
+        self._parameters = parameters
+        self._calibration = calibration
+        self._feet: list[Foot] = []
+        self._first_ns = self._last_ns = 0
+        self._on_ground = (True, True)
+        self._changed_ns = (0, 0)
 
     def update(
         self, frame: ImuFrame
     ) -> tuple[tuple[bool, bool], tuple[int, int], tuple[ContactEvent, ...]]:
         """Whether each foot is on the ground, when that last changed, and the new events."""
-        now, events = frame.stamp_ns, []
-        for side in range(2):
-            gyr = frame.samples[side + 1].gyr
-            if self._learning:
-                self._learn(side, gyr)
-            rate = -vec.dot(gyr, self._axes[side])
-            if self._on_ground[side]:
-                if rate < self._trough[side][0] or now - self._trough[side][1] > 2e8:
-                    self._trough[side] = (rate, now)
-                if rate > 0.8 and now - self._changed_ns[side] > 2.5e8:
-                    self._on_ground[side], self._changed_ns[side] = False, self._trough[side][1]
-                    events.append(ContactEvent(self._changed_ns[side], side, TOE_OFF, now))
-            elif rate <= 0.0 and now - self._changed_ns[side] > self._min_swing_ns:
-                self._on_ground[side], self._changed_ns[side] = True, now
-                events.append(ContactEvent(now, side, INITIAL_CONTACT, now))
-        left, right = self._on_ground
-        return (left, right), (self._changed_ns[0], self._changed_ns[1]), tuple(events)
+        now_ns = frame.stamp_ns
+        events: tuple[ContactEvent, ...] = ()
+        if not self._feet:
+            self._first_ns = self._last_ns = now_ns
+            self._feet = [self._new_foot(frame, sensor) for sensor in (1, 2)]
+        elif now_ns > self._last_ns:
+            now, dt = (now_ns - self._first_ns) * 1e-9, (now_ns - self._last_ns) * 1e-9
+            self._last_ns = now_ns
+            left, right = self._feet
+            _, left_sample, right_sample = frame.samples
+            if left.update(left_sample.acc, left_sample.gyr, now, dt, right):
+                events += self._changed(LEFT)
+            if right.update(right_sample.acc, right_sample.gyr, now, dt, left):
+                events += self._changed(RIGHT)
+        return self._on_ground, self._changed_ns, events
 
-    def _learn(self, side: int, gyr: Vec) -> None:
-        seen = self._rates[side]
-        if len(seen) < 2000 and vec.norm(gyr) > 1.0:
-            seen.append(gyr)
-            if len(seen) % 20 == 0:
-                rates = np.array(seen)
-                axis = np.linalg.eigh(rates.T @ rates)[1][:, 2]
-                x, y, z = (-axis * np.sign(np.sum((rates @ axis) ** 3))).tolist()
-                self._axes[side] = (x, y, z)
+    def _new_foot(self, frame: ImuFrame, sensor: int) -> Foot:
+        left, lever_m = (0.0, 0.0, 0.0), _LEVER_M
+        if self._calibration is not None:
+            worn = self._calibration.sensors[sensor]
+            left, lever_m = vec.y_axis(worn.mounting), -worn.lever_m[2]
+        sample = frame.samples[sensor]
+        return Foot(self._parameters, left, lever_m, sample.acc, sample.gyr)
+
+    def _changed(self, side: int) -> tuple[ContactEvent, ...]:
+        foot = self._feet[side]
+        self._on_ground = (self._feet[LEFT].on_ground, self._feet[RIGHT].on_ground)
+        if not foot.timed:
+            return ()
+        stamp_ns = min(self._first_ns + round(foot.changed_s * 1e9), self._last_ns)
+        left_ns, right_ns = self._changed_ns
+        self._changed_ns = (stamp_ns, right_ns) if side == LEFT else (left_ns, stamp_ns)
+        kind = INITIAL_CONTACT if foot.on_ground else TOE_OFF
+        return (ContactEvent(stamp_ns, side, kind, self._last_ns),)

@@ -1,0 +1,29 @@
+from libc cimport math
+
+from ckf_gait_ros.core cimport _vector as vec
+from ckf_gait_ros.core._vector cimport vec3
+from ckf_gait_ros.core.gait cimport _ankle, _axis
+
+cdef double _SETTLING_S, _SETTLING_M_S
+cdef double _NEVER, _START_S, _USUAL_SWING_S, _SMOOTHING_S, _WEAK_RAD_S, _STRONG_RAD_S, _MIN_TRAVEL_M
+cdef double _MIN_DOUBLE_SUPPORT_S, _TROUGH_MEMORY_S, _IMPACT_M_S2, _SLOW_FOR_S, _QUIET_FOR_S
+
+cdef class Foot:
+    cdef readonly _ankle.AnkleMotion ankle
+    cdef readonly _axis.SwingAxis axis
+    cdef readonly bint on_ground, timed
+    cdef readonly double changed_s, rate
+    cdef double _lift_speed, _min_swing_s, _max_swing_s, _min_stance_s
+    cdef vec3 _tilt_rate
+    cdef bint _rested
+    cdef double _trough, _trough_s, _last_trough, _moved_s, _travel_m
+    cdef double _peak_rate, _peak_speed, _fast_s
+
+    cpdef bint update(self, vec3 acc, vec3 gyr, double now, double dt, Foot other)
+    cdef bint _found_swinging(self, double now)
+    cdef void _begin_stance(self, double now)
+    cdef void _follow_stance(self, double now, double dt, Foot other)
+    cdef double _toe_off(self, double now, Foot other)
+    cdef void _begin_swing(self, double now)
+    cdef void _follow_swing(self, double now)
+    cdef double _contact(self, double now, Foot other)
