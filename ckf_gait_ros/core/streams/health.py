@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 
 class SensorHealth(NamedTuple):
-    """One stream. Rates and shares cover about the last ten seconds; counts, the whole run."""
+    """One stream. The rate and the loss cover the last seconds; the counts, the whole run."""
 
     samples: int = 0
     """How many arrived."""
@@ -18,3 +18,9 @@ class SensorHealth(NamedTuple):
     """Why its data cannot be trusted now; empty when it can."""
     corrections: tuple[str, ...] = ()
     """What is being corrected, in a few words each."""
+    lost: int = 0
+    """How many samples never came or were unusable."""
+    gaps: int = 0
+    """How often its stamps jumped, or skipped more than can be bridged."""
+    orientation: str = "none"
+    """The driver's orientation: "none", "usable", or "set aside" and why."""

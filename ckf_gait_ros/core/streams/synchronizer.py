@@ -1,89 +1,123 @@
-"""Three streams in, frames on one stamp out."""
-
-import math
-from collections import deque
+"""Three raw streams in, screened frames on one stamp out."""
 
 from ckf_gait_ros.core.parameters.sync import SyncParameters
-from ckf_gait_ros.core.samples import ImuFrame, ImuSample, Vec
+from ckf_gait_ros.core.samples import ImuFrame, ImuSample
+from ckf_gait_ros.core.streams._aligner import Aligner
+from ckf_gait_ros.core.streams._clocks import Clocks
+from ckf_gait_ros.core.streams._cross_check import CrossCheck
+from ckf_gait_ros.core.streams._findings import duration
+from ckf_gait_ros.core.streams._stream import Stream
 from ckf_gait_ros.core.streams.health import SensorHealth
 
 
 class Synchronizer:
-    """Aligns the shanks to the pelvis's stamps."""
+    """Mends what can be mended in the drivers' samples, and marks the rest in `ImuFrame.fault`.
+
+    Clean streams on common stamps pass unchanged and without delay, in any order of arrival.
+    """
 
     def __init__(self, parameters: SyncParameters | None = None) -> None:
-        self._max_gap_ns = round((parameters or SyncParameters()).max_gap_s * 1e9)
-        self._queues: list[deque[ImuSample]] = [deque(maxlen=4096) for _ in range(3)]
-        self._heard: list[int | None] = [None] * 3
-        self._counts = [0] * 3
-        self._last_ns: int | None = None
-        self._epoch = 0
+        parameters = parameters or SyncParameters()
+        self._max_gap_ns = round(parameters.max_gap_s * 1e9)
+        self._notices: list[str] = []
+        self._streams = streams = [Stream(s, parameters, self._notices) for s in range(3)]
+        self._clocks = Clocks(parameters, streams)
+        self._cross_check = CrossCheck([stream.findings for stream in streams])
+        queues = [stream.queue for stream in streams]
+        self._aligner = Aligner(queues, self._max_gap_ns, self._cross_check)
+        self._holding = True
 
     def push(
         self, sensor: int, sample: ImuSample, received_ns: int | None = None
     ) -> list[ImuFrame]:
-        """Take one raw sample; give the frames that it completes."""
-        self._heard[sensor] = received_ns
-        self._counts[sensor] += 1
-        queue = self._queues[sensor]
-        if not math.isfinite(sum(sample.acc) + sum(sample.gyr)):
-            return []
-        if queue and sample.stamp_ns <= queue[-1].stamp_ns:
-            return []
-        queue.append(sample)
-        frames = []
-        pelvis, left, right = self._queues
-        while pelvis and left and right:
-            stamp = pelvis[0].stamp_ns
-            if min(left[-1].stamp_ns, right[-1].stamp_ns) < stamp:
-                break
-            first, second, third = pelvis.popleft(), self._at(left, stamp), self._at(right, stamp)
-            if second and third:
-                if self._last_ns is not None and stamp - self._last_ns > self._max_gap_ns:
-                    self._epoch += 1
-                self._last_ns = stamp
-                frames.append(ImuFrame(stamp, (first, second, third), self._epoch))
-        return frames
+        """Take one sample as its driver sent it; give the frames that it completes.
 
-    def _at(self, queue: deque[ImuSample], stamp: int) -> ImuSample | None:
-        while len(queue) > 1 and queue[1].stamp_ns <= stamp:
-            queue.popleft()
-        a = queue[0]
-        if a.stamp_ns >= stamp:
-            return a if a.stamp_ns == stamp else None
-        b = queue[1]
-        if b.stamp_ns - a.stamp_ns > self._max_gap_ns:
-            return None
-        k = (stamp - a.stamp_ns) / (b.stamp_ns - a.stamp_ns)
-        return ImuSample(stamp, _mix(a.acc, b.acc, k), _mix(a.gyr, b.gyr, k), a.quat)
+        `received_ns` is the time of arrival, on one clock for all three sensors. Without it,
+        missing stamps, skew and offsets of under five seconds cannot be corrected.
+        """
+        stream, clocks = self._streams[sensor], self._clocks
+        stream.samples += 1
+        stream.heard_ns = received_ns
+        readable = stream.screen.readable(sample)
+        if readable is None:
+            return []
+        if stream.sequencer.push(readable, received_ns):
+            if stream.jumped:
+                stream.jumped = False
+                clocks.doubt()
+            clocks.observe(sensor, stream.sequencer.newest_ns, received_ns)
+        if self._holding or clocks.moved or not clocks.agreed:
+            return self._frames_while_in_doubt()
+        return self._aligner.frames()
 
     def flush(self) -> list[ImuFrame]:
         """The frames still held back, at the end of the input."""
-        return []
+        for stream in self._streams:
+            stream.flush()
+        if obstacle := self.obstacle():
+            self._notices.append(obstacle)
+        return self._release()
 
     def reset(self) -> None:
         """Forget what is queued, and begin a new epoch."""
-        for queue in self._queues:
-            queue.clear()
-        self._last_ns = None
-        self._epoch += 1
+        for stream in self._streams:
+            stream.restart()
+        self._clocks.doubt()
+        self._aligner.restart()
 
     def silent(self, now_ns: int) -> tuple[int, ...]:
         """The sensors not heard from for `max_gap_s`, on the clock of `received_ns`."""
         return tuple(
             sensor
-            for sensor, heard in enumerate(self._heard)
-            if heard is None or now_ns - heard > self._max_gap_ns
+            for sensor, stream in enumerate(self._streams)
+            if stream.heard_ns is None or abs(now_ns - stream.heard_ns) > self._max_gap_ns
+        )
+
+    def obstacle(self) -> str:
+        """Why samples arrive but give no frames; empty if nothing is in their way."""
+        for stream in self._streams:
+            if stream.findings.obstacle:
+                return f"{stream.findings.name}: {stream.findings.obstacle}"
+        if self._clocks.agreed or not all(stream.samples for stream in self._streams):
+            return ""
+        first, middle, last = sorted(self._streams, key=lambda stream: stream.newest_ns)
+        behind, ahead = first.newest_ns - middle.newest_ns, last.newest_ns - middle.newest_ns
+        odd, lead = (first, behind) if -behind > ahead else (last, ahead)
+        if abs(lead) < 10 * self._max_gap_ns:
+            return ""
+        name = odd.findings.name
+        return (
+            f"{name}: its stamps are {duration(lead)} {'ahead of' if lead > 0 else 'behind'} the "
+            f"others'; if its clock is offset, set sync.{name}_time_offset_s"
         )
 
     def health(self) -> tuple[SensorHealth, ...]:
         """Each sensor's stream, in the order of `SENSORS`."""
-        return tuple(SensorHealth(samples=count) for count in self._counts)
+        streams = zip(self._streams, self._clocks.skews_ns, self._cross_check.faults(), strict=True)
+        found = [(stream.health(skew), mismatch) for stream, skew, mismatch in streams]
+        return tuple(health._replace(fault=health.fault or mismatch) for health, mismatch in found)
 
     def take_notices(self) -> list[str]:
         """The warnings since the last call. Each is given once."""
-        return []
+        notices = self._notices.copy()
+        self._notices.clear()
+        return notices
 
+    def _frames_while_in_doubt(self) -> list[ImuFrame]:
+        clocks = self._clocks
+        if clocks.moved:
+            clocks.moved = False
+            for stream in self._streams:
+                stream.discard()
+            self._aligner.restart()
+        self._holding = not clocks.agreed
+        if clocks.agreed:
+            return self._release()
+        # What came before a jump is still on the old, agreed time.
+        return self._aligner.frames() if any(s.holding for s in self._streams) else []
 
-def _mix(a: Vec, b: Vec, k: float) -> Vec:
-    return (a[0] + k * (b[0] - a[0]), a[1] + k * (b[1] - a[1]), a[2] + k * (b[2] - a[2]))
+    def _release(self) -> list[ImuFrame]:
+        frames = self._aligner.frames()
+        if any([stream.release() for stream in self._streams]):  # noqa: C419 (all must run)
+            self._aligner.restart()
+        return frames + self._aligner.frames()

@@ -1,0 +1,87 @@
+"""The words for what the screen finds: the cause, and what to change."""
+
+from ckf_gait_ros.core.streams import _orientation, _units
+from ckf_gait_ros.core.streams._findings import Findings
+
+_TELL_AFTER_S = 1.5  # a doubt that ends in a correction needs no warning of its own
+
+
+def unit_fault(findings: Findings, units: _units.Units) -> str:
+    """The fault for a problem with the units. It is told as a notice once it has lasted."""
+    name, problem = findings.name, units.gyr_problem
+    lasted_s = units.gyr_doubt_s
+    if units.acc_problem:
+        problem, lasted_s = units.acc_problem, units.acc_doubt_s - 1.5
+    text = {
+        _units.NO_GRAVITY: "its acceleration lacks gravity or is not in m/s²; use the driver's raw "
+        f"topic, or set sync.{name}_add_gravity or sync.{name}_acc_scale",
+        _units.NOT_GRAVITY: "gravity does not read 9.8 m/s² in its acceleration; "
+        f"set sync.{name}_acc_scale",
+        _units.TOO_FAST: f"its rates are too high for rad/s; set sync.{name}_gyr_scale",
+        _units.TOO_SLOW: "its rates are too low for its motion; check that the gyroscope is on, "
+        f"or set sync.{name}_gyr_scale",
+        _units.BACKWARDS: "its rates turn against its acceleration; check the driver's axes, "
+        f"or set sync.{name}_gyr_scale to {-units.gyr_scale:g}",
+    }[problem]
+    if lasted_s > _TELL_AFTER_S or problem == _units.BACKWARDS:
+        reads = f" (it reads {units.gravity_m_s2:.3g})" if problem == _units.NOT_GRAVITY else ""
+        findings.notice(text + reads, text)
+    return f"{name}: {text}"
+
+
+def note_scales(findings: Findings, acc_scale: float, gyr_scale: float, acc_changed: bool) -> None:
+    """Record a scale that has been detected, or taken back."""
+    name = findings.name
+    if acc_changed and acc_scale != 1.0:
+        text = f"its acceleration is in g, and is converted; set sync.{name}_acc_scale to 9.81"
+        findings.correct("acc", "acceleration in g", text + " to skip the check")
+    elif not acc_changed and gyr_scale != 1.0:
+        text = f"its rates are in deg/s, and are converted; set sync.{name}_gyr_scale to 0.0174533"
+        findings.correct("gyr", "rates in deg/s", text + " to skip the check")
+    else:
+        findings.withdraw("acc" if acc_changed else "gyr")
+
+
+def orientation_problem(problem: int) -> str:
+    return {
+        _orientation.CONSTANT: "is constant",
+        _orientation.UPSIDE_DOWN: "points down",
+        _orientation.TILTED: "disagrees with gravity",
+        _orientation.UNLIKE_GYRO: "disagrees with the gyroscope",
+    }[problem]
+
+
+def note_orientation(findings: Findings, problem: int) -> None:
+    text = f"its orientation {orientation_problem(problem)}, so it is set aside"
+    if problem == _orientation.UPSIDE_DOWN:
+        text += (
+            "; if it is north-east-down, set sync.orientation to ned; if the acceleration's sign "
+            f"is inverted, set sync.{findings.name}_acc_scale to -1"
+        )
+    findings.notice(text, "upside down" if problem == _orientation.UPSIDE_DOWN else "orientation")
+
+
+def stuck(findings: Findings, part: str) -> str:
+    return findings.refuse(part, f"{part} is stuck on one value; check the sensor and its driver")
+
+
+def saturated(findings: Findings, gyroscope: bool) -> str:
+    part, enough = ("gyroscope", "1000 deg/s") if gyroscope else ("accelerometer", "8 g")
+    return findings.refuse(part, f"its {part} is saturated; set its range to {enough} or more")
+
+
+def note_brief_clipping(findings: Findings, gyroscope: bool, rail: float) -> None:
+    limit = f"{rail / _units.DEGREE:.0f} deg/s" if gyroscope else f"{rail / 9.81:.1f} g"
+    part = "gyroscope" if gyroscope else "accelerometer"
+    findings.notice(f"its {part} clips at {limit}; a wider range would be more accurate", part)
+
+
+def needs_orientation(findings: Findings) -> str:
+    text = f"sync.{findings.name}_add_gravity needs the driver's orientation, and there is none"
+    return findings.refuse("gravity", text)
+
+
+def note_unusable(findings: Findings, what: str, in_a_row: int) -> None:
+    findings.notice(f"samples that are {what} are set aside")
+    if in_a_row >= 10:
+        findings.obstacle = f"its samples are {what}; check the sensor and its driver"

@@ -1,0 +1,128 @@
+"""Frames from three queues. What comes out depends on their content, never on when it came."""
+
+from collections import deque
+from collections.abc import Sequence
+
+from ckf_gait_ros.core import _vector as vec
+from ckf_gait_ros.core.samples import ImuFrame, ImuSample, Quat
+from ckf_gait_ros.core.streams._cross_check import CrossCheck
+from ckf_gait_ros.core.streams._stream import Reading
+
+_SAME_TIME_NS = 250_000  # a shank turns by a tenth of a degree at most
+_new = tuple.__new__
+
+
+class Aligner:
+    """Takes the fastest stream's stamps, and interpolates the others to them."""
+
+    def __init__(
+        self, queues: Sequence[deque[Reading]], max_gap_ns: int, cross_check: CrossCheck
+    ) -> None:
+        self._queues = tuple(queues)
+        self._max_gap_ns = max_gap_ns
+        self._cross_check = cross_check
+        self._epoch, self._lead = -1, 0
+        self._fault = ""
+        self.restart()
+
+    def restart(self) -> None:
+        """Begin a new epoch with whatever comes next."""
+        self._before: list[Reading | None] = [None, None, None]
+        self._last_ns: int | None = None
+        self._next_ns: int | None = None
+
+    def frames(self) -> list[ImuFrame]:
+        """All the frames that the queues complete."""
+        frames = []
+        pelvis, left, right = self._queues
+        while pelvis and left and right:
+            stamp = pelvis[0][0]
+            if stamp == left[0][0] == right[0][0] and self._next_ns is None:
+                a, b, c = pelvis.popleft(), left.popleft(), right.popleft()
+                before, self._before = self._before, [a, b, c]
+                samples = (a[1], b[1], c[1])
+                if self._last_ns is not None and stamp - self._last_ns > self._max_gap_ns:
+                    self._last_ns = None
+                frames.append(self._frame(stamp, samples, a, b, c, before))
+            elif (frame := self._interpolated()) is not None:
+                frames.append(frame)
+        return frames
+
+    def _frame(
+        self,
+        stamp: int,
+        samples: tuple[ImuSample, ...],
+        a: Reading,
+        b: Reading,
+        c: Reading,
+        before: Sequence[Reading | None],
+    ) -> ImuFrame:
+        mismatch = self._cross_check.update(a, b, c, before)
+        fault = a[2] or b[2] or c[2] or mismatch
+        # What was integrated before a fault came to light is void.
+        if self._last_ns is None or (self._fault and not fault):
+            self._epoch += 1
+        self._last_ns, self._fault = stamp, fault
+        return _new(ImuFrame, (stamp, samples, self._epoch, fault))
+
+    def _interpolated(self) -> ImuFrame | None:
+        """The next frame, or None after using up a queue or passing a gap."""
+        if self._next_ns is None:
+            self._next_ns = self._choose_stamp()
+        stamp, before = self._next_ns, self._before
+        for index, queue in enumerate(self._queues):
+            while queue and queue[0][0] < stamp - _SAME_TIME_NS:
+                before[index] = queue.popleft()
+        if not all(self._queues):
+            return None
+        self._next_ns = None
+        heads = [queue[0] for queue in self._queues]
+        samples = []
+        for earlier, head in zip(before, heads, strict=True):
+            bridged = earlier is not None and head[0] - earlier[0] <= self._max_gap_ns
+            if head[0] <= stamp + _SAME_TIME_NS:
+                samples.append(head[1] if head[0] == stamp else ImuSample(stamp, *head[1][1:]))
+                if not bridged:
+                    self._last_ns = None
+            elif bridged and earlier is not None:
+                samples.append(_between(earlier[1], head[1], stamp))
+            else:
+                self._last_ns = None
+                return None
+        earlier_readings = list(before)
+        for index, head in enumerate(heads):
+            if head[0] <= stamp + _SAME_TIME_NS:
+                before[index] = self._queues[index].popleft()
+            elif (earlier := before[index]) is not None and earlier[2] and not head[2]:
+                heads[index] = earlier
+        return self._frame(stamp, tuple(samples), heads[0], heads[1], heads[2], earlier_readings)
+
+    def _choose_stamp(self) -> int:
+        heads = [queue[0] for queue in self._queues]
+        last = self._last_ns
+        if last is None:
+            return max(head[0] for head in heads)
+        for index, head in enumerate(heads):
+            if 0 < 5 * head[3] < 4 * heads[self._lead][3]:
+                self._lead = index
+        stamp, period = heads[self._lead][0], heads[self._lead][3]
+        if not period or 2 * (stamp - last) <= 3 * period:
+            return stamp
+        # The lead has lost a sample. The others need not lose theirs.
+        stamp = max(last + period, min(head[0] for head in heads))
+        return next((head[0] for head in heads if abs(head[0] - stamp) < period // 4), stamp)
+
+
+def _between(a: ImuSample, b: ImuSample, stamp_ns: int) -> ImuSample:
+    share = (stamp_ns - a[0]) / (b[0] - a[0])
+    return ImuSample(
+        stamp_ns,
+        vec.add_scaled(a[1], vec.sub(b[1], a[1]), share),
+        vec.add_scaled(a[2], vec.sub(b[2], a[2]), share),
+        None if a[3] is None or b[3] is None else _slerp(a[3], b[3], share),
+    )
+
+
+def _slerp(a: Quat, b: Quat, share: float) -> Quat:
+    turn = vec.to_rotation_vector(vec.multiply(vec.conjugate(a), b))
+    return vec.multiply(a, vec.from_rotation_vector(vec.scale(turn, share)))

@@ -1,0 +1,209 @@
+"""Whether the three sensors keep one time, judged by when their samples arrive.
+
+A sample's lag is its time of arrival less its stamp. The least lag of a stream over a block of
+time is free of jitter and backlog, and is the same for streams on one clock. Latency looks like an
+offset, but an offset can arise only at the start or at a jump in the stamps, and only skew grows
+steadily. So offsets are judged at those moments alone, and later steps in lag are latency.
+"""
+
+from collections import deque
+from collections.abc import Sequence
+from statistics import median_low
+
+from ckf_gait_ros.core.parameters.sync import SyncParameters
+from ckf_gait_ros.core.streams._findings import duration
+from ckf_gait_ros.core.streams._stream import Stream
+
+_ALL = range(3)
+_NEVER = 1 << 80
+_JUDGING_BLOCK_NS, _WATCHING_BLOCK_NS = 250_000_000, 1_000_000_000
+_STEADY_NS = 20_000_000  # the most that a least lag moves between blocks in real time
+_FAR_NS = 5_000_000_000  # more than any backlog
+_EARLY_NS = 30_000_000  # a stamp this far in the future is not latency
+_LEAST_SKEW_NS, _SKEW_BLOCKS, _LATENCY_STEP_NS = 8_000_000, 5, 3_000_000
+
+
+class Clocks:
+    """Sets each stream's offset. After a start or a jump, frames wait while the clocks differ."""
+
+    def __init__(self, parameters: SyncParameters, streams: Sequence[Stream]) -> None:
+        self._streams = streams
+        self._trusting = parameters.stamps == "header"
+        self._tolerance_ns = round(parameters.max_latency_s * 1e9)
+        self._on_arrival_time = False
+        self._ticks = 0
+        self.skews_ns = [0, 0, 0]
+        """How far each stream's own stamps run ahead of the common time."""
+        self.doubt()
+
+    def doubt(self) -> None:
+        """Judge afresh."""
+        self.agreed = False
+        """Whether the streams may be aligned as they are now offset."""
+        self.moved = False
+        """Whether an offset has stepped, which voids what is queued. The caller clears it."""
+        self._confirmed = False
+        self._lags = [_NEVER] * 3
+        self._block_ends: list[int] = [-_NEVER] * 3
+        self._open = 3
+        self._earlier: list[int] | None = None
+        self._earlier_leads: list[float] = []
+        self._areas, self._span = [0.0] * 3, 0.0
+        self._leads = [0] * 3
+        self._time: int | None = None
+
+    def observe(self, sensor: int, stamp_ns: int, received_ns: int | None) -> None:
+        """Take a stream's newest stamp, before its offset, and when it arrived."""
+        if received_ns is None:
+            if self._confirmed:
+                return
+            self._ticks += 1
+        elif received_ns - stamp_ns < self._lags[sensor]:
+            self._lags[sensor] = received_ns - stamp_ns
+        if not self._confirmed:
+            self._judge(received_ns)
+        if stamp_ns >= self._block_ends[sensor]:
+            self._block_ends[sensor] = _NEVER
+            self._open -= 1
+            if not self._open:
+                self._close_block(received_ns is not None)
+
+    def _judge(self, received_ns: int | None) -> None:
+        streams = self._streams
+        if received_ns is None:
+            if self._overlapping():
+                self.agreed = self._confirmed = True
+        elif not self.agreed and _NEVER not in self._lags:
+            lags = self._corrected(self._lags)
+            close = max(lags) - min(lags) <= self._tolerance_ns
+            self.agreed = close or (self._trusting and self._overlapping())
+        if not self.agreed:
+            # How far each stream leads on average: this holds at any speed of playback.
+            time = self._ticks if received_ns is None else received_ns
+            elapsed = 0 if self._time is None else max(0, time - self._time)
+            self._time = time
+            self._span += elapsed
+            for index in _ALL:
+                self._areas[index] += elapsed * self._leads[index]
+            now = [stream.newest_ns + stream.period_ns // 2 for stream in streams]
+            self._leads = [stamp - now[0] for stamp in now]
+
+    def _overlapping(self) -> bool:
+        oldest = [stream.oldest_ns() for stream in self._streams]
+        newest = min(stream.newest_ns for stream in self._streams)
+        return all(stamp is not None and stamp <= newest + self._tolerance_ns for stamp in oldest)
+
+    def _corrected(self, lags: Sequence[int]) -> list[int]:
+        return [lag - stream.offset_ns for lag, stream in zip(lags, self._streams, strict=True)]
+
+    def _close_block(self, timed: bool) -> None:
+        lags, earlier = self._lags, self._earlier
+        self._earlier = lags if timed and _NEVER not in lags else None
+        if earlier is not None and self._earlier is not None:
+            changes = [lags[index] - earlier[index] for index in _ALL]
+            if self._confirmed:
+                self._follow_skew(lags, changes)
+            elif max(map(abs, changes)) <= _STEADY_NS:
+                self._settle([min(pair) for pair in zip(lags, earlier, strict=True)])
+            elif min(map(abs, changes)) > _STEADY_NS:
+                self._settle_out_of_real_time()
+        elif not timed and not self._confirmed:
+            self._settle_out_of_real_time()
+        block = _WATCHING_BLOCK_NS if self._confirmed else _JUDGING_BLOCK_NS
+        self._block_ends = [s.newest_ns - s.offset_ns + block for s in self._streams]
+        self._lags, self._open = [_NEVER] * 3, 3
+        self._areas, self._span = [0.0] * 3, 0.0
+
+    def _settle(self, own_lags: Sequence[int]) -> None:
+        """Samples arrive in real time, so the lags can be compared."""
+        lags, tolerance = self._corrected(own_lags), self._tolerance_ns
+        present = [lag for lag in lags if -_EARLY_NS // 6 <= lag <= tolerance]
+        paired = [a for a in lags if sum(abs(a - b) <= tolerance for b in lags) > 1]
+        # The receiver's clock if any sensor keeps it, else the majority's, else the receiver's.
+        common = median_low(present or paired or [0])
+        if not self._trusting:
+            spread = max(lags) - min(lags) > tolerance
+            for index, lag in enumerate(lags):
+                early = len(present) == 2 and lag < -_EARLY_NS
+                if early or (spread and abs(lag - common) > tolerance // 2 and lag not in present):
+                    self._shift(index, lag - common)
+            self.agreed = True
+        shifted = any(stream.shifted for stream in self._streams)
+        self._on_arrival_time = shifted and 0 <= common + _EARLY_NS <= tolerance + _EARLY_NS
+        self._confirmed = self.agreed
+        self._baseline = list(own_lags)
+        self._offsets = [stream.offset_ns for stream in self._streams]
+        self._drifts, self._skewed_blocks = [0] * 3, [0] * 3
+        self._changes = [deque([0], maxlen=5) for _ in _ALL]
+        self._measure(own_lags)
+
+    def _settle_out_of_real_time(self) -> None:
+        """Backlog hides a small offset here, so only clocks that are far apart are moved."""
+        if self.agreed or not self._span:
+            return
+        leads = [area / self._span for area in self._areas]
+        leads = [lead - median_low(leads) for lead in leads]
+        earlier, self._earlier_leads = self._earlier_leads, leads
+        if self._overlapping() and max(map(abs, leads)) < _FAR_NS:
+            self.agreed = True
+        elif earlier and not self._trusting:
+            moved = max(abs(a - b) for a, b in zip(leads, earlier, strict=True))
+            if moved <= _STEADY_NS // 2 and max(map(abs, leads)) >= _FAR_NS:
+                for index, lead in enumerate(leads):
+                    if abs(lead) > self._tolerance_ns:
+                        self._shift(index, -round(lead))
+                self.agreed = True
+
+    def _shift(self, index: int, step_ns: int) -> None:
+        stream = self._streams[index]
+        offset = stream.offset_ns + step_ns
+        # A clock that has been set since it was corrected needs no correction any more.
+        offset = 0 if stream.shifted and abs(offset) < _EARLY_NS else offset
+        stream.step_offset(offset)
+        self.moved = True
+        self.skews_ns[index] = -offset
+        if not offset:
+            stream.findings.withdraw("offset")
+            return
+        where = f"{duration(offset)} {'behind' if offset > 0 else 'ahead'}"
+        stream.findings.correct(
+            "offset",
+            f"a clock {where}",
+            f"its clock is {where}, which is corrected by the times of arrival; "
+            "synchronising the clocks would be more accurate",
+        )
+
+    def _measure(self, own_lags: Sequence[int]) -> None:
+        common = median_low(self._corrected(own_lags))
+        self.skews_ns = [common - lag for lag in own_lags]
+
+    def _follow_skew(self, lags: Sequence[int], changes: Sequence[int]) -> None:
+        self._measure(lags)
+        if self._trusting:
+            return
+        totals = [lags[index] - self._baseline[index] for index in _ALL]
+        common_total = 0 if self._on_arrival_time else median_low(totals)
+        common_change = 0 if self._on_arrival_time else median_low(changes)
+        for index, stream in enumerate(self._streams):
+            total, change = totals[index] - common_total, changes[index] - common_change
+            if stream.shifted and total - self._drifts[index] < -_EARLY_NS:
+                # It now arrives sooner than its offset allows: that was latency.
+                self.doubt()
+                return
+            self._changes[index].append(change)
+            rate = median_low(self._changes[index])
+            drift = self._drifts[index] + (
+                rate if abs(change - rate) > _LATENCY_STEP_NS else change
+            )
+            self._drifts[index] = drift = median_low((0, drift, total))
+            apart = abs(drift) > _LEAST_SKEW_NS and drift * self.skews_ns[index] < 0
+            self._skewed_blocks[index] = self._skewed_blocks[index] + 1 if apart else 0
+            if self._skewed_blocks[index] >= _SKEW_BLOCKS and not stream.slewing:
+                stream.findings.correct(
+                    "skew",
+                    "a drifting clock",
+                    f"its clock has drifted {duration(drift)} from the others', "
+                    "which is corrected by the times of arrival",
+                )
+            if stream.slewing or stream.shifted or self._skewed_blocks[index] >= _SKEW_BLOCKS:
+                stream.slew_offset(self._offsets[index] + drift + rate)

@@ -1,0 +1,94 @@
+"""Faults that show only beside the other sensors."""
+
+import math
+from collections.abc import Sequence
+
+from ckf_gait_ros.core.samples import SENSORS
+from ckf_gait_ros.core.streams._findings import Findings
+from ckf_gait_ros.core.streams._stream import Reading
+
+_PAIRS = ((0, 1), (0, 2), (1, 2))
+_CLEAR_TURN_RAD = 0.6
+_TWIN_MATCHES, _MOST_MATCHES = 2, 20
+_FROZEN_S = 0.5
+
+
+class CrossCheck:
+    """Finds one sensor on two topics, one that turns the other way, and one that lies frozen."""
+
+    def __init__(self, findings: Sequence[Findings]) -> None:
+        self._findings = findings
+        self._matches = 0
+        self._twins = (0, 0)
+        self._contrary: int | None = None
+        self._frozen: int | None = None
+        self._faults: tuple[str, ...] = ("", "", "")
+
+    def faults(self) -> tuple[str, ...]:
+        """Each sensor's fault now."""
+        return self._faults
+
+    def update(self, a: Reading, b: Reading, c: Reading, before: Sequence[Reading | None]) -> str:
+        """The fault of a frame, from each sensor's reading in it and the one before."""
+        quiet = not self._matches and self._contrary is None and self._frozen is None
+        x, y, z = a[1][1], b[1][1], c[1][1]
+        # On common stamps, with no turn and nothing repeated, there is nothing to look into.
+        if (
+            quiet
+            and a[0] == b[0] == c[0]
+            and x != y != z != x
+            and -_CLEAR_TURN_RAD < a[4] < _CLEAR_TURN_RAD
+            and not (a[5] or b[5] or c[5])
+        ):
+            return ""
+        readings = (a, b, c)
+        self._watch_twins(readings, before)
+        self._watch_turn(a[4], b[4], c[4])
+        self._watch_frozen(readings)
+        faults = ["", "", ""]
+        if self._contrary is not None:
+            name = SENSORS[self._contrary]
+            faults[self._contrary] = self._findings[self._contrary].refuse(
+                "contrary",
+                "it turns the opposite way to the other two, so one of its signs is inverted; set "
+                f"sync.{name}_acc_scale to -1, or if that does not help, sync.{name}_gyr_scale",
+            )
+        if self._frozen is not None:
+            faults[self._frozen] = self._findings[self._frozen].refuse(
+                "frozen", "it repeats one reading while the wearer moves; check it and its driver"
+            )
+        if self._matches >= _TWIN_MATCHES:
+            first, second = self._twins
+            faults[second] = self._findings[second].refuse(
+                "twin", f"its samples are those of {SENSORS[first]}; give each a sensor of its own"
+            )
+        self._faults = tuple(faults)
+        return faults[0] or faults[1] or faults[2]
+
+    def _watch_twins(self, readings: Sequence[Reading], before: Sequence[Reading | None]) -> None:
+        # Two topics may stamp one sample differently, so the one before counts too.
+        now = [reading[1][1:3] for reading in readings]
+        then = [reading and reading[1][1:3] for reading in before]
+        for i, j in _PAIRS:
+            if now[i] == now[j] or now[i] == then[j] or then[i] == now[j]:
+                if now[i] != then[i] and now[j] != then[j]:  # coarse sensors can rest alike
+                    self._matches, self._twins = min(self._matches + 1, _MOST_MATCHES), (i, j)
+                return
+        self._matches = max(0, self._matches - 1)
+
+    def _watch_turn(self, *turns: float) -> None:
+        sizes = [abs(turn) for turn in turns]
+        if min(sizes) > max(_CLEAR_TURN_RAD, 0.6 * max(sizes)):
+            left = [turn > 0.0 for turn in turns]
+            self._contrary = None if sum(left) in (0, 3) else left.index(sum(left) == 1)
+
+    def _watch_frozen(self, readings: Sequence[Reading]) -> None:
+        if self._frozen is not None and not readings[self._frozen][5]:
+            self._frozen = None
+        for index, reading in enumerate(readings):
+            # Seated, one leg may swing while the rest is still; two sensors moving is more.
+            if reading[5] > _FROZEN_S and not reading[2] and self._moving(readings) == 2:
+                self._frozen = index
+
+    def _moving(self, readings: Sequence[Reading]) -> int:
+        return sum(math.hypot(*reading[1][2]) > 0.4 for reading in readings)

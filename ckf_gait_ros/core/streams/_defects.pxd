@@ -1,0 +1,22 @@
+from ckf_gait_ros.core cimport _vector as vec
+from ckf_gait_ros.core._vector cimport vec3
+
+cdef double _FLAT_SHARE, _DEAD_AXIS_S
+
+cdef class Axis:
+    cdef double _least_range, _value, _step, _peak, _top, _slope, _flat_s
+    cdef double _earlier_top, rail, frozen_s, quantum
+    cdef long _flat, _repeats
+    cdef bint _started
+    cdef vec3 frozen_at
+
+    cdef double update(self, double dt, double value, vec3 reading)
+
+cdef class Triad:
+    cdef Axis _x, _y, _z
+    cdef double _clear_motion
+    cdef readonly double frozen_s, longest_s, clipped, quantum, rail
+    cdef readonly bint dead_axis
+
+    cdef void update(self, double dt, vec3 reading)
+    cdef bint _dead(self, Axis axis, vec3 reading)

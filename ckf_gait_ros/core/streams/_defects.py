@@ -1,0 +1,93 @@
+"""Readings that have stopped following the motion: stuck, or clipped at the sensor's range."""
+
+from ckf_gait_ros.core import _vector as vec
+from ckf_gait_ros.core.samples import Vec
+
+_FLAT_SHARE = 0.002  # a factory calibration mixes a little of the other axes into a clipped one
+_DEAD_AXIS_S = 0.2
+
+
+class Axis:
+    """One component: how long it has repeated itself, and what a flat top has cut off."""
+
+    def __init__(self, least_range: float) -> None:
+        self._least_range = least_range
+        self._value = self._step = self._peak = self._top = self._slope = self._flat_s = 0.0
+        self._earlier_top = 0.0
+        self._flat = self._repeats = 0
+        self._started = False
+        self.rail = 0.0
+        """The size at which it last clipped."""
+        self.frozen_s = 0.0
+        self.frozen_at = (0.0, 0.0, 0.0)
+        self.quantum = 1e9
+        """The least step seen."""
+
+    def update(self, dt: float, value: float, reading: Vec) -> float:
+        """The integral that clipping has lost so far in this flat top, taken as a parabola's."""
+        if not self._started:
+            self._started, self._value, self.frozen_at = True, value, reading
+            return 0.0
+        step, size = abs(value - self._value), abs(value)
+        if step == 0.0:
+            self.frozen_s += dt
+            self._repeats += 1
+        else:
+            self.frozen_s, self._repeats, self.frozen_at = 0.0, 0, reading
+            self.quantum = min(self.quantum, step)
+        self._peak = max(self._peak, size)
+        at_limit = size > self._least_range and size > 0.95 * self._peak
+        if at_limit and abs(value - self._top) <= _FLAT_SHARE * size:
+            self._flat += 1
+            self._flat_s += dt
+        else:
+            if self._flat >= 3 and self._slope * self._flat_s > 0.1 * abs(self._top):
+                self._earlier_top = abs(self._top)
+            self._top, self._flat, self._flat_s = value, 1, dt
+            # Rounding alone can make a step of one quantum.
+            self._slope = max(0.0, max(step, self._step) - self.quantum) / dt
+        self._value, self._step = value, step
+        if self._flat < 2:
+            return 0.0
+        lost = self._slope * self._flat_s * self._flat_s / 6.0
+        # A real peak can be flat by chance, but not exactly, nor twice at one height.
+        again = abs(size - self._earlier_top) <= _FLAT_SHARE * size
+        if again and self._repeats >= 2:
+            self.rail = size
+        if self._repeats >= 2 or size == self.rail or (again and self._flat >= 3):
+            return lost
+        return 0.2 * lost if self._flat >= 3 else 0.0
+
+
+class Triad:
+    """An accelerometer or a gyroscope. No real one has a range below `least_range`."""
+
+    def __init__(self, least_range: float, clear_motion: float) -> None:
+        self._x, self._y, self._z = Axis(least_range), Axis(least_range), Axis(least_range)
+        self._clear_motion = clear_motion
+        self.frozen_s = 0.0
+        """How long all three axes have repeated themselves."""
+        self.longest_s = 0.0
+        """How long any one has."""
+        self.clipped = 0.0
+        """The integral lost to clipping now."""
+        self.dead_axis = False
+        """One axis repeats itself while the others move."""
+        self.quantum = 1e9
+        self.rail = 0.0
+
+    def update(self, dt: float, reading: Vec) -> None:
+        x, y, z = self._x, self._y, self._z
+        lost = x.update(dt, reading[0], reading)
+        lost = max(lost, y.update(dt, reading[1], reading), z.update(dt, reading[2], reading))
+        self.frozen_s = min(x.frozen_s, y.frozen_s, z.frozen_s)
+        self.longest_s = max(x.frozen_s, y.frozen_s, z.frozen_s)
+        self.clipped = 0.0 if self.frozen_s else lost
+        self.quantum = min(x.quantum, y.quantum, z.quantum)
+        self.rail = max(x.rail, y.rail, z.rail)
+        self.dead_axis = self._dead(x, reading) or self._dead(y, reading) or self._dead(z, reading)
+
+    def _dead(self, axis: Axis, reading: Vec) -> bool:
+        if axis.frozen_s < _DEAD_AXIS_S:
+            return False
+        return vec.norm(vec.sub(reading, axis.frozen_at)) > self._clear_motion

@@ -1,0 +1,48 @@
+"""What has been found wrong with one stream, and what is being done about it."""
+
+
+class Findings:
+    """Collects one sensor's corrections and notices. Each notice is given once."""
+
+    def __init__(self, name: str, notices: list[str]) -> None:
+        self.name = name
+        self.corrections: dict[str, str] = {}
+        self.obstacle = ""
+        """Why its samples cannot be used at all; cleared by the next one that can."""
+        self._notices = notices
+        self._told: set[str] = set()
+
+    def notice(self, text: str, topic: str = "") -> None:
+        """Tell the user, unless they have been told of `topic`; text with figures needs one."""
+        if (topic or text) not in self._told:
+            self._told.add(topic or text)
+            self._notices.append(f"{self.name}: {text}")
+
+    def correct(self, topic: str, summary: str, text: str = "") -> None:
+        """Record a correction that is now in force, with a notice if there is a `text`."""
+        self.corrections[topic] = summary
+        if text:
+            self.notice(text, topic)
+
+    def withdraw(self, topic: str) -> None:
+        self.corrections.pop(topic, None)
+
+    def refuse(self, topic: str, text: str) -> str:
+        """Tell the user of a fault, and give it as `ImuFrame.fault` has it."""
+        self.notice(text, "fault " + topic)
+        return f"{self.name}: {text}"
+
+    def too_sparse(self, step_ns: int) -> None:
+        self.obstacle = (
+            f"its stamps are {duration(step_ns)} apart; sample at 40 Hz or more, "
+            "and check the stamps' unit"
+        )
+
+
+def duration(nanoseconds: float) -> str:
+    """A length of time in the unit that suits it."""
+    seconds = abs(nanoseconds) * 1e-9
+    for unit, size in (("years", 31_557_600), ("days", 86_400), ("h", 3600)):
+        if seconds >= 2 * size:
+            return f"{seconds / size:.1f} {unit}"
+    return f"{seconds:.2f} s" if seconds >= 1.0 else f"{seconds * 1e3:.0f} ms"

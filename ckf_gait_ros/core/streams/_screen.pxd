@@ -1,0 +1,34 @@
+from libc cimport math
+
+from ckf_gait_ros.core cimport _vector as vec
+from ckf_gait_ros.core._vector cimport quat, vec3
+from ckf_gait_ros.core.streams cimport _defects, _orientation, _units
+
+cdef double _LARGEST, _SPIKE_M_S2, _SPIKE_RAD_S, _MOST_LOST_RAD, _MOST_LOST_M_S
+cdef double _SATURATED_S, _STUCK_S, _NOISE_M_S2
+
+cdef double _length(quat q)
+
+cdef class Screen:
+    cdef readonly object findings
+    cdef readonly _units.Units units
+    cdef readonly str fault
+    cdef readonly double turn_rad, rate_rad_s, frozen_s
+    cdef _orientation.OrientationCheck _check
+    cdef _defects.Triad _acc, _gyr
+    cdef bint _add_gravity, _from_ned, _keep_orientation, _has_orientation, _gyr_saturated, _clips
+    cdef vec3 _acc_at_freeze, _last_gyr
+    cdef double _skipped_s, _saturated_s, _last_dt
+    cdef long _unusable, _spikes
+    cdef str _stuck
+
+    cpdef readable(self, sample)
+    cdef str _flaw(self, vec3 acc, vec3 gyr)
+    cpdef update(self, sample, double dt)
+    cdef _rotation(self, given)
+    cdef bint _is_glitch(self, vec3 acc, vec3 gyr)
+    cdef _judge(self, double dt, vec3 acc, vec3 gyr)
+    cdef void _watch_stuck(self, vec3 acc)
+    cdef bint _clipping(self)
+    cdef _watch_clipping(self, double dt)
+    cdef bint _usable(self, double dt, quat rotation, vec3 acc, vec3 gyr) except -1

@@ -1,0 +1,197 @@
+"""One sensor's values, made SI and judged: units, defects and orientation."""
+
+import math
+
+from ckf_gait_ros.core import _vector as vec
+from ckf_gait_ros.core.parameters.sync import SyncParameters
+from ckf_gait_ros.core.samples import GRAVITY_M_S2, ImuSample, Quat, Vec
+from ckf_gait_ros.core.streams import _advice, _defects, _orientation, _units
+from ckf_gait_ros.core.streams._findings import Findings
+
+_LARGEST = 1e9  # beyond any unit
+_SPIKE_M_S2, _SPIKE_RAD_S = 600.0, 70.0  # beyond 32 g and 2000 deg/s on all axes at once
+_MOST_LOST_RAD, _MOST_LOST_M_S = 0.02, 0.3  # to one flat top
+_SATURATED_S = 1.5  # a stride, so that a sensor that clips in each is never trusted between
+_STUCK_S = 0.08
+_NOISE_M_S2 = 0.03  # an accelerometer with finer steps than this never repeats itself for long
+
+
+class Screen:
+    """Gives each sample in SI units, and sets `fault` for it. A clean one is given as it came."""
+
+    def __init__(self, parameters: SyncParameters, findings: Findings) -> None:
+        name = findings.name
+        self.findings = findings
+        acc_scale = getattr(parameters, f"{name}_acc_scale")
+        self.units = _units.Units(acc_scale, getattr(parameters, f"{name}_gyr_scale"))
+        self._add_gravity = getattr(parameters, f"{name}_add_gravity")
+        self._from_ned = parameters.orientation == "ned"
+        self._keep_orientation = parameters.orientation != "ignore"
+        self._check = _orientation.OrientationCheck()
+        self._acc, self._gyr = _defects.Triad(15.0, 4.0), _defects.Triad(2.0, 1.0)
+        self._acc_at_freeze = self._last_gyr = (0.0, 0.0, 0.0)
+        self._skipped_s = self._saturated_s = self._last_dt = 0.0
+        self._unusable = self._spikes = 0
+        self._has_orientation = self._gyr_saturated = self._clips = False
+        self._stuck = ""
+        self.fault = ""
+        self.turn_rad = self.rate_rad_s = self.frozen_s = 0.0
+
+    def readable(self, sample: ImuSample) -> ImuSample | None:
+        """The sample with its vectors as tuples, or None if it holds no reading."""
+        if type(sample[1]) is not tuple or type(sample[2]) is not tuple:
+            rotation = None if sample[3] is None else tuple(sample[3])
+            sample = ImuSample._make((sample[0], tuple(sample[1]), tuple(sample[2]), rotation))
+        what = self._flaw(sample[1], sample[2])
+        if what:
+            self._unusable += 1
+            _advice.note_unusable(self.findings, what, self._unusable)
+            return None
+        self._unusable = 0
+        return sample
+
+    def _flaw(self, acc: Vec, gyr: Vec) -> str:
+        size, rate = vec.norm(acc), vec.norm(gyr)
+        if not size + rate < _LARGEST:
+            return "not finite"
+        return "all zero" if size == 0.0 and rate == 0.0 and not self._add_gravity else ""
+
+    def update(self, sample: ImuSample, dt: float) -> ImuSample | None:
+        """Take a readable sample `dt` s after the last (0 after a jump); None sets it aside."""
+        if dt <= 0.0:
+            self.units.restart()
+            self._check.restart()
+            dt, self._skipped_s = self._last_dt or 0.01, 0.0
+        self._last_dt = dt
+        rotation = self._rotation(sample[3])
+        acc_scale, gyr_scale = self.units.acc_scale, self.units.gyr_scale
+        acc, gyr = vec.scale(sample[1], acc_scale), vec.scale(sample[2], gyr_scale)
+        if self._add_gravity:
+            if rotation is None:
+                self.fault = _advice.needs_orientation(self.findings)
+                return ImuSample(sample[0], acc, gyr, None)
+            acc = vec.add(acc, vec.unrotate(rotation, (0.0, 0.0, GRAVITY_M_S2)))
+        if self._is_glitch(acc, gyr):
+            self._skipped_s += dt
+            return None
+        self._acc.update(dt, acc)
+        self._gyr.update(dt, gyr)
+        self.rate_rad_s = vec.norm(gyr)
+        self.frozen_s = min(self._acc.frozen_s, self._gyr.frozen_s)
+        if 0.0 < self.frozen_s <= _STUCK_S and self.rate_rad_s > 0.2 and not self.fault:
+            self._skipped_s += dt  # a driver that polls faster than its sensor samples
+            return None
+        dt, self._skipped_s, self._last_gyr = dt + self._skipped_s, 0.0, gyr
+        self._judge(dt, acc, gyr)
+        if rotation is not None and not self._usable(dt, rotation, acc, gyr):
+            rotation = None
+        if acc_scale == 1.0 and gyr_scale == 1.0 and not self._add_gravity:
+            if rotation is sample[3]:
+                return sample
+            return ImuSample(sample[0], sample[1], sample[2], rotation)
+        return ImuSample(sample[0], acc, gyr, rotation)
+
+    def orientation(self) -> str:
+        """As `SensorHealth.orientation`."""
+        if not self._has_orientation:
+            return "none"
+        if self._check.problem:
+            return f"set aside: it {_advice.orientation_problem(self._check.problem)}"
+        return "usable" if self._keep_orientation else "set aside: sync.orientation is ignore"
+
+    def _rotation(self, given: Quat | None) -> Quat | None:
+        self._has_orientation = False
+        if given is None:
+            return None
+        length = _length(given)
+        if not 1e-6 < length < _LARGEST:
+            self.findings.notice("orientations that are zero or not finite are set aside")
+            return None
+        self._has_orientation = True
+        if abs(length - 1.0) > 1e-3:
+            given = vec.normalized(given)
+        if self._from_ned:
+            return vec.multiply((0.0, math.sqrt(0.5), math.sqrt(0.5), 0.0), given)
+        return given
+
+    def _is_glitch(self, acc: Vec, gyr: Vec) -> bool:
+        """A reading that no limb gives, or a field left empty. Three in a row are no glitch."""
+        size, rate = vec.norm(acc), vec.norm(gyr)
+        empty = size == 0.0 or (rate == 0.0 and vec.norm(self._last_gyr) > 0.5)
+        if not (empty or size > _SPIKE_M_S2 or rate > _SPIKE_RAD_S):
+            self._spikes = 0
+            return False
+        self._spikes += 1
+        return self._spikes < 3 and not self.fault
+
+    def _judge(self, dt: float, acc: Vec, gyr: Vec) -> None:
+        units = self.units
+        acc_scale, gyr_scale = units.acc_scale, units.gyr_scale
+        self._watch_stuck(acc)
+        if self._stuck:
+            units.restart()
+            self.fault = _advice.stuck(self.findings, self._stuck)
+            return
+        units.update(dt, acc, gyr)
+        self.turn_rad = units.turn_rad
+        if units.acc_scale != acc_scale or units.gyr_scale != gyr_scale:
+            # This sample is still in the old units, so it keeps the fault of the one before.
+            acc_changed = units.acc_scale != acc_scale
+            _advice.note_scales(self.findings, units.acc_scale, units.gyr_scale, acc_changed)
+            self._acc, self._gyr = _defects.Triad(15.0, 4.0), _defects.Triad(2.0, 1.0)
+            self._saturated_s = 0.0
+        elif units.acc_problem or units.gyr_problem:
+            self.fault = _advice.unit_fault(self.findings, units)
+        else:
+            self._watch_clipping(dt)
+            saturated = self._saturated_s > 0.0
+            self.fault = _advice.saturated(self.findings, self._gyr_saturated) if saturated else ""
+
+    def _watch_stuck(self, acc: Vec) -> None:
+        accelerometer, gyroscope = self._acc, self._gyr
+        turning = self.rate_rad_s > 0.2
+        if gyroscope.frozen_s == 0.0:
+            self._acc_at_freeze = acc
+        if self.frozen_s > _STUCK_S and (turning or accelerometer.quantum < _NOISE_M_S2):
+            # With coarser steps a sensor at rest does repeat itself: see `CrossCheck`.
+            quiet = not turning and self.frozen_s < 3.0 * _STUCK_S and accelerometer.quantum > 1e-3
+            self._stuck = self._stuck if quiet else "the sensor"
+        elif gyroscope.frozen_s > _STUCK_S and (
+            self.rate_rad_s > 0.4 or vec.norm(vec.sub(acc, self._acc_at_freeze)) > 2.0
+        ):
+            self._stuck = "its gyroscope"
+        elif accelerometer.frozen_s > _STUCK_S and self.rate_rad_s > 0.5:
+            self._stuck = "its accelerometer"
+        elif (gyroscope.dead_axis or accelerometer.dead_axis) and not self._clipping():
+            self._stuck = "an axis"
+        elif max(accelerometer.longest_s, gyroscope.longest_s) < _STUCK_S:
+            self._stuck = ""
+
+    def _clipping(self) -> bool:
+        return self._gyr.clipped > 0.0 or self._acc.clipped > 0.0
+
+    def _watch_clipping(self, dt: float) -> None:
+        self._saturated_s -= dt
+        if self._gyr.clipped > _MOST_LOST_RAD:
+            self._saturated_s, self._gyr_saturated = _SATURATED_S, True
+        elif self._acc.clipped > _MOST_LOST_M_S:
+            self._gyr_saturated = self._gyr_saturated and self._saturated_s > 0.0
+            self._saturated_s = _SATURATED_S
+        if not self._clips and (self._gyr.rail or self._acc.rail):
+            self._clips = True
+            rail = self._gyr.rail or self._acc.rail
+            _advice.note_brief_clipping(self.findings, self._gyr.rail > 0.0, rail)
+
+    def _usable(self, dt: float, rotation: Quat, acc: Vec, gyr: Vec) -> bool:
+        check = self._check
+        if self.fault:
+            check.restart()
+            return False
+        check.update(dt, rotation, acc, gyr)
+        if check.wrong_s > 0.5 and check.problem and self._keep_orientation:
+            _advice.note_orientation(self.findings, check.problem)
+        return self._keep_orientation and not check.problem
+
+
+def _length(q: Quat) -> float:
+    return math.sqrt(q[0] * q[0] + q[1] * q[1] + q[2] * q[2] + q[3] * q[3])

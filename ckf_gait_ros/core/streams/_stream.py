@@ -1,0 +1,152 @@
+"""One sensor's samples, from the driver to a queue of screened readings on the common time."""
+
+from collections import deque
+
+from ckf_gait_ros.core.parameters.sync import SyncParameters
+from ckf_gait_ros.core.samples import SENSORS, ImuSample
+from ckf_gait_ros.core.streams._findings import Findings, duration
+from ckf_gait_ros.core.streams._retimer import Retimer
+from ckf_gait_ros.core.streams._screen import Screen
+from ckf_gait_ros.core.streams._sequencer import Sequencer
+from ckf_gait_ros.core.streams.health import SensorHealth
+
+QUEUE_LENGTH = 8192  # 16 s at 500 Hz
+_LOSS_MEMORY_NS = 10_000_000_000
+_SLEW = 50  # an offset moves by at most one part in this many of the time that passes
+
+Reading = tuple[int, ImuSample, str, int, float, float]
+"""The stamp, the sample, its fault, the sampling period in ns, the recent turn about the vertical
+in rad, and how long the sample has been repeated, in s."""
+
+
+class Stream:
+    """Orders, re-times and screens. After a jump, readings are held until `release`."""
+
+    def __init__(self, sensor: int, parameters: SyncParameters, notices: list[str]) -> None:
+        name = SENSORS[sensor]
+        self.findings = Findings(name, notices)
+        self.screen = Screen(parameters, self.findings)
+        self._retimer = Retimer(parameters.burst_stamp == "first", self.findings, self._queue)
+        self.sequencer = Sequencer(parameters, self.findings, self._retimer.push, self._jump)
+        self.queue: deque[Reading] = deque(maxlen=QUEUE_LENGTH)
+        self._held: deque[Reading] = deque(maxlen=QUEUE_LENGTH)
+        self._into = self.queue
+        self._stepped_back = False
+        self.jumped = False
+        """Set at a jump in the stamps. The caller clears it."""
+        self._given_ns = round(getattr(parameters, f"{name}_time_offset_s") * 1e9)
+        self.offset_ns = self._target_ns = self._given_ns
+        """Added to its stamps."""
+        self.shifted = self.slewing = False
+        self.period_ns = 0
+        self.samples = 0
+        self.heard_ns: int | None = None
+        self._last_ns: int | None = None
+        self._kept = self._lost = self._gaps = 0
+        self._marks = [(0, 0), (0, 0)]  # kept and lost, a while ago and more lately
+        self._until_mark = 0
+
+    @property
+    def newest_ns(self) -> int:
+        return self.sequencer.newest_ns + self.offset_ns
+
+    @property
+    def holding(self) -> bool:
+        return self._into is self._held
+
+    def oldest_ns(self) -> int | None:
+        """The first stamp that is still queued since the last jump."""
+        return self._into[0][0] if self._into else None
+
+    def step_offset(self, offset_ns: int) -> None:
+        self.offset_ns = self._target_ns = offset_ns
+        self.shifted, self.slewing = offset_ns != self._given_ns, False
+
+    def slew_offset(self, offset_ns: int) -> None:
+        self._target_ns, self.slewing = offset_ns, True
+
+    def release(self) -> bool:
+        """Queue what was held; say whether time has gone back."""
+        stepped_back, self._stepped_back = self._stepped_back, False
+        if stepped_back:
+            self.queue.clear()
+        self.queue.extend(self._held)
+        self._held.clear()
+        self._into = self.queue
+        return stepped_back
+
+    def discard(self) -> None:
+        """Forget what is queued and held."""
+        self.release()
+        self.queue.clear()
+
+    def flush(self) -> None:
+        self.sequencer.flush()
+        self._retimer.flush()
+
+    def restart(self) -> None:
+        """Forget the past, but not what was learnt of the sensor."""
+        self.flush()
+        self.sequencer.restart()
+        self.discard()
+        self._last_ns = None
+
+    def health(self, skew_ns: int) -> SensorHealth:
+        kept, lost = self._kept - self._marks[0][0], self._lost - self._marks[0][1]
+        obstacle = self.findings.obstacle
+        return SensorHealth(
+            samples=self.samples,
+            rate_hz=1e9 / self.period_ns if self.period_ns else 0.0,
+            loss=lost / max(1, kept + lost),
+            skew_s=skew_ns * 1e-9,
+            fault=f"{self.findings.name}: {obstacle}" if obstacle else self.screen.fault,
+            corrections=tuple(self.findings.corrections.values()),
+            lost=self._lost,
+            gaps=self._gaps,
+            orientation=self.screen.orientation(),
+        )
+
+    def _jump(self, step_ns: int) -> None:
+        self._retimer.flush()
+        self._into, self.jumped, self._last_ns = self._held, True, None
+        self._gaps += step_ns != 0
+        if step_ns <= 0:
+            self._stepped_back = True
+            self._held.clear()
+        if step_ns < 0:
+            text = f"its stamps went back by {duration(step_ns)}, so tracking restarts"
+            self.findings.notice(text, "back")
+        elif step_ns > 0:
+            if self.period_ns and step_ns < _LOSS_MEMORY_NS:
+                self._lost += round(step_ns / self.period_ns) - 1
+            text = (
+                f"its stamps skipped {duration(step_ns)}, too long to bridge, so tracking restarts"
+            )
+            self.findings.notice(text, "forward")
+
+    def _queue(self, sample: ImuSample) -> None:
+        stamp, last, period = sample[0], self._last_ns, self._retimer.period_ns
+        self._last_ns = stamp
+        step = 0 if last is None else stamp - last
+        self._kept += 1
+        if period and 2 * step > 3 * period:
+            self._lost += round(step / period) - 1
+        self._until_mark -= step
+        if self._until_mark < 0:
+            self._until_mark = _LOSS_MEMORY_NS // 2
+            self._marks = [self._marks[1], (self._kept, self._lost)]
+        if period != self.period_ns:
+            self.period_ns = self.sequencer.period_ns = period
+        if self.slewing:
+            most = step // _SLEW
+            self.offset_ns += max(-most, min(most, self._target_ns - self.offset_ns))
+        if self.offset_ns:
+            stamp += self.offset_ns
+            sample = ImuSample(stamp, sample[1], sample[2], sample[3])
+        if step:
+            self.findings.obstacle = ""
+        screen = self.screen
+        screened = screen.update(sample, step * 1e-9)
+        if screened is not None:
+            reading = (stamp, screened, screen.fault, period, screen.turn_rad, screen.frozen_s)
+            self._into.append(reading)

@@ -1,0 +1,208 @@
+"""Whether a sensor's readings are in SI units, with gravity, and the right way round.
+
+Readings pass until they contradict physics. The tests, which never stop:
+
+- Seen from axes that the gyroscope holds steady, the specific force averages to gravity.
+- A limb whose rate changes feels it in the accelerometer. In rad/s, few samples show a change in
+  rate without one in acceleration; in deg/s nearly all do, at rest too, where it is noise.
+- A limb cannot accelerate for long without turning.
+- Gravity holds steadier with the rate's true sign than with the opposite one.
+"""
+
+import math
+
+from ckf_gait_ros.core import _vector as vec
+from ckf_gait_ros.core.samples import Vec
+
+FINE, NO_GRAVITY, NOT_GRAVITY, TOO_FAST, TOO_SLOW, BACKWARDS = range(6)
+STANDARD_GRAVITY, DEGREE = 9.80665, math.pi / 180.0
+
+_SMOOTHING_S = 0.7
+_FASTEST_RAD_S = 40.0
+_STEADY_SHARE = 0.06
+
+
+def _share(dt: float, memory_s: float, age_s: float) -> float:
+    """The weight of a new sample in a running mean, which starts as a plain mean."""
+    return min(1.0, dt / min(memory_s, age_s))
+
+
+class Gravity:
+    """The specific force, smoothed three times over in axes that do not turn."""
+
+    def __init__(self) -> None:
+        self._once = self.twice = self._thrice = (0.0, 0.0, 0.0)
+        self.unrest = 0.0
+        """How much gravity seems to move, in m²/s⁴."""
+
+    def update(self, dt: float, age_s: float, acc: Vec, gyr: Vec) -> None:
+        turn = vec.from_rotation_vector(vec.scale(gyr, -dt))
+        once, twice = vec.rotate(turn, self._once), vec.rotate(turn, self.twice)
+        thrice = vec.rotate(turn, self._thrice)
+        once = vec.add_scaled(once, vec.sub(acc, once), _share(dt, _SMOOTHING_S, age_s))
+        twice = vec.add_scaled(twice, vec.sub(once, twice), _share(dt, _SMOOTHING_S, age_s / 2))
+        moved = vec.sub(twice, thrice)
+        self._once, self.twice = once, twice
+        self._thrice = vec.add_scaled(thrice, moved, _share(dt, _SMOOTHING_S, age_s / 3))
+        if age_s > 2.5:
+            self.unrest += (vec.dot(moved, moved) - self.unrest) * dt / 6.0
+        else:
+            self.unrest = 0.0
+
+
+class Units:
+    """Judges scaled readings, and changes a scale that was not given once it is certain."""
+
+    def __init__(self, acc_scale: float, gyr_scale: float) -> None:
+        self._acc_given, self._gyr_given = acc_scale != 0.0, gyr_scale != 0.0
+        self.acc_scale, self.gyr_scale = acc_scale or 1.0, gyr_scale or 1.0
+        self.acc_problem = self.gyr_problem = 0
+        self.acc_doubt_s = self.gyr_doubt_s = 0.0
+        """How long the problem has lasted."""
+        self.gravity_m_s2 = 0.0
+        """What gravity reads; 0 where it cannot be told yet."""
+        self.turn_rad = 0.0
+        """The turn about the vertical in the last few seconds."""
+        self._forwards, self._backwards = Gravity(), Gravity()
+        self._total_s = self._size = 0.0
+        self._forget_votes()
+        self.restart()
+
+    def restart(self) -> None:
+        """Forget the motion, after a gap; problems stand until they are disproved."""
+        self._age_s = self._steady_s = self._weightless_s = self._fitting_s = self._other_s = 0.0
+        self._anchor = self._tilt = self._acc = self._gyr = (0.0, 0.0, 0.0)
+        self._smooth = self._slow = (0.0, 0.0, 0.0)
+        self._shaking = self._rate = self.turn_rad = 0.0
+
+    def _forget_votes(self) -> None:
+        self._voted_s = self._fast_votes = self._slowed_votes = 0.0
+
+    def update(self, dt: float, acc: Vec, gyr: Vec) -> None:
+        """Take readings times the present scales, `dt` > 0 s after the last."""
+        first = self._age_s == 0.0
+        self._age_s += dt
+        self._total_s += dt
+        size = vec.norm(acc)
+        self._size += (size - self._size) * _share(dt, 1.0, self._total_s)
+        self._forwards.update(dt, self._age_s, acc, gyr)
+        self._backwards.update(dt, self._age_s, acc, vec.scale(gyr, -1.0))
+        self.turn_rad += (vec.dot(gyr, vec.unit(self._forwards.twice)) - self.turn_rad / 4.0) * dt
+        if vec.norm(vec.sub(acc, self._anchor)) < _STEADY_SHARE * size:
+            self._steady_s += dt
+            self._tilt = vec.add_scaled(self._tilt, vec.cross(gyr, acc), dt / size)
+            self._tilt = vec.scale(self._tilt, 1.0 - dt)
+        else:
+            self._anchor, self._steady_s, self._tilt = acc, 0.0, (0.0, 0.0, 0.0)
+        self._smooth = vec.add_scaled(
+            self._smooth, vec.sub(acc, self._smooth), _share(dt, 0.1, self._age_s)
+        )
+        if not first:
+            self._vote(dt, acc, gyr)
+        self._acc, self._gyr = acc, gyr
+        self._judge_acc(dt, size, vec.norm(gyr) < 0.5)
+        if self._age_s > 0.0:
+            self._judge_gyr(dt, vec.norm(gyr))
+
+    def _judge_acc(self, dt: float, size: float, resting: bool) -> None:
+        steady, young = self._steady_s >= 0.2, self._total_s < 0.5
+        self._weightless_s = self._weightless_s + dt if size < 2.5 else 0.0
+        level = 0.0
+        if steady and ((young and resting) or self.acc_problem):
+            level = vec.norm(self._smooth)
+        elif self._age_s > 1.0 and self.gyr_problem != TOO_FAST:
+            level = vec.norm(self._forwards.twice)
+        self.gravity_m_s2 = level
+        if not self.acc_problem:
+            self._suspect_acc(level, young, resting)
+            return
+        self.acc_doubt_s += dt
+        if young and self.acc_doubt_s < 0.25 and 5.0 < self._size < 13.0:
+            self.acc_problem = FINE  # the stream began in an odd moment of a step
+            return
+        other = STANDARD_GRAVITY if self.acc_scale == 1.0 else 1.0 / STANDARD_GRAVITY
+        fits = 8.6 < level < 11.1 and self._weightless_s < 0.08
+        other_fits = 9.0 < level * other < 10.5 and self._size < 2.6 * level
+        self._fitting_s = self._fitting_s + dt if fits else 0.0
+        self._other_s = self._other_s + dt if other_fits and not self._acc_given else 0.0
+        needed_s = 0.1 if steady else 1.0
+        if level:
+            self.acc_problem = NO_GRAVITY if level < 4.0 and not other_fits else NOT_GRAVITY
+        if self._fitting_s >= needed_s:
+            self.acc_problem = FINE
+        elif self._other_s >= needed_s:
+            self.acc_scale = STANDARD_GRAVITY if self.acc_scale == 1.0 else 1.0
+            self.acc_problem = FINE
+            self._size *= other
+            self.restart()
+
+    def _suspect_acc(self, level: float, young: bool, resting: bool) -> None:
+        slack = 3.0 if young else max(1.5, 5.5 / self._age_s)
+        wrong = level > 0.0 and abs(level - STANDARD_GRAVITY) > slack
+        if wrong and not young:  # unless it is the rate's sign that is wrong
+            wrong = abs(vec.norm(self._backwards.twice) - STANDARD_GRAVITY) > slack
+        heavy = resting and self._steady_s > 0.04 and abs(vec.norm(self._anchor) - 9.8) > 4.0
+        if young and (heavy or self._size > 150.0):
+            wrong = True
+        if wrong:
+            self.acc_problem = NOT_GRAVITY
+        elif young and self._size < 3.5:
+            self.acc_problem = NO_GRAVITY
+        elif self._weightless_s > (0.08 if self._total_s < 2.0 else 0.15):
+            self.acc_problem = NO_GRAVITY
+            self.restart()
+        self.acc_doubt_s = self._fitting_s = self._other_s = 0.0
+
+    def _vote(self, dt: float, acc: Vec, gyr: Vec) -> None:
+        jolt = vec.norm(vec.sub(acc, self._acc))
+        if jolt == 0.0:
+            return
+        if self.acc_problem and self.acc_scale == 1.0:
+            jolt *= STANDARD_GRAVITY  # it may be in g
+        rate, change = vec.norm(gyr), vec.norm(vec.sub(gyr, self._gyr))
+        excess = max(change / (0.05 + 2.0 * jolt), rate / _FASTEST_RAD_S)
+        self._voted_s += dt
+        weight = _share(dt, 0.25, self._voted_s + dt)
+        self._fast_votes += ((1.0 if excess > 1.0 else 0.0) - self._fast_votes) * weight
+        self._slowed_votes += (
+            (1.0 if excess * DEGREE > 1.0 else 0.0) - self._slowed_votes
+        ) * weight
+
+    def _judge_gyr(self, dt: float, rate: float) -> None:
+        self._slow = vec.add_scaled(
+            self._slow, vec.sub(self._smooth, self._slow), _share(dt, 0.5, self._age_s)
+        )
+        self._shaking += (vec.norm(vec.sub(self._smooth, self._slow)) - self._shaking) * dt
+        self._rate += (rate - self._rate) * dt
+        was = self.gyr_problem
+        unrest = (self._forwards.unrest + 0.03) / (self._backwards.unrest + 0.03)
+        fast = self._fast_votes > (0.35 if was == TOO_FAST else 0.55)
+        tilting_unfelt = self._steady_s > 0.4 and vec.norm(self._tilt) > 0.25
+        plausible_motion = self._shaking > 0.6 and self._rate < 4.0 * self._shaking
+        if fast or tilting_unfelt or rate > 2.0 * _FASTEST_RAD_S:
+            self.gyr_problem = TOO_FAST
+        elif was == TOO_FAST and self.gyr_doubt_s > 0.5 and not plausible_motion:
+            pass  # rest can hide a wrong scale, so only motion can clear it
+        elif self.acc_problem:
+            self.gyr_problem = FINE if was == TOO_FAST else was
+        elif self._shaking > 0.6 and self._shaking > 20.0 * self._rate:
+            self.gyr_problem = TOO_SLOW
+        elif unrest > 3.0:
+            self.gyr_problem = BACKWARDS
+        elif was == TOO_SLOW:
+            self.gyr_problem = FINE if self._rate > 0.3 else was
+        elif was != BACKWARDS or unrest < 0.7:
+            self.gyr_problem = FINE
+        self.gyr_doubt_s = self.gyr_doubt_s + dt if was and self.gyr_problem == was else 0.0
+        if was == TOO_FAST and not self.gyr_problem:
+            self.restart()
+        elif self.gyr_doubt_s > 0.3 and not self._gyr_given:
+            if (fast or tilting_unfelt) and self.gyr_scale == 1.0 and self._slowed_votes < 0.2:
+                self._rescale_gyr(DEGREE)
+            elif was == TOO_SLOW and self.gyr_scale == DEGREE:
+                self._rescale_gyr(1.0)
+
+    def _rescale_gyr(self, scale: float) -> None:
+        self.gyr_scale, self.gyr_problem = scale, FINE
+        self._forget_votes()
+        self.restart()
