@@ -1,6 +1,7 @@
 """Processing one recording into a folder."""
 
 import contextlib
+import gc
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -88,6 +89,9 @@ def run_job(job: Job, folder: Path, on_frames: Callable[[int], Any] | None = Non
 def _write(job: Job, folder: Path, frames: Frames, body: Body) -> None:
     motion = None
     with contextlib.ExitStack() as stack:
+        # Blocks of samples are freed as they are used. Collecting them too costs 10 µs a frame.
+        stack.callback(gc.set_threshold, *gc.get_threshold())
+        gc.set_threshold(100_000)
         writers: list[Any] = [ResultWriter(folder)]
         stack.enter_context(writers[0])
         if MOTION in job.extras:

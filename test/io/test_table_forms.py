@@ -17,6 +17,14 @@ CLEAN = table_text(rows_of(SAMPLES))
 EPOCH_NS = 1_710_419_459_900_000_001  # 2024-03-14 12:30:59.900000001 UTC
 
 
+@pytest.fixture(scope="module", autouse=True)
+def short_blocks():
+    """So that these short tables also cross blocks, and take the path for plain numbers."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("ckf_gait_ros.io._tables.rows._BLOCK_ROWS", 7)
+        yield
+
+
 @pytest.fixture(scope="module")
 def read(tmp_path_factory):
     path = tmp_path_factory.mktemp("table") / "pelvis.csv"

@@ -10,7 +10,7 @@ import numpy as np
 
 from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.io._tables.dates import DAY_NS, has_date, parse_moment
-from ckf_gait_ros.io._tables.numbers import CellError, floats, plain
+from ckf_gait_ros.io._tables.numbers import CellError, plain
 from ckf_gait_ros.io._tables.rows import Rows
 
 RATE_LIMITS_HZ = (5.0, 5000.0)
@@ -97,7 +97,7 @@ class CounterClock(Clock):
                 ticks = position + np.cumsum(steps)
                 count, position = int(counts[-1]), int(ticks[-1])
             else:
-                ticks = position + np.arange(len(rows.cells))
+                ticks = position + np.arange(len(rows))
                 position += len(ticks)
             whole, part = divmod(self.tick_ns, 1)
             return ticks * int(whole) + np.rint(ticks * float(part)).astype(np.int64)
@@ -132,7 +132,7 @@ def time_clock(rows: Rows, columns: tuple[int, ...], units_ns: tuple[int, ...], 
         clock = _date_clock(rows, columns)
     else:
         if not all(units_ns):
-            values = rows.parsed(columns[-1], lambda column: _large_floats(column, mark))
+            values = rows.floats(columns[-1], mark, large=True)
             columns, units_ns = columns[-1:], (_unit_ns(typical_step(values), where),)
         clock = NumberClock(columns=columns, units_ns=units_ns, mark=mark)
     step_ns = typical_step(clock.stamper()(rows))
@@ -155,10 +155,11 @@ def typical_step(values: np.ndarray) -> float:
 def whole_numbers(rows: Rows, column: int, mark: str, unit: int) -> np.ndarray:
     """A column times `unit`, rounded."""
 
+    values = rows.floats(column, mark, large=True)
+    if np.abs(values).max() < _EXACT_IN_FLOAT_NS / unit:
+        return np.rint(values * unit).astype(np.int64)
+
     def parse(cells: list[str]) -> np.ndarray:
-        values = _large_floats(cells, mark)
-        if np.abs(values).max() < _EXACT_IN_FLOAT_NS / unit:
-            return np.rint(values * unit).astype(np.int64)
         for cell, value in zip(cells, values.tolist(), strict=True):
             if not abs(value) < _MAX_NS / unit:
                 raise CellError(cell, "is not a possible time")
@@ -173,15 +174,10 @@ def whole_numbers(rows: Rows, column: int, mark: str, unit: int) -> np.ndarray:
 
 def read_counts(rows: Rows, column: int) -> np.ndarray:
     """A counter has no fractions, so 27.626 is in the thousands."""
+    if rows.numbers is not None and not (rows.numbers[:, column] % 1).any():
+        return whole_numbers(rows, column, ".", 1)
     is_grouped = re.search(r"\.(?!000\b)\d{3}\b", " ".join(rows.column(column)))
     return whole_numbers(rows, column, "," if is_grouped else ".", 1)
-
-
-def _large_floats(cells: list[str], mark: str) -> np.ndarray:
-    try:
-        return floats(cells, mark)
-    except CellError:
-        return np.array([float(plain(cell, mark, large=True)) for cell in cells])
 
 
 def _unit_ns(step: float, where: str) -> int:
@@ -221,5 +217,5 @@ def _moments(rows: Rows, columns: tuple[int, ...]) -> list[tuple[int | None, int
     if len(columns) > 1:  # the date has a column of its own
         date, time = columns
         cells = [[*row[:time], f"{row[date].strip()} {row[time].strip()}"] for row in rows.cells]
-        rows = rows._replace(cells=cells)
+        rows = Rows(rows.layout, cells, rows.lines)
     return rows.parsed(columns[-1], lambda column: [parse_moment(cell) for cell in column])

@@ -20,7 +20,7 @@ _WORDED_DATES = ("%Y%m%d", "%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%d %
 
 def parse_moment(cell: str) -> tuple[int | None, int]:
     """The day's start since 1970 (None where it is absent or ambiguous) and the time since."""
-    match = _MOMENT.fullmatch(cell.strip())
+    match = _MOMENT.fullmatch(cell.strip()) if len(cell) < 200 else None
     if match is None or int(match["second"]) > 60 or (match["date"] and not match["hour"]):
         raise CellError(cell, "is not a time; write it like 2024-03-01 12:30:00.125")
     hour = int(match["hour"] or 0)

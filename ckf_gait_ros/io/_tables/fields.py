@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +9,6 @@ import numpy as np
 from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.io._tables.columns import AXES, UNITS, Column, classify
 from ckf_gait_ros.io._tables.layout import Layout
-from ckf_gait_ros.io._tables.numbers import floats
 from ckf_gait_ros.io._tables.rows import Rows
 
 Marks = Mapping[int, str]
@@ -25,8 +23,7 @@ class Field(NamedTuple):
     """To SI units."""
 
     def values(self, rows: Rows, marks: Marks) -> np.ndarray:
-        parts = [rows.parsed(index, partial(floats, mark=marks[index])) for index in self.columns]
-        values = np.column_stack(parts)
+        values = np.column_stack([rows.floats(index, marks[index]) for index in self.columns])
         return np.where(np.abs(values) < 1e100, values, np.nan) * self.scales
 
 

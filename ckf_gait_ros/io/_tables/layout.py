@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.io._tables.columns import classify, is_unit, unit_key
 from ckf_gait_ros.io._tables.numbers import is_number_like
-from ckf_gait_ros.io._tables.text import read_lines
+from ckf_gait_ros.io._tables.text import MAX_LINE_CHARS, read_lines
 
 MAX_COLUMNS = 2000
 MAX_LINES_ABOVE = 200
@@ -44,7 +44,12 @@ class Layout:
 
 
 def find_layout(path: Path) -> Layout:
-    lines = list(itertools.islice(read_lines(path), MAX_LINES_ABOVE + 20))
+    lines, size = [], 0
+    for line in read_lines(path):
+        lines.append(line)
+        size += len(line)
+        if len(lines) > MAX_LINES_ABOVE + 20 or size > 4 * MAX_LINE_CHARS:
+            break
     if not any(line.strip() for line in lines):
         raise GaitError(f"{path} is empty")
     try:

@@ -1,6 +1,5 @@
 """Several sensors' tables as one stream of samples, in the order that they were taken."""
 
-import heapq
 import itertools
 from collections.abc import Iterable, Iterator, Mapping
 
@@ -22,21 +21,39 @@ _JUMP_NS = 3600 * 10**9
 def merged(
     sensors: Mapping[str, TableSensor], shifts_ns: Iterable[int], warn: Warn
 ) -> Iterator[tuple[int, ImuSample, None]]:
+    names, shifts = list(sensors), list(shifts_ns)
+    streams = {index: _ordered(sensors[name].blocks(warn)) for index, name in enumerate(names)}
+    held: dict[int, tuple[np.ndarray, list]] = {}
     ends: dict[str, int] = {}
-
-    def stream(index: int, name: str, shift_ns: int) -> Iterator[Iterable[tuple]]:
-        for order, block in _ordered(sensors[name].blocks(warn)):
-            ends[name] = int(order[-1]) + shift_ns
-            samples = _samples(block._replace(stamps_ns=block.stamps_ns + shift_ns))
-            items = zip(itertools.repeat(index), samples, itertools.repeat(None))
-            yield zip((order + shift_ns).tolist(), itertools.repeat(index), items)
-
-    streams = map(stream, itertools.count(), sensors, shifts_ns)
-    for item in heapq.merge(*map(itertools.chain.from_iterable, streams)):
-        yield item[2]
+    while streams:
+        for index in [index for index in streams if index not in held]:
+            order, block = next(streams[index], (None, None))
+            if order is None or block is None:
+                del streams[index]
+                continue
+            samples = _samples(block._replace(stamps_ns=block.stamps_ns + shifts[index]))
+            readings = list(zip(itertools.repeat(index), samples, itertools.repeat(None)))
+            order = np.maximum.accumulate(order + shifts[index])  # a late sample stays late
+            held[index], ends[names[index]] = (order, readings), int(order[-1])
+        if held:
+            yield from _take_due(held)
     for name, end in ends.items():
         if (early_s := (max(ends.values()) - end) * 1e-9) > 1.0:
             warn(f"{name} ends {early_s:.1f} s before the last of the sensors")
+
+
+def _take_due(held: dict[int, tuple[np.ndarray, list]]) -> Iterator[tuple[int, ImuSample, None]]:
+    """The readings up to the end of the block that ends first, in order."""
+    horizon = min(order[-1] for order, _ in held.values())
+    orders, due = [], []
+    for index, (order, readings) in sorted(held.items()):
+        count = int(np.searchsorted(order, horizon, side="right"))
+        orders.append(order[:count])
+        due += readings[:count]
+        held[index] = order[count:], readings[count:]
+        if count == len(order):
+            del held[index]
+    return map(due.__getitem__, np.argsort(np.concatenate(orders), kind="stable").tolist())
 
 
 def clock_shifts(sensors: Mapping[str, TableSensor], warn: Warn) -> list[int]:
@@ -112,4 +129,5 @@ def _samples(block: Block) -> Iterator[ImuSample]:
         if unknown.any():
             quats = [None if gap else q for q, gap in zip(quats, unknown.tolist(), strict=True)]
     acc, gyr = (zip(*part.T.tolist(), strict=True) for part in (block.acc, block.gyr))
-    return map(ImuSample, block.stamps_ns.tolist(), acc, gyr, quats)
+    fields = zip(block.stamps_ns.tolist(), acc, gyr, quats, strict=False)
+    return map(tuple.__new__, itertools.repeat(ImuSample), fields)  # twice as fast as ImuSample()

@@ -63,7 +63,7 @@ def plain(cell: str, mark: str, *, large: bool = False) -> str:
     return text
 
 
-def floats(cells: Sequence[str], mark: str) -> np.ndarray:
+def floats(cells: Sequence[str], mark: str, *, large: bool = False) -> np.ndarray:
     """The values of a column; NaN where one is missing."""
     try:
         joined = "\n".join(cells)
@@ -72,13 +72,13 @@ def floats(cells: Sequence[str], mark: str) -> np.ndarray:
         texts = cells if mark == "." else [cell.replace(",", ".") for cell in cells]
         return np.fromiter(map(float, texts), float, len(cells))
     except ValueError:
-        return np.array([_float(cell, mark) for cell in cells])
+        return np.array([_float(cell, mark, large) for cell in cells])
 
 
-def _float(cell: str, mark: str) -> float:
+def _float(cell: str, mark: str, large: bool) -> float:
     if is_missing(cell) or cell.strip().lower().lstrip("+-") in ("inf", "infinity"):
         return math.nan
-    return float(plain(cell, mark))
+    return float(plain(cell, mark, large=large))
 
 
 def _tidied(cell: str) -> str:

@@ -1,15 +1,18 @@
 """A table's data rows, in blocks, each with as many cells as the header."""
 
 import csv
+import functools
 import itertools
 import re
 from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
+
+import numpy as np
 
 from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.io._tables.columns import classify
 from ckf_gait_ros.io._tables.layout import Layout
-from ckf_gait_ros.io._tables.numbers import CellError, is_missing, is_number_like
+from ckf_gait_ros.io._tables.numbers import CellError, floats, is_missing, is_number_like
 from ckf_gait_ros.io._tables.text import read_lines
 
 Warn = Callable[[str], None]
@@ -17,18 +20,29 @@ _T = TypeVar("_T")
 _BLOCK_ROWS = 512
 
 
-class Rows(NamedTuple):
-    layout: Layout
-    cells: list[list[str]]
-    lines: list[int]
-    """Where each row stands in the file."""
+class Rows:
+    """`lines` is where each row stands in the file."""
+
+    numbers: np.ndarray | None = None
+    """Every cell's value, where all are finite and written with decimal points."""
+
+    def __init__(self, layout: Layout, cells: list[list[str]], lines: Sequence[int]):
+        self.layout, self.cells, self.lines = layout, cells, lines
+
+    def __len__(self) -> int:
+        return len(self.lines)
 
     def column(self, index: int) -> list[str]:
         return [row[index] for row in self.cells]
 
     def where(self, keep: Sequence[bool]) -> "Rows":
-        cells, lines = (list(itertools.compress(part, keep)) for part in (self.cells, self.lines))
-        return Rows(self.layout, cells, lines)  # type: ignore[arg-type]
+        cells = list(itertools.compress(self.cells, keep))
+        return Rows(self.layout, cells, list(itertools.compress(self.lines, keep)))
+
+    def floats(self, index: int, mark: str, large: bool = False) -> np.ndarray:
+        if self.numbers is not None and mark == ".":
+            return self.numbers[:, index]
+        return self.parsed(index, lambda cells: floats(cells, mark, large=large))
 
     def parsed(self, index: int, parse: Callable[[list[str]], _T]) -> _T:
         """`parse` of a column, with a bad cell reported by line and heading."""
@@ -38,6 +52,17 @@ class Rows(NamedTuple):
         except CellError as error:
             line, heading = self.lines[column.index(error.cell)], self.layout.headings[index]
             raise GaitError(f"{self.layout.path}, line {line}, column {heading}: {error}") from None
+
+
+class _NumberRows(Rows):
+    """Rows that NumPy read in one go, in half the time. They are split only on request."""
+
+    def __init__(self, layout: Layout, text: list[str], lines: range, numbers: np.ndarray):
+        self.layout, self._text, self.lines, self.numbers = layout, text, lines, numbers
+
+    @functools.cached_property
+    def cells(self) -> list[list[str]]:  # type: ignore[override]
+        return list(self.layout.dialect.reader(self._text))
 
 
 def read_rows(layout: Layout, warn: Warn) -> Iterator[Rows]:
@@ -56,50 +81,68 @@ class _RowReader:
         """A column whose cells begin with a digit in every ordinary row."""
         self._short: tuple[int, int] | None = None
         """The line and length of a short row, which is allowed only as the last."""
+        self._line = layout.lines_above_data
         self._last_line = "\n"
         self._noted = False
 
     def blocks(self) -> Iterator[Rows]:
-        above = self._layout.lines_above_data
-        reader = self._layout.dialect.reader(self._lines())
-        cells: list[list[str]] = []
-        lines: list[int] = []
-        line, width, key = 0, -1, 0
-        try:
-            for row in reader:
-                line += 1
-                if reader.line_num != line:
-                    self._check_quotes(row, above + line)
-                    line = reader.line_num
-                if len(row) != width or not row[key][:1].isdigit():
-                    is_data = self._mend(row, above + line)
-                    width, key = (-1 if self._short or self._key < 0 else self._width), self._key
-                    if not is_data:
-                        continue
-                if len(cells) == 2 * _BLOCK_ROWS:  # keep some back, to judge the last row by
-                    yield Rows(self._layout, cells[:_BLOCK_ROWS], lines[:_BLOCK_ROWS])
-                    del cells[:_BLOCK_ROWS], lines[:_BLOCK_ROWS]
-                cells.append(row)
-                lines.append(above + line)
-        except csv.Error:
-            raise self._error(above + line + 1, "a quotation mark is never closed") from None
-        cut = self._short[0] if self._short else 0
-        if lines and lines[-1] == above + line and self._is_cut(cells):
-            cut = lines.pop()
-            cells.pop()
-        if cut:
+        lines = itertools.islice(read_lines(self._layout.path), self._line, None)
+        before = Rows(self._layout, [], [])
+        cut = 0
+        while text := list(itertools.islice(lines, _BLOCK_ROWS)):
+            rows = self._numeric(text) or self._split(text, lines)
+            is_open = not self._last_line.endswith("\n") and self._line in rows.lines[-1:]
+            if is_open and self._is_cut(before.cells + rows.cells):
+                cut, rows = self._line, rows.where([True] * (len(rows) - 1))
+            if rows:
+                yield (before := rows)
+        if cut := self._short[0] if self._short else cut:
             self._warn(
                 f"{self._layout.path.name}: the last row, line {cut}, is cut short; left out"
             )
-        if cells:
-            yield Rows(self._layout, cells, lines)
 
-    def _lines(self) -> Iterator[str]:
-        line = "\n"
-        lines = read_lines(self._layout.path)
-        for line in itertools.islice(lines, self._layout.lines_above_data, None):
-            yield line
+    def _numeric(self, text: list[str]) -> Rows | None:
+        """The usual block, of nothing but plain numbers; None for any other."""
+        if self._key < 0 or self._short or self._named < self._width:
+            return None
+        if not text[0].strip() or not text[-1].endswith("\n") or "_" in "".join(text):
+            return None
+        try:
+            separator = self._layout.dialect.separator
+            numbers = np.loadtxt(text, delimiter=separator, comments=None, ndmin=2)
+        except ValueError:
+            return None
+        if numbers.shape != (len(text), self._width) or not np.isfinite(numbers).all():
+            return None
+        first, self._line = self._line + 1, self._line + len(text)
+        return _NumberRows(self._layout, text, range(first, self._line + 1), numbers)
+
+    def _split(self, text: list[str], more: Iterator[str]) -> Rows:
+        """The rows that begin in `text`; a quoted cell may run on into `more`."""
+        self._last_line = text[-1]
+        reader = self._layout.dialect.reader(itertools.chain(text, map(self._noting, more)))
+        cells, lines = [], []
+        above, read = self._line, 0
+        try:
+            while read < len(text):
+                row = next(reader)
+                if reader.line_num != read + 1:
+                    self._check_quotes(row, above + read + 1)
+                read = reader.line_num
+                is_usual = len(row) == self._width and row[self._key][:1].isdigit()
+                if (is_usual and self._key >= 0 and not self._short) or self._mend(
+                    row, above + read
+                ):
+                    cells.append(row)
+                    lines.append(above + read)
+        except csv.Error:
+            raise self._error(above + read + 1, "a quotation mark is never closed") from None
+        self._line = above + read
+        return Rows(self._layout, cells, lines)
+
+    def _noting(self, line: str) -> str:
         self._last_line = line
+        return line
 
     def _mend(self, row: list[str], line: int) -> bool:
         """Whether an unusual row holds data; if so, it is brought to the header's width."""
@@ -149,7 +192,7 @@ class _RowReader:
 
     def _is_cut(self, cells: list[list[str]]) -> bool:
         """Whether a last line with no line end has lost the end of its last cell."""
-        if self._last_line.endswith("\n") or len(cells) < 2:
+        if len(cells) < 2:
             return False
         ending = cells[-1][-1].strip()
         if self._last_line.count('"') % 2 or re.search(r"\d[eE][-+]?0?$", ending):

@@ -38,14 +38,14 @@ class Selection:
             if self.label_column is not None:
                 labels = rows.column(self.label_column)
                 rows = rows.where([label_key(cell) == label_key(self.label) for cell in labels])
-            for column in filled:
+            for column in filled if rows.numbers is None else ():
                 keep = [cell[-1:].isdigit() or not is_missing(cell) for cell in rows.column(column)]
                 if not all(keep):
                     if not warned:
                         name, line = self.layout.path.name, rows.lines[keep.index(False)]
                         warn(f"{name}: rows with no time are left out, first at line {line}")
                     rows, warned = rows.where(keep), True
-            if rows.cells:
+            if rows:
                 yield rows
 
 

@@ -202,11 +202,10 @@ def _rate_from_motion(
 def _first_rows(selection: Selection, filled: tuple[int, ...] = ()) -> Rows:
     first = Rows(selection.layout, [], [])
     for rows in selection.rows(_ignore, filled):
-        first.cells.extend(rows.cells)
-        first.lines.extend(rows.lines)
-        if len(first.cells) >= 100:
+        first = Rows(first.layout, first.cells + rows.cells, [*first.lines, *rows.lines])
+        if len(first) >= 100:
             break
-    if len(first.cells) < 2:
+    if len(first) < 2:
         what = f"with a {selection.layout.headings[filled[0]]}" if filled else "of data"
         raise GaitError(f"{selection.layout.path} is too short: it has fewer than two rows {what}")
     return first
