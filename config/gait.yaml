@@ -49,6 +49,47 @@
     sync:
       # The longest gap in a stream that is bridged. From 0.03 to 1 s.
       max_gap_s: 0.1
+      # A stream that starts further behind the others than this has an offset clock. From 0.01 to
+      # 10 s.
+      max_latency_s: 0.15
+      # auto corrects missing, offset and drifting stamps; header trusts them; receive uses the
+      # times of arrival. One of: auto, header, receive.
+      stamps: "auto"
+      # Whose time a stamp is, where several samples share it. One of: last, first.
+      burst_stamp: "last"
+      # auto keeps the drivers' orientations where they fit the other readings; ned first turns them
+      # from north-east-down; ignore drops them. One of: auto, ned, ignore.
+      orientation: "auto"
+      # Multiplies the pelvis's acceleration: 9.81 for g, negative to invert; 0 detects it. From
+      # -1000 to 1000.
+      pelvis_acc_scale: 0.0
+      # Multiplies the pelvis's rate: 0.0174533 for deg/s, negative to invert; 0 detects it. From
+      # -1000 to 1000.
+      pelvis_gyr_scale: 0.0
+      # Put gravity back into the pelvis's acceleration, by its orientation.
+      pelvis_add_gravity: false
+      # Added to the pelvis's stamps. From -4e+09 to 4e+09 s.
+      pelvis_time_offset_s: 0.0
+      # Multiplies the left shank's acceleration: 9.81 for g, negative to invert; 0 detects it. From
+      # -1000 to 1000.
+      left_shank_acc_scale: 0.0
+      # Multiplies the left shank's rate: 0.0174533 for deg/s, negative to invert; 0 detects it.
+      # From -1000 to 1000.
+      left_shank_gyr_scale: 0.0
+      # Put gravity back into the left shank's acceleration, by its orientation.
+      left_shank_add_gravity: false
+      # Added to the left shank's stamps. From -4e+09 to 4e+09 s.
+      left_shank_time_offset_s: 0.0
+      # Multiplies the right shank's acceleration: 9.81 for g, negative to invert; 0 detects it.
+      # From -1000 to 1000.
+      right_shank_acc_scale: 0.0
+      # Multiplies the right shank's rate: 0.0174533 for deg/s, negative to invert; 0 detects it.
+      # From -1000 to 1000.
+      right_shank_gyr_scale: 0.0
+      # Put gravity back into the right shank's acceleration, by its orientation.
+      right_shank_add_gravity: false
+      # Added to the right shank's stamps. From -4e+09 to 4e+09 s.
+      right_shank_time_offset_s: 0.0
 
     # Detecting initial contact and toe-off.
     steps:
