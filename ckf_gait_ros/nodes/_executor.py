@@ -1,6 +1,7 @@
 """Starting and ending ROS, and an executor that tells callbacks when a message was sent."""
 
 import contextlib
+import functools
 import traceback
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
@@ -47,9 +48,11 @@ def subscribe_with_info(
 ) -> Subscription:
     """Subscribe to an input. The node must be spun by `make_executor`'s executor."""
 
-    def receive(message: Any, info: MessageInfo) -> None:
+    @functools.wraps(callback)  # rclpy reads the signature to learn that the info is wanted
+    def receive(*taken: Any) -> None:
         try:
-            callback(message, info)
+            # The first events executors pass the message and its info as one tuple.
+            callback(*(taken[0] if len(taken) == 1 else taken))
         except Exception:
             traceback.print_exc()  # the events executor would raise a bare SystemError in its place
             raise

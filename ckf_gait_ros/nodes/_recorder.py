@@ -38,7 +38,8 @@ class Recorder:
         )
         self._node = node
         self._topics = [
-            node.create_subscription(*each, QoSProfile(depth=400)).topic_name for each in inputs
+            node.create_subscription(kind, topic, callback, QoSProfile(depth=400)).topic_name
+            for kind, topic, callback in inputs
         ]
 
     def connected(self) -> bool:

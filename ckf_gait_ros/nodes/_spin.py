@@ -1,6 +1,7 @@
 """One node's life, from its parameters to its end."""
 
 import gc
+import traceback
 from collections.abc import Mapping, Sequence
 
 from rclpy.clock import Clock, ClockType
@@ -32,8 +33,9 @@ def spin(
         def tick() -> None:
             try:
                 layout.tick()
-            except Exception as error:  # the events executor would lose it
-                stopped.set_exception(error)
+            except Exception:
+                traceback.print_exc()  # the events executor would raise a bare SystemError
+                raise
             if stop.made and not stopped.done():
                 stopped.set_result(None)
 
@@ -44,7 +46,6 @@ def spin(
             layout.tick()
             while not stopped.done():
                 executor.spin_until_future_complete(stopped, _SPIN_S)
-            stopped.result()
         finally:
             layout.close()
             executor.shutdown()
