@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from ckf_gait_ros.core import _vector as vec
 from ckf_gait_ros.core.samples import ImuFrame, ImuSample, Quat
 from ckf_gait_ros.core.streams._cross_check import CrossCheck
-from ckf_gait_ros.core.streams._stream import Reading
+from ckf_gait_ros.core.streams._reading import Reading
 
 _SAME_TIME_NS = 250_000  # a shank turns by a tenth of a degree at most
 _new = tuple.__new__

@@ -55,7 +55,7 @@ class Clocks:
     def observe(self, sensor: int, stamp_ns: int, received_ns: int | None) -> None:
         """Take a stream's newest stamp, before its offset, and when it arrived."""
         if received_ns is None:
-            if self._confirmed:
+            if self.agreed:
                 return
             self._ticks += 1
         elif received_ns - stamp_ns < self._lags[sensor]:
@@ -71,8 +71,7 @@ class Clocks:
     def _judge(self, received_ns: int | None) -> None:
         streams = self._streams
         if received_ns is None:
-            if self._overlapping():
-                self.agreed = self._confirmed = True
+            self.agreed = self._overlapping()
         elif not self.agreed and _NEVER not in self._lags:
             lags = self._corrected(self._lags)
             close = max(lags) - min(lags) <= self._tolerance_ns
@@ -107,7 +106,7 @@ class Clocks:
                 self._settle([min(pair) for pair in zip(lags, earlier, strict=True)])
             elif min(map(abs, changes)) > _STEADY_NS:
                 self._settle_out_of_real_time()
-        elif not timed and not self._confirmed:
+        elif not timed:
             self._settle_out_of_real_time()
         block = _WATCHING_BLOCK_NS if self._confirmed else _JUDGING_BLOCK_NS
         self._block_ends = [s.newest_ns - s.offset_ns + block for s in self._streams]

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from ckf_gait_ros.core.samples import SENSORS
 from ckf_gait_ros.core.streams._findings import Findings
-from ckf_gait_ros.core.streams._stream import Reading
+from ckf_gait_ros.core.streams._reading import Reading
 
 _PAIRS = ((0, 1), (0, 2), (1, 2))
 _CLEAR_TURN_RAD = 0.6
@@ -32,13 +32,13 @@ class CrossCheck:
         """The fault of a frame, from each sensor's reading in it and the one before."""
         quiet = not self._matches and self._contrary is None and self._frozen is None
         x, y, z = a[1][1], b[1][1], c[1][1]
-        # On common stamps, with no turn and nothing repeated, there is nothing to look into.
+        # The usual frame: common stamps, nothing repeated and no contrary turn.
         if (
             quiet
             and a[0] == b[0] == c[0]
             and x != y != z != x
-            and -_CLEAR_TURN_RAD < a[4] < _CLEAR_TURN_RAD
             and not (a[5] or b[5] or c[5])
+            and (abs(a[4]) < _CLEAR_TURN_RAD or (a[4] * b[4] > 0.0 and a[4] * c[4] > 0.0))
         ):
             return ""
         readings = (a, b, c)

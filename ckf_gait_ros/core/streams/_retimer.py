@@ -1,16 +1,14 @@
 """Even stamps for a sensor that samples evenly but is stamped late, or in bursts."""
 
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from itertools import pairwise
-from statistics import median_low
 
 from ckf_gait_ros.core.samples import ImuSample
 from ckf_gait_ros.core.streams._findings import Findings
+from ckf_gait_ros.core.streams._period import SAME_BURST_NS, find_period
 
 _WINDOW, _REVIEW_EVERY = 192, 64  # stamps
-_SAME_BURST_NS = 400_000  # closer than any sensor samples
-_TOLERATED_JITTER = 0.15  # the mean distance from the grid, in periods
 _PULL_EARLIER, _PULL_LATER = 0.3, 0.1  # a stamp can be late, but never early
 _MOST_PENDING = 128
 
@@ -41,7 +39,7 @@ class Retimer:
             if self._uneven:
                 self._retime(sample)
                 return
-            if last is not None and stamp - last < _SAME_BURST_NS:
+            if last is not None and stamp - last < SAME_BURST_NS:
                 return
         self._last_ns = stamp
         self._emit(sample)
@@ -49,19 +47,19 @@ class Retimer:
     def flush(self) -> None:
         """Give up what is pending, and take the next stamp as it comes."""
         if self._pending:
-            self._release(len(self._pending), self._pending[-1][0])
+            self._release(len(self._pending), self._stamps[len(self._stamps) - 1])
         self._last_ns = None
         self._stamps.clear()
 
     def _bunched(self, step_ns: int) -> bool:
-        return step_ns < max(_SAME_BURST_NS, self.period_ns // 4)
+        return step_ns < max(SAME_BURST_NS, self.period_ns // 4)
 
     def _review(self, bunched: bool) -> None:
         count = len(self._stamps)
         if count < 4 or not (bunched or self._surprises >= min(count // 2, _REVIEW_EVERY)):
             return
         self._surprises = 0
-        period, uneven = _find_period(list(self._stamps))
+        period, uneven = find_period(list(self._stamps))
         if not period or (self._uneven and not uneven and count < _WINDOW):
             return
         if self._pending and not uneven:
@@ -82,7 +80,9 @@ class Retimer:
         pending, period, last = self._pending, self.period_ns, self._last_ns
         if self._stamp_is_first:
             start = sample[0] if last is None else max(sample[0], last + period // 2)
-            in_burst = len(self._stamps) > 1 and self._bunched(sample[0] - self._stamps[-2])
+            in_burst = len(self._stamps) > 1 and self._bunched(
+                sample[0] - self._stamps[len(self._stamps) - 2]
+            )
             pending.append(sample)
             if last is not None and last - sample[0] > _MOST_PENDING * period // 4:
                 pending.clear()
@@ -94,7 +94,7 @@ class Retimer:
             last = self._last_ns
             origin = pending[0][0] if last is None else last
             lateness = [s[0] - origin - (i + 1) * period for i, s in enumerate(pending)]
-            late = lateness[-1]
+            late = lateness[len(pending) - 1]
             if last is not None and late < period // 2:
                 pull = _PULL_LATER if late > 0 else _PULL_EARLIER
                 shift = min(round(pull * late), late + period // 2)
@@ -102,7 +102,7 @@ class Retimer:
                 return
             ends = [i for i, (a, b) in enumerate(pairwise(pending)) if b[0] - a[0] > period // 2]
             if not ends or (len(pending) < 3 and last is not None):
-                del pending[:-_MOST_PENDING]
+                del pending[: max(0, len(pending) - _MOST_PENDING)]
                 return
             # The first burst is whole and still late: what is missing before it was lost.
             late = min(lateness[ends[0] :])
@@ -119,23 +119,3 @@ class Retimer:
                 self._last_ns = stamp
                 self._emit(ImuSample(stamp, sample[1], sample[2], sample[3]))
         del self._pending[:count]
-
-
-def _find_period(stamps: Sequence[int]) -> tuple[int, bool]:
-    """The sampling period in ns (0 if it cannot be told), and whether the stamps stray from it."""
-    steps = [b - a for a, b in pairwise(stamps)]
-    typical = median_low(steps)
-    if min(steps) >= max(_SAME_BURST_NS, typical // 4):
-        periods = [max(1, round(step / typical)) for step in steps]
-        period = sum(steps) // sum(periods)
-        off = sum(abs(step - n * period) for step, n in zip(steps, periods, strict=True))
-        if len(steps) < 8 or off <= _TOLERATED_JITTER * period * len(steps):
-            return period, False
-    # From the end of one burst to the end of a later one: long enough to average jitter out,
-    # short enough that most spans have no loss.
-    apart = max(_SAME_BURST_NS, sum(steps) // len(steps) // 3)
-    ends = [index for index, step in enumerate(steps) if step > apart]
-    bursts = max(1, min(8 * len(ends) // len(steps), len(ends) // 2))
-    spans = zip(ends, ends[bursts:], strict=False)
-    estimates = [(stamps[b] - stamps[a]) // (b - a) for a, b in spans]
-    return (median_low(estimates) if estimates else 0), True

@@ -109,22 +109,22 @@ class Sequencer:
     def _stray(self, sample: ImuSample, step: int) -> bool:
         """A stamp far from the last is a jump once others follow it, and else an outlier."""
         strays = self._strays
-        if strays and abs(sample[0] - strays[-1][0]) > self._max_gap_ns:
+        if strays and abs(sample[0] - strays[len(strays) - 1][0]) > self._max_gap_ns:
             if len(strays) == 1:
-                self._findings.too_sparse(abs(sample[0] - strays[-1][0]))
+                self._findings.too_sparse(abs(sample[0] - strays[len(strays) - 1][0]))
             strays.clear()
         strays.append(sample)
         # A few very late samples look like a step back, until the stream carries on.
         brief = step < 0 and sample[0] - strays[0][0] < self._max_gap_ns
         if len(strays) < _STRAYS_IN_A_JUMP or brief:
-            del strays[:-_MOST_KEPT]
+            del strays[: max(0, len(strays) - _MOST_KEPT)]
             return False
         strays.sort(key=_STAMP)
         self.flush()
         self._jump(0 if self._switched else strays[0][0] - self.newest_ns)
         self._switched = False
         self._waiting, self._strays = strays, []
-        self.newest_ns = strays[-1][0]
+        self.newest_ns = strays[len(strays) - 1][0]
         self.flush()
         return True
 

@@ -4,19 +4,14 @@ from collections import deque
 
 from ckf_gait_ros.core.parameters.sync import SyncParameters
 from ckf_gait_ros.core.samples import SENSORS, ImuSample
+from ckf_gait_ros.core.streams import _retimer, _screen, _sequencer
 from ckf_gait_ros.core.streams._findings import Findings, duration
-from ckf_gait_ros.core.streams._retimer import Retimer
-from ckf_gait_ros.core.streams._screen import Screen
-from ckf_gait_ros.core.streams._sequencer import Sequencer
+from ckf_gait_ros.core.streams._reading import Reading
 from ckf_gait_ros.core.streams.health import SensorHealth
 
 QUEUE_LENGTH = 8192  # 16 s at 500 Hz
 _LOSS_MEMORY_NS = 10_000_000_000
 _SLEW = 50  # an offset moves by at most one part in this many of the time that passes
-
-Reading = tuple[int, ImuSample, str, int, float, float]
-"""The stamp, the sample, its fault, the sampling period in ns, the recent turn about the vertical
-in rad, and how long the sample has been repeated, in s."""
 
 
 class Stream:
@@ -25,9 +20,13 @@ class Stream:
     def __init__(self, sensor: int, parameters: SyncParameters, notices: list[str]) -> None:
         name = SENSORS[sensor]
         self.findings = Findings(name, notices)
-        self.screen = Screen(parameters, self.findings)
-        self._retimer = Retimer(parameters.burst_stamp == "first", self.findings, self._queue)
-        self.sequencer = Sequencer(parameters, self.findings, self._retimer.push, self._jump)
+        self._screen = _screen.Screen(parameters, self.findings)
+        self._retimer = _retimer.Retimer(
+            parameters.burst_stamp == "first", self.findings, self._queue
+        )
+        self._sequencer = _sequencer.Sequencer(
+            parameters, self.findings, self._retimer.push, self._jump
+        )
         self.queue: deque[Reading] = deque(maxlen=QUEUE_LENGTH)
         self._held: deque[Reading] = deque(maxlen=QUEUE_LENGTH)
         self._into = self.queue
@@ -46,9 +45,18 @@ class Stream:
         self._marks = [(0, 0), (0, 0)]  # kept and lost, a while ago and more lately
         self._until_mark = 0
 
+    def push(self, sample: ImuSample, received_ns: int | None) -> int | None:
+        """Take a raw sample; give the newest stamp before its offset, if that has moved."""
+        self.samples += 1
+        self.heard_ns = received_ns
+        readable = self._screen.readable(sample)
+        if readable is None or not self._sequencer.push(readable, received_ns):
+            return None
+        return self._sequencer.newest_ns
+
     @property
     def newest_ns(self) -> int:
-        return self.sequencer.newest_ns + self.offset_ns
+        return self._sequencer.newest_ns + self.offset_ns
 
     @property
     def holding(self) -> bool:
@@ -81,13 +89,13 @@ class Stream:
         self.queue.clear()
 
     def flush(self) -> None:
-        self.sequencer.flush()
+        self._sequencer.flush()
         self._retimer.flush()
 
     def restart(self) -> None:
         """Forget the past, but not what was learnt of the sensor."""
         self.flush()
-        self.sequencer.restart()
+        self._sequencer.restart()
         self.discard()
         self._last_ns = None
 
@@ -99,11 +107,12 @@ class Stream:
             rate_hz=1e9 / self.period_ns if self.period_ns else 0.0,
             loss=lost / max(1, kept + lost),
             skew_s=skew_ns * 1e-9,
-            fault=f"{self.findings.name}: {obstacle}" if obstacle else self.screen.fault,
+            fault=f"{self.findings.name}: {obstacle}" if obstacle else self._screen.fault,
             corrections=tuple(self.findings.corrections.values()),
             lost=self._lost,
             gaps=self._gaps,
-            orientation=self.screen.orientation(),
+            orientation=self._screen.orientation(),
+            gravity_m_s2=self._screen.units.gravity_m_s2,
         )
 
     def _jump(self, step_ns: int) -> None:
@@ -136,7 +145,7 @@ class Stream:
             self._until_mark = _LOSS_MEMORY_NS // 2
             self._marks = [self._marks[1], (self._kept, self._lost)]
         if period != self.period_ns:
-            self.period_ns = self.sequencer.period_ns = period
+            self.period_ns = self._sequencer.period_ns = period
         if self.slewing:
             most = step // _SLEW
             self.offset_ns += max(-most, min(most, self._target_ns - self.offset_ns))
@@ -145,7 +154,7 @@ class Stream:
             sample = ImuSample(stamp, sample[1], sample[2], sample[3])
         if step:
             self.findings.obstacle = ""
-        screen = self.screen
+        screen = self._screen
         screened = screen.update(sample, step * 1e-9)
         if screened is not None:
             reading = (stamp, screened, screen.fault, period, screen.turn_rad, screen.frozen_s)

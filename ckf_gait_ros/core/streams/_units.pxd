@@ -3,7 +3,7 @@ from libc cimport math
 from ckf_gait_ros.core cimport _vector as vec
 from ckf_gait_ros.core._vector cimport vec3
 
-cdef double _SMOOTHING_S, _FASTEST_RAD_S, _STEADY_SHARE
+cdef double _STANDARD_GRAVITY, _SMOOTHING_S, _FASTEST_RAD_S, _STEADY_SHARE
 
 cdef double _share(double dt, double memory_s, double age_s)
 

@@ -15,8 +15,9 @@ from ckf_gait_ros.core import _vector as vec
 from ckf_gait_ros.core.samples import Vec
 
 FINE, NO_GRAVITY, NOT_GRAVITY, TOO_FAST, TOO_SLOW, BACKWARDS = range(6)
-STANDARD_GRAVITY, DEGREE = 9.80665, math.pi / 180.0
+DEGREE = math.pi / 180.0
 
+_STANDARD_GRAVITY = 9.80665
 _SMOOTHING_S = 0.7
 _FASTEST_RAD_S = 40.0
 _STEADY_SHARE = 0.06
@@ -120,7 +121,7 @@ class Units:
         if young and self.acc_doubt_s < 0.25 and 5.0 < self._size < 13.0:
             self.acc_problem = FINE  # the stream began in an odd moment of a step
             return
-        other = STANDARD_GRAVITY if self.acc_scale == 1.0 else 1.0 / STANDARD_GRAVITY
+        other = _STANDARD_GRAVITY if self.acc_scale == 1.0 else 1.0 / _STANDARD_GRAVITY
         fits = 8.6 < level < 11.1 and self._weightless_s < 0.08
         other_fits = 9.0 < level * other < 10.5 and self._size < 2.6 * level
         self._fitting_s = self._fitting_s + dt if fits else 0.0
@@ -131,16 +132,16 @@ class Units:
         if self._fitting_s >= needed_s:
             self.acc_problem = FINE
         elif self._other_s >= needed_s:
-            self.acc_scale = STANDARD_GRAVITY if self.acc_scale == 1.0 else 1.0
+            self.acc_scale = _STANDARD_GRAVITY if self.acc_scale == 1.0 else 1.0
             self.acc_problem = FINE
             self._size *= other
             self.restart()
 
     def _suspect_acc(self, level: float, young: bool, resting: bool) -> None:
         slack = 3.0 if young else max(1.5, 5.5 / self._age_s)
-        wrong = level > 0.0 and abs(level - STANDARD_GRAVITY) > slack
+        wrong = level > 0.0 and abs(level - _STANDARD_GRAVITY) > slack
         if wrong and not young:  # unless it is the rate's sign that is wrong
-            wrong = abs(vec.norm(self._backwards.twice) - STANDARD_GRAVITY) > slack
+            wrong = abs(vec.norm(self._backwards.twice) - _STANDARD_GRAVITY) > slack
         heavy = resting and self._steady_s > 0.04 and abs(vec.norm(self._anchor) - 9.8) > 4.0
         if young and (heavy or self._size > 150.0):
             wrong = True
@@ -158,7 +159,7 @@ class Units:
         if jolt == 0.0:
             return
         if self.acc_problem and self.acc_scale == 1.0:
-            jolt *= STANDARD_GRAVITY  # it may be in g
+            jolt *= _STANDARD_GRAVITY  # it may be in g
         rate, change = vec.norm(gyr), vec.norm(vec.sub(gyr, self._gyr))
         excess = max(change / (0.05 + 2.0 * jolt), rate / _FASTEST_RAD_S)
         self._voted_s += dt

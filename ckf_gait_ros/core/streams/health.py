@@ -24,3 +24,5 @@ class SensorHealth(NamedTuple):
     """How often its stamps jumped, or skipped more than can be bridged."""
     orientation: str = "none"
     """The driver's orientation: "none", "usable", or "set aside" and why."""
+    gravity_m_s2: float = 0.0
+    """What gravity reads in its acceleration, after any correction; 0 until it is known."""

@@ -36,16 +36,12 @@ class Synchronizer:
         missing stamps, skew and offsets of under five seconds cannot be corrected.
         """
         stream, clocks = self._streams[sensor], self._clocks
-        stream.samples += 1
-        stream.heard_ns = received_ns
-        readable = stream.screen.readable(sample)
-        if readable is None:
-            return []
-        if stream.sequencer.push(readable, received_ns):
+        newest_ns = stream.push(sample, received_ns)
+        if newest_ns is not None:
             if stream.jumped:
                 stream.jumped = False
                 clocks.doubt()
-            clocks.observe(sensor, stream.sequencer.newest_ns, received_ns)
+            clocks.observe(sensor, newest_ns, received_ns)
         if self._holding or clocks.moved or not clocks.agreed:
             return self._frames_while_in_doubt()
         return self._aligner.frames()

@@ -1,0 +1,7 @@
+"""What waits in a stream's queue."""
+
+from ckf_gait_ros.core.samples import ImuSample
+
+Reading = tuple[int, ImuSample, str, int, float, float]
+"""The stamp, the sample, its fault, the sampling period in ns, the recent turn about the vertical
+in rad, and how long the sample has been repeated, in s. A plain tuple, for speed."""

@@ -1,0 +1,13 @@
+from ckf_gait_ros.core.streams cimport _retimer, _screen, _sequencer
+
+cdef class Stream:
+    cdef readonly object findings, queue, offset_ns, heard_ns
+    cdef readonly long long period_ns, samples
+    cdef readonly bint shifted, slewing
+    cdef public bint jumped
+    cdef _screen.Screen _screen
+    cdef _sequencer.Sequencer _sequencer
+    cdef _retimer.Retimer _retimer
+    cdef object _held, _into, _given_ns, _target_ns, _last_ns, _marks
+    cdef bint _stepped_back
+    cdef long long _kept, _lost, _gaps, _until_mark
