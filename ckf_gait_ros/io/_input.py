@@ -38,8 +38,12 @@ class Input(abc.ABC):
         """Complete only after `samples` has been read to its end."""
 
     @abc.abstractmethod
-    def samples(self, sources: Sequence[str]) -> Iterator[Reading]:
-        """Stream these sources, merged in time. Each call starts from the beginning."""
+    def samples(self, sources: Sequence[str], offsets_ns: Sequence[int] = ()) -> Iterator[Reading]:
+        """Stream these sources, merged in time. Each call starts from the beginning.
+
+        `offsets_ns` are what the caller will add to each one's stamps. They set the order where
+        no time of arrival does, and then no other offset is looked for.
+        """
 
     def warn(self, warning: str) -> None:
         if warning not in self.warnings:

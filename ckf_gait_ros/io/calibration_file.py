@@ -22,6 +22,7 @@ _HEADING = "# A ckf_gait_ros calibration. It holds until a sensor is moved.\n"
 _LENGTHS = tuple(item.name for item in dataclasses.fields(Body) if item.name.endswith("_m"))
 _MAX_LEVER_M = 1.0
 _MAX_BIAS_RAD_S = 1.0
+_MAX_BIAS_M_S2 = 3.0
 _ACC_SCALE = (0.5, 2.0)
 
 
@@ -47,9 +48,11 @@ def save_calibration(calibration: Calibration, path: str | os.PathLike[str]) -> 
                 "lever_m": [float(part) for part in sensor.lever_m],
                 "gyro_bias_rad_s": [float(part) for part in sensor.gyro_bias_rad_s],
                 "acc_scale": float(sensor.acc_scale),
+                "acc_bias_m_s2": [float(part) for part in sensor.acc_bias_m_s2],
             }
             for name, sensor in zip(SENSORS, calibration.sensors, strict=True)
         },
+        "refined": bool(calibration.refined),
         # Last, as a word that is cut short is refused, where a number would still be a number.
         "standing_seen": bool(calibration.standing_seen),
     }
@@ -84,7 +87,7 @@ def _calibration(content: dict[str, Any]) -> Calibration:
             f"format_version is {version}, and this release reads up to {FORMAT_VERSION}; "
             "update ckf_gait_ros, or calibrate again"
         )
-    top = _Group(content, "", ("format_version", "standing_seen", "body", "sensors"))
+    top = _Group(content, "", ("format_version", "refined", "standing_seen", "body", "sensors"))
     body = top.group("body", (*_LENGTHS, "height_assumed"))
     specs = parameter_specs()
     lengths = {name: body.number(name, specs[f"body.{name}"].limits) for name in _LENGTHS}
@@ -94,11 +97,13 @@ def _calibration(content: dict[str, Any]) -> Calibration:
         body=Body(**lengths, height_assumed=body.flag("height_assumed")),
         sensors=(pelvis, left, right),
         standing_seen=top.flag("standing_seen"),
+        refined=top.flag("refined"),
     )
 
 
 def _sensor(sensors: "_Group", name: str) -> SensorCalibration:
-    entry = sensors.group(name, ("mounting_wxyz", "lever_m", "gyro_bias_rad_s", "acc_scale"))
+    names = ("mounting_wxyz", "lever_m", "gyro_bias_rad_s", "acc_scale", "acc_bias_m_s2")
+    entry = sensors.group(name, names)
     mounting = entry.vector("mounting_wxyz", 4, (0.99, 1.01))
     length = math.hypot(*mounting)
     if abs(length - 1.0) > 1e-9:  # typed with a few digits; what we saved stays bit-exact
@@ -108,6 +113,7 @@ def _sensor(sensors: "_Group", name: str) -> SensorCalibration:
         lever_m=entry.vector("lever_m", 3, (0.0, _MAX_LEVER_M)),
         gyro_bias_rad_s=entry.vector("gyro_bias_rad_s", 3, (0.0, _MAX_BIAS_RAD_S)),
         acc_scale=entry.number("acc_scale", _ACC_SCALE),
+        acc_bias_m_s2=entry.vector("acc_bias_m_s2", 3, (0.0, _MAX_BIAS_M_S2)),
     )
 
 

@@ -5,12 +5,13 @@ from collections.abc import Callable, Iterator
 
 from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.core.parameters.sync import SyncParameters
-from ckf_gait_ros.core.samples import ImuFrame
+from ckf_gait_ros.core.samples import SENSORS, ImuFrame
 from ckf_gait_ros.core.streams.synchronizer import Synchronizer
 from ckf_gait_ros.io.recording import Recording
 
 MIN_DURATION_S = 1.0
 _MAX_NOTICES = 100
+_NOTABLE_LOSS = 0.005
 
 
 class Frames:
@@ -53,6 +54,8 @@ class Frames:
             last = frame
             yield frame
         path = self._recording.path
+        if not count:
+            raise GaitError(f"{path} has no moment with a usable sample from all three sensors")
         if faults.total() > 0.95 * count:
             raise GaitError(f"{path} cannot be used: {faults.most_common(1)[0][0]}")
         if duration_ns < MIN_DURATION_S * 1e9:
@@ -64,11 +67,16 @@ class Frames:
     def _aligned(self) -> Iterator[ImuFrame]:
         synchronizer = Synchronizer(self._parameters)
         push = synchronizer.push
+        offsets_s = (getattr(self._parameters, f"{name}_time_offset_s") for name in SENSORS)
+        readings = self._recording.samples([round(offset * 1e9) for offset in offsets_s])
         try:
-            for sensor, sample, received_ns in self._recording.samples():
+            for sensor, sample, received_ns in readings:
                 if frames := push(sensor, sample, received_ns):
                     yield from frames
             yield from synchronizer.flush()
+            for name, health in zip(SENSORS, synchronizer.health(), strict=True):
+                if health.lost > _NOTABLE_LOSS * health.samples:
+                    self.notify(f"{name}: {health.lost} of its samples are lost or unusable")
         finally:
             for notice in synchronizer.take_notices():
                 self.notify(notice)

@@ -1,7 +1,7 @@
 """A recording of the three sensors, whatever it is stored as."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from ckf_gait_ros.io.inputs import Input, Reading, open_input
 from ckf_gait_ros.io.matching import match_sensors
@@ -20,9 +20,12 @@ class Recording:
         self.warnings = source.warnings
         """Complete only after `samples` has been read to its end."""
 
-    def samples(self) -> Iterator[Reading]:
-        """Stream `(sensor, sample, received_ns)`, merged in time. Each call starts afresh."""
-        return self._input.samples(self.sources)
+    def samples(self, offsets_ns: Sequence[int] = ()) -> Iterator[Reading]:
+        """Stream `(sensor, sample, received_ns)`, merged in time. Each call starts afresh.
+
+        `offsets_ns` are what the caller will add to each sensor's stamps, if it knows of any.
+        """
+        return self._input.samples(self.sources, offsets_ns)
 
 
 def open_recording(

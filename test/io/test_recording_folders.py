@@ -1,5 +1,6 @@
 """Finding the three sensors in a folder or table, and merging them."""
 
+import math
 from pathlib import Path
 
 import pytest
@@ -14,7 +15,9 @@ from io_support import (
 from shared_data import recorded_samples, shared
 
 from ckf_gait_ros.core.errors import GaitError
+from ckf_gait_ros.core.parameters.sync import SyncParameters
 from ckf_gait_ros.core.samples import SENSORS
+from ckf_gait_ros.io.frames import Frames
 from ckf_gait_ros.io.inputs import open_input
 from ckf_gait_ros.io.recording import open_recording
 
@@ -159,11 +162,34 @@ def test_a_clock_that_is_offset_is_corrected_with_a_warning(tmp_path, offset_ns)
     assert ["clock of left_shank.csv is offset" in text for text in recording.warnings] == [True]
 
 
+def test_an_offset_that_the_user_gives_is_the_only_one_applied(tmp_path):
+    streams = [stream[:300] for stream in recorded_samples("neura_s02_ankle")]
+    late = restamped(streams[1], lambda _, stamp: stamp + 60 * 10**9)
+    recording = open_recording(write_folder(tmp_path, [streams[0], late, streams[2]]))
+    frames = Frames(recording, SyncParameters(left_shank_time_offset_s=-60.0))
+    assert [frame.samples for frame in frames()] == list(zip(*streams, strict=True))
+    assert frames.warnings == []
+
+
+def test_lost_samples_are_reported_and_a_sensor_with_none_is_refused(tmp_path):
+    streams = [stream[:300] for stream in recorded_samples("neura_s02_ankle")]
+    del streams[1][50:250:20]
+    frames = Frames(open_recording(write_folder(tmp_path, streams)))
+    assert len(list(frames())) == 300
+    assert frames.warnings == ["left_shank: 10 of its samples are lost or unusable"]
+    streams[1] = [sample._replace(acc=(math.nan,) * 3) for sample in streams[1]]
+    with pytest.raises(GaitError, match="no moment with a usable sample from all three"):
+        list(Frames(open_recording(write_folder(tmp_path, streams)))())
+
+
 def test_a_sensor_that_starts_late_or_ends_early_keeps_its_stamps(tmp_path):
-    streams = [STREAMS[0], STREAMS[1][50:], STREAMS[2][:150]]
+    streams = [STREAMS[0], STREAMS[1][120:], STREAMS[2][:150]]
     recording = open_recording(write_folder(tmp_path, streams))
     assert streams_of(recording) == streams
-    assert recording.warnings == ["right_shank.csv ends 1.5 s before the last of the sensors"]
+    assert recording.warnings == [
+        "left_shank.csv starts 1.2 s after the first of the sensors",
+        "right_shank.csv ends 1.5 s before the last of the sensors",
+    ]
 
 
 def test_tables_that_never_overlap_are_refused(tmp_path):
@@ -178,8 +204,9 @@ def test_tables_that_never_overlap_are_refused(tmp_path):
         ((0, 1, 2), lambda index, stamp: stamp % (2 * 10**9)),
         ((1,), lambda index, stamp: stamp + 10**17 * (index > 100)),
         ((1,), lambda index, stamp: stamp + 100 * 10**9 * (index == 100)),
+        ((0, 2), lambda index, stamp: stamp + 10**18 * (index < 5)),
     ],
-    ids=["all start again", "one jumps by years", "one wild stamp"],
+    ids=["all start again", "one jumps by years", "one wild stamp", "two are set late"],
 )
 def test_the_sensors_stay_in_step_where_a_clock_jumps(tmp_path, sensors, change):
     streams = [restamped(s, change) if i in sensors else s for i, s in enumerate(STREAMS)]

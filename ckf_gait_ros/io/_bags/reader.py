@@ -42,7 +42,7 @@ class BagInput(Input):
         if self.path.is_dir() and (gone := missing_files(files)):
             self.warn(f"the bag is missing {', '.join(gone[:5])}; the rest is read")
 
-    def samples(self, sources: Sequence[str]) -> Iterator[Reading]:
+    def samples(self, sources: Sequence[str], offsets_ns: Sequence[int] = ()) -> Iterator[Reading]:
         indices = {topic: index for index, topic in enumerate(sources)}
         undecoded = 0
         for part in self._parts:

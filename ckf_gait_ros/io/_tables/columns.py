@@ -104,7 +104,7 @@ class Column(NamedTuple):
 
 def words(name: str) -> list[str]:
     """A name's lower-case words: "LeftShank_accX" gives left, shank, acc and x."""
-    name = unicodedata.normalize("NFKC", name).replace("Â", "").replace("μ", "u")
+    name = unicodedata.normalize("NFKC", name.replace("º", "°")).replace("Â", "").replace("μ", "u")
     name = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", name)
     return re.findall(r"(?:[^\W_]|\ufffd)+", name.replace("°", " deg ").lower())
 

@@ -8,7 +8,7 @@ from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.core.samples import SENSORS
 from ckf_gait_ros.io._input import Input, Reading
 from ckf_gait_ros.io._tables.clocks import on_one_origin
-from ckf_gait_ros.io._tables.merge import clock_shifts, merged
+from ckf_gait_ros.io._tables.merge import Shifts, clock_shifts, merged
 from ckf_gait_ros.io._tables.sensor import TableSensor
 from ckf_gait_ros.io._tables.table import open_table, with_quaternion_file
 
@@ -23,7 +23,7 @@ class TableInput(Input):
         super().__init__(path)
         self._rate_hz = rate_hz
         self._sensors: dict[str, TableSensor] = {}
-        self._shifts: dict[tuple[str, ...], list[int]] = {}
+        self._shifts: dict[tuple[str, ...], Shifts] = {}
         self._opened: set[Path] = set()
         for file in _tables_in(path, bool(named)) if path.is_dir() else [path]:
             self._open(file, file.name)
@@ -37,7 +37,7 @@ class TableInput(Input):
         formats = dict.fromkeys(sensor.format for sensor in self._sensors.values())
         self.format = ", ".join(formats) or "table"
 
-    def samples(self, sources: Sequence[str]) -> Iterator[Reading]:
+    def samples(self, sources: Sequence[str], offsets_ns: Sequence[int] = ()) -> Iterator[Reading]:
         chosen = [self._sensors[name] for name in sources]
         clocks = on_one_origin([sensor.clock for sensor in chosen])
         sensors = {
@@ -49,6 +49,8 @@ class TableInput(Input):
                 self.warn(f"{name}: {notice}")
         if not sensors:
             return iter(())
+        if any(offsets_ns):
+            return merged(sensors, Shifts(offsets_ns, restamp=False), self.warn)
         if tuple(sources) not in self._shifts:
             self._shifts[tuple(sources)] = clock_shifts(sensors, self.warn)
         return merged(sensors, self._shifts[tuple(sources)], self.warn)
@@ -69,11 +71,13 @@ class TableInput(Input):
         except OSError as error:
             found = {"": GaitError(f"cannot read {file}: {error.strerror}")}
         for part, result in found.items():
-            full = name if len(found) == 1 else part if file == self.path else f"{name}:{part}"
+            full = name
+            if part and len(found) > 1:
+                full = part if file == self.path else f"{name}:{part}"
             if isinstance(result, GaitError):
-                self.problems[full or name] = str(result)
+                self.problems[full] = str(result)
             else:
-                self._sensors[full or name] = result
+                self._sensors[full] = result
 
 
 def _tables_in(folder: Path, look_at_all: bool) -> list[Path]:

@@ -1,7 +1,9 @@
 """Several sensors' tables as one stream of samples, in the order that they were taken."""
 
 import itertools
-from collections.abc import Iterable, Iterator, Mapping
+from collections import deque
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,12 +20,21 @@ _JUMP_NS = 3600 * 10**9
 """And one further ahead than this is not a gap."""
 
 
+class Shifts(NamedTuple):
+    """What brings the sensors onto one clock."""
+
+    ns: Sequence[int]
+    restamp: bool
+    """Whether the samples' stamps are shifted too, and not only their order."""
+
+
 def merged(
-    sensors: Mapping[str, TableSensor], shifts_ns: Iterable[int], warn: Warn
+    sensors: Mapping[str, TableSensor], shifts: Shifts, warn: Warn
 ) -> Iterator[tuple[int, ImuSample, None]]:
-    names, shifts = list(sensors), list(shifts_ns)
+    names = list(sensors)
     streams = {index: _ordered(sensors[name].blocks(warn)) for index, name in enumerate(names)}
     held: dict[int, tuple[np.ndarray, list]] = {}
+    starts: dict[str, int] = {}
     ends: dict[str, int] = {}
     while streams:
         for index in [index for index in streams if index not in held]:
@@ -31,13 +42,18 @@ def merged(
             if order is None or block is None:
                 del streams[index]
                 continue
-            samples = _samples(block._replace(stamps_ns=block.stamps_ns + shifts[index]))
+            samples = _samples(
+                block._replace(stamps_ns=block.stamps_ns + shifts.ns[index] * shifts.restamp)
+            )
             readings = list(zip(itertools.repeat(index), samples, itertools.repeat(None)))
-            order = np.maximum.accumulate(order + shifts[index])  # a late sample stays late
+            order = np.maximum.accumulate(order + shifts.ns[index])  # a late sample stays late
             held[index], ends[names[index]] = (order, readings), int(order[-1])
+            starts.setdefault(names[index], int(order[0]))
         if held:
             yield from _take_due(held)
     for name, end in ends.items():
+        if (late_s := (starts[name] - min(starts.values())) * 1e-9) > 1.0:
+            warn(f"{name} starts {late_s:.1f} s after the first of the sensors")
         if (early_s := (max(ends.values()) - end) * 1e-9) > 1.0:
             warn(f"{name} ends {early_s:.1f} s before the last of the sensors")
 
@@ -56,7 +72,7 @@ def _take_due(held: dict[int, tuple[np.ndarray, list]]) -> Iterator[tuple[int, I
     return map(due.__getitem__, np.argsort(np.concatenate(orders), kind="stable").tolist())
 
 
-def clock_shifts(sensors: Mapping[str, TableSensor], warn: Warn) -> list[int]:
+def clock_shifts(sensors: Mapping[str, TableSensor], warn: Warn) -> Shifts:
     """What to add to each sensor's stamps to bring them all onto the first one's clock.
 
     A table has no time of arrival. Tables that begin at different stamps, yet last equally long,
@@ -65,8 +81,11 @@ def clock_shifts(sensors: Mapping[str, TableSensor], warn: Warn) -> list[int]:
     starts = [int(next(_ordered(_blocks(*item)))[0][0]) for item in sensors.items()]
     shifts = [0] * len(starts)
     if max(starts) - min(starts) <= _SAME_START_NS:
-        return shifts
-    ends = [_last_stamp(*item) for item in sensors.items()]
+        return Shifts(shifts, restamp=True)
+    ends, last_stamps = zip(*(_end(*item) for item in sensors.items()), strict=True)
+    if max(starts) - min(starts) > _JUMP_NS > max(last_stamps) - min(last_stamps):
+        # A clock was set to the others' time while it recorded.
+        return Shifts([last - end for last, end in zip(last_stamps, ends, strict=True)], False)
     names = list(sensors)
     for index, name in enumerate(names):
         lead = starts[index] - starts[0]
@@ -84,9 +103,9 @@ def clock_shifts(sensors: Mapping[str, TableSensor], warn: Warn) -> list[int]:
         )
         raise GaitError(
             f"the sensors' times do not overlap ({spans}); they are from different recordings, or "
-            "their clocks were not synchronised"
+            "their clocks are offset, which the parameters sync.<sensor>_time_offset_s correct"
         )
-    return shifts
+    return Shifts(shifts, restamp=True)
 
 
 def _blocks(name: str, sensor: TableSensor) -> Iterator[Block]:
@@ -97,8 +116,10 @@ def _blocks(name: str, sensor: TableSensor) -> Iterator[Block]:
     return itertools.chain([first], blocks)
 
 
-def _last_stamp(name: str, sensor: TableSensor) -> int:
-    return max(int(order.max()) for order, _ in _ordered(_blocks(name, sensor)))
+def _end(name: str, sensor: TableSensor) -> tuple[int, int]:
+    """The last stamp as if the clock had never jumped, and as it stands."""
+    ((order, block),) = deque(_ordered(_blocks(name, sensor)), maxlen=1)
+    return int(order[-1]), int(block.stamps_ns[-1])
 
 
 def _ordered(blocks: Iterator[Block]) -> Iterator[tuple[np.ndarray, Block]]:

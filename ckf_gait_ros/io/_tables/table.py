@@ -164,6 +164,7 @@ def _time_clock(header: Header, selection: Selection, name: str, marks: Marks) -
         rows = _first_rows(selection, (whole, part))
         return clocks.time_clock(rows, (whole, part), (10**9, 1), marks[part])
     errors = []
+    found.sort(key=lambda index: len(header.layout.headings[index]) == 1)  # T may be a temperature
     for column in found:  # a coarse wall clock often stands beside the device's own
         try:
             rows = _first_rows(selection, (column,))
