@@ -112,7 +112,9 @@ def test_the_size_of_the_blocks_changes_no_figure(tmp_path, outputs, monkeypatch
     assert all(parts_plots[key] == whole_plots[key] for key in ("cycles", "invalid", "strides"))
 
 
-def test_missing_rows_are_a_stretch_with_no_data(tmp_path, outputs):
+@pytest.mark.parametrize("curves_s", [360.0, 5.0])
+def test_missing_rows_are_a_stretch_with_no_data(tmp_path, outputs, curves_s, monkeypatch):
+    monkeypatch.setattr(_traces, "_CURVES_S", curves_s)
     summary, plots = report(tmp_path, outputs[:250] + outputs[400:])
     (gap,) = summary["not_valid"]
     assert (gap["status"], gap["duration_s"]) == ("no_data", pytest.approx(3.02, abs=0.01))
@@ -177,6 +179,12 @@ def test_a_short_walk_uses_its_starts_and_stops_and_says_so(tmp_path):
     summary, _ = report(tmp_path, true_outputs(simulate([Walk(2.5), Stand(1)], rate_hz=50)))
     assert summary["strides_used"] == summary["strides"] > 0
     assert [warning for warning in summary["warnings"] if "include starts and stops" in warning]
+
+
+def test_mixed_activities_are_pointed_out(tmp_path):
+    mixed = simulate([Walk(8), Walk(8, speed_m_s=0.2)], rate_hz=25)
+    summary, _ = report(tmp_path, true_outputs(mixed))
+    assert "differ widely" in summary["warnings"][0]
 
 
 def test_flickering_validity_is_drawn_in_bounded_space_and_totalled_exactly(tmp_path, outputs):

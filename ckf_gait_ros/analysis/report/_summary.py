@@ -18,6 +18,7 @@ _MEASURES = (
     *("stance_share", "knee_range_deg", "hip_range_deg"),
 )
 _FEW_STRIDES = 5
+_MIXED = 0.35  # the SD of the stride length, as a share of its mean
 _CALIBRATING_S = 10.0  # a start that is not valid for this long is usual
 
 
@@ -115,6 +116,11 @@ def _doubts(summary: Mapping[str, Any], unfound: int, used: pd.DataFrame) -> lis
     if not used["steady"].all():
         also = "starts, stops and turns" if used["turning"].any() else "starts and stops"
         doubts.append(f"There was too little steady walking, so the figures include {also}.")
+    if used["length_m"].std() > _MIXED * used["length_m"].mean():
+        doubts.append(
+            "The strides differ widely in length. If the recording mixes activities or speeds, "
+            "the means describe none of them."
+        )
     if unfound:
         doubts.append(f"Strides left out for not lying wholly in valid data: {unfound}.")
     if summary["reference"] is not None and not summary["reference"]["angles"]:

@@ -14,6 +14,8 @@ from ckf_gait_ros.core.samples import SIDES
 
 _CURVES_S, _CURVE_STEP_S = 360.0, 0.02  # up to this length, curves are drawn at this step
 _BANDS = 1500  # beyond it, the least and greatest value of this many parts
+_SHORTEST_BAND_S = 1.5  # a whole stride, or the band would flutter
+_MOST_BREAKS = 100  # in one block
 _FIGURE_S, _FIGURE_STEP_S, _CLIPS = 360.0, 0.04, 18
 _MOST_POINTS = 30_000
 _DRAWN = [f"{side}_{joint}_flexion" for side in SIDES for joint in ("hip", "knee")]
@@ -45,8 +47,12 @@ class Traces:
             steps = np.diff(rows.elapsed_s[rows.is_frame])
             self._step_s = float(np.clip(np.median(steps), 5e-4, 0.1)) if steps.size else 0.01
         long = self._length_s > _CURVES_S
-        every = math.ceil(self._row_count / _BANDS) if long else self._every(_CURVE_STEP_S)
-        firsts = np.arange(0, len(rows.valid), every)
+        if long:
+            firsts = _band_starts(
+                rows, max(self._length_s / _BANDS, _SHORTEST_BAND_S), self._step_s
+            )
+        else:
+            firsts = np.arange(0, len(rows.valid), self._every(_CURVE_STEP_S))
         values = np.column_stack([rows.angles[:, _COLUMNS], rows.reference[:, _COLUMNS]])
         self._keep(time=rows.elapsed_s[firsts])
         if long:
@@ -102,6 +108,17 @@ class Traces:
                 "excerpts": _CLIPS if self._length_s > _FIGURE_S else 0,
             },
         }
+
+
+def _band_starts(rows: Rows, band_s: float, step_s: float) -> Any:
+    """Even parts, cut at the longer stretches that are not valid, so that no band spans one."""
+    count = len(rows.valid)
+    edges = np.flatnonzero(np.diff(~rows.valid, prepend=False, append=False)).reshape(-1, 2)
+    edges = np.minimum(edges, count - 1)
+    lengths_s = rows.elapsed_s[edges[:, 1]] - rows.elapsed_s[edges[:, 0]]
+    longest = np.argsort(-lengths_s)[:_MOST_BREAKS]
+    breaks = edges[longest[lengths_s[longest] > band_s / 4]]
+    return np.union1d(np.arange(0, count, math.ceil(band_s / step_s)), breaks)
 
 
 def _thinned(values: Array, rows: Rows, firsts: Any) -> Array:

@@ -6,6 +6,7 @@ const SIDES = ["left", "right"];
 const NAMES = { left: "Left", right: "Right" };
 const COLOURS = { left: "#c8501e", right: "#1668b0" };
 const GREY = "#7d8792";
+const NOT_VALID = "#e0b000";
 
 // Plotly reads tags in its labels, so text from the user's files is escaped for it.
 const plain = (text) => text.replace(/&/g, "&amp;").replace(/</g, "&lt;").replace(/>/g, "&gt;");
@@ -41,7 +42,7 @@ function line(side, source, x, y, axes) {
 }
 
 // The area between two curves, as one closed outline for each unbroken part.
-function band(side, source, x, low, high, axes) {
+function band(side, source, x, low, high, axes, edgeWidth = 0.8) {
   const outline = { x: [], y: [] };
   let part = [];
   for (let i = 0; i <= x.length; i++) {
@@ -56,7 +57,7 @@ function band(side, source, x, low, high, axes) {
   }
   const trace = { ...line(side, source, outline.x, outline.y, axes), hoverinfo: "skip" };
   if (source === "reference") return trace;
-  const edge = { color: COLOURS[side], width: 0 };
+  const edge = { color: COLOURS[side], width: edgeWidth };
   return { ...trace, fill: "toself", fillcolor: COLOURS[side] + "38", line: edge };
 }
 
@@ -94,7 +95,7 @@ function drawCycles() {
         const x = curve.mean.map((_, i) => (100 * i) / (curve.mean.length - 1));
         const [low, high] = [-1, 1].map((sign) => curve.mean.map((y, i) => y + sign * curve.sd[i]));
         if (source === "estimate") {
-          traces.push({ ...band(side, source, x, low, high, axes), showlegend: false });
+          traces.push({ ...band(side, source, x, low, high, axes, 0), showlegend: false });
         }
         const hovertemplate = `%{y:.1f}° at %{x} %, of ${curve.count} strides`;
         traces.push({ ...line(side, source, x, curve.mean, axes), hovertemplate });
@@ -156,17 +157,17 @@ function drawTimeline() {
     ...{ type: "bar", orientation: "h", yaxis: "y4", name: "Not valid", width: 0.8 },
     ...{ base: starts, x: ends.map((end, i) => end - starts[i]), y: starts.map(() => 2.5) },
     ...{ hovertext: data.invalid.map((stretch) => wrapped(explain(stretch))), hoverinfo: "text" },
-    marker: { color: GREY, line: { color: GREY, width: 1 } },
+    marker: { color: NOT_VALID, line: { color: NOT_VALID, width: 1 } },
   });
   // One outlined shape for all stretches, so that even the briefest shows.
   const path = starts.map((start, i) => `M${start},0V1H${ends[i]}V0Z`).join("");
-  const shade = { type: "path", path, xref: "x", yref: "paper", fillcolor: GREY + "48" };
+  const shade = { type: "path", path, xref: "x", yref: "paper", fillcolor: NOT_VALID + "40" };
 
   const row = (text, domain) => ({ title: { text }, domain, fixedrange: true, zerolinecolor: "#c3cad2" });
   const layout = {
     height: 560,
     margin: { l: 120, r: 10, t: 34, b: 44 },
-    shapes: path ? [{ ...shade, line: { color: GREY + "80", width: 1 } }] : [],
+    shapes: path ? [{ ...shade, line: { color: NOT_VALID + "a0", width: 1 } }] : [],
     xaxis: {
       title: { text: `Time from the start (${unit})` },
       range: [0, Math.max(data.duration_s, 0.1) / unitS],
