@@ -98,7 +98,7 @@ class _RowReader:
                 yield (before := rows)
         if cut := self._short[0] if self._short else cut:
             self._warn(
-                f"{self._layout.path.name}: the last row, line {cut}, is cut short; left out"
+                f"{self._layout.path.name}: the last row, line {cut}, looks cut short; left out"
             )
 
     def _numeric(self, text: list[str]) -> Rows | None:
