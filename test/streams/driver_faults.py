@@ -10,8 +10,9 @@ import random
 import numpy as np
 from shared_data import recorded_samples
 
+from ckf_gait_ros.core import _vector as vec
 from ckf_gait_ros.core.config import Config
-from ckf_gait_ros.core.samples import ImuSample
+from ckf_gait_ros.core.samples import ImuFrame, ImuSample
 from ckf_gait_ros.core.streams.synchronizer import Synchronizer
 
 MS, SECOND = 1_000_000, 1_000_000_000
@@ -19,10 +20,11 @@ START = 1_700_000_000 * SECOND
 YEAR = 31_557_600 * SECOND
 ALL = (0, 1, 2)
 
-_recorded = functools.cache(recorded_samples)
+_recorded = functools.lru_cache(maxsize=3)(recorded_samples)
 
 
-def feed(name="neura_s02_ankle", start_s=0.0, end_s=math.inf):
+@functools.lru_cache(maxsize=4)
+def _feed(name, start_s, end_s):
     return [
         [
             (START + s.stamp_ns + MS + 50_000 * sensor, s._replace(stamp_ns=START + s.stamp_ns))
@@ -31,6 +33,10 @@ def feed(name="neura_s02_ankle", start_s=0.0, end_s=math.inf):
         ]
         for sensor, stream in enumerate(_recorded(name))
     ]
+
+
+def feed(name="neura_s02_ankle", start_s=0.0, end_s=math.inf):
+    return list(_feed(name, start_s, end_s))
 
 
 def seconds(stamp_ns):
@@ -224,3 +230,37 @@ TIMING_FAULTS = {
     "skew of 0.2 %": ((1,), skewed(0.002)),
     "skew of -0.5 %": ((0,), skewed(-0.005)),
 }
+
+
+def _without_gravity(sample):
+    return sample._replace(acc=vec.sub(sample.acc, vec.unrotate(sample.quat, (0.0, 0.0, 9.81))))
+
+
+def _to_ned(sample):
+    return sample._replace(quat=vec.multiply((0.0, 0.5**0.5, 0.5**0.5, 0.0), sample.quat))
+
+
+gravity_removed = edit(_without_gravity)
+north_east_down = edit(_to_ned)
+IN_G, IN_DEG_S = 1.0 / 9.80665, math.degrees(1.0)
+
+
+def clean_frames(streams):
+    rows = zip(*streams, strict=True)
+    return [ImuFrame(row[0][1].stamp_ns, tuple(s for _, s in row)) for row in rows]
+
+
+def faulty_s(frames):
+    """The times of the frames that are marked as faulty."""
+    return [seconds(frame.stamp_ns) for frame in frames if frame.fault]
+
+
+def rate_error(frames, clean, sensor):
+    """The RMS error of a sensor's rates in the frames, at their stamps, in rad/s."""
+    times = [seconds(frame.stamp_ns) for frame in frames]
+    true_times = [seconds(s.stamp_ns) for _, s in clean[sensor]]
+    true = [
+        np.interp(times, true_times, axis) for axis in np.array([s.gyr for _, s in clean[sensor]]).T
+    ]
+    found = np.array([frame.samples[sensor].gyr for frame in frames]).T
+    return np.sqrt(np.mean((found - true) ** 2))

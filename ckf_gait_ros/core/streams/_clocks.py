@@ -20,7 +20,7 @@ _JUDGING_BLOCK_NS, _WATCHING_BLOCK_NS = 250_000_000, 1_000_000_000
 _STEADY_NS = 20_000_000  # the most that a least lag moves between blocks in real time
 _FAR_NS = 5_000_000_000  # more than any backlog
 _EARLY_NS = 30_000_000  # a stamp this far in the future is not latency
-_LEAST_SKEW_NS, _SKEW_BLOCKS, _LATENCY_STEP_NS = 8_000_000, 5, 3_000_000
+_LEAST_SKEW_NS, _SKEW_BLOCKS, _LATENCY_STEP_NS = 8_000_000, 3, 3_000_000
 
 
 class Clocks:

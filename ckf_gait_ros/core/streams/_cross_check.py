@@ -43,7 +43,8 @@ class CrossCheck:
             return ""
         readings = (a, b, c)
         self._watch_twins(readings, before)
-        self._watch_turn(a[4], b[4], c[4])
+        if not (a[2] or b[2] or c[2]):
+            self._watch_turn(a[4], b[4], c[4])
         self._watch_frozen(readings)
         faults = ["", "", ""]
         if self._contrary is not None:

@@ -6,10 +6,11 @@ cdef double _FLAT_SHARE, _DEAD_AXIS_S
 cdef class Axis:
     cdef double _least_range, _value, _step, _peak, _top, _slope, _flat_s
     cdef double _earlier_top, rail, frozen_s, quantum
-    cdef long _flat, _repeats
+    cdef long _flat, _repeats, _peak_hits
     cdef bint _started
     cdef vec3 frozen_at
 
+    cdef bint repeats(self, double value)
     cdef double update(self, double dt, double value, vec3 reading)
 
 cdef class Triad:

@@ -14,7 +14,7 @@ class Axis:
         self._least_range = least_range
         self._value = self._step = self._peak = self._top = self._slope = self._flat_s = 0.0
         self._earlier_top = 0.0
-        self._flat = self._repeats = 0
+        self._flat = self._repeats = self._peak_hits = 0
         self._started = False
         self.rail = 0.0
         """The size at which it last clipped."""
@@ -22,6 +22,9 @@ class Axis:
         self.frozen_at = (0.0, 0.0, 0.0)
         self.quantum = 1e9
         """The least step seen."""
+
+    def repeats(self, value: float) -> bool:
+        return self._started and value == self._value
 
     def update(self, dt: float, value: float, reading: Vec) -> float:
         """The integral that clipping has lost so far in this flat top, taken as a parabola's."""
@@ -35,7 +38,11 @@ class Axis:
         else:
             self.frozen_s, self._repeats, self.frozen_at = 0.0, 0, reading
             self.quantum = min(self.quantum, step)
-        self._peak = max(self._peak, size)
+        if size > self._peak:
+            self._peak, self._peak_hits = size, 1
+        elif size == self._peak and size > self._least_range and step > 0.1 * size:
+            self._peak_hits += 1
+            self.rail = size if self._peak_hits > 3 else self.rail
         at_limit = size > self._least_range and size > 0.95 * self._peak
         if at_limit and abs(value - self._top) <= _FLAT_SHARE * size:
             self._flat += 1
@@ -78,11 +85,15 @@ class Triad:
 
     def update(self, dt: float, reading: Vec) -> None:
         x, y, z = self._x, self._y, self._z
-        lost = x.update(dt, reading[0], reading)
-        lost = max(lost, y.update(dt, reading[1], reading), z.update(dt, reading[2], reading))
-        self.frozen_s = min(x.frozen_s, y.frozen_s, z.frozen_s)
+        if x.repeats(reading[0]) and y.repeats(reading[1]) and z.repeats(reading[2]):
+            self.frozen_s += dt
+            self.longest_s += dt
+            self.clipped = 0.0
+            return
+        dt, self.frozen_s = dt + self.frozen_s, 0.0
+        lost = max(x.update(dt, reading[0], reading), y.update(dt, reading[1], reading))
+        self.clipped = max(lost, z.update(dt, reading[2], reading))
         self.longest_s = max(x.frozen_s, y.frozen_s, z.frozen_s)
-        self.clipped = 0.0 if self.frozen_s else lost
         self.quantum = min(x.quantum, y.quantum, z.quantum)
         self.rail = max(x.rail, y.rail, z.rail)
         self.dead_axis = self._dead(x, reading) or self._dead(y, reading) or self._dead(z, reading)

@@ -10,6 +10,7 @@ from ckf_gait_ros.core.streams._period import SAME_BURST_NS, find_period
 
 _WINDOW, _REVIEW_EVERY = 192, 64  # stamps
 _PULL_EARLIER, _PULL_LATER = 0.3, 0.1  # a stamp can be late, but never early
+_CATCHING_UP_NS = 25_000_000
 _MOST_PENDING = 128
 
 
@@ -101,7 +102,8 @@ class Retimer:
                 self._release(len(pending), sample[0] - late + shift)
                 return
             ends = [i for i, (a, b) in enumerate(pairwise(pending)) if b[0] - a[0] > period // 2]
-            if not ends or (len(pending) < 3 and last is not None):
+            may_catch_up = len(pending) < max(3, _CATCHING_UP_NS // period) and last is not None
+            if not ends or may_catch_up:
                 del pending[: max(0, len(pending) - _MOST_PENDING)]
                 return
             # The first burst is whole and still late: what is missing before it was lost.

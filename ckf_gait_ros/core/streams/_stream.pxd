@@ -8,6 +8,6 @@ cdef class Stream:
     cdef _screen.Screen _screen
     cdef _sequencer.Sequencer _sequencer
     cdef _retimer.Retimer _retimer
-    cdef object _held, _into, _given_ns, _target_ns, _last_ns, _marks
+    cdef object _held, _into, _given_ns, _target_ns, _last_ns, _marks, _slow
     cdef bint _stepped_back
     cdef long long _kept, _lost, _gaps, _until_mark

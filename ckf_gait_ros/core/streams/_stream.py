@@ -11,6 +11,7 @@ from ckf_gait_ros.core.streams.health import SensorHealth
 
 QUEUE_LENGTH = 8192  # 16 s at 500 Hz
 _LOSS_MEMORY_NS = 10_000_000_000
+_LONGEST_PERIOD_NS = 34_000_000
 _SLEW = 50  # an offset moves by at most one part in this many of the time that passes
 
 
@@ -38,6 +39,7 @@ class Stream:
         """Added to its stamps."""
         self.shifted = self.slewing = False
         self.period_ns = 0
+        self._slow = ""
         self.samples = 0
         self.heard_ns: int | None = None
         self._last_ns: int | None = None
@@ -107,8 +109,11 @@ class Stream:
             rate_hz=1e9 / self.period_ns if self.period_ns else 0.0,
             loss=lost / max(1, kept + lost),
             skew_s=skew_ns * 1e-9,
-            fault=f"{self.findings.name}: {obstacle}" if obstacle else self._screen.fault,
+            fault=f"{self.findings.name}: {obstacle}"
+            if obstacle
+            else self._screen.fault or self._slow,
             corrections=tuple(self.findings.corrections.values()),
+            kept=self._kept,
             lost=self._lost,
             gaps=self._gaps,
             orientation=self._screen.orientation(),
@@ -146,6 +151,11 @@ class Stream:
             self._marks = [self._marks[1], (self._kept, self._lost)]
         if period != self.period_ns:
             self.period_ns = self._sequencer.period_ns = period
+        if period > _LONGEST_PERIOD_NS and self._kept > 20:
+            text = "it samples too slowly to follow a step; set its rate to 40 Hz or more"
+            self._slow = self.findings.refuse("rate", text)
+        else:
+            self._slow = ""
         if self.slewing:
             most = step // _SLEW
             self.offset_ns += max(-most, min(most, self._target_ns - self.offset_ns))
@@ -157,5 +167,5 @@ class Stream:
         screen = self._screen
         screened = screen.update(sample, step * 1e-9)
         if screened is not None:
-            reading = (stamp, screened, screen.fault, period, screen.turn_rad, screen.frozen_s)
-            self._into.append(reading)
+            fault = screen.fault or self._slow
+            self._into.append((stamp, screened, fault, period, screen.turn_rad, screen.frozen_s))

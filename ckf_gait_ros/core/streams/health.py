@@ -18,6 +18,8 @@ class SensorHealth(NamedTuple):
     """Why its data cannot be trusted now; empty when it can."""
     corrections: tuple[str, ...] = ()
     """What is being corrected, in a few words each."""
+    kept: int = 0
+    """How many were used: no duplicates, and none that came too late."""
     lost: int = 0
     """How many samples never came or were unusable."""
     gaps: int = 0

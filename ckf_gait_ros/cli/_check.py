@@ -1,0 +1,92 @@
+"""`ckf-gait check`: the state of each sensor and of the estimator, and what to change."""
+
+import argparse
+from collections.abc import Sequence
+
+from ckf_gait_ros.cli import _options
+from ckf_gait_ros.cli._checkup import Checkup, check_alone
+from ckf_gait_ros.core.config import Config
+from ckf_gait_ros.core.errors import GaitError
+from ckf_gait_ros.core.samples import SENSORS
+
+_DURATIONS_S = (1.0, 3600.0)
+_MOST_SENSORS = 20
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "input", nargs="?", metavar="INPUT", help="a recording; without one, the live topics"
+    )
+    parser.add_argument(
+        "--duration", type=float, metavar="S", help="how long to listen to live topics; default: 10"
+    )
+    _options.add_config_arguments(parser)
+    _options.add_input_arguments(parser)
+    parser.epilog = (
+        "The exit code is 1 if something keeps the output from being valid. For live topics, "
+        "last may come --ros-args, such as: --ros-args -r __ns:=/patient"
+    )
+    parser.set_defaults(takes_ros_args=True)
+
+
+def main(args: argparse.Namespace) -> int:
+    config = _options.config_from(args)
+    if args.input is None:
+        return _check_topics(args, config)
+    if args.duration is not None or args.ros_args:
+        raise GaitError("--duration and --ros-args are for live topics; leave out the input")
+    return _check_recording(args, config)
+
+
+def _check_recording(args: argparse.Namespace, config: Config) -> int:
+    from ckf_gait_ros.io.inputs import open_input
+    from ckf_gait_ros.io.matching import match_sensors
+
+    named = [name for name in (args.pelvis, args.left, args.right) if name is not None]
+    source = open_input(args.input, rate_hz=args.sample_rate, named=named)
+    lines = [f"{source.name} ({source.format})", ""]
+    try:
+        names = match_sensors(source, pelvis=args.pelvis, left=args.left, right=args.right)
+    except GaitError as error:
+        if not source.sources:
+            raise
+        advice = []
+        for name in source.sources[:_MOST_SENSORS]:
+            description, more = check_alone(name, source.samples([name]), config)
+            lines += description
+            advice += more
+        return _tell(lines, [str(error)], [*source.warnings, *advice])
+    checkup = Checkup(config, _options.calibration_from(config))
+    offsets_ns = [round(getattr(config.sync, f"{name}_time_offset_s") * 1e9) for name in SENSORS]
+    for reading in source.samples(names, offsets_ns):
+        checkup.push(*reading)
+    lines += checkup.finish(names, live=False)
+    return _tell(lines, checkup.problems, [*source.warnings, *checkup.advice])
+
+
+def _check_topics(args: argparse.Namespace, config: Config) -> int:
+    from ckf_gait_ros.nodes._process import require_ros
+
+    duration_s = 10.0 if args.duration is None else args.duration
+    if not _DURATIONS_S[0] <= duration_s <= _DURATIONS_S[1]:
+        low, high = _DURATIONS_S
+        raise GaitError(f"--duration must be between {low:g} and {high:g} s, not {duration_s:g}")
+    require_ros()
+    from ckf_gait_ros.nodes._live_check import listen
+
+    checkup = Checkup(config, _options.calibration_from(config))
+    heard = listen((args.pelvis, args.left, args.right), duration_s, checkup.push, args.ros_args)
+    lines = [*checkup.finish(heard.topics, live=True), *heard.nodes]
+    return _tell(lines, [*heard.silences, *checkup.problems], checkup.advice)
+
+
+def _tell(lines: Sequence[str], problems: Sequence[str], advice: Sequence[str]) -> int:
+    text = list(lines)
+    for title, items in (("To change", problems), ("To know", advice)):
+        if items:
+            text += ["", title, *(f"  - {item}" for item in dict.fromkeys(items))]
+    if not problems:
+        text += ["", "Nothing has to be changed."]
+    # Names come from files and from the network, and must not drive the terminal.
+    print("".join(c if c.isprintable() or c == "\n" else "?" for c in "\n".join(text)))
+    return 1 if problems else 0

@@ -1,0 +1,119 @@
+"""Listening to the IMU topics, and to any running nodes, for `ckf-gait check`."""
+
+import functools
+import sys
+import time
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
+from rclpy.exceptions import InvalidTopicNameException
+from rclpy.node import Node
+from sensor_msgs.msg import Imu
+
+from ckf_gait_ros.core.errors import GaitError
+from ckf_gait_ros.core.samples import ImuSample
+from ckf_gait_ros.io._messages.imu_bytes import sample_from_cdr
+from ckf_gait_ros.nodes._executor import MessageInfo, make_executor, ros_node, subscribe_with_info
+from ckf_gait_ros.nodes._process import StopRequest
+from ckf_gait_ros.nodes._topics import IMU_TOPICS, INPUT_QOS, imu_topics_in_graph
+
+_DISCOVERY_S = 5.0  # waited for the first message, before the duration begins
+_STOPPED_S = 1.0
+_FLAGS = ("--pelvis", "--left", "--right")
+_NODE_REPORTS = ("calibration", "tracking", "latency", "queue")
+
+
+class Heard(NamedTuple):
+    topics: list[str]
+    silences: list[str]
+    """What to do about each topic that said nothing, or stopped."""
+    nodes: list[str]
+    """Lines on what the nodes in this namespace report of themselves."""
+
+
+def listen(
+    topics: Sequence[str | None],
+    duration_s: float,
+    push: Callable[[int, ImuSample, int | None], None],
+    ros_args: Sequence[str],
+) -> Heard:
+    """Pass each sample to `push` for `duration_s`, or until Ctrl-C. None is the default topic."""
+    stop = StopRequest()
+    heard_s: dict[int, float] = {}
+    reports: dict[str, DiagnosticStatus] = {}
+    with ros_node("gait_check", ros_args) as node:
+        sim_time = node.get_parameter("use_sim_time").value
+
+        def receive(sensor: int, data: bytes, info: MessageInfo) -> None:
+            heard_s[sensor] = time.monotonic()
+            received_ns = info["received_timestamp"] or time.time_ns()
+            if sim_time:
+                received_ns = node.get_clock().now().nanoseconds or None
+            push(sensor, sample_from_cdr(data), received_ns)
+
+        def note(message: DiagnosticArray) -> None:
+            for status in message.status:
+                owner, _, part = status.name.rpartition(": ")
+                if part in _NODE_REPORTS and (owner.rpartition("/")[0] or "/") == namespace:
+                    reports[status.name] = status
+
+        namespace, names = node.get_namespace(), []
+        for sensor, given in enumerate(topics):
+            topic, handle = given or IMU_TOPICS[sensor], functools.partial(receive, sensor)
+            try:
+                subscription = subscribe_with_info(node, Imu, topic, handle, INPUT_QOS, raw=True)
+            except InvalidTopicNameException:
+                raise GaitError(f"{_FLAGS[sensor]} {topic} is not a valid topic name") from None
+            names.append(subscription.topic_name)
+        node.create_subscription(DiagnosticArray, "/diagnostics", note, INPUT_QOS)
+        print(
+            f"listening for {duration_s:g} s: stand still, then walk", file=sys.stderr, flush=True
+        )
+        executor = make_executor(node)
+        end = time.monotonic() + _DISCOVERY_S
+        while not (heard_s or stop.made) and time.monotonic() < end:
+            executor.spin_once(timeout_sec=0.05)
+        end = time.monotonic() + duration_s
+        while heard_s and not stop.made and time.monotonic() < end:
+            executor.spin_once(timeout_sec=0.05)
+        silences = _silences(node, names, heard_s)
+        executor.shutdown()
+    return Heard(names, silences, _node_lines(reports))
+
+
+def _silences(node: Node, names: Sequence[str], heard_s: dict[int, float]) -> list[str]:
+    found = imu_topics_in_graph(node)
+    silences = []
+    for sensor, name in enumerate(names):
+        if sensor in heard_s:
+            quiet_s = time.monotonic() - heard_s[sensor]
+            if quiet_s > _STOPPED_S:
+                silences.append(
+                    f"{name} stopped {quiet_s:.0f} s ago; check the sensor and its link"
+                )
+        elif name in found:
+            silences.append(f"{name} has a publisher but no messages; check the sensor and driver")
+        elif found:
+            silences.append(
+                f"nothing publishes Imu on {name}; the Imu topics that exist are "
+                f"{', '.join(found)}: give one with {_FLAGS[sensor]}, and remap the nodes to it"
+            )
+        else:
+            return [
+                f"nothing publishes Imu on {', '.join(names)} or on any other topic; "
+                "start the drivers, and check ROS_DOMAIN_ID"
+            ]
+    return silences
+
+
+def _node_lines(reports: dict[str, DiagnosticStatus]) -> list[str]:
+    lines, last_owner = [], ""
+    for name, status in sorted(reports.items()):
+        owner, _, part = name.rpartition(": ")
+        if owner != last_owner:
+            lines.append(f"running node {owner}")
+        last_owner = owner
+        figures = [f"{each.key} {each.value}" for each in status.values if each.key.endswith("_ms")]
+        lines.append(f"  {part:<12} {', '.join([status.message, *figures])}")
+    return lines
