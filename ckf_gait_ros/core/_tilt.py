@@ -5,6 +5,8 @@ two-state Kalman filter on each axis tells them apart. It cannot lose track, so 
 must not depend on the estimator's state is built on it.
 """
 
+import math
+
 from ckf_gait_ros.core import _vector as vec
 from ckf_gait_ros.core.samples import Vec
 
@@ -14,19 +16,23 @@ _ACC_NOISE = 1.0  # (m/s²)² s: the reading as a measure of gravity, when the s
 _REST_SMOOTHING_S = 0.5
 _REST_RATE_RAD_S = 0.06  # away from its recent mean; postural sway stays below
 _REST_ACC_M_S2 = 0.35
-_MAX_BIAS_RAD_S = 0.1
+_MAX_BIAS_RAD_S = 0.15
+_BIAS_MEMORY_S = 5.0
+_BIAS_GAIN = 0.1  # 1/s, in motion
 
 
 class Tilt:
     """After `update`, in the sensor's axes: `up`, `free_acc`, `rate` and a high-passed `velocity`.
 
-    `rest_s` is how long the sensor has been at rest.
+    `rest_s` is how long the sensor has been at rest, `stddev` the error of `up` in rad, and `bias`
+    the gyroscope's as far as it is known.
     """
 
     def __init__(self, gyro_bias: Vec = (0.0, 0.0, 0.0)) -> None:
         self.bias = gyro_bias
         self.age_s = 0.0
         self.rest_s = 0.0
+        self._rested_s = 0.2  # what the bias that was given is worth
         self._started = False
         self._frame = (1.0, 0.0, 0.0, 0.0)
         self._velocity = (0.0, 0.0, 0.0)
@@ -34,6 +40,7 @@ class Tilt:
 
     def update(self, dt: float, acc: Vec, gyr: Vec) -> None:
         """Take a sample (m/s², rad/s) that came `dt` s after the last; 0 for the first."""
+        self.acc, self.gyr = acc, gyr
         self.rate = vec.sub(gyr, self.bias)
         motion = vec.dot(self.rate, self.rate) + abs(vec.norm(acc) - 9.81)
         if not self._started:
@@ -45,11 +52,16 @@ class Tilt:
             self.age_s += dt
             turn = vec.from_rotation_vector(vec.scale(self.rate, dt))
             self._frame = vec.normalized(vec.multiply(self._frame, turn))
+            before = self._gravity
             self._separate(dt, vec.rotate(self._frame, acc), motion)
+            if self.age_s > 1.5:  # a bias shows as gravity that keeps turning in the frame
+                turned = vec.unrotate(self._frame, vec.cross(before, self._gravity))
+                self.bias = vec.add_scaled(self.bias, turned, _BIAS_GAIN / 9.81**2)
             self._watch_rest(dt, acc, gyr)
         gravity = vec.unrotate(self._frame, self._gravity)
         self.up = vec.unit(gravity)
         self.free_acc = vec.sub(acc, gravity)
+        self.stddev = math.sqrt(self._p_gg) / 9.81
         self.velocity = vec.unrotate(self._frame, self._velocity)
 
     def _separate(self, dt: float, acc: Vec, motion: float) -> None:
@@ -79,10 +91,10 @@ class Tilt:
     def _watch_rest(self, dt: float, acc: Vec, gyr: Vec) -> None:
         fast = dt / (dt + 0.04)  # takes out sensor noise and vibration
         slow = dt / (dt + min(_REST_SMOOTHING_S, self.age_s))
-        self._smooth_acc = vec.add_scaled(self._smooth_acc, vec.sub(acc, self._smooth_acc), fast)
-        self._smooth_gyr = vec.add_scaled(self._smooth_gyr, vec.sub(gyr, self._smooth_gyr), fast)
-        self.mean_acc = vec.add_scaled(self.mean_acc, vec.sub(acc, self.mean_acc), slow)
-        self._mean_gyr = vec.add_scaled(self._mean_gyr, vec.sub(gyr, self._mean_gyr), slow)
+        self._smooth_acc = vec.toward(self._smooth_acc, acc, fast)
+        self._smooth_gyr = vec.toward(self._smooth_gyr, gyr, fast)
+        self.mean_acc = vec.toward(self.mean_acc, acc, slow)
+        self._mean_gyr = vec.toward(self._mean_gyr, gyr, slow)
         if (
             vec.norm(vec.sub(self._smooth_gyr, self._mean_gyr)) < _REST_RATE_RAD_S
             and vec.norm(vec.sub(self._smooth_acc, self.mean_acc)) < _REST_ACC_M_S2
@@ -91,5 +103,6 @@ class Tilt:
             self.rest_s += dt
         else:
             self.rest_s = 0.0
-        if self.rest_s > 1.0:
-            self.bias = vec.add_scaled(self.bias, vec.sub(self._mean_gyr, self.bias), dt / 3.0)
+        if self.rest_s > 0.3:
+            self._rested_s = min(self._rested_s + dt, _BIAS_MEMORY_S)
+            self.bias = vec.toward(self.bias, gyr, dt / self._rested_s)

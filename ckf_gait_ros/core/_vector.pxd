@@ -3,10 +3,12 @@ from libc cimport math
 ctypedef (double, double, double) vec3
 ctypedef (double, double, double, double) quat
 
+cpdef vec3 basis(int axis)
 cpdef vec3 add(vec3 a, vec3 b)
 cpdef vec3 sub(vec3 a, vec3 b)
 cpdef vec3 scale(vec3 a, double k)
 cpdef vec3 add_scaled(vec3 a, vec3 b, double k)
+cpdef vec3 toward(vec3 a, vec3 b, double share)
 cpdef double dot(vec3 a, vec3 b)
 cpdef vec3 cross(vec3 a, vec3 b)
 cpdef double norm(vec3 a)

@@ -9,6 +9,11 @@ import math
 from ckf_gait_ros.core.samples import Quat, Vec
 
 
+def basis(axis: int) -> Vec:
+    """The unit vector along x (0), y (1) or z (2)."""
+    return (1.0 if axis == 0 else 0.0, 1.0 if axis == 1 else 0.0, 1.0 if axis == 2 else 0.0)
+
+
 def add(a: Vec, b: Vec) -> Vec:
     return (a[0] + b[0], a[1] + b[1], a[2] + b[2])
 
@@ -24,6 +29,11 @@ def scale(a: Vec, k: float) -> Vec:
 def add_scaled(a: Vec, b: Vec, k: float) -> Vec:
     """a + k b."""
     return (a[0] + k * b[0], a[1] + k * b[1], a[2] + k * b[2])
+
+
+def toward(a: Vec, b: Vec, share: float) -> Vec:
+    """`a` moved this share of the way to `b`."""
+    return add_scaled(a, sub(b, a), share)
 
 
 def dot(a: Vec, b: Vec) -> float:

@@ -17,6 +17,8 @@ class SensorCalibration:
     gyro_bias_rad_s: Vec = (0.0, 0.0, 0.0)
     acc_scale: float = 1.0
     """What the accelerometer reads for 1 m/s²."""
+    acc_bias_m_s2: Vec = (0.0, 0.0, 0.0)
+    """In the sensor's axes, after dividing by the scale."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,3 +30,5 @@ class Calibration:
     """In the order of `SENSORS`."""
     standing_seen: bool = True
     """Whether zero is a standing pose that was seen, and not one inferred from walking."""
+    refined: bool = False
+    """Whether the coupled filter has refined it over some seconds of walking."""

@@ -30,8 +30,7 @@ class StepDetector:
         if self._by_variance:
             return self._variance.update(frame)
         on_ground, changed_ns, events = self._swings.update(frame)
-        left, right = self._stillness.update(frame)
-        still = left and on_ground[0], right and on_ground[1]
+        still = self._stillness.update(frame, on_ground)
         return FootContacts(frame.stamp_ns, on_ground, still, changed_ns), events
 
     def _start(self, epoch: int) -> None:

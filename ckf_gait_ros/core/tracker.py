@@ -9,6 +9,7 @@ from ckf_gait_ros.core.body import DEFAULT_HEIGHT_NOTICE, Body
 from ckf_gait_ros.core.calibrating.live import Calibrator
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.config import Config
+from ckf_gait_ros.core.coupled.estimator import CoupledEstimator
 from ckf_gait_ros.core.estimate import Estimate, Status, Stride
 from ckf_gait_ros.core.gait.phase import GaitPhase
 from ckf_gait_ros.core.gait.strides import StrideMeter
@@ -88,7 +89,8 @@ class Tracker:
                 self._calibration = self._calibrator.guess()
             return Estimate(frame.stamp_ns, Status.CALIBRATING, self._calibrator.awaited)
         if self._estimator is None:
-            self._estimator = PaperEstimator(self._config, self._calibration)
+            kind = PaperEstimator if self._config.estimator == "paper" else CoupledEstimator
+            self._estimator = kind(self._config, self._calibration)
         for _ in range(min(len(self._backlog), _REPLAYED_PER_FRAME)):
             estimate = self._estimator.update(*self._backlog.popleft())
         if self._backlog:

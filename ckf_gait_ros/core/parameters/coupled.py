@@ -7,9 +7,43 @@ from ckf_gait_ros.core.parameters._spec import check_fields, parameter
 
 @dataclass(frozen=True, kw_only=True)
 class CoupledParameters:
-    """The coupled estimator."""
+    """Measurement deviations are for one sample at 100 Hz; the filter scales them to the rate."""
 
-    thigh_stddev_m: float = parameter(0.015, "Slack in the thigh length", "m", (0.001, 0.2))
+    velocity_noise_m_s: float = parameter(
+        0.015, "How far a quiet sensor's velocity drifts in one second", "m/s", (0.001, 1.0)
+    )
+    angle_noise_rad: float = parameter(
+        0.0015, "How far a quiet sensor's orientation drifts in one second", "rad", (1e-5, 0.1)
+    )
+    still_ankle_stddev_m_s: float = parameter(
+        0.05, "How fast a still ankle may yet move", "m/s", (0.001, 1.0)
+    )
+    thigh_stddev_m: float = parameter(
+        0.008, "Slack in the length of an upright thigh", "m", (0.001, 0.2)
+    )
+    hinge_stddev_m: float = parameter(
+        0.1, "How far the hip may lie out of the knee's plane", "m", (0.001, 1.0)
+    )
+    knee_min_rad: float = parameter(
+        -0.035,
+        "The soft end of knee extension; lower it for a knee that bends backwards",
+        "rad",
+        (-0.5, 0.5),
+    )
+    sensor_delay_s: float = parameter(
+        0.008,
+        "How far the sensors' own filters lag; the pose is carried forward by this",
+        "s",
+        (0.0, 0.05),
+    )
+    max_stddev_rad: float = parameter(
+        0.17, "Not valid while a flexion angle is less certain than this", "rad", (0.02, 1.0)
+    )
+    trust_standing_start: bool = parameter(
+        True,
+        "Valid before the first step if the wearer rests in the calibrated standing pose; "
+        "turn off for a wearer who may sit with an upright pelvis",
+    )
 
     def __post_init__(self) -> None:
         check_fields(self, "coupled.")

@@ -15,6 +15,12 @@ class StillnessParameters:
     max_rate_rad_s: float = parameter(
         2.5, "The fastest turn of a still shank", "rad/s", (0.1, 10.0)
     )
+    max_speed_m_s: float = parameter(
+        0.125,
+        "The speed that a planted shank sensor may gather and remain still",
+        "m/s",
+        (0.02, 5.0),
+    )
     smoothing_s: float = parameter(
         0.03, "The time constant that smooths the acceleration", "s", (0.0, 0.5)
     )

@@ -1,0 +1,116 @@
+"""One filter from its start, and whether to believe it."""
+
+import math
+from dataclasses import replace
+
+from ckf_gait_ros.core import _vector as vec
+from ckf_gait_ros.core.calibration import Calibration
+from ckf_gait_ros.core.coupled._activity import Activity
+from ckf_gait_ros.core.coupled._filter import Filter
+from ckf_gait_ros.core.coupled._model import Model
+from ckf_gait_ros.core.coupled._start import MID_STANCE, Guess, attach
+
+_GUIDED_S = 1.5
+_LOST_MISFIT = 3.0
+_FOUND_MISFIT = 1.0
+_PROVING_S = 0.4
+_PROVING_M = 0.25  # further than the hips move on a seat
+_TWIST_MEMORY_S = 1.0
+_MAX_TWIST_RAD = math.radians(35.0)
+_SEATED_SPEED_M_S = 0.45
+_MAX_STANDING_EXTENSION_RAD = math.radians(-22.0)
+
+
+class Candidate:
+    """A filter is `trusted` once it has carried the body some way upright, and fits the sensors.
+
+    Three sensors at rest cannot tell sitting from standing, so fitting alone proves nothing.
+    """
+
+    def __init__(
+        self, model: Model, calibration: Calibration, activity: Activity, guess: Guess
+    ) -> None:
+        self.filter = Filter(model, calibration)
+        self.skeleton = self.filter.skeleton
+        self.age_s = 0.0
+        self.trusted = False
+        self.ready = guess is not MID_STANCE
+        """Both legs are attached, so there is a pose."""
+        self.doubt = ""
+        """Why the pose is wrong at this moment; empty if nothing says so."""
+        self._calibration = calibration
+        self._twist = [0.0, 0.0]
+        self._proving_s = self._odd_s = 0.0
+        if self.ready:
+            attach(self.filter, calibration, activity, 0, guess)
+            attach(self.filter, calibration, activity, 1, guess)
+        else:
+            self._attach_stance_leg(activity)
+        self._origin = self.skeleton.pelvis.position
+
+    def step(self, activity: Activity) -> None:
+        self.filter.step(activity)
+        self.age_s += activity.dt
+        if not self.ready:
+            self._attach_stance_leg(activity)
+            return
+        self.doubt = self._doubt(activity)
+        if self.doubt:
+            self.trusted = False
+        if not self.trusted:
+            self._prove(activity.dt)
+
+    def refined_calibration(self) -> Calibration:
+        skeleton, old = self.skeleton, self._calibration
+        pelvis, left, right = (
+            sensor.calibration()
+            for sensor in (skeleton.pelvis, skeleton.left.shank, skeleton.right.shank)
+        )
+        return replace(old, sensors=(pelvis, left, right))
+
+    def _attach_stance_leg(self, activity: Activity) -> None:
+        side = supporting_side(activity)
+        left, right = self.skeleton.left, self.skeleton.right
+        if side is not None and not (left, right)[side].attached:
+            attach(self.filter, self._calibration, activity, side, MID_STANCE)
+            self.filter.posture.guided_s = _GUIDED_S
+            self.ready = left.attached and right.attached
+
+    def _doubt(self, activity: Activity) -> str:
+        if not self.filter.misfit < _LOST_MISFIT:  # NaN too
+            return "the sensors disagree with the joints"
+        skeleton, dt, twist = self.skeleton, activity.dt, self._twist
+        if self.filter.posture.seated:
+            odd = activity.stepping and vec.norm(skeleton.pelvis.velocity) > _SEATED_SPEED_M_S
+        else:  # a pelvis tipped far back over straight legs belongs to someone who sat down unseen
+            odd = (
+                max(skeleton.left.hip_flexion(), skeleton.right.hip_flexion())
+                < _MAX_STANDING_EXTENSION_RAD
+            )
+        self._odd_s = self._odd_s + dt if odd else 0.0
+        if self._odd_s > 0.5:
+            return "the pose does not fit the movement"
+        follow = dt / _TWIST_MEMORY_S
+        walking = activity.stepping and not self.filter.posture.seated
+        twist[0] += follow * (walking * skeleton.left.hip_rotation() - twist[0])
+        twist[1] += follow * (walking * skeleton.right.hip_rotation() - twist[1])
+        if max(abs(twist[0]), abs(twist[1])) > _MAX_TWIST_RAD:
+            return "a knee points away from the pelvis; a sensor may have turned on its strap"
+        return ""
+
+    def _prove(self, dt: float) -> None:
+        here = self.skeleton.pelvis.position
+        if self.doubt or self.filter.posture.seated:
+            self._proving_s, self._origin = 0.0, here
+        self._proving_s = self._proving_s + dt if self.filter.misfit < _FOUND_MISFIT else 0.0
+        travelled = math.hypot(here[0] - self._origin[0], here[1] - self._origin[1])
+        self.trusted = self._proving_s >= _PROVING_S and travelled >= _PROVING_M
+
+
+def supporting_side(activity: Activity) -> int | None:
+    """The leg that stands still while the other swings."""
+    if activity.left_still and not activity.right_on_ground:
+        return 0
+    if activity.right_still and not activity.left_on_ground:
+        return 1
+    return None

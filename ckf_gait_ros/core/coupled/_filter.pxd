@@ -1,0 +1,21 @@
+from libc cimport math
+
+from ckf_gait_ros.core cimport _vector as vec
+from ckf_gait_ros.core.coupled cimport _activity, _kalman, _leg, _model, _posture, _sensor, _skeleton
+
+cdef double _ANCHOR_EVERY_S, _MISFIT_MEMORY_S, _SAME_FLOOR_M, _LEVELLING_S
+
+cdef class Filter:
+    cdef readonly _model.Model model
+    cdef readonly _skeleton.Skeleton skeleton
+    cdef readonly _kalman.Kalman kalman
+    cdef readonly _posture.Posture posture
+    cdef readonly double floor_m, misfit, total_misfit
+    cdef readonly bint anchored
+    cdef double _dt, _share, _unanchored_s
+
+    cpdef void step(self, _activity.Activity activity)
+    cdef void _predict(self, _activity.Activity activity)
+    cdef void _add_drift(self, _sensor.Sensor sensor, double by_acc, double by_jolt)
+    cdef double _measure_leg(self, _leg.Leg leg, bint still)
+    cdef void _hold_ankle(self, _sensor.Sensor shank)

@@ -1,0 +1,116 @@
+"""One step of the coupled filter: predict, then hold the ankles, the joints and the posture."""
+
+import math
+
+from ckf_gait_ros.core import _vector as vec
+from ckf_gait_ros.core.calibration import Calibration
+from ckf_gait_ros.core.coupled import _activity, _leg, _model, _posture, _sensor, _skeleton
+
+_ANCHOR_EVERY_S = 1.0
+_MISFIT_MEMORY_S = 0.4
+_SAME_FLOOR_M = 0.04  # a footfall this near the last floor is on it
+_LEVELLING_S = 0.3
+
+
+class Filter:
+    """A leg takes part once `_start` has attached it.
+
+    `misfit` is the recent mean of the squared innovations of the joints, in standard deviations:
+    well under 1 on track. `total_misfit` is its integral over time.
+    """
+
+    def __init__(self, model: _model.Model, calibration: Calibration) -> None:
+        self.model = model
+        self.skeleton = _skeleton.Skeleton(calibration)
+        self.kalman = self.skeleton.kalman
+        self.posture = _posture.Posture(model, self.skeleton)
+        self.floor_m = calibration.body.ankle_height_m
+        self.misfit = self.total_misfit = self._unanchored_s = 0.0
+        self.anchored = False
+
+    def step(self, activity: _activity.Activity) -> None:
+        skeleton, dt = self.skeleton, activity.dt
+        self._dt, self._share = dt, dt / 0.01
+        self._predict(activity)
+        misfit = self._measure_leg(skeleton.left, activity.left_still)
+        misfit += self._measure_leg(skeleton.right, activity.right_still)
+        self.posture.measure(activity)
+        self.kalman.finish()
+        skeleton.correct()
+        self.misfit += (misfit - self.misfit) * dt / (dt + _MISFIT_MEMORY_S)
+        self.total_misfit += misfit * dt
+
+    def _predict(self, activity: _activity.Activity) -> None:
+        skeleton, model, kalman = self.skeleton, self.model, self.kalman
+        left, right = skeleton.left.shank, skeleton.right.shank
+        kalman.begin()
+        self.anchored = self._unanchored_s >= _ANCHOR_EVERY_S
+        self._unanchored_s += self._dt
+        if self.anchored:
+            self._unanchored_s = 0.0
+            skeleton.anchor()
+        skeleton.pelvis.predict(kalman, self._dt, activity.pelvis.acc, activity.pelvis.gyr)
+        left.predict(kalman, self._dt, activity.left.acc, activity.left.gyr)
+        right.predict(kalman, self._dt, activity.right.acc, activity.right.gyr)
+        kalman.propagate()
+        self._add_drift(skeleton.pelvis, model.pelvis_drift_by_acc, model.pelvis_drift_by_jolt)
+        self._add_drift(left, model.shank_drift_by_acc, model.shank_drift_by_jolt)
+        self._add_drift(right, model.shank_drift_by_acc, model.shank_drift_by_jolt)
+        # Velocities are against the floor, so a floor that speeds up changes all three alike.
+        at, stride = skeleton.pelvis.at_velocity, left.at_velocity - skeleton.pelvis.at_velocity
+        kalman.add_shared_noise(at, stride, self._dt * model.floor_drift**2 * activity.stepping)
+        skeleton.refresh()
+
+    def _add_drift(self, sensor: _sensor.Sensor, by_acc: float, by_jolt: float) -> None:
+        dt, kalman, model = self._dt, self.kalman, self.model
+        acc, rate = vec.norm(sensor.free_acc), vec.norm(sensor.rate)
+        velocity = model.velocity_drift**2 + (by_acc * acc) ** 2 + dt * (by_jolt * sensor.jolt) ** 2
+        turn = model.turn_drift**2 + (model.turn_drift_by_rate * rate) ** 2
+        strap = (model.strap_drift_by_rate * rate) ** 2
+        kalman.add_noise(sensor.at_velocity, 3, dt * velocity)
+        kalman.add_noise(sensor.at_turn, 3, dt * turn)
+        kalman.add_noise(sensor.at_gyro_bias, 3, dt * model.gyro_bias_drift**2)
+        kalman.add_noise(sensor.at_acc_bias, 3, dt * model.acc_bias_drift**2)
+        kalman.add_noise(sensor.at_lever, 3, dt * strap)
+        kalman.add_noise(sensor.at_mounting + 2, 1, dt * strap)  # tilt is the zero: it stays
+
+    def _measure_leg(self, leg: _leg.Leg, still: bool) -> float:
+        """Gives the sum of the joints' squared innovations."""
+        if not leg.attached:
+            return 0.0
+        kalman, model, share = self.kalman, self.model, self._share
+        if still:
+            self._hold_ankle(leg.shank)
+        fold = (1.0 - vec.unit(leg.thigh)[2]) ** 2  # 0 standing, 1 seated
+        # |τ| = l_thigh
+        length = kalman.measure(-leg.length_row(), model.thigh + model.thigh_by_fold * fold, share)
+        # τ · y_shank = 0
+        hinge = kalman.measure(-leg.hinge_row(), model.hinge + model.hinge_by_fold * fold, share)
+        # Very weakly, the knee faces forwards and the thigh hangs down.
+        kalman.measure(-leg.rotation_row(), model.hip_rotation, share)
+        kalman.measure(-leg.adduction_row(), model.hip_adduction, share)
+        misfit = length * length + hinge * hinge
+        # The ranges of the joints count only while they are exceeded.
+        knee, hip = leg.knee_flexion(), leg.hip_flexion()
+        if not model.knee_min <= knee <= model.knee_max:
+            bound = model.knee_min if knee < model.knee_min else model.knee_max
+            misfit += kalman.measure(bound - leg.knee_row(), model.range, share) ** 2
+        if not model.hip_min <= hip <= model.hip_max:
+            bound = model.hip_min if hip < model.hip_min else model.hip_max
+            misfit += kalman.measure(bound - leg.hip_row(), model.range, share) ** 2
+        return misfit
+
+    def _hold_ankle(self, shank: _sensor.Sensor) -> None:
+        model = self.model
+        acc, rate = vec.norm(shank.free_acc), vec.norm(shank.rate)
+        stddev = math.sqrt(
+            model.still**2 + (model.still_by_acc * acc) ** 2 + (model.still_by_rate * rate) ** 2
+        )
+        # v + ω × lever = 0
+        shank.hold_joint(self.kalman, stddev, stddev * model.still_vertical_factor, self._share)
+        # Height is not observable either, so bleed its drift away on a level floor.
+        above = shank.position[2] + shank.arm[2] - self.floor_m
+        if abs(above) < _SAME_FLOOR_M:
+            self.skeleton.shift((0.0, 0.0, -above * self._dt / (self._dt + _LEVELLING_S)))
+        else:
+            self.floor_m += above

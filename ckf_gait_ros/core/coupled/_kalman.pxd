@@ -1,0 +1,44 @@
+from libc cimport math
+
+from ckf_gait_ros.core._vector cimport vec3
+
+cimport cython
+
+cdef int SIZE
+cdef double _OUTLIER
+
+@cython.final
+cdef class Kalman:
+    cdef readonly int rows, links
+    cdef int shared_index, shared_stride
+    cdef double shared_noise
+    cdef readonly double[66][66] covariance
+    cdef double[32][66] gain
+    cdef double[66] error, noise
+    cdef double[32] surprise, precision
+    cdef int[32] terms
+    cdef int[32][32] index
+    cdef double[32][32] value
+    cdef int[128][2] link_index
+    cdef double[128] link_factor
+
+    cpdef void begin(self)
+    cpdef void new_row(self)
+    cpdef void add(self, int index, double value)
+    cpdef void add3(self, int index, vec3 value)
+    cpdef vec3 error3(self, int index)
+    @cython.locals(total=double, partial=double)
+    cpdef double row_variance(self)
+    cpdef double measure(self, double residual, double stddev, double share)
+    @cython.locals(total=double)
+    cdef double _row_times_gain(self, int which)
+    cpdef void finish(self)
+    cpdef void couple(self, int target, int source, double factor)
+    cpdef void couple3(self, int target, int source, vec3 factors)
+    cpdef void propagate(self)
+    cdef void _transform_rows(self)
+    cpdef void add_noise(self, int index, int count, double variance)
+    @cython.locals(values=double[3])
+    cpdef void add_spread(self, int index, vec3 spread)
+    cpdef void add_shared_noise(self, int index, int stride, double variance)
+    cpdef void forget(self, int index, int count)

@@ -1,0 +1,185 @@
+"""An error-state Kalman filter's linear algebra, for sparse scalar measurements."""
+
+import math
+
+from ckf_gait_ros.core.samples import Vec
+
+# These sizes are those of the C arrays in _kalman.pxd.
+SIZE = 66
+MAX_ROWS = 32  # measurements in one step, and one to spare
+MAX_LINKS = 128  # entries of one transition, off its diagonal
+MAX_TERMS = 32  # non-zero entries in one row
+
+_OUTLIER = 2.5
+
+
+def zeros(rows: int, columns: int = 0) -> list:
+    """Nested lists, which the compiled code copies into its C arrays."""
+    return [[0] * columns for _ in range(rows)] if columns else [0] * rows
+
+
+class Kalman:
+    """`begin` a step, `couple` and `propagate`; then build each row and `measure` it; `finish`.
+
+    The covariance is brought up to date once, in `finish`, which is cheaper than after each row.
+    """
+
+    def __init__(self) -> None:
+        self.covariance = zeros(SIZE, SIZE)
+        self.error = zeros(SIZE)
+        self.noise = zeros(SIZE)  # the diagonal of this step's Q
+        self.rows = self.links = 0
+        self.gain = zeros(MAX_ROWS, SIZE)  # P h / √S
+        self.surprise = zeros(MAX_ROWS)  # innovation / √S
+        self.precision = zeros(MAX_ROWS)  # 1 / √S
+        self.terms = zeros(MAX_ROWS)
+        self.index = zeros(MAX_ROWS, MAX_TERMS)
+        self.value = zeros(MAX_ROWS, MAX_TERMS)
+        self.link_index = zeros(MAX_LINKS, 2)
+        self.link_factor = zeros(MAX_LINKS)
+
+    def begin(self) -> None:
+        self.rows = self.links = 0
+        for i in range(SIZE):
+            self.error[i] = self.noise[i] = 0.0
+
+    def new_row(self) -> None:
+        self.terms[self.rows] = 0
+
+    def add(self, index: int, value: float) -> None:
+        row, term = self.rows, self.terms[self.rows]
+        self.index[row][term] = index
+        self.value[row][term] = value
+        self.terms[row] = term + 1
+
+    def add3(self, index: int, value: Vec) -> None:
+        self.add(index, value[0])
+        self.add(index + 1, value[1])
+        self.add(index + 2, value[2])
+
+    def error3(self, index: int) -> Vec:
+        return (self.error[index], self.error[index + 1], self.error[index + 2])
+
+    def row_variance(self) -> float:
+        """h P hᵀ for the row being built, as of the last `finish`."""
+        row, total = self.rows, 0.0
+        for a in range(self.terms[row]):
+            partial = 0.0
+            for b in range(self.terms[row]):
+                partial += (
+                    self.covariance[self.index[row][a]][self.index[row][b]] * self.value[row][b]
+                )
+            total += self.value[row][a] * partial
+        return total
+
+    def measure(self, residual: float, stddev: float, share: float) -> float:
+        """Apply the row, and give its innovation in standard deviations.
+
+        `share` is how much of one independent measurement this sample is. Past a few standard
+        deviations, the pull stops growing (Huber's rule).
+        """
+        row = self.rows
+        # u = P h, less what this step's earlier rows took out of P
+        for i in range(SIZE):
+            self.gain[row][i] = 0.0
+        for term in range(self.terms[row]):
+            index, value = self.index[row][term], self.value[row][term]
+            residual -= value * self.error[index]
+            for i in range(SIZE):
+                self.gain[row][i] += value * self.covariance[index][i]
+        for earlier in range(row):
+            overlap = self._row_times_gain(earlier)
+            for i in range(SIZE):
+                self.gain[row][i] -= overlap * self.gain[earlier][i]
+        # S = h P hᵀ + R
+        predicted = max(self._row_times_gain(row), 0.0)
+        deviations = residual / math.sqrt(predicted + stddev * stddev)
+        variance = (predicted + stddev * stddev / share) * max(1.0, abs(deviations) / _OUTLIER)
+        # x += u ν / S
+        precision = 1.0 / math.sqrt(variance)
+        surprise = residual * precision
+        for i in range(SIZE):
+            self.gain[row][i] *= precision
+            self.error[i] += self.gain[row][i] * surprise
+        self.precision[row], self.surprise[row] = precision, surprise
+        self.rows = row + 1
+        return deviations
+
+    def _row_times_gain(self, which: int) -> float:
+        row, total = self.rows, 0.0
+        for term in range(self.terms[row]):
+            total += self.value[row][term] * self.gain[which][self.index[row][term]]
+        return total
+
+    def finish(self) -> None:
+        """P −= Σ u uᵀ / S, on the lower triangle, mirrored so that P stays exactly symmetric."""
+        rows = self.rows
+        for i in range(SIZE):
+            for pair in range(rows // 2):
+                first, second = self.gain[2 * pair][i], self.gain[2 * pair + 1][i]
+                for j in range(i + 1):
+                    self.covariance[i][j] -= (
+                        first * self.gain[2 * pair][j] + second * self.gain[2 * pair + 1][j]
+                    )
+            if rows % 2:
+                first = self.gain[rows - 1][i]
+                for j in range(i + 1):
+                    self.covariance[i][j] -= first * self.gain[rows - 1][j]
+            for j in range(i):
+                self.covariance[j][i] = self.covariance[i][j]
+
+    def couple(self, target: int, source: int, factor: float) -> None:
+        """Add the step x[target] += factor · x[source] to the transition F."""
+        link = self.links
+        self.link_index[link][0], self.link_index[link][1] = target, source
+        self.link_factor[link] = factor
+        self.links = link + 1
+
+    def couple3(self, target: int, source: int, factors: Vec) -> None:
+        """x[target] += factors · x[source : source + 3]."""
+        self.couple(target, source, factors[0])
+        self.couple(target, source + 1, factors[1])
+        self.couple(target, source + 2, factors[2])
+
+    def propagate(self) -> None:
+        """P = F P Fᵀ, where F is the steps given to `couple`, in their order."""
+        self._transform_rows()
+        for i in range(SIZE):
+            for j in range(i):
+                upper = self.covariance[j][i]
+                self.covariance[j][i] = self.covariance[i][j]
+                self.covariance[i][j] = upper
+        self._transform_rows()
+
+    def _transform_rows(self) -> None:
+        for link in range(self.links):
+            target, source = self.link_index[link][0], self.link_index[link][1]
+            factor = self.link_factor[link]
+            for i in range(SIZE):
+                self.covariance[target][i] += factor * self.covariance[source][i]
+
+    def add_noise(self, index: int, count: int, variance: float) -> None:
+        for i in range(index, index + count):
+            self.covariance[i][i] += variance
+            self.noise[i] += variance
+
+    def add_shared_noise(self, index: int, stride: int, variance: float) -> None:
+        """Noise on two states from `index`, the same in each block of `stride` states."""
+        self.shared_index, self.shared_stride, self.shared_noise = index, stride, variance
+        for axis in range(index, index + 2):
+            for i in range(SIZE // stride):
+                for j in range(SIZE // stride):
+                    self.covariance[axis + i * stride][axis + j * stride] += variance
+
+    def add_spread(self, index: int, spread: Vec) -> None:
+        """Add uncertainty of one standard deviation `spread` to three states."""
+        values = [spread[0], spread[1], spread[2]]
+        for i in range(3):
+            for j in range(3):
+                self.covariance[index + i][index + j] += values[i] * values[j]
+
+    def forget(self, index: int, count: int) -> None:
+        """Make these errors exactly zero, and so independent of all others."""
+        for i in range(index, index + count):
+            for j in range(SIZE):
+                self.covariance[i][j] = self.covariance[j][i] = 0.0

@@ -1,0 +1,118 @@
+"""The thigh between the pelvis and a shank: its vector, its angles and their Jacobian rows."""
+
+import math
+
+from ckf_gait_ros.core import _vector as vec
+from ckf_gait_ros.core.coupled import _kalman, _sensor
+from ckf_gait_ros.core.samples import Vec
+
+
+class Leg:
+    """Each `…_row` builds a row in `kalman`, and gives the quantity's present value."""
+
+    def __init__(
+        self,
+        side: int,
+        kalman: _kalman.Kalman,
+        pelvis: _sensor.Sensor,
+        shank: _sensor.Sensor,
+        length: float,
+    ) -> None:
+        self.side = side
+        self.outward = 1.0 if side == 0 else -1.0
+        self.kalman, self.pelvis, self.shank = kalman, pelvis, shank
+        self.length = length
+        self.attached = False
+        self.refresh()
+
+    def refresh(self) -> None:
+        """τ = (p + R lever ± w/2 y) of the pelvis − (p + R lever + l z) of the shank."""
+        pelvis, shank = self.pelvis, self.shank
+        self.to_hip = vec.scale(vec.y_axis(pelvis.segment), 0.5 * self.outward * pelvis.length)
+        self.to_knee = vec.scale(vec.z_axis(shank.segment), shank.length)
+        self.thigh = vec.sub(
+            vec.add(pelvis.position, vec.add(pelvis.arm, self.to_hip)),
+            vec.add(shank.position, vec.add(shank.arm, self.to_knee)),
+        )
+
+    def thigh_ahead(self, time_s: float) -> Vec:
+        """τ a moment from now."""
+        pelvis, shank = self.pelvis, self.shank
+        hip = vec.add_scaled(self.to_hip, vec.cross(pelvis.rate, self.to_hip), time_s)
+        knee = vec.add_scaled(self.to_knee, vec.cross(shank.rate, self.to_knee), time_s)
+        return vec.sub(
+            vec.add(pelvis.joint_ahead(time_s), hip), vec.add(shank.joint_ahead(time_s), knee)
+        )
+
+    def length_row(self) -> float:
+        """|τ| − the thigh's length."""
+        self._thigh_row(vec.unit(self.thigh), (0.0, 0.0, 0.0), (0.0, 0.0, 0.0))
+        return vec.norm(self.thigh) - self.length
+
+    def hinge_row(self) -> float:
+        """τ · y of the shank."""
+        axis = vec.y_axis(self.shank.segment)
+        self._thigh_row(axis, (0.0, 0.0, 0.0), vec.cross(axis, self.thigh))
+        return vec.dot(self.thigh, axis)
+
+    def knee_flexion(self) -> float:
+        return _flexion(self.shank, self.thigh)
+
+    def knee_row(self) -> float:
+        slope = _flexion_slope(self.shank, self.thigh)
+        self._thigh_row(slope, (0.0, 0.0, 0.0), vec.cross(slope, self.thigh))
+        return self.knee_flexion()
+
+    def hip_flexion(self) -> float:
+        return _flexion(self.pelvis, self.thigh)
+
+    def hip_row(self) -> float:
+        slope = _flexion_slope(self.pelvis, self.thigh)
+        self._thigh_row(slope, vec.cross(slope, self.thigh), (0.0, 0.0, 0.0))
+        return self.hip_flexion()
+
+    def adduction_row(self) -> float:
+        """The sine of hip adduction."""
+        slope = vec.scale(vec.y_axis(self.pelvis.segment), self.outward / self.length)
+        self._thigh_row(slope, vec.cross(slope, self.thigh), (0.0, 0.0, 0.0))
+        return vec.dot(slope, self.thigh)
+
+    def hip_rotation(self) -> float:
+        """Internal rotation: the knee's axis against the hips', about the thigh."""
+        axis = vec.scale(vec.unit(self.thigh), -self.outward)
+        hips, knee = vec.y_axis(self.pelvis.segment), vec.y_axis(self.shank.segment)
+        return math.atan2(vec.dot(vec.cross(hips, knee), axis), vec.dot(hips, knee))
+
+    def rotation_row(self) -> float:
+        axis = vec.scale(vec.unit(self.thigh), -self.outward)
+        self.kalman.new_row()
+        self.shank.add_segment_turn(self.kalman, axis)
+        self.pelvis.add_segment_turn(self.kalman, vec.scale(axis, -1.0))
+        return self.hip_rotation()
+
+    def _thigh_row(self, weight: Vec, pelvis_turn: Vec, shank_turn: Vec) -> None:
+        """weight · δτ, plus the two weights on the segments' turns."""
+        self.kalman.new_row()
+        self._add_end(self.pelvis, weight, self.to_hip, pelvis_turn)
+        self._add_end(self.shank, vec.scale(weight, -1.0), self.to_knee, shank_turn)
+
+    def _add_end(self, sensor: _sensor.Sensor, weight: Vec, reach: Vec, turn: Vec) -> None:
+        kalman = self.kalman
+        turn = vec.add(turn, vec.cross(reach, weight))
+        kalman.add3(sensor.at_position, weight)
+        kalman.add3(sensor.at_turn, vec.add(turn, vec.cross(sensor.arm, weight)))
+        kalman.add3(sensor.at_mounting, vec.unrotate(sensor.segment, turn))
+        kalman.add3(sensor.at_lever, vec.unrotate(sensor.orientation, weight))
+
+
+def _flexion(sensor: _sensor.Sensor, thigh: Vec) -> float:
+    """The thigh leans back by this angle in the segment: τ = cos α z − sin α x."""
+    local = vec.unrotate(sensor.segment, thigh)
+    return math.atan2(-local[0], local[2])
+
+
+def _flexion_slope(sensor: _sensor.Sensor, thigh: Vec) -> Vec:
+    """∂α/∂τ."""
+    local = vec.unrotate(sensor.segment, thigh)
+    squared = max(local[0] * local[0] + local[2] * local[2], 1e-4)
+    return vec.rotate(sensor.segment, (-local[2] / squared, 0.0, local[0] / squared))

@@ -1,0 +1,40 @@
+"""How far the filter trusts each part of its model: standard deviations, in SI units."""
+
+from ckf_gait_ros.core.parameters.coupled import CoupledParameters
+
+
+class Model:
+    """Drifts are over one second; measurements are for one sample at 100 Hz."""
+
+    def __init__(self, parameters: CoupledParameters) -> None:
+        self.velocity_drift = parameters.velocity_noise_m_s
+        self.turn_drift = parameters.angle_noise_rad
+        self.turn_drift_by_rate = 0.003  # the gyroscope's scale and alignment
+        # Per m/s² of acceleration, and per m/s² that it changes between samples, which sampling
+        # misses. The sacrum's sensor rides on soft tissue; a shank's is close to the bone.
+        self.pelvis_drift_by_acc, self.pelvis_drift_by_jolt = 0.01, 0.2
+        self.shank_drift_by_acc, self.shank_drift_by_jolt = 0.0025, 0.05
+        self.floor_drift = 0.03  # a treadmill's belt changes speed
+        self.gyro_bias_drift = 1e-4
+        self.acc_bias_drift = 1e-3
+        self.strap_drift_by_rate = 1e-4  # rad or m, per rad/s: straps creep only in motion
+
+        # The foot rolls under a still ankle, and the heel starts to rise before that shows.
+        self.still = parameters.still_ankle_stddev_m_s
+        self.still_by_acc, self.still_by_rate, self.still_vertical_factor = 0.05, 0.1, 2.0
+        # A bent spine moves the sacrum's sensor against the hips, hence more slack when sitting.
+        self.thigh, self.thigh_by_fold = parameters.thigh_stddev_m, 0.08
+        self.hinge, self.hinge_by_fold = parameters.hinge_stddev_m, 0.1
+        self.hip_rotation, self.hip_adduction = 1.0, 3.0
+        self.range = 0.05
+        self.knee_min, self.knee_max = parameters.knee_min_rad, 2.7
+        self.hip_min, self.hip_max = -0.7, 2.4
+
+        # Two planted feet share a floor that may slope.
+        self.floor, self.floor_slope = 0.03, 0.15
+        self.hold, self.hold_stir, self.hold_by_speed = 0.02, 0.025, 1.0
+        self.balance = 1.0
+        self.stance_knee = 1.0
+        self.starting_leg = 1.0
+
+        self.delay_s = parameters.sensor_delay_s

@@ -1,0 +1,26 @@
+from ckf_gait_ros.core cimport _vector as vec
+from ckf_gait_ros.core._vector cimport quat, vec3
+from ckf_gait_ros.core.coupled cimport _kalman
+
+cimport cython
+
+@cython.final
+cdef class Sensor:
+    cdef readonly int at_position, at_velocity, at_turn, at_gyro_bias, at_acc_bias, at_acc_gain
+    cdef readonly int at_mounting, at_lever
+    cdef public vec3 position, velocity, gyro_bias, acc_bias, lever, acc, gyr
+    cdef public quat orientation, mounting
+    cdef public double acc_gain, length
+    cdef readonly vec3 free_acc, rate, arm
+    cdef readonly quat segment
+    cdef readonly double jolt
+
+    cpdef void refresh(self)
+    cpdef void predict(self, _kalman.Kalman kalman, double dt, vec3 acc, vec3 gyr)
+    cpdef void correct(self, _kalman.Kalman kalman)
+    cpdef void add_segment_turn(self, _kalman.Kalman kalman, vec3 weight)
+    cpdef void add_joint_position(self, _kalman.Kalman kalman, vec3 weight)
+    cpdef void hold_joint(self, _kalman.Kalman kalman, double level, double vertical, double share)
+    cpdef vec3 joint_velocity(self)
+    cpdef quat segment_ahead(self, double time_s)
+    cpdef vec3 joint_ahead(self, double time_s)

@@ -1,0 +1,142 @@
+"""One sensor's state in the coupled filter, and the layout of its errors."""
+
+from ckf_gait_ros.core import _vector as vec
+from ckf_gait_ros.core.calibration import SensorCalibration
+from ckf_gait_ros.core.coupled import _kalman
+from ckf_gait_ros.core.samples import Quat, Vec
+
+ERRORS = 22
+
+
+class Sensor:
+    """Strapdown state, and the calibration that is refined with it.
+
+    Each `at_…` is the index of that quantity's error. Position, velocity and turn are in the
+    world; biases and lever in the sensor's axes; the mounting's turn in the segment's.
+    """
+
+    def __init__(self, number: int, calibration: SensorCalibration, length: float) -> None:
+        base = number * ERRORS
+        self.at_position, self.at_velocity, self.at_turn = base, base + 3, base + 6
+        self.at_gyro_bias, self.at_acc_bias, self.at_acc_gain = base + 9, base + 12, base + 15
+        self.at_mounting, self.at_lever = base + 16, base + 19
+        self.position = self.velocity = self.free_acc = (0.0, 0.0, 0.0)
+        self.acc = self.gyr = self.rate = (0.0, 0.0, 0.0)
+        self.acc_bias = calibration.acc_bias_m_s2
+        self.orientation = (1.0, 0.0, 0.0, 0.0)
+        self.gyro_bias = calibration.gyro_bias_rad_s
+        self.acc_gain = 1.0 / calibration.acc_scale
+        self.mounting = calibration.mounting
+        self.lever = vec.rotate(calibration.mounting, calibration.lever_m)
+        self.length = length  # the hip width, or the shank's length
+        self.jolt = 0.0
+        self.refresh()
+
+    def calibration(self) -> SensorCalibration:
+        return SensorCalibration(
+            mounting=self.mounting,
+            lever_m=vec.unrotate(self.mounting, self.lever),
+            gyro_bias_rad_s=self.gyro_bias,
+            acc_scale=1.0 / self.acc_gain,
+            acc_bias_m_s2=self.acc_bias,
+        )
+
+    def refresh(self) -> None:
+        """Derive the segment's orientation, and the lever and rate in the world."""
+        self.segment = vec.multiply(self.orientation, self.mounting)
+        self.arm = vec.rotate(self.orientation, self.lever)
+        self.rate = vec.rotate(self.orientation, vec.sub(self.gyr, self.gyro_bias))
+
+    def predict(self, kalman: _kalman.Kalman, dt: float, acc: Vec, gyr: Vec) -> None:
+        """Integrate by the trapezoid rule, and add the errors' transition to `kalman`."""
+        before = vec.rotate(
+            self.orientation, vec.sub(vec.scale(self.acc, self.acc_gain), self.acc_bias)
+        )
+        turn = vec.scale(vec.sub(vec.scale(vec.add(self.gyr, gyr), 0.5), self.gyro_bias), dt)
+        turn = vec.add_scaled(turn, vec.cross(self.gyr, gyr), dt * dt / 12.0)  # coning
+        self.orientation = vec.normalized(
+            vec.multiply(self.orientation, vec.from_rotation_vector(turn))
+        )
+        after = vec.rotate(self.orientation, vec.sub(vec.scale(acc, self.acc_gain), self.acc_bias))
+        force = vec.scale(vec.add(before, after), 0.5)
+        self.free_acc = (force[0], force[1], force[2] - 9.81)
+        self.position = vec.add_scaled(
+            self.position, vec.add_scaled(self.velocity, self.free_acc, 0.5 * dt), dt
+        )
+        self.velocity = vec.add_scaled(self.velocity, self.free_acc, dt)
+        self.jolt = vec.norm(vec.sub(after, before))
+        self.acc, self.gyr = acc, gyr
+        self.refresh()
+
+        for axis in range(3):
+            # δp += δv dt
+            kalman.couple(self.at_position + axis, self.at_velocity + axis, dt)
+        for axis in range(3):
+            # δv += (δθ × f − R δb + f δk) dt
+            along = vec.scale(vec.basis(axis), dt)
+            tilted = vec.cross(force, along)
+            kalman.couple3(self.at_velocity + axis, self.at_turn, tilted)
+            kalman.couple3(
+                self.at_velocity + axis,
+                self.at_acc_bias,
+                vec.unrotate(self.orientation, vec.scale(along, -1.0)),
+            )
+            kalman.couple(self.at_velocity + axis, self.at_acc_gain, vec.dot(force, along))
+        for axis in range(3):
+            # δθ −= R δb dt
+            along = vec.scale(vec.basis(axis), -dt)
+            kalman.couple3(
+                self.at_turn + axis, self.at_gyro_bias, vec.unrotate(self.orientation, along)
+            )
+
+    def correct(self, kalman: _kalman.Kalman) -> None:
+        """Add the estimated errors to the state."""
+        self.position = vec.add(self.position, kalman.error3(self.at_position))
+        self.velocity = vec.add(self.velocity, kalman.error3(self.at_velocity))
+        self.orientation = vec.multiply(
+            vec.from_rotation_vector(kalman.error3(self.at_turn)), self.orientation
+        )
+        self.gyro_bias = vec.add(self.gyro_bias, kalman.error3(self.at_gyro_bias))
+        self.acc_bias = vec.add(self.acc_bias, kalman.error3(self.at_acc_bias))
+        self.acc_gain += kalman.error[self.at_acc_gain]
+        self.mounting = vec.normalized(
+            vec.multiply(self.mounting, vec.from_rotation_vector(kalman.error3(self.at_mounting)))
+        )
+        self.lever = vec.add(self.lever, kalman.error3(self.at_lever))
+        self.refresh()
+
+    def add_segment_turn(self, kalman: _kalman.Kalman, weight: Vec) -> None:
+        """Add to the row: `weight` · the segment's turn in the world."""
+        kalman.add3(self.at_turn, weight)
+        kalman.add3(self.at_mounting, vec.unrotate(self.segment, weight))
+
+    def add_joint_position(self, kalman: _kalman.Kalman, weight: Vec) -> None:
+        """Add to the row: `weight` · the position of mid-hip, or of the ankle."""
+        kalman.add3(self.at_position, weight)
+        kalman.add3(self.at_turn, vec.cross(self.arm, weight))
+        kalman.add3(self.at_lever, vec.unrotate(self.orientation, weight))
+
+    def hold_joint(
+        self, kalman: _kalman.Kalman, level: float, vertical: float, share: float
+    ) -> None:
+        """Measure the velocity of mid-hip, or of the ankle, as zero with these deviations."""
+        swing = vec.cross(self.rate, self.arm)
+        for axis in range(3):
+            along = vec.basis(axis)
+            kalman.new_row()
+            kalman.add(self.at_velocity + axis, 1.0)
+            kalman.add3(self.at_turn, vec.cross(swing, along))
+            kalman.add3(self.at_lever, vec.unrotate(self.orientation, vec.cross(along, self.rate)))
+            speed = vec.dot(vec.add(self.velocity, swing), along)
+            kalman.measure(-speed, vertical if axis == 2 else level, share)
+
+    def joint_velocity(self) -> Vec:
+        return vec.add(self.velocity, vec.cross(self.rate, self.arm))
+
+    def segment_ahead(self, time_s: float) -> Quat:
+        """The segment's orientation a moment from now."""
+        return vec.multiply(vec.from_rotation_vector(vec.scale(self.rate, time_s)), self.segment)
+
+    def joint_ahead(self, time_s: float) -> Vec:
+        """Where mid-hip, or the ankle, is a moment from now."""
+        return vec.add_scaled(vec.add(self.position, self.arm), self.joint_velocity(), time_s)
