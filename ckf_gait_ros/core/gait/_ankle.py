@@ -44,14 +44,14 @@ class AnkleMotion:
     `jolt`: the sudden part of the acceleration, in m/s².
     """
 
-    def __init__(self, lever_m: float, acc: Vec, gyr: Vec):
+    def __init__(self, lever_m: float, gyro_bias: Vec, acc: Vec, gyr: Vec):
         """Start from one sample, of a sensor `lever_m` above the ankle."""
         self._lever_m = lever_m
         self.vertical = vec.unit(acc)
         self.long_axis = self.vertical
         self._gravity = vec.scale(self.vertical, _G)
         self._sensor_velocity = (0.0, 0.0, 0.0)
-        self._bias = (0.0, 0.0, 0.0)
+        self._bias = gyro_bias
         self._acc = acc
         self._gyr = gyr
         self._fast = acc
@@ -84,7 +84,8 @@ class AnkleMotion:
             density = min(_AT_REST + self._unrest, _CARRYING if alone else _MOVING)
         self._correct(density * density / dt)
         # The shank's long axis is the mean vertical of its last half second of rest.
-        weight = dt / (1.0 + density * density / (_NEAR_REST * _NEAR_REST))
+        doubt = density / _NEAR_REST
+        weight = self.settled * self.settled * dt / (1.0 + doubt * doubt)
         self._rest_s = min(self._rest_s + weight, 0.5)
         change = vec.sub(self.vertical, self.long_axis)
         self.long_axis = vec.unit(vec.add_scaled(self.long_axis, change, weight / self._rest_s))

@@ -53,8 +53,9 @@ class SwingAxis:
         z = vec.dot(self._row_z, guess)
         line = vec.unit((x, y, z))
         evidence = vec.dot(line, self._evidence)
-        self.left = vec.scale(line, math.copysign(1.0, evidence))
-        self.sure = abs(evidence) > _SURE
+        # Once sure, it takes as much evidence against the sign to change it.
+        self.left = vec.scale(line, -1.0) if evidence < (-_SURE if self.sure else 0.0) else line
+        self.sure = self.sure or abs(evidence) > _SURE
 
 
 def _leftward(ankle: _ankle.AnkleMotion) -> Vec:

@@ -2,9 +2,9 @@ from libc cimport math
 
 from ckf_gait_ros.core cimport _vector as vec
 from ckf_gait_ros.core._vector cimport vec3
-from ckf_gait_ros.core.gait cimport _ankle, _axis
+from ckf_gait_ros.core.gait cimport _ankle, _axis, _landing
 
-cdef double _SETTLING_S, _SETTLING_M_S
+cdef double _SETTLING_S, _SETTLING_M_S, _LEVER_DOUBT_M, _BRISK_RAD_S
 cdef double _NEVER, _START_S, _USUAL_SWING_S, _SMOOTHING_S, _WEAK_RAD_S, _STRONG_RAD_S, _MIN_TRAVEL_M
 cdef double _MIN_DOUBLE_SUPPORT_S, _TROUGH_MEMORY_S, _IMPACT_M_S2, _SLOW_FOR_S, _QUIET_FOR_S
 
@@ -15,7 +15,8 @@ cdef class Foot:
     cdef readonly double changed_s, rate
     cdef double _lift_speed, _min_swing_s, _max_swing_s, _min_stance_s
     cdef vec3 _tilt_rate
-    cdef bint _rested
+    cdef readonly _landing.Landing landing
+    cdef bint _rested, _hovering
     cdef double _trough, _trough_s, _last_trough, _moved_s, _travel_m
     cdef double _peak_rate, _peak_speed, _fast_s
 
@@ -27,3 +28,4 @@ cdef class Foot:
     cdef void _begin_swing(self, double now)
     cdef void _follow_swing(self, double now)
     cdef double _contact(self, double now, Foot other)
+    cdef bint _swing_is_over(self, double now)

@@ -8,7 +8,7 @@ sideways and backwards, are timed by the speed alone.
 import math
 
 from ckf_gait_ros.core import _vector as vec
-from ckf_gait_ros.core.gait import _ankle, _axis
+from ckf_gait_ros.core.gait import _ankle, _axis, _landing
 from ckf_gait_ros.core.parameters.steps import StepParameters
 from ckf_gait_ros.core.samples import Vec
 
@@ -18,6 +18,7 @@ _SMOOTHING_S = 0.01
 _WEAK_RAD_S = 0.5
 # No shank turns forward this fast in stance.
 _STRONG_RAD_S = 1.5
+_BRISK_RAD_S = 3.5
 _MIN_TRAVEL_M = 0.02
 _MIN_DOUBLE_SUPPORT_S = 0.04
 _TROUGH_MEMORY_S = 0.25
@@ -27,6 +28,7 @@ _USUAL_SWING_S = 0.7
 _START_S = 1.5
 _SETTLING_S = 0.75
 _SETTLING_M_S = 0.5
+_LEVER_DOUBT_M = 0.2
 _IMPACT_M_S2 = 4.0
 _SLOW_FOR_S = 0.025
 _QUIET_FOR_S = 0.12
@@ -38,14 +40,15 @@ class Foot:
     `timed` is false until the first event: a swing that was under way at the start has none.
     """
 
-    def __init__(self, parameters: StepParameters, left: Vec, lever_m: float, acc: Vec, gyr: Vec):
-        """Start on the ground, from one sample. `left` is the swing axis, or zero if unknown."""
+    def __init__(self, parameters: StepParameters, ankle: _ankle.AnkleMotion, left: Vec):
+        """Start on the ground. `left` is the swing axis, or zero if unknown."""
         self._lift_speed = parameters.lift_speed_m_s
         self._min_swing_s = parameters.min_swing_s
         self._max_swing_s = parameters.max_swing_s
         self._min_stance_s = parameters.min_stance_s
-        self.ankle = _ankle.AnkleMotion(lever_m, acc, gyr)
+        self.ankle = ankle
         self.axis = _axis.SwingAxis(left)
+        self.landing = _landing.Landing()
         self.on_ground = True
         self.changed_s = _NEVER
         self.timed = False
@@ -68,6 +71,7 @@ class Foot:
         lag = vec.sub(self._tilt_rate, self.ankle.tilt_rate)
         self._tilt_rate = vec.add_scaled(self.ankle.tilt_rate, lag, math.exp(-dt / _SMOOTHING_S))
         self.rate = -vec.dot(self._tilt_rate, self.axis.left)
+        self.landing.update(now, self.ankle.jolt > _IMPACT_M_S2)
 
         if self.on_ground and self._found_swinging(now):
             self.on_ground = False
@@ -147,6 +151,7 @@ class Foot:
             return trough
         if self._travel_m < 0.5 * _MIN_TRAVEL_M:
             return _NEVER
+        trough = max(trough, self._moved_s)  # no toe-off before the ankle moves
         if pushed and other.on_ground:
             # A trough much shallower than the last may be a ripple on the way down.
             share = 0.02 if self._trough < 0.7 * self._last_trough else 0.12
@@ -154,18 +159,21 @@ class Foot:
                 return trough
         if self._travel_m < _MIN_TRAVEL_M:
             return _NEVER
-        supported = other.on_ground or self.ankle.speed > max(other.ankle.speed, 0.6)
-        if self.rate > _WEAK_RAD_S and supported:
-            return trough if pushed else moved
-        # A rising heel moves the ankle forward and up, so any other way is a step.
         ahead = vec.dot(self.ankle.velocity, vec.cross(self.axis.left, self.ankle.vertical))
+        supported = other.on_ground or self.ankle.speed > max(other.ankle.speed, 0.6)
+        if self.rate > _WEAK_RAD_S and supported and ahead > -0.5 * self.ankle.speed:
+            return trough if pushed else moved
+        # A rising heel moves the ankle forward and up, so any other way is a step. A shank that
+        # leans back over a planted foot takes a high sensor with it.
+        back = -ahead - _LEVER_DOUBT_M * max(self.rate, 0.0)
         aside = abs(vec.dot(self.ankle.velocity, self.axis.left))
-        if other.on_ground and max(-ahead, aside) > 0.7 * self.ankle.speed:
+        if other.on_ground and max(back, aside) > 0.7 * self.ankle.speed:
             return moved
         return _NEVER
 
     def _begin_swing(self, now: float) -> None:
         self._last_trough = self._trough
+        self._hovering = False
         self._peak_rate = 0.0
         self._peak_speed = self.ankle.speed
         self._fast_s = now
@@ -181,22 +189,30 @@ class Foot:
         earliest = self.changed_s + self._min_swing_s
         if now < earliest:
             return _NEVER
-        slowing = self.ankle.speed < 0.75 * self._peak_speed
-        swung = self._peak_rate > _WEAK_RAD_S
-        weak = self._peak_rate < 2.0 * _STRONG_RAD_S
-        # A weak swing can pause in the air; a strong one ends only on the ground.
-        ending = slowing or not weak or self.rate < -self._peak_rate
-        if swung and ending and self.rate < -0.1 * self._peak_rate:
-            return now
-        if self.rate < max(_WEAK_RAD_S, 0.3 * self._peak_rate):
-            if now - self._fast_s > _SLOW_FOR_S:
-                return now
-            struck = self.ankle.jolt > _IMPACT_M_S2 and self.ankle.speed < 0.5 * self._peak_speed
-            if weak and struck:
-                return now
-            # The other foot is in full swing, so this one must carry the wearer.
-            if other.rate > _STRONG_RAD_S and not other.on_ground and other.changed_s > earliest:
-                return now
         if self.ankle.quiet_s > _QUIET_FOR_S or now - self.changed_s > self._max_swing_s:
             return max(now - self.ankle.quiet_s, earliest)
+        # The other foot is in full swing, so this one must carry the wearer.
+        relieved = not other.on_ground and other.changed_s > earliest
+        if relieved and other.rate > _STRONG_RAD_S and self.rate < _WEAK_RAD_S:
+            return now
+        if not self._hovering and self._swing_is_over(now):
+            self.landing.swing_ended(now)
+            self._hovering = self.landing.hovers and self.landing.waiting
+            return _NEVER if self._hovering else now
+        if self._hovering and not self.landing.waiting:
+            return now if self.ankle.jolt > _IMPACT_M_S2 else self.landing.ended_s
         return _NEVER
+
+    def _swing_is_over(self, now: float) -> bool:
+        rate, peak = self.rate, self._peak_rate
+        slowing = self.ankle.speed < 0.75 * self._peak_speed
+        # A brisk swing stops only on the ground. A weak one can waver in the air.
+        if peak > _BRISK_RAD_S:
+            if rate < (0.0 if slowing else -0.1 * peak):
+                return True
+        elif peak > _WEAK_RAD_S and rate < (-0.1 * peak if slowing else -peak):
+            return True
+        if rate > max(_WEAK_RAD_S, 0.3 * peak):
+            return False
+        struck = self.ankle.jolt > _IMPACT_M_S2 and self.ankle.speed < 0.5 * self._peak_speed
+        return now - self._fast_s > _SLOW_FOR_S or (struck and peak <= _BRISK_RAD_S)

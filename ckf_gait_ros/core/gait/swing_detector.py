@@ -2,6 +2,7 @@
 
 from ckf_gait_ros.core import _vector as vec
 from ckf_gait_ros.core.calibration import Calibration
+from ckf_gait_ros.core.gait._ankle import AnkleMotion
 from ckf_gait_ros.core.gait._foot import Foot
 from ckf_gait_ros.core.parameters.steps import StepParameters
 from ckf_gait_ros.core.samples import INITIAL_CONTACT, LEFT, RIGHT, TOE_OFF, ContactEvent, ImuFrame
@@ -42,19 +43,20 @@ class SwingDetector:
         return self._on_ground, self._changed_ns, events
 
     def _new_foot(self, frame: ImuFrame, sensor: int) -> Foot:
-        left, lever_m = (0.0, 0.0, 0.0), _LEVER_M
+        left = bias = (0.0, 0.0, 0.0)
+        lever_m = _LEVER_M
         if self._calibration is not None:
             worn = self._calibration.sensors[sensor]
-            left, lever_m = vec.y_axis(worn.mounting), -worn.lever_m[2]
+            left, bias, lever_m = vec.y_axis(worn.mounting), worn.gyro_bias_rad_s, -worn.lever_m[2]
         sample = frame.samples[sensor]
-        return Foot(self._parameters, left, lever_m, sample.acc, sample.gyr)
+        return Foot(self._parameters, AnkleMotion(lever_m, bias, sample.acc, sample.gyr), left)
 
     def _changed(self, side: int) -> tuple[ContactEvent, ...]:
         foot = self._feet[side]
         self._on_ground = (self._feet[LEFT].on_ground, self._feet[RIGHT].on_ground)
         if not foot.timed:
             return ()
-        stamp_ns = min(self._first_ns + round(foot.changed_s * 1e9), self._last_ns)
+        stamp_ns = min(self._first_ns + round(max(foot.changed_s, 0.0) * 1e9), self._last_ns)
         left_ns, right_ns = self._changed_ns
         self._changed_ns = (stamp_ns, right_ns) if side == LEFT else (left_ns, stamp_ns)
         kind = INITIAL_CONTACT if foot.on_ground else TOE_OFF
