@@ -9,7 +9,6 @@ import struct
 import sys
 
 import rclpy
-from rclpy.executors import ExternalShutdownException
 
 
 def bare(node):
@@ -73,5 +72,6 @@ if __name__ == "__main__":
     try:
         while rclpy.ok():
             executor.spin_until_future_complete(rclpy.Future(), timeout_sec=60.0)
-    except (KeyboardInterrupt, ExternalShutdownException):
-        pass
+    except (KeyboardInterrupt, Exception):
+        if rclpy.ok():  # else a signal has shut it down
+            raise

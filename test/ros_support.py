@@ -104,12 +104,10 @@ class Ros:
         code = f"import sys; from ckf_gait_ros.nodes.main import {executable} as f; sys.exit(f())"
         return self.python("-c", code, *words)
 
-    def collect(self, kind, topic, **options):
+    def collect(self, kind, topic):
         """A list that fills with the topic's messages while the test waits."""
         messages = []
-        self.node.create_subscription(
-            kind, topic, messages.append, QoSProfile(depth=400), **options
-        )
+        self.node.create_subscription(kind, topic, messages.append, QoSProfile(depth=4000))
         return messages
 
     def wait_for(self, condition, what="the condition"):
@@ -183,6 +181,15 @@ class Wearer:
                 self.ros.wait_for(lambda i=index: caught_up(frames[i - _AHEAD]), "angles")
         self.ros.wait_for(lambda: caught_up(frames[-1]), "the last frame's angles")
         return answers
+
+    def send_until(self, frames, condition, what, sensors=range(3)):
+        """Send from an iterator at about the sensors' rate, whether or not answers come."""
+        for frame in frames:
+            self.send(frame, sensors)
+            self.ros.spin_for(0.01)
+            if condition():
+                return
+        self.ros.wait_for(condition, what)
 
     def said(self, words):
         """Wait for the newest angles to be invalid, for a reason with these words."""

@@ -4,6 +4,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterator
 
+from builtin_interfaces.msg import Time
 from rclpy.node import Node
 from rclpy.serialization import serialize_message
 from tf2_msgs.msg import TFMessage
@@ -13,9 +14,10 @@ from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.estimate import Estimate, Status
 from ckf_gait_ros.core.tracker import Tracker
-from ckf_gait_ros.io._messages.fields import fill_angles, fill_stride
+from ckf_gait_ros.io._messages.fields import fill_stamp, fill_stride
 from ckf_gait_ros.io._messages.tree import TransformTree
 from ckf_gait_ros.nodes import _topics as topics
+from ckf_gait_ros.nodes._angles_publisher import AnglesPublisher
 from ckf_gait_ros.nodes._contact_source import Detected
 from ckf_gait_ros.nodes._diagnostics import ERROR, OK, WARN, Report
 from ckf_gait_ros.nodes._display import Display
@@ -42,11 +44,8 @@ class EstimatorStage:
         self._prefix = config.node.frame_prefix
         self._max_age_ns = round(config.node.max_age_s * 1e9)
         self._max_gap_ns = round(config.sync.max_gap_s * 1e9)
-        self._angles_message = msg.JointAngles()
-        self._angles_message.header.frame_id = self._prefix + "pelvis"
-        self._angles = node.create_publisher(
-            msg.JointAngles, topics.JOINT_ANGLES, topics.OUTPUT_QOS
-        )
+        self._angles = AnglesPublisher(node, self._prefix + "pelvis")
+        self._stamp = Time()
         self._strides = node.create_publisher(msg.Stride, topics.STRIDES, topics.OUTPUT_QOS)
         self._tf = node.create_publisher(TFMessage, "/tf", topics.OUTPUT_QOS)
         self._events = EventPublisher(node)
@@ -79,7 +78,7 @@ class EstimatorStage:
             self._display.set_body(self._body)
         if estimate.pose is not None and self._tf.get_subscription_count():
             self._tf.publish(self._tree.serialized(estimate.stamp_ns, estimate.pose))
-        self._display.publish(self._angles_message.header.stamp, estimate, contacts)
+        self._display.publish(fill_stamp(self._stamp, estimate.stamp_ns), estimate, contacts)
 
     def tick(self) -> None:
         """Speak up where no frame has come. The steady clock runs on while a bag is paused."""
@@ -90,10 +89,10 @@ class EstimatorStage:
         """Publish that there are no valid angles."""
         estimate = Estimate(self._node.get_clock().now().nanoseconds, status, reason)
         self._publish(estimate)
-        self._display.publish(self._angles_message.header.stamp, estimate, None)
+        self._display.publish(fill_stamp(self._stamp, estimate.stamp_ns), estimate, None)
 
     def _publish(self, estimate: Estimate) -> None:
-        self._angles.publish(fill_angles(self._angles_message, estimate))
+        self._angles.publish(estimate)
         self._last, self._spoke_ns = estimate, time.monotonic_ns()
 
     def reports(self) -> Iterator[Report]:

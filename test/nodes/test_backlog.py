@@ -30,6 +30,11 @@ def test_a_clock_that_was_set_is_late_for_two_seconds_only():
     assert set(lags[220:]) == {0}
 
 
+def test_one_stall_after_another_is_never_forgiven():
+    stalls = [1] + [*range(900, 200, -10)] * 20
+    assert all(lag > 150 for lag in lags_ms(stalls)[1:])
+
+
 def test_time_in_the_queue_is_never_forgiven():
     assert set(lags_ms([1] * 1000, queued_ms=400)) == {400}
 

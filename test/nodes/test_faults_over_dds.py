@@ -1,6 +1,8 @@
 """What real drivers, bags and busy computers do to the nodes, on a real walk."""
 
+import itertools
 import math
+import os
 import random
 import signal
 import time
@@ -20,11 +22,15 @@ from ckf_gait_ros.msg import JointAngles
 KNEES = "left_knee_flexion", "right_knee_flexion"
 
 
+def stamp(message):
+    return stamp_ns(message.header.stamp)
+
+
 def knee_change_deg(messages, clean, shift_ns=0):
     """The RMS change of the valid knee angles from those of the clean walk."""
     valid = [each for each in messages if each.valid]
     clean = [each for each in clean if each.valid]
-    stamps = [stamp_ns(each.header.stamp) - shift_ns for each in valid]
+    stamps = [stamp(each) - shift_ns for each in valid]
     changes = [
         [getattr(each, knee) for each in valid]
         - np.interp(
@@ -55,10 +61,9 @@ def test_a_sensor_drops_out_and_returns(ros, walk, calibrated, layout):
     since, others = len(wearer.angles), iter(walk[1400:1900])
 
     def named_alone():
-        wearer.send(next(others), (PELVIS, RIGHT_SHANK))
         return wearer.angles[-1].reason.startswith("no messages on /imu/left_shank, though")
 
-    ros.wait_for(named_alone, "the silent topic's name")
+    wearer.send_until(others, named_alone, "the silent topic's name", (PELVIS, RIGHT_SHANK))
     assert not any(each.valid for each in wearer.angles[since:])
     angles = wearer.feed(list(others) + walk[1900:2400])
     assert angles[-1].valid
@@ -100,7 +105,7 @@ def test_loss_reordering_bad_samples_units_and_an_offset_clock(ros, walk, calibr
     wearer.ready().player.play(arrivals, rate=2.0)
     wearer.said("no messages")
 
-    walking = [each for each in wearer.angles if stamp_ns(each.header.stamp) > shift_ns + 14e9]
+    walking = [each for each in wearer.angles if stamp(each) > shift_ns + 14e9]
     assert sum(each.valid for each in walking) > 250
     assert knee_change_deg(walking, estimates(calibrated, frames), shift_ns) < 2.0
     assert float(values(ros.report("right_shank"))["loss_percent"]) == pytest.approx(5.0, abs=3.0)
@@ -127,44 +132,52 @@ def test_a_bag_pauses_loops_and_seeks_on_simulated_time(ros, walk, calibrated, l
         assert JointAngles.CALIBRATING not in {each.status for each in angles}
         assert angles[-1].valid
         # Nothing from before the jump is left: it is as if the bag had begun here.
-        start = next(
-            i for i, f in enumerate(jump) if f.stamp_ns == stamp_ns(angles[0].header.stamp)
-        )
+        start = next(i for i, f in enumerate(jump) if f.stamp_ns == stamp(angles[0]))
         assert start < 20
         assert knee_change_deg(angles, estimates(calibrated, jump[start:])) < 0.5
     pelvis = [tree.transforms[0].transform.translation for tree in trees]
     assert np.abs(np.diff([(each.x, each.y) for each in pelvis], axis=0)).max() < 0.1
 
 
+def hold_up(wearer, name, frames):
+    """Stop one process for 0.4 s while these frames are sent; give the messages since."""
+    since = len(wearer.angles)
+    wearer.processes[name].send_signal(signal.SIGSTOP)
+    os.waitpid(wearer.processes[name].pid, os.WUNTRACED)
+    for frame in frames:
+        wearer.send(frame)
+    time.sleep(0.4)
+    wearer.processes[name].send_signal(signal.SIGCONT)
+    stamps = {frame.stamp_ns for frame in frames}
+    return lambda: [each for each in wearer.angles[since:] if stamp(each) in stamps]
+
+
 @pytest.mark.parametrize("held", ["gait_node", "imu_sync", "estimator"])
-def test_results_are_not_valid_after_a_stall(ros, walk, calibrated, held):
+def test_late_results_are_not_valid_and_track_is_kept(ros, walk, calibrated, held):
     executables = LAYOUTS["single" if held == "gait_node" else "separate"]
-    limits = {"node.max_age_s": 0.5, "node.max_backlog_s": 1.5}
-    wearer = Wearer(ros, ros.node, executables, {**calibrated, **limits}).ready()
+    wearer = Wearer(ros, ros.node, executables, {**calibrated, "node.max_age_s": 0.3}).ready()
     wearer.feed(walk[1000:1400])
+    late = hold_up(wearer, held, walk[1400:1420])
+    ros.wait_for(lambda: len(late()) == 20, "the late angles")
+    assert {(each.valid, each.status) for each in late()} == {(False, JointAngles.NO_DATA)}
+    assert all("held up" in each.reason for each in late())
+    ros.report("latency", lambda status: int(values(status)["late_frames"]) >= 20)
+    wearer.send_until(walk[1420:], lambda: wearer.angles[-1].valid, "valid angles")
+    assert JointAngles.STARTING not in {each.status for each in wearer.angles if stamp(each) > 14e9}
 
-    def stall(frames, seconds):
-        since = len(wearer.angles)
-        wearer.processes[held].send_signal(signal.SIGSTOP)
-        ros.spin_for(0.1)
-        for frame in frames:
-            wearer.send(frame)
-        ros.spin_for(seconds)
-        wearer.processes[held].send_signal(signal.SIGCONT)
-        return since
 
-    since = stall(walk[1400:1420], 0.6)
-    ros.report("latency", lambda status: "held up" in status.message)
-    late = [each for each in wearer.angles[since:] if 14e9 <= stamp_ns(each.header.stamp) < 15e9]
-    assert late
-    assert not any(each.valid for each in late)
-
-    since = stall(walk[1420:1450], 1.6)
-    queue = ros.report(f"{held}: queue", lambda status: "overloaded" in status.message)
-    assert int(values(queue)["dropped"]) >= 30
-    assert not any(14.2e9 <= stamp_ns(each.header.stamp) < 15e9 for each in wearer.angles[since:])
-    assert any(each.valid for each in wearer.feed(walk[1450:1900]))
-    assert "old samples are being dropped" in wearer.processes[held].log
+@pytest.mark.parametrize("held", ["gait_node", "estimator"])
+def test_old_samples_are_dropped_and_it_is_said(ros, walk, calibrated, held):
+    executables = LAYOUTS["single" if held == "gait_node" else "separate"]
+    wearer = Wearer(ros, ros.node, executables, {**calibrated, "node.max_backlog_s": 0.3}).ready()
+    frames = iter(walk[1000:])
+    wearer.send_until(frames, lambda: stamp(wearer.angles[-1]) < 30e9, "the first angles")
+    old = hold_up(wearer, held, list(itertools.islice(frames, 30)))
+    ros.report(f"{held}: queue", lambda status: int(values(status)["dropped"]) >= 30)
+    ros.wait_for(lambda: "old samples are being dropped" in wearer.processes[held].log, "the log")
+    since = len(wearer.angles)
+    wearer.send_until(frames, lambda: any(e.valid for e in wearer.angles[since:]), "valid angles")
+    assert not old()
 
 
 def test_each_of_three_nodes_is_killed_and_restarted(ros, walk, calibrated):
