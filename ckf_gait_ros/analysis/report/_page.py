@@ -97,11 +97,11 @@ def _sides(summary: Mapping[str, Any]) -> str:
             cells.append(_number(mean, scale, decimals) + spread)
         percent = summary["asymmetry_percent"][key]
         if percent is None or abs(percent) < 0.5:
-            cells.append("–" if percent is None else "equal")
+            cells.append("–" if percent is None else "0 %")
         else:
-            cells.append(f"{SIDES[percent < 0]} {abs(percent):.0f} % more")
+            cells.append(f"{abs(percent):.0f} %, {SIDES[percent < 0]} larger")
         rows.append(cells)
-    return _table(("Mean ± SD", "Left", "Right", "Symmetry"), rows)
+    return _table(("Mean ± SD", "Left", "Right", "Symmetry index"), rows)
 
 
 def _not_valid(summary: Mapping[str, Any]) -> str:

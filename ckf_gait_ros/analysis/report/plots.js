@@ -22,7 +22,7 @@ function showEmpty(id, noteId, text) {
 function draw(id, traces, layout) {
   const common = {
     font: { family: "system-ui, sans-serif", size: 12, color: "#1d2530" },
-    legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom" },
+    legend: { orientation: "h", x: 0, y: 1.02, yanchor: "bottom", bgcolor: "rgba(0,0,0,0)" },
     margin: { l: 60, r: 10, t: 34, b: 44 },
     hovermode: "closest",
   };
