@@ -45,8 +45,7 @@ def stage_ros_files() -> None:
         "PYTHON_INSTALL_DIR": "python",
         "Python3_EXECUTABLE": sys.executable,
     }
-    flags = ["-GNinja", "-Wno-dev", "--no-warn-unused-cli"]
-    flags += [f"-D{name}={value}" for name, value in settings.items()]
+    flags = ["-GNinja", *(f"-D{name}={value}" for name, value in settings.items())]
     for source in (ROOT, ROOT / "pip_support/tf2_msgs"):
         build = tempfile.mkdtemp(dir=SCRATCH)
         subprocess.run(["cmake", "-S", source, "-B", build, *flags], check=True, env=env)
