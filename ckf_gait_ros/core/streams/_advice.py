@@ -77,7 +77,7 @@ def note_brief_clipping(findings: Findings, gyroscope: bool, rail: float) -> Non
 
 
 def needs_orientation(findings: Findings) -> str:
-    text = f"sync.{findings.name}_add_gravity needs the driver's orientation, and there is none"
+    text = f"sync.{findings.name}_add_gravity needs the driver's orientation, and none is usable"
     return findings.refuse("gravity", text)
 
 

@@ -44,7 +44,9 @@ class Aligner:
                 if self._last_ns is not None and stamp - self._last_ns > self._max_gap_ns:
                     self._last_ns = None
                 frames.append(self._frame(stamp, samples, a, b, c, before))
-            elif (frame := self._interpolated()) is not None:
+                continue
+            frame = self._interpolated()
+            if frame is not None:
                 frames.append(frame)
         return frames
 
@@ -91,9 +93,10 @@ class Aligner:
                 return None
         earlier_readings = list(before)
         for index, head in enumerate(heads):
+            earlier = before[index]
             if head[0] <= stamp + _SAME_TIME_NS:
                 before[index] = self._queues[index].popleft()
-            elif (earlier := before[index]) is not None and earlier[2] and not head[2]:
+            elif earlier is not None and earlier[2] and not head[2]:
                 heads[index] = earlier
         return self._frame(stamp, tuple(samples), heads[0], heads[1], heads[2], earlier_readings)
 

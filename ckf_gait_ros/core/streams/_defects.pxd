@@ -1,11 +1,11 @@
 from ckf_gait_ros.core cimport _vector as vec
 from ckf_gait_ros.core._vector cimport vec3
 
-cdef double _FLAT_SHARE, _DEAD_AXIS_S
+cdef double _FLAT_SHARE, _DEAD_AXIS_S, _PEAK_MEMORY_S
 
 cdef class Axis:
     cdef double _least_range, _value, _step, _peak, _top, _slope, _flat_s
-    cdef double _earlier_top, rail, frozen_s, quantum
+    cdef double _earlier_top, _peak_age_s, rail, frozen_s, quantum
     cdef long _flat, _repeats, _peak_hits
     cdef bint _started
     cdef vec3 frozen_at

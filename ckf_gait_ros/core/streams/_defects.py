@@ -5,6 +5,7 @@ from ckf_gait_ros.core.samples import Vec
 
 _FLAT_SHARE = 0.002  # a factory calibration mixes a little of the other axes into a clipped one
 _DEAD_AXIS_S = 0.2
+_PEAK_MEMORY_S = 60.0  # one wild reading must not hide clipping for good
 
 
 class Axis:
@@ -13,7 +14,7 @@ class Axis:
     def __init__(self, least_range: float) -> None:
         self._least_range = least_range
         self._value = self._step = self._peak = self._top = self._slope = self._flat_s = 0.0
-        self._earlier_top = 0.0
+        self._earlier_top = self._peak_age_s = 0.0
         self._flat = self._repeats = self._peak_hits = 0
         self._started = False
         self.rail = 0.0
@@ -38,8 +39,9 @@ class Axis:
         else:
             self.frozen_s, self._repeats, self.frozen_at = 0.0, 0, reading
             self.quantum = min(self.quantum, step)
-        if size > self._peak:
-            self._peak, self._peak_hits = size, 1
+        self._peak_age_s += dt
+        if size > self._peak or self._peak_age_s > _PEAK_MEMORY_S:
+            self._peak, self._peak_hits, self._peak_age_s = size, 1, 0.0
         elif size == self._peak and size > self._least_range and step > 0.1 * size:
             self._peak_hits += 1
             self.rail = size if self._peak_hits > 3 else self.rail

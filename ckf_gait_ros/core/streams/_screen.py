@@ -12,7 +12,7 @@ _LARGEST = 1e9  # beyond any unit
 _SPIKE_M_S2, _SPIKE_RAD_S = 600.0, 70.0  # beyond 32 g and 2000 deg/s on all axes at once
 _MOST_LOST_RAD, _MOST_LOST_M_S = 0.02, 0.3  # to one flat top
 _SATURATED_S = 1.5  # a stride, so that a sensor that clips in each is never trusted between
-_STUCK_S = 0.08
+_STUCK_S, _STUCK_AT_REST_S = 0.08, 0.2
 _NOISE_M_S2 = 0.03  # an accelerometer with finer steps than this never repeats itself for long
 
 
@@ -78,8 +78,8 @@ class Screen:
         self._gyr.update(dt, gyr)
         self.rate_rad_s = vec.norm(gyr)
         self.frozen_s = min(self._acc.frozen_s, self._gyr.frozen_s)
-        if 0.0 < self.frozen_s <= _STUCK_S and self.rate_rad_s > 0.2 and not self.fault:
-            self._skipped_s += dt  # a driver that polls faster than its sensor samples
+        if self._is_stale():
+            self._skipped_s += dt
             return None
         dt, self._skipped_s, self._last_gyr = dt + self._skipped_s, 0.0, gyr
         self._judge(dt, acc, gyr)
@@ -124,6 +124,12 @@ class Screen:
         self._spikes += 1
         return self._spikes < 3 and not self.fault
 
+    def _is_stale(self) -> bool:
+        """A repeat in motion: the driver polls faster than the sensor samples, or it has stuck."""
+        if self.fault or self.rate_rad_s <= 0.2 or self._gyr.frozen_s > _STUCK_S:
+            return False
+        return self.frozen_s > 0.0 or (self._gyr.frozen_s > 0.025 and self.rate_rad_s > 0.4)
+
     def _judge(self, dt: float, acc: Vec, gyr: Vec) -> None:
         units = self.units
         acc_scale, gyr_scale = units.acc_scale, units.gyr_scale
@@ -152,10 +158,10 @@ class Screen:
         turning = self.rate_rad_s > 0.2
         if gyroscope.frozen_s == 0.0:
             self._acc_at_freeze = acc
-        if self.frozen_s > _STUCK_S and (turning or accelerometer.quantum < _NOISE_M_S2):
-            # With coarser steps a sensor at rest does repeat itself: see `CrossCheck`.
-            quiet = not turning and self.frozen_s < 3.0 * _STUCK_S and accelerometer.quantum > 1e-3
-            self._stuck = self._stuck if quiet else "the sensor"
+        # At rest, a coarse or noiseless sensor does repeat itself: that is left to `CrossCheck`.
+        noisy = accelerometer.quantum < _NOISE_M_S2 and self.rate_rad_s > 1e-6
+        if (turning and self.frozen_s > _STUCK_S) or (noisy and self.frozen_s > _STUCK_AT_REST_S):
+            self._stuck = "the sensor"
         elif gyroscope.frozen_s > _STUCK_S and (
             self.rate_rad_s > 0.4 or vec.norm(vec.sub(acc, self._acc_at_freeze)) > 2.0
         ):
@@ -190,6 +196,8 @@ class Screen:
         check.update(dt, rotation, acc, gyr)
         if check.wrong_s > 0.5 and check.problem and self._keep_orientation:
             _advice.note_orientation(self.findings, check.problem)
+        if check.problem and self._add_gravity:
+            self.fault = _advice.needs_orientation(self.findings)
         return self._keep_orientation and not check.problem
 
 
