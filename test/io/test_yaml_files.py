@@ -33,12 +33,14 @@ sensors = st.builds(
     lever_m=vectors,
     gyro_bias_rad_s=vectors,
     acc_scale=st.floats(0.9, 1.1),
+    acc_bias_m_s2=vectors,
 )
 calibrations = st.builds(
     Calibration,
     body=st.floats(0.8, 2.5).map(Body.from_height),
     sensors=st.tuples(sensors, sensors, sensors),
     standing_seen=st.booleans(),
+    refined=st.booleans(),
 )
 
 
