@@ -139,8 +139,8 @@ def score_phase(
             if np.abs(durations[k - 1 : k + 2] / durations[k] - 1).max() <= STEADY_CHANGE:
                 rows = slice(*np.searchsorted(stamps, contacts[k : k + 2]))
                 expected = (stamps[rows] - contacts[k]) / durations[k]
-                errors.extend((values[rows, side] - expected + 0.5) % 1.0 - 0.5)
-    known = np.array(errors)[np.isfinite(errors)]
+                errors.extend(values[rows, side] - expected)
+    known = (np.array(errors)[np.isfinite(errors)] + 0.5) % 1.0 - 0.5
     if not len(known):
         return PhaseScore(math.nan, 0.0)
     return PhaseScore(float(np.sqrt(np.mean(known**2))), len(known) / len(errors))

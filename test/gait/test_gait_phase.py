@@ -87,6 +87,6 @@ def test_any_contacts_give_a_phase_that_never_jumps_or_runs_backwards(steps):
     _, values = phases(swings, max(free_at) + 6.0, delay_s=0.02)
     known = values[np.isfinite(values)]
     assert ((known >= 0.0) & (known < 1.0)).all()
-    advances = np.diff(values, axis=0) % 1.0
-    assert (advances[np.isfinite(advances)] <= 2.5 * 0.01 / 0.4 + 1e-9).all()
+    advances = np.diff(values, axis=0)
+    assert (advances[np.isfinite(advances)] % 1.0 <= 2.5 * 0.01 / 0.4 + 1e-9).all()
     assert np.isnan(values[-1]).all()

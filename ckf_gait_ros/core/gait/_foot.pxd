@@ -1,3 +1,4 @@
+cimport cython
 from libc cimport math
 
 from ckf_gait_ros.core cimport _vector as vec
@@ -24,6 +25,7 @@ cdef class Foot:
     cdef bint _found_swinging(self, double now)
     cdef void _begin_stance(self, double now)
     cdef void _follow_stance(self, double now, double dt, Foot other)
+    @cython.locals(moved=double, trough=double)
     cdef double _toe_off(self, double now, Foot other)
     cdef void _begin_swing(self, double now)
     cdef void _follow_swing(self, double now)
