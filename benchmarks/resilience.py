@@ -66,7 +66,8 @@ def overload(rig, layout, parameters, seconds):
         for process in node.processes.values():
             for thread in Path(f"/proc/{process.pid}/task").iterdir():
                 os.sched_setaffinity(int(thread.name), core)
-                os.setpriority(os.PRIO_PROCESS, int(thread.name), 12)
+                os.setpriority(os.PRIO_PROCESS, int(thread.name), 10)
+        begun_s = time.monotonic()
         hog = subprocess.Popen([sys.executable, "-c", "while True: pass"])
         rig.children.append(hog)
         os.sched_setaffinity(hog.pid, core)
@@ -87,6 +88,7 @@ def overload(rig, layout, parameters, seconds):
         "yes" if any("overloaded" in words for each in queues for words, _ in each) else "no",
         ", ".join(f"{third.max():.0f}" for third in thirds),
         f"{1e3 * max(delay for heard, delay in answers if heard.valid):.0f}",
+        f"{1e3 * np.diff([h.time_s for h in node.heard if h.time_s > begun_s]).max():.0f}",
         f"{next(again, np.nan):.2f}",
     )
 
@@ -142,7 +144,8 @@ def main():
             )
         if "overload" in args.only:
             header = "Overloaded", "Frames answered", "Messages dropped", "Says so"
-            header += "Longest delay in each third, ms", "Oldest valid, ms", "Valid again after, s"
+            header += "Longest delay in each third, ms", "Oldest valid, ms"
+            header += "Longest silence, ms", "Valid again after, s"
             seconds = 6.0 if args.quick else 20.0
             print_table(header, [overload(rig, each, parameters, seconds) for each in LAYOUTS])
         if "restart" in args.only:

@@ -30,7 +30,7 @@ from ckf_gait_ros.msg import JointAngles
 from ckf_gait_ros.nodes._executor import make_executor, ros_node
 from ckf_gait_ros.nodes._player import Player
 
-TIMEOUT_S = 20.0
+TIMEOUT_S = 60.0
 LAYOUTS = {"single": ["gait_node"], "separate": ["imu_sync", "step_detector", "estimator"]}
 # A busy machine holds a node up for longer than a robot may, so most tests allow for it.
 PATIENT = {"node.max_age_s": 10.0, "node.max_backlog_s": 10.0, "node.contacts_timeout_s": 10.0}

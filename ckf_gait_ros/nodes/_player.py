@@ -37,7 +37,7 @@ class Player:
         self._messages = [Imu() for _ in SENSORS]
         for sensor, message in zip(SENSORS, self._messages, strict=True):
             message.header.frame_id = f"imu_{sensor}"
-        self._clock = node.create_publisher(Clock, "/clock", 1) if clock else None
+        self._clock = node.create_publisher(Clock, "/clock", 100) if clock else None
         self._clock_message = Clock()
         self._clock_ns: int | None = None
 

@@ -5,17 +5,20 @@ import time
 from collections.abc import Iterator
 
 from rclpy.node import Node
+from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import Imu
 
 from ckf_gait_ros import msg
 from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.samples import SENSORS, ImuFrame
 from ckf_gait_ros.core.streams.synchronizer import Synchronizer
-from ckf_gait_ros.io._messages.fields import fill_frame
+from ckf_gait_ros.io._messages.fields import fill_frame, stamp_ns
 from ckf_gait_ros.io._messages.imu_bytes import sample_from_cdr
 from ckf_gait_ros.nodes import _topics as topics
 from ckf_gait_ros.nodes._diagnostics import ERROR, OK, WARN, Report
+from ckf_gait_ros.nodes._executor import MessageInfo, subscribe_with_info
 from ckf_gait_ros.nodes._inbox import OVERLOADED, FrameHandler, Inbox
+from ckf_gait_ros.nodes._sim_clock import SimClock
 
 _UNALIGNED = "samples arrive, but give no frame: see /diagnostics, or run ckf-gait check"
 _HIGH_LOSS = 0.1
@@ -28,7 +31,7 @@ class SyncStage:
         self._handle = handle
         self._synchronizer = Synchronizer(config.sync)
         self._max_gap_ns = round(config.sync.max_gap_s * 1e9)
-        self._sim_time = node.get_parameter("use_sim_time").value
+        self._sim_clock = _follow_clock(node) if node.get_parameter("use_sim_time").value else None
         self._heard_ns: list[int | None] = [None] * len(SENSORS)
         self._message = msg.ImuFrame()
         self._publisher = node.create_publisher(msg.ImuFrame, topics.IMU_FRAME, topics.OUTPUT_QOS)
@@ -41,8 +44,8 @@ class SyncStage:
     def _receive(self, sensor: int, data: bytes, lag_ns: int) -> None:
         self._heard_ns[sensor] = now = time.monotonic_ns()
         received_ns: int | None = self._inbox.arrived_ns
-        if self._sim_time:
-            received_ns = self._node.get_clock().now().nanoseconds or None  # 0 before any /clock
+        if self._sim_clock:
+            received_ns = self._sim_clock.at(self._inbox.arrived_ns)
         frames = self._synchronizer.push(sensor, sample_from_cdr(data), received_ns)
         for frame in frames:
             held_back_ns = frames[-1].stamp_ns - frame.stamp_ns
@@ -97,3 +100,13 @@ class SyncStage:
             }
             yield Report(SENSORS[sensor], level, words, values)
         yield self._inbox.report()
+
+
+def _follow_clock(node: Node) -> SimClock:
+    clock = SimClock()
+
+    def receive(message: Clock, info: MessageInfo) -> None:
+        clock.add(stamp_ns(message.clock), info["received_timestamp"] or time.time_ns())
+
+    subscribe_with_info(node, Clock, "/clock", receive, topics.input_qos(2000))
+    return clock

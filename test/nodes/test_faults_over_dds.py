@@ -107,7 +107,7 @@ def test_loss_reordering_bad_samples_units_and_an_offset_clock(ros, walk, calibr
 
     walking = [each for each in wearer.angles if stamp(each) > shift_ns + 14e9]
     assert sum(each.valid for each in walking) > 250
-    assert knee_change_deg(walking, estimates(calibrated, frames), shift_ns) < 2.0
+    assert knee_change_deg(walking, estimates(calibrated, frames), shift_ns) < 1.0
     assert float(values(ros.report("right_shank"))["loss_percent"]) == pytest.approx(5.0, abs=3.0)
     assert "sync.pelvis_acc_scale" in wearer.processes["gait_node"].log
 
