@@ -130,8 +130,8 @@ def _status(estimate: Estimate | None) -> str:
         return "starting"
     if not estimate.valid:
         return f"{estimate.status.name.lower()}: {estimate.reason}"[:70]
-    left, right = (math.degrees(estimate.angles[knee]) for knee in _KNEES)
-    return f"tracking: left knee {left:3.0f} deg, right knee {right:3.0f} deg"
+    left, right = (round(math.degrees(estimate.angles[knee])) for knee in _KNEES)
+    return f"tracking: left knee {left:3} deg, right knee {right:3} deg"
 
 
 def _write(folder: Path, simulation: "Simulation", outputs: list["Output"], estimator: str) -> None:

@@ -43,12 +43,12 @@ class Backlog:
 
     def __init__(self, longest_s: float) -> None:
         self.dropped = 0
-        self.dropping = False
+        self._dropping = False
         self._longest_ns = round(longest_s * 1e9)
 
     def admits(self, lag_ns: int) -> bool:
         # Dropping only the oldest would leave every later sample just as late.
-        limit = self._longest_ns * _CAUGHT_UP if self.dropping else self._longest_ns
-        self.dropping = lag_ns > limit
-        self.dropped += self.dropping
-        return not self.dropping
+        limit = self._longest_ns * _CAUGHT_UP if self._dropping else self._longest_ns
+        self._dropping = lag_ns > limit
+        self.dropped += self._dropping
+        return not self._dropping

@@ -1,7 +1,7 @@
 """/diagnostics and the log, once a second."""
 
 import time
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
@@ -10,7 +10,7 @@ from rclpy.node import Node
 OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
 
 _PERIOD_NS = 1_000_000_000
-_FRAME_WAIT_NS = 50_000_000
+_LONGEST_NS = 300_000_000  # over which one round of reports is spread
 
 
 class Report(NamedTuple):
@@ -32,25 +32,31 @@ class Diagnostics:
         self._publisher = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
         self._due_ns = time.monotonic_ns() + _PERIOD_NS
         self._logged: dict[str, str] = {}
+        self._steps = self._work()
 
     def after_frame(self) -> None:
-        """Report if it is time: the next frame is never further off than now."""
+        """Do one step of the work that is due: the next frame is never further off than now."""
         if time.monotonic_ns() >= self._due_ns:
-            self._report()
+            next(self._steps)
 
     def tick(self) -> None:
-        """Report though no frame comes."""
-        if time.monotonic_ns() >= self._due_ns + _FRAME_WAIT_NS:
-            self._report()
+        """Finish the work though no frame comes."""
+        while time.monotonic_ns() >= self._due_ns + _LONGEST_NS:
+            next(self._steps)
 
-    def _report(self) -> None:
-        now = time.monotonic_ns()
-        self._due_ns = max(self._due_ns + _PERIOD_NS, now + _PERIOD_NS // 2)
-        reports = [report for source in self.sources for report in source()]
-        message = DiagnosticArray(status=[self._status(report) for report in reports])
-        message.header.stamp = self._node.get_clock().now().to_msg()
-        self._publisher.publish(message)
-        self._log_changes(reports)
+    def _work(self) -> Iterator[None]:
+        while True:
+            statuses = []
+            for source in self.sources:
+                for report in source():
+                    statuses.append(self._status(report))
+                    self._log_change(report)
+                    yield
+            message = DiagnosticArray(status=statuses)
+            message.header.stamp = self._node.get_clock().now().to_msg()
+            self._publisher.publish(message)
+            self._due_ns = max(self._due_ns + _PERIOD_NS, time.monotonic_ns() + _PERIOD_NS // 2)
+            yield
 
     def _status(self, report: Report) -> DiagnosticStatus:
         return DiagnosticStatus(
@@ -64,13 +70,11 @@ class Diagnostics:
             ],
         )
 
-    def _log_changes(self, reports: Iterable[Report]) -> None:
-        logger = self._node.get_logger()
-        for name, level, message, _ in reports:
-            trouble = "" if level == OK else message
-            if trouble != self._logged.get(name, ""):
-                self._logged[name] = trouble
-                if trouble:
-                    logger.warning(f"{name}: {message}")
-                else:
-                    logger.info(f"{name}: {message}")
+    def _log_change(self, report: Report) -> None:
+        trouble = "" if report.level == OK else report.message
+        if trouble != self._logged.get(report.name, ""):
+            self._logged[report.name] = trouble
+            if trouble:
+                self._node.get_logger().warning(f"{report.name}: {report.message}")
+            else:
+                self._node.get_logger().info(f"{report.name}: {report.message}")

@@ -23,6 +23,7 @@ OVERLOADED = "overloaded: old samples are being dropped; free the CPU or lower t
 
 _DEPTH_PER_S = 800
 _DEEPEST = 4000
+_LATELY_NS = 500_000_000
 
 
 class Inbox:
@@ -35,7 +36,8 @@ class Inbox:
         self._qos = input_qos(min(round(config.node.max_backlog_s * _DEPTH_PER_S), _DEEPEST))
         self._meters: list[LagMeter] = []
         self._reported = (0, 0)
-        self.backlog = Backlog(config.node.max_backlog_s)
+        self._dropped_ns = -_LATELY_NS
+        self._backlog = Backlog(config.node.max_backlog_s)
         self.arrived_ns = 0
         """When the message in hand reached this host, on the system clock."""
 
@@ -50,14 +52,19 @@ class Inbox:
             now = time.time_ns()
             self.arrived_ns = info["received_timestamp"] or now
             lag = meter.lag_ns(info["source_timestamp"], self.arrived_ns, now, self._tolerated_ns)
-            if self.backlog.admits(lag):
+            if self._backlog.admits(lag):
                 handle(message, lag)
+            else:
+                self._dropped_ns = time.monotonic_ns()
 
         return subscribe_with_info(self._node, kind, topic, receive, self._qos, raw=raw)
 
+    def overloaded(self) -> bool:
+        return time.monotonic_ns() - self._dropped_ns < _LATELY_NS
+
     def report(self) -> Report:
         """What happened since the last report."""
-        counts = self.backlog.dropped, sum(meter.clock_steps for meter in self._meters)
+        counts = self._backlog.dropped, sum(meter.clock_steps for meter in self._meters)
         dropped, stepped = (
             now > before for now, before in zip(counts, self._reported, strict=True)
         )

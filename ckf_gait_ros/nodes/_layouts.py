@@ -63,6 +63,9 @@ class ImuSync(Layout):
 class StepDetection(Layout):
     def __init__(self, node: Node, config: Config) -> None:
         super().__init__(node, config)
+        if config.node.external_contacts:
+            node.get_logger().info("idle, as node.external_contacts is set")
+            return
         self._steps = StepStage(config, _saved_calibration(config))
         self._contacts, self._events = ContactPublisher(node), EventPublisher(node)
         node.create_subscription(Empty, topics.RESET, lambda _: self._steps.reset(), 1)
@@ -153,10 +156,10 @@ class Estimation(_Estimating):
         self._told, self._told_ns = message.data, time.monotonic_ns()
 
     def _silence(self) -> str:
+        if self._frames.overloaded():
+            return OVERLOADED
         if self._told and time.monotonic_ns() - self._told_ns < 5 * self._max_gap_ns:
             return self._told
-        if self._frames.backlog.dropping:
-            return OVERLOADED
         return f"no messages on {self._frames.topic}: is imu_sync running?"
 
 

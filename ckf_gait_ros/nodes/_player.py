@@ -8,6 +8,7 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import Imu
 
+from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.core.samples import SENSORS, ImuSample
 from ckf_gait_ros.io._messages.fields import fill_imu, fill_stamp
 from ckf_gait_ros.nodes._topics import IMU_TOPICS
@@ -16,6 +17,7 @@ Samples = Iterable[tuple[int, ImuSample, int | None]]
 
 _LONGEST_GAP_NS = 10_000_000_000  # a longer step is a clock that was set
 _MOST_REORDERED_NS = 500_000_000
+_LAST_STAMP_NS = 2**31 * 1_000_000_000
 _MOST_BEHIND_S = 0.05
 
 
@@ -71,8 +73,13 @@ class Player:
                 start_s -= ahead_s  # after a stall, go on at the same pace and not in a burst
             if not self._wait(max(ahead_s, 0.0)):
                 return False
+            stamp_ns = sample.stamp_ns + shift_ns
+            if not -_LAST_STAMP_NS <= stamp_ns < _LAST_STAMP_NS:
+                raise GaitError(
+                    f"a ROS stamp cannot hold the time {stamp_ns * 1e-9:g} s; try --restamp"
+                )
             self.publish_clock(first_ns + shift_ns + position_ns)
-            self.publish(sensor, sample._replace(stamp_ns=sample.stamp_ns + shift_ns))
+            self.publish(sensor, sample._replace(stamp_ns=stamp_ns))
         return True
 
 

@@ -44,6 +44,8 @@ def spin(
         gc.freeze()
         try:
             layout.tick()
+            # The logger's first line is slow, so it comes before the first frame.
+            node.get_logger().info("running; Ctrl-C stops it")
             while not stopped.done():
                 executor.spin_until_future_complete(stopped, _SPIN_S)
         finally:

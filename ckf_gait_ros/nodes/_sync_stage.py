@@ -57,9 +57,10 @@ class SyncStage:
 
     def silence(self) -> str:
         """Why no frames come."""
-        if self._inbox.backlog.dropping and any(map(self._is_heard, range(len(SENSORS)))):
+        if self._inbox.overloaded():
             return OVERLOADED
-        silent = [self._subscriptions[i] for i in range(len(SENSORS)) if not self._is_heard(i)]
+        # Sensors that fall silent within a frame of each other are named together.
+        silent = [each for i, each in enumerate(self._subscriptions) if not self._is_heard(i, 0.6)]
         if not silent:
             return self._synchronizer.obstacle() or _UNALIGNED
         words = "no messages on " + ", ".join(each.topic_name for each in silent)
@@ -71,17 +72,16 @@ class SyncStage:
         listed = ", ".join(found[:_LISTED_TOPICS]) + (", ..." * (len(found) > _LISTED_TOPICS))
         return f"{words}; the Imu topics that exist are {listed}: remap to the right one"
 
-    def _is_heard(self, sensor: int) -> bool:
+    def _is_heard(self, sensor: int, share: float = 1.0) -> bool:
         heard = self._heard_ns[sensor]
-        # The three fall silent within a frame of each other, and should be named together.
-        return heard is not None and time.monotonic_ns() - heard < 0.7 * self._max_gap_ns
+        return heard is not None and time.monotonic_ns() - heard < share * self._max_gap_ns
 
     def reports(self) -> Iterator[Report]:
         for notice in self._synchronizer.take_notices():
             self._node.get_logger().warning(notice)
         for sensor, health in enumerate(self._synchronizer.health()):
             topic = self._subscriptions[sensor].topic_name
-            if not self._is_heard(sensor):
+            if not self._is_heard(sensor) and not self._inbox.overloaded():
                 level, words = ERROR, f"no messages on {topic}"
             elif health.fault:
                 level, words = ERROR, health.fault

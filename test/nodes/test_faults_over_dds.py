@@ -175,6 +175,7 @@ def test_old_samples_are_dropped_and_it_is_said(ros, walk, calibrated, held):
     old = hold_up(wearer, held, list(itertools.islice(frames, 30)))
     ros.report(f"{held}: queue", lambda status: int(values(status)["dropped"]) >= 30)
     ros.wait_for(lambda: "old samples are being dropped" in wearer.processes[held].log, "the log")
+    ros.wait_for(lambda: any("overloaded" in each.reason for each in wearer.angles), "the reason")
     since = len(wearer.angles)
     wearer.send_until(frames, lambda: any(e.valid for e in wearer.angles[since:]), "valid angles")
     assert not old()
