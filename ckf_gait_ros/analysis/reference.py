@@ -3,6 +3,7 @@
 import csv
 import itertools
 import os
+import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -110,20 +111,20 @@ def _read(path: Path, texts: Sequence[str] = ()) -> pd.DataFrame:
             if names.count(name) != 1:
                 raise GaitError(f"{path} must have one column {name}, not {names.count(name)}")
         try:
-            table = pd.read_csv(
-                file,
-                sep=separator,
-                names=range(len(names) + 1),
-                index_col=False,
-                skipinitialspace=True,
-                low_memory=False,
-            )
-        except pd.errors.ParserError as error:
-            raise GaitError(
-                f"{path}: its rows do not fit its header ({str(error).strip()})"
-            ) from None
-    if table[len(names)].notna().any():
-        raise GaitError(f"{path}: a row has more cells than the header has names")
+            with warnings.catch_warnings():
+                warnings.simplefilter("error", pd.errors.ParserWarning)  # it would drop cells
+                table = pd.read_csv(
+                    file,
+                    sep=separator,
+                    names=range(len(names) + 1),  # a row may end in a separator
+                    index_col=False,
+                    skipinitialspace=True,
+                    low_memory=False,
+                )
+        except (pd.errors.ParserError, pd.errors.ParserWarning):
+            table = None
+    if table is None or table[len(names)].notna().any():
+        raise GaitError(f"{path}: a row has more cells than the header, or an unclosed quote")
     if len(table) and not ends_whole and pd.isna(table[len(names) - 1].iloc[-1]):
         table = table.iloc[:-1]  # cut short, perhaps inside a number
     columns = {

@@ -123,9 +123,11 @@ class Assumptions:
         """Each foot lands often, and at the height from which it left."""
         pelvis_power = vec.dot(accelerations[0], accelerations[0])
         for side, foot in enumerate(self._feet):
+            foot.move(dt_s, accelerations[1 + side][2])
             if not contacts[side]:
-                foot.fly(dt_s, accelerations[1 + side][2], pelvis_power)
-                if foot.flight_s > self._max_gap_s:
+                foot.fly(dt_s, pelvis_power)
+                both_s = min(foot.flight_s, self._feet[1 - side].flight_s)
+                if foot.flight_s > self._max_gap_s or 2.0 * both_s > self._max_gap_s:
                     self.doubt(_NO_CONTACT[side])
                 continue
             if _LEAST_SWING_S < foot.flight_s <= self._max_gap_s:
@@ -134,29 +136,38 @@ class Assumptions:
                     self.doubt(_NOT_LEVEL)
                 elif foot.pelvis_acc_m_s2() > _LEAST_PELVIS_ACC_M_S2:
                     self._stepped[side] = True
-            foot.land()
+            foot.touch()
 
 
 class _Foot:
-    """What has happened since one foot's last contact."""
+    """One foot's flight, and its climb since it landed.
+
+    The climb counts from the start of a contact, because by its end the heel is already rising.
+    """
 
     def __init__(self) -> None:
         self.landed_before = False
-        self.flight_s = self._velocity = self._height = self._pelvis_energy = 0.0
+        self.flight_s = self._pelvis_energy = 0.0
+        self._span_s = self._velocity = self._height = 0.0
 
-    def land(self) -> None:
-        self.landed_before = True
-        self.flight_s = self._velocity = self._height = self._pelvis_energy = 0.0
-
-    def fly(self, dt_s: float, vertical_acc: float, pelvis_power: float) -> None:
-        self.flight_s += dt_s
+    def move(self, dt_s: float, vertical_acc: float) -> None:
+        self._span_s += dt_s
         self._velocity += dt_s * vertical_acc
         self._height += dt_s * self._velocity
+
+    def fly(self, dt_s: float, pelvis_power: float) -> None:
+        self.flight_s += dt_s
         self._pelvis_energy += dt_s * pelvis_power
+
+    def touch(self) -> None:
+        if not self.landed_before or self.flight_s > _LEAST_SWING_S or self._span_s > _LEAK_S:
+            self._span_s = self._velocity = self._height = 0.0
+        self.landed_before = True
+        self.flight_s = self._pelvis_energy = 0.0
 
     def climb_m(self) -> float:
         """The height gained. The foot is at rest again, so what velocity is left is a bias's."""
-        return self._height - 0.5 * self._velocity * self.flight_s
+        return self._height - 0.5 * self._velocity * self._span_s
 
     def pelvis_acc_m_s2(self) -> float:
         return math.sqrt(self._pelvis_energy / self.flight_s)

@@ -8,6 +8,7 @@ from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.core.samples import GRAVITY_M_S2, ImuSample, Quat, Vec
 
 _COAST_S = 0.25  # the gyroscope alone bridges this long a gap in the driver's orientation
+_GREATEST_BIAS_DEG_S = 10.0  # VQF stops at 2, which untrimmed gyroscopes exceed
 _UP = (0.0, 0.0, 1.0)
 
 
@@ -19,17 +20,21 @@ class SensorOrientation:
     """Sensor to a z-up world. The heading is arbitrary, and does not jump as the source changes."""
 
     def __init__(self, sensor: SensorCalibration, tilt_time_s: float) -> None:
-        self._bias = sensor.gyro_bias_rad_s
+        self._sensor = sensor
         self._tilt_time_s = tilt_time_s
         self._quat: Quat | None = None
         self._heading: Quat = (1.0, 0.0, 0.0, 0.0)  # from the source's world to ours
         self._from_driver = False
         self._missing_s = 0.0
+        self._last_gyr: Vec = (0.0, 0.0, 0.0)
         self._vqf: _Vqf | None = None
         self.tilt_age_s = 0.0
         """For how long gravity has been averaged; infinite once the driver has given the tilt."""
 
     def update(self, sample: ImuSample, dt_s: float) -> Quat:
+        # The mean rate over the step, less the bias.
+        rate = vec.scale(vec.add(sample.gyr, self._last_gyr), 0.5)
+        rate, self._last_gyr = vec.sub(rate, self._sensor.gyro_bias_rad_s), sample.gyr
         if self._quat is None:
             self._from_driver = sample.quat is not None
             self._quat = sample.quat or vec.between(sample.acc, _UP)
@@ -43,35 +48,37 @@ class SensorOrientation:
             self._missing_s += dt_s
             self.tilt_age_s += dt_s
             if self._from_driver and self._missing_s < _COAST_S:
-                self._quat = self._coasted(self._quat, sample, dt_s)
+                self._quat = _coasted(self._quat, rate, dt_s)
                 return self._quat
             self._from_driver = changed = False
             if self._vqf is None or not self._vqf.suits(dt_s):
                 self._vqf, changed = self._new_vqf(self._quat, dt_s), True
-            source = self._vqf.update(sample, dt_s)
+            source = self._vqf.update(rate, sample.acc, dt_s)
         if changed:
-            w, _, _, z = vec.multiply(
-                self._coasted(self._quat, sample, dt_s), vec.conjugate(source)
-            )
+            w, _, _, z = vec.multiply(_coasted(self._quat, rate, dt_s), vec.conjugate(source))
             self._heading = about_vertical(2.0 * math.atan2(z, w))
         self._quat = vec.multiply(self._heading, source)
         return self._quat
 
-    def _coasted(self, quat: Quat, sample: ImuSample, dt_s: float) -> Quat:
-        turn = vec.scale(vec.sub(sample.gyr, self._bias), dt_s)
-        return vec.multiply(quat, vec.from_rotation_vector(turn))
-
     def _new_vqf(self, quat: Quat, dt_s: float) -> "_Vqf":
         if self.tilt_age_s >= self._tilt_time_s:
-            return _Vqf(dt_s, self._tilt_time_s, self._bias, vec.unrotate(quat, _UP))
+            return _Vqf(dt_s, self._tilt_time_s, self._sensor.mounting, vec.unrotate(quat, _UP))
         self.tilt_age_s = 0.0
-        return _Vqf(dt_s, self._tilt_time_s, self._bias, None)
+        return _Vqf(dt_s, self._tilt_time_s, self._sensor.mounting, None)
+
+
+def _coasted(quat: Quat, rate: Vec, dt_s: float) -> Quat:
+    return vec.multiply(quat, vec.from_rotation_vector(vec.scale(rate, dt_s)))
 
 
 class _Vqf:
-    """The `vqf` package, which takes a fixed period, fitted to time steps that vary."""
+    """The `vqf` package, which takes a fixed period, fitted to time steps that vary.
 
-    def __init__(self, period_s: float, tilt_time_s: float, bias: Vec, up: Vec | None) -> None:
+    It is run in the segment's axes: it clips its bias axis by axis, which would otherwise make the
+    result depend on how the sensor is strapped on.
+    """
+
+    def __init__(self, period_s: float, tilt_time_s: float, mounting: Quat, up: Vec | None) -> None:
         import numpy as np
 
         try:
@@ -82,12 +89,13 @@ class _Vqf:
                 "package: run 'pip install vqf', or use the coupled estimator"
             ) from error
         self._period_s = self._usual_s = min(max(period_s, 1e-3), 0.05)
-        self._bias = bias
-        self._filter = VQF(self._period_s, tauAcc=tilt_time_s)
+        self._to_segment = vec.conjugate(mounting)
+        self._filter = VQF(self._period_s, tauAcc=tilt_time_s, biasClip=_GREATEST_BIAS_DEG_S)
         self._gyr, self._acc = np.zeros(3), np.zeros(3)
         if up is not None:
             # VQF starts by averaging gravity for tauAcc. A known tilt is handed over as that rest.
-            rest = np.tile(vec.scale(up, GRAVITY_M_S2), (int(tilt_time_s / self._period_s) + 2, 1))
+            gravity = vec.scale(vec.rotate(self._to_segment, up), GRAVITY_M_S2)
+            rest = np.tile(gravity, (int(tilt_time_s / self._period_s) + 2, 1))
             self._filter.updateBatch(np.zeros_like(rest), rest)
             self._filter.setBiasEstimate(np.zeros(3), math.radians(0.5))
 
@@ -96,13 +104,13 @@ class _Vqf:
         self._usual_s += 0.05 * (min(max(dt_s, 1e-3), 0.05) - self._usual_s)
         return 0.6 < self._usual_s / self._period_s < 1.6
 
-    def update(self, sample: ImuSample, dt_s: float) -> Quat:
+    def update(self, rate: Vec, force: Vec, dt_s: float) -> Quat:
         steps = max(round(dt_s / self._period_s), 1)
         stretch = dt_s / (steps * self._period_s)
         gyr, acc = self._gyr, self._acc
-        gyr[0], gyr[1], gyr[2] = vec.scale(vec.sub(sample.gyr, self._bias), stretch)
-        acc[0], acc[1], acc[2] = sample.acc
+        gyr[0], gyr[1], gyr[2] = vec.scale(vec.rotate(self._to_segment, rate), stretch)
+        acc[0], acc[1], acc[2] = vec.rotate(self._to_segment, force)
         for _ in range(steps):
             self._filter.update(gyr, acc)
         w, x, y, z = self._filter.getQuat6D().tolist()
-        return (w, x, y, z)
+        return vec.multiply((w, x, y, z), self._to_segment)

@@ -69,7 +69,7 @@ class PaperEstimator:
         if self._filter is None:
             self._filter = self._new_filter(orientations)
         self._filter.step(dt_s, accelerations, orientations, contacts.still)
-        angles, pose = self._filter.angles(), self._filter.pose()
+        angles, pose = tuple(self._filter.angles()), self._filter.pose()
 
         if not self._is_possible(angles, pose):
             return self._withheld(now, dt_s, reason)

@@ -105,7 +105,7 @@ class PaperFilter:
             (self._pelvis, self._thigh(0), self._left_shank, self._thigh(1), self._right_shank),
         )
 
-    def angles(self) -> "tuple[float, ...]":
+    def angles(self) -> "Sequence[float]":
         """The joint angles after the last step, in rad, in the order of `ANGLES`."""
         left = kinematics.leg_angles(0, self._pelvis, self._thigh(0), self._left_shank)
         right = kinematics.leg_angles(1, self._pelvis, self._thigh(1), self._right_shank)

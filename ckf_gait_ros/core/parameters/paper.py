@@ -75,11 +75,14 @@ class PaperParameters:
         5.0, "How slowly each shank's heading is drawn to the pelvis's", "s", (0.5, 3600.0)
     )
     rate_smoothing_s: float = parameter(
-        0.015, "The time constant of the low-pass on joint rates", "s", (0.0, 0.5)
+        0.03, "The time constant of the low-pass on joint rates", "s", (0.0, 0.5)
     )
 
     max_contact_gap_s: float = parameter(
-        2.5, "Not valid once a foot has had no contact for this long", "s", (0.5, 3600.0)
+        2.5,
+        "Not valid after this long with no contact of one foot, or half as long of both",
+        "s",
+        (0.5, 3600.0),
     )
     max_climb_m: float = parameter(
         0.25, "Not valid once an ankle gains or loses this height in a stride", "m", (0.02, 100.0)
