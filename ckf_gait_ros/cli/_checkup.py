@@ -15,7 +15,6 @@ from ckf_gait_ros.core.streams.synchronizer import Synchronizer
 
 _RATES_HZ = (39.0, 510.0)
 _HIGH_LOSS = 0.06
-_HIGH_SKEW_S = 0.015
 _HIGH_FAULT_SHARE = 0.2
 _HIGH_WAIT_S = 0.03
 _OTHER_CLOCK_S = 10.0  # no link is this slow
@@ -71,7 +70,7 @@ class Checkup:
         for sensor, health in enumerate(synchronizer.health()):
             lines += _describe(f"{SENSORS[sensor]}: {names[sensor]}", health, self._delays[sensor])
             place = SENSORS[sensor]
-            self.advice += [f"{place}: {words}" for words in _advise(health, place)]
+            self.advice += [f"{place}: {words}" for words in _advise(health)]
             if health.fault and (live or not self._states):
                 self.problems.append(health.fault)
         if self._states:
@@ -177,18 +176,11 @@ def _describe(
     return lines
 
 
-def _advise(health: SensorHealth, sensor: str = "<sensor>") -> Iterator[str]:
+def _advise(health: SensorHealth) -> Iterator[str]:
     if health.rate_hz and not _RATES_HZ[0] <= health.rate_hz <= _RATES_HZ[1]:
         yield f"it samples at {health.rate_hz:.0f} Hz; set a rate between 40 and 500 Hz"
     if _loss(health) > _HIGH_LOSS:
         yield f"{100 * _loss(health):.0f} % of its samples are lost; check its link"
-    corrected = any("clock" in words for words in health.corrections)
-    if abs(health.skew_s) > _HIGH_SKEW_S and not corrected:
-        when = f"{1e3 * abs(health.skew_s):.0f} ms {'before' if health.skew_s > 0 else 'after'}"
-        yield (
-            f"it arrives {when} the others; that is harmless if the link is the cause, but if its "
-            f"clock is, set sync.{sensor}_time_offset_s to {-health.skew_s:.3f}"
-        )
 
 
 def _loss(health: SensorHealth) -> float:

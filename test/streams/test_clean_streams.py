@@ -3,12 +3,15 @@
 import random
 
 import driver_faults as faults
+import numpy as np
 import pytest
 from driver_faults import ALL, MS, SECOND, START, arrivals, clean_frames, feed, on, synchronize
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ckf_gait_ros.core.streams.synchronizer import Synchronizer
+from ckf_gait_ros.sim.sensors import Sensors
+from ckf_gait_ros.sim.wearer import simulate
 
 RECORDINGS = [
     "kuopio_walk",
@@ -126,8 +129,12 @@ def test_a_start_at_any_moment_of_a_step_raises_no_alarm(name):
 
 
 def test_arrays_serve_as_vectors():
-    import numpy as np
-
     streams = feed(end_s=1.0)
     arrays = faults.edit(lambda s: type(s)(s.stamp_ns, *map(np.array, s[1:])))
     assert synchronize(arrivals(on(ALL, arrays, streams)))[0] == clean_frames(streams)
+
+
+def test_a_noiseless_simulation_at_rest_is_not_stuck():
+    frames = list(simulate("timed_up_and_go", sensors=Sensors().flawless()).frames())
+    pushes = [(sensor, frame.samples[sensor]) for frame in frames for sensor in ALL]
+    assert synchronize(pushes)[:2] == (frames, [])

@@ -74,12 +74,22 @@ def test_a_correction_is_told_once(name, words):
 
 @pytest.mark.parametrize(
     "fault",
-    [faults.late(120 * MS), faults.late(400 * MS, start_s=5.0), faults.duplicated(0.3)],
+    [faults.late(80 * MS), faults.late(400 * MS, start_s=5.0), faults.duplicated(0.3)],
     ids=["always late", "latency rises", "duplicates"],
 )
 def test_latency_and_duplicates_change_nothing(fault):
     clean = feed()
     assert synchronize(arrivals(on([1], fault, clean)))[0] == clean_frames(clean)
+
+
+def test_what_may_be_latency_or_offset_is_reported_and_if_large_refused():
+    clean = feed()
+    frames, notices, _ = synchronize(arrivals(on([1], faults.offset(-50 * MS), clean)))
+    assert faults.faulty_s(frames) == []
+    assert "sync.left_shank_time_offset_s to 0.050" in notices[0]
+    pushes = arrivals(on([1], faults.offset(-120 * MS), clean))
+    assert all("time_offset_s to 0.120" in frame.fault for frame in synchronize(pushes)[0])
+    assert synchronize(pushes, left_shank_time_offset_s=0.12)[:2] == (clean_frames(clean), [])
 
 
 def test_health_gives_rate_loss_and_skew():

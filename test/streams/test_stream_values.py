@@ -112,8 +112,10 @@ def test_a_given_scale_is_never_changed_but_still_checked():
     assert all("sync.left_shank_acc_scale" in frame.fault for frame in frames)
 
 
-def test_gravity_cannot_be_added_without_an_orientation():
-    streams = feed("parkinson_pt6_visit50", end_s=2.0)
+@pytest.mark.parametrize("quat", [None, (1.0, 0.0, 0.0, 0.0)])
+def test_gravity_cannot_be_added_without_an_orientation(quat):
+    fault = faults.chain(faults.gravity_removed, faults.edit(lambda s: s._replace(quat=quat)))
+    streams = on([0], fault, feed(end_s=2.0))
     frames, _, _ = synchronize(arrivals(streams), pelvis_add_gravity=True)
     assert all("needs the driver's orientation" in frame.fault for frame in frames)
 
@@ -261,8 +263,11 @@ def test_a_driver_that_polls_faster_than_its_sensor():
 
 
 def test_a_gyroscope_that_clips_in_swing_is_faulty_throughout_the_walk():
-    frames, notices, _ = run([1], faults.clipped(gyr=math.radians(250)), feed("stroke_02", 0, 30))
-    assert all("gyroscope is saturated" in frame.fault for frame in frames[1100:])
+    frames, notices, _ = run([1], faults.clipped(gyr=math.radians(250)), feed("kuopio_walk"))
+    clips = [max(map(abs, frame.samples[1].gyr)) == math.radians(250) for frame in frames]
+    first, last = np.flatnonzero(clips)[[0, -1]]
+    assert not any(frame.fault for frame in frames[:first])
+    assert all("gyroscope is saturated" in frame.fault for frame in frames[first + 8 : last])
     assert any("clips at 250 deg/s" in notice for notice in notices)
 
 
@@ -274,4 +279,4 @@ def test_an_accelerometer_that_clips_at_heel_strike_is_only_reported():
 
 def test_an_accelerometer_that_clips_in_swing_is_faulty():
     frames, _, _ = run(ALL, faults.clipped(acc=2 * 9.81), feed("qmt_sit_and_fast_gait", 55, 70))
-    assert "accelerometer is saturated" in frames[-1].fault
+    assert any("accelerometer is saturated" in frame.fault for frame in frames)

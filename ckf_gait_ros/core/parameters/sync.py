@@ -37,8 +37,9 @@ class SyncParameters:
         0.1, "The longest gap in a stream that is bridged", "s", (0.03, 1.0)
     )
     max_latency_s: float = parameter(
-        0.15,
-        "A stream that starts further behind the others than this has an offset clock",
+        0.09,
+        "How much later than the others a stream may arrive; from twice this, its clock is "
+        "taken to be offset, and between the two it is refused",
         "s",
         (0.01, 10.0),
     )

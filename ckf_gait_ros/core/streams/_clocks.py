@@ -124,8 +124,15 @@ class Clocks:
             spread = max(lags) - min(lags) > tolerance
             for index, lag in enumerate(lags):
                 early = len(present) == 2 and lag < -_EARLY_NS
-                if early or (spread and abs(lag - common) > tolerance // 2 and lag not in present):
+                self._streams[index].clock_fault = ""
+                if early or (spread and abs(lag - common) > 2 * tolerance):
                     self._shift(index, lag - common)
+                elif spread and abs(lag - common) > tolerance:
+                    stream = self._streams[index]
+                    stream.clock_fault = stream.findings.refuse(
+                        "late", self._latency_or_offset(index, lag - common)
+                    )
+                    self.moved = True
             self.agreed = True
         shifted = any(stream.shifted for stream in self._streams)
         self._on_arrival_time = shifted and 0 <= common + _EARLY_NS <= tolerance + _EARLY_NS
@@ -135,6 +142,7 @@ class Clocks:
         self._drifts, self._skewed_blocks = [0] * 3, [0] * 3
         self._changes = [deque([0], maxlen=5) for _ in _ALL]
         self._measure(own_lags)
+        self._first_late_ns = [-self.skews_ns[i] - self._offsets[i] for i in _ALL]
 
     def _settle_out_of_real_time(self) -> None:
         """Backlog hides a small offset here, so only clocks that are far apart are moved."""
@@ -172,6 +180,24 @@ class Clocks:
             "synchronising the clocks would be more accurate",
         )
 
+    def _latency_or_offset(self, index: int, late_ns: int) -> str:
+        stream = self._streams[index]
+        offset_s = (stream.offset_ns + late_ns) * 1e-9
+        return (
+            f"it arrives {duration(late_ns)} {'after' if late_ns > 0 else 'before'} the others; "
+            "if the link is the cause, set sync.stamps to header; if its clock is, set "
+            f"sync.{stream.findings.name}_time_offset_s to {offset_s:.3f}"
+        )
+
+    def _watch_latency(self, index: int) -> None:
+        stream = self._streams[index]
+        late_ns = -self.skews_ns[index] - stream.offset_ns
+        if abs(late_ns) < self._tolerance_ns // 2:
+            stream.clock_fault = ""  # its stamps ran on evenly, so it was the link
+        constant = abs(self._first_late_ns[index] - late_ns) < _LATENCY_STEP_NS
+        if constant and abs(late_ns) > _EARLY_NS and not stream.clock_fault:
+            stream.findings.notice(self._latency_or_offset(index, late_ns), "latency")
+
     def _measure(self, own_lags: Sequence[int]) -> None:
         common = median_low(self._corrected(own_lags))
         self.skews_ns = [common - lag for lag in own_lags]
@@ -189,11 +215,14 @@ class Clocks:
                 # It now arrives sooner than its offset allows: that was latency.
                 self.doubt()
                 return
+            self._watch_latency(index)
             self._changes[index].append(change)
             rate = median_low(self._changes[index])
             drift = self._drifts[index] + (
                 rate if abs(change - rate) > _LATENCY_STEP_NS else change
             )
+            if abs(total - drift) < 3 * abs(rate):
+                drift = total  # a fast skew passes for steps until its rate is known
             self._drifts[index] = drift = median_low((0, drift, total))
             apart = abs(drift) > _LEAST_SKEW_NS and drift * self.skews_ns[index] < 0
             self._skewed_blocks[index] = self._skewed_blocks[index] + 1 if apart else 0

@@ -39,7 +39,7 @@ class Stream:
         """Added to its stamps."""
         self.shifted = self.slewing = False
         self.period_ns = 0
-        self._slow = ""
+        self._slow = self.clock_fault = ""
         self.samples = 0
         self.heard_ns: int | None = None
         self._last_ns: int | None = None
@@ -103,15 +103,13 @@ class Stream:
 
     def health(self, skew_ns: int) -> SensorHealth:
         kept, lost = self._kept - self._marks[0][0], self._lost - self._marks[0][1]
-        obstacle = self.findings.obstacle
+        obstacle, fault = self.findings.obstacle, self._screen.fault or self._slow
         return SensorHealth(
             samples=self.samples,
             rate_hz=1e9 / self.period_ns if self.period_ns else 0.0,
             loss=lost / max(1, kept + lost),
             skew_s=skew_ns * 1e-9,
-            fault=f"{self.findings.name}: {obstacle}"
-            if obstacle
-            else self._screen.fault or self._slow,
+            fault=f"{self.findings.name}: {obstacle}" if obstacle else fault or self.clock_fault,
             corrections=tuple(self.findings.corrections.values()),
             kept=self._kept,
             lost=self._lost,
@@ -167,5 +165,5 @@ class Stream:
         screen = self._screen
         screened = screen.update(sample, step * 1e-9)
         if screened is not None:
-            fault = screen.fault or self._slow
+            fault = screen.fault or self._slow or self.clock_fault
             self._into.append((stamp, screened, fault, period, screen.turn_rad, screen.frozen_s))
