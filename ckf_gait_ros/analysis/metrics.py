@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from scipy.spatial.transform import Rotation
 
 from ckf_gait_ros.core.errors import GaitError
@@ -41,9 +41,9 @@ class Motion:
         parts = {name: part[chosen] for name, part in vars(self).items() if part is not None}
         return replace(self, **parts)
 
-    def at(self, time_s: Array) -> "Motion":
+    def at(self, time_s: ArrayLike) -> "Motion":
         """Interpolated between neighbouring rows; NaN outside them and across gaps."""
-        last = len(self.time_s) - 1
+        time_s, last = np.asarray(time_s, float), len(self.time_s) - 1
         before = np.clip(np.searchsorted(self.time_s, time_s + _SAME_TIME_S) - 1, 0, last)
         since = time_s - self.time_s[before]
         exact = np.abs(since) <= _SAME_TIME_S
