@@ -49,9 +49,9 @@
     sync:
       # The longest gap in a stream that is bridged. From 0.03 to 1 s.
       max_gap_s: 0.1
-      # A stream that starts further behind the others than this has an offset clock. From 0.01 to
-      # 10 s.
-      max_latency_s: 0.15
+      # How much later than the others a stream may arrive; from twice this, its clock is taken to
+      # be offset, and between the two it is refused. From 0.01 to 10 s.
+      max_latency_s: 0.09
       # auto corrects missing, offset and drifting stamps; header trusts them; receive uses the
       # times of arrival. One of: auto, header, receive.
       stamps: "auto"
@@ -110,14 +110,32 @@
       # The fastest turn of a still shank. From 0.1 to 10 rad/s.
       max_rate_rad_s: 2.5
       # The speed that a planted shank sensor may gather and remain still. From 0.02 to 5 m/s.
-      max_speed_m_s: 0.25
+      max_speed_m_s: 0.125
       # The time constant that smooths the acceleration. From 0 to 0.5 s.
       smoothing_s: 0.03
 
-    # The coupled estimator.
+    # Measurement deviations are for one sample at 100 Hz; the filter scales them to the rate.
     coupled:
-      # Slack in the thigh length. From 0.001 to 0.2 m.
-      thigh_stddev_m: 0.015
+      # How far a quiet sensor's velocity drifts in one second. From 0.001 to 1 m/s.
+      velocity_noise_m_s: 0.012
+      # How far a quiet sensor's orientation drifts in one second. From 1e-05 to 0.1 rad.
+      angle_noise_rad: 0.0015
+      # How fast a still ankle may yet move. From 0.001 to 1 m/s.
+      still_ankle_stddev_m_s: 0.05
+      # Slack in the length of an upright thigh. From 0.001 to 0.2 m.
+      thigh_stddev_m: 0.008
+      # How far the hip may lie out of the knee's plane. From 0.001 to 1 m.
+      hinge_stddev_m: 0.1
+      # The soft end of knee extension; lower it for a knee that bends backwards. From -0.5 to 0.5
+      # rad.
+      knee_min_rad: -0.035
+      # How far the sensors' own filters lag; the pose is carried forward by this. From 0 to 0.05 s.
+      sensor_delay_s: 0.008
+      # Not valid while a flexion angle is less certain than this. From 0.02 to 1 rad.
+      max_stddev_rad: 0.2
+      # Valid before the first step if the wearer rests in the calibrated standing pose; turn off
+      # for a wearer who may sit with an upright pelvis.
+      trust_standing_start: true
 
     # The constants of the paper's filter and step detector.
     paper:
@@ -162,8 +180,9 @@
       # How slowly each shank's heading is drawn to the pelvis's. From 0.5 to 3600 s.
       heading_time_s: 5.0
       # The time constant of the low-pass on joint rates. From 0 to 0.5 s.
-      rate_smoothing_s: 0.015
-      # Not valid once a foot has had no contact for this long. From 0.5 to 3600 s.
+      rate_smoothing_s: 0.03
+      # Not valid after this long with no contact of one foot, or half as long of both. From 0.5 to
+      # 3600 s.
       max_contact_gap_s: 2.5
       # Not valid once an ankle gains or loses this height in a stride. From 0.02 to 100 m.
       max_climb_m: 0.25
