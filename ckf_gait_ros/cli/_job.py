@@ -15,6 +15,7 @@ from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.core.pipeline import Output, Pipeline
 from ckf_gait_ros.core.samples import SENSORS
 from ckf_gait_ros.io._optional import needing, needing_rosbags
+from ckf_gait_ros.io._yaml import read_yaml
 from ckf_gait_ros.io.frames import Frames
 from ckf_gait_ros.io.opensim import MotionWriter
 from ckf_gait_ros.io.recording import Recording, open_recording
@@ -121,7 +122,7 @@ def _write(job: Job, folder: Path, frames: Frames, body: Body) -> None:
 
 def _outputs(job: Job, frames: Frames) -> Iterator[Output]:
     if job.mode == "offline":
-        yield from offline.process(frames, job.config, job.calibration)
+        yield from offline.process(frames, job.config, job.calibration, frames.notify)
         return
     pipeline = Pipeline(job.config, job.calibration)
     yield from map(pipeline.update, frames())
@@ -137,4 +138,15 @@ def _details(job: Job, recording: Recording, body: Body) -> dict[str, object]:
         "mode": job.mode,
         "height_m": body.height_m,
         "calibration": Path(job.config.calibration_file).name or "from this recording",
+        **({"simulated": True} if _is_simulated(job.path) else {}),
     }
+
+
+def _is_simulated(path: Path) -> bool:
+    """`ckf-gait simulate` says so in about.yaml. This only labels the report."""
+    about = path / "about.yaml"
+    with contextlib.suppress(GaitError):
+        return (
+            about.is_file() and read_yaml(about, "description", GaitError).get("simulated") is True
+        )
+    return False

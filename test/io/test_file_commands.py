@@ -8,6 +8,7 @@ import signal
 import subprocess
 import sys
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -17,8 +18,9 @@ from shared_data import shared
 
 from ckf_gait_ros.cli.main import main
 from ckf_gait_ros.core.body import DEFAULT_HEIGHT_NOTICE
+from ckf_gait_ros.core.tracker import Tracker
 from ckf_gait_ros.io._atomic import Staging
-from ckf_gait_ros.io.calibration_file import load_calibration
+from ckf_gait_ros.io.calibration_file import load_calibration, save_calibration
 from ckf_gait_ros.io.recording import open_recording
 from ckf_gait_ros.sim.activities import Stand, Walk
 from ckf_gait_ros.sim.recording import write_recording
@@ -59,6 +61,7 @@ def test_process_writes_everything_and_passes_on_warnings(run, walk, tmp_path):
     assert listing(tmp_path) == {"new"} and listing(out) == RESULTS | {"angles.mot", "gait_bag"}
     summary = json.loads((out / "summary.json").read_text())
     assert summary["reference"]["angles"] and summary["details"]["mode"] == "offline"
+    assert summary["simulated"]
     assert DEFAULT_HEIGHT_NOTICE in summary["warnings"] and DEFAULT_HEIGHT_NOTICE in said.err
     assert f"{summary['speed_m_s']:.2f}" in said.out
     assert len(angles_in(out)) == len(streams_of(open_recording(walk))[0])
@@ -80,11 +83,24 @@ def test_the_synchronizers_notices_reach_the_user_and_the_report(run, walk, tmp_
     header = (folder / "pelvis.csv").read_text().partition("\n")[0]
     values = np.loadtxt(folder / "pelvis.csv", delimiter=",", skiprows=1)
     values[:, 1:4] /= 9.81
+    (folder / "about.yaml").write_text("[not YAML")
     np.savetxt(folder / "pelvis.csv", values, delimiter=",", header=header)
     said = run("process", folder, "--out", tmp_path / "out", "--height", 1.72)
     warnings = json.loads((tmp_path / "out/summary.json").read_text())["warnings"]
     (notice,) = (warning for warning in warnings if "pelvis" in warning)
     assert " g" in notice and said.err.count(notice) == 1
+
+
+@pytest.mark.parametrize("mode", ["offline", "live"])
+def test_the_trackers_notices_reach_the_user_and_the_report(run, walk, tmp_path, mode):
+    calibration = replace(simulate([Stand(1.0)]).calibration, standing_seen=False)
+    (notice,) = Tracker(calibration=calibration).take_notices()
+    save_calibration(calibration, tmp_path / "a.yaml")
+    said = run(
+        "process", walk, "--out", tmp_path, "--mode", mode, "--calibration", tmp_path / "a.yaml"
+    )
+    assert notice in said.err
+    assert notice in json.loads((tmp_path / "summary.json").read_text())["warnings"]
 
 
 def test_nothing_is_overwritten_unasked(run, walk, tmp_path):
