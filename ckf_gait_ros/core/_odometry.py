@@ -4,6 +4,7 @@ import math
 
 from ckf_gait_ros.core import _vector as vec
 from ckf_gait_ros.core.estimate import Pose
+from ckf_gait_ros.core.samples import Quat
 
 
 class Odometry:
@@ -12,22 +13,16 @@ class Odometry:
     def __init__(self) -> None:
         self._turn = (1.0, 0.0, 0.0, 0.0)
         self._shift = (0.0, 0.0, 0.0)
-        self._moved = False
-        self._broken = False
+        self._moved = self._broken = self._coasting = False
         self._last: Pose | None = None
 
-    def rejoin(self) -> None:
-        """The next pose is in another world."""
-        self._broken = True
+    def rejoin(self, coasting: bool = False) -> None:
+        """The next pose is in another world; if `coasting`, one frame on in the same motion."""
+        self._broken, self._coasting = True, coasting
 
     def place(self, pose: Pose) -> Pose:
         if self._broken and self._last is not None:
-            turn = vec.multiply(self._last.orientations[0], vec.conjugate(pose.orientations[0]))
-            self._turn = vec.from_rotation_vector((0.0, 0.0, 2.0 * math.atan2(turn[3], turn[0])))
-            self._shift = vec.sub(
-                self._last.positions[0], vec.rotate(self._turn, pose.positions[0])
-            )
-            self._moved = True
+            self._join(pose, self._last, self._before_last if self._coasting else self._last)
         self._broken = False
         if self._moved:
             positions, orientations = [], []
@@ -36,5 +31,20 @@ class Odometry:
             for orientation in pose.orientations:
                 orientations.append(vec.multiply(self._turn, orientation))
             pose = Pose(tuple(positions), tuple(orientations))
+        self._before_last: Pose = self._last or pose
         self._last = pose
         return pose
+
+    def _join(self, pose: Pose, last: Pose, before_last: Pose) -> None:
+        heading = _heading(last.orientations[0], pose.orientations[0])
+        heading += _heading(last.orientations[0], before_last.orientations[0])
+        self._turn = vec.from_rotation_vector((0.0, 0.0, heading))
+        place = vec.toward(before_last.positions[0], last.positions[0], 2.0)
+        self._shift = vec.sub(place, vec.rotate(self._turn, pose.positions[0]))
+        self._moved = True
+
+
+def _heading(to: Quat, start: Quat) -> float:
+    """The turn about the vertical from one orientation to another."""
+    turn = vec.multiply(to, vec.conjugate(start))
+    return 2.0 * math.atan2(turn[3], turn[0])

@@ -1,3 +1,4 @@
+cimport cython
 from libc cimport math
 
 from ckf_gait_ros.core cimport _vector as vec
@@ -18,4 +19,5 @@ cdef class Tilt:
     cpdef void update(self, double dt, vec3 acc, vec3 gyr)
     cdef void _separate(self, double dt, vec3 acc, double motion)
     cdef void _correct(self, vec3 residual, double with_v, double with_g, double variance)
+    @cython.locals(slow=double)
     cdef void _watch_rest(self, double dt, vec3 acc, vec3 gyr)

@@ -1,28 +1,22 @@
 """The last stage: frames and contacts in, the estimate out, from calibration to recovery."""
 
-from collections import deque
 from dataclasses import replace
-from typing import Protocol
 
 from ckf_gait_ros.core._odometry import Odometry
 from ckf_gait_ros.core.body import DEFAULT_HEIGHT_NOTICE, Body
-from ckf_gait_ros.core.calibrating.live import Calibrator
+from ckf_gait_ros.core.calibrating._enrolment import Enrolment, Estimator, make_estimator
+from ckf_gait_ros.core.calibrating._watch import PlacementWatch
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.coupled.estimator import CoupledEstimator
 from ckf_gait_ros.core.estimate import Estimate, Status, Stride
 from ckf_gait_ros.core.gait.phase import GaitPhase
 from ckf_gait_ros.core.gait.strides import StrideMeter
-from ckf_gait_ros.core.paper.estimator import PaperEstimator
 from ckf_gait_ros.core.samples import FootContacts, ImuFrame
 
-_HISTORY_NS = 6_000_000_000  # replayed once there is a calibration, to start from the standing pose
-_REPLAYED_PER_FRAME = 12
-_GUESS_EVERY_NS = 100_000_000
-
-
-class _Estimator(Protocol):
-    def update(self, frame: ImuFrame, contacts: FootContacts) -> Estimate: ...
+_NO_STANDING_NOTICE = (
+    "no standing pose was seen, so zero is inferred from walking and the angles may be offset"
+)
 
 
 class Tracker:
@@ -30,25 +24,32 @@ class Tracker:
 
     def __init__(self, config: Config | None = None, calibration: Calibration | None = None):
         self._config = config = config or Config()
-        self.body = Body.from_parameters(config.body, calibration and calibration.body)
-        self._calibration = calibration and replace(calibration, body=self.body)
+        self.body = Body.from_parameters(config.body, calibration.body if calibration else None)
         self._notices = [DEFAULT_HEIGHT_NOTICE] if self.body.height_assumed else []
+        self._calibration: Calibration | None = None
+        self._estimator: Estimator | None = None
         self._odometry = Odometry()
         self._epoch: int | None = None
+        self._placement_fault = ""
+        if calibration:
+            self._adopt(replace(calibration, body=self.body))
 
     @property
     def calibration(self) -> Calibration | None:
-        """The calibration in use; None until there is one."""
+        """The calibration in use, as refined so far; None until there is one."""
+        if isinstance(self._estimator, CoupledEstimator):
+            return self._estimator.calibration
         return self._calibration
 
     def reset(self) -> None:
         """Start afresh at the next frame, keeping the calibration."""
-        self._epoch = None
+        self._calibration = self.calibration
+        self._estimator = self._epoch = None
 
     def recalibrate(self) -> None:
         """Forget the calibration, and wait for standing and a few steps."""
-        self._calibration = None
-        self.reset()
+        self._calibration = self._estimator = self._epoch = None
+        self._placement_fault = ""
 
     def take_notices(self) -> list[str]:
         """What the user should be told, each once."""
@@ -63,36 +64,56 @@ class Tracker:
             self.reset()
             return Estimate(frame.stamp_ns, Status.SENSOR_FAULT, frame.fault), ()
         if frame.epoch != self._epoch:
-            self._start(frame)
-        estimate = self._estimate(frame, contacts)
+            self._start(frame.epoch)
+        if self._estimator is None:
+            estimate = self._enrol(frame, contacts)
+        else:
+            estimate = self._watched(frame, self._estimator.update(frame, contacts))
         pose = estimate.pose and self._odometry.place(estimate.pose)
         estimate = Estimate(*estimate[:6], pose, self._phase.update(frame, contacts))
         return estimate, self._strides.update(estimate, contacts)
 
-    def _start(self, frame: ImuFrame) -> None:
-        self._epoch = frame.epoch
-        self._estimator: _Estimator | None = None
-        self._calibrator = Calibrator(self.body)
-        self._guess_due_ns = frame.stamp_ns
-        self._backlog: deque[tuple[ImuFrame, FootContacts]] = deque()
+    def _start(self, epoch: int) -> None:
+        self.reset()
+        self._epoch = epoch
         self._phase, self._strides = GaitPhase(), StrideMeter()
+        self._enrolment = Enrolment(self._config, self.body)
+        if self._calibration:
+            self._run(make_estimator(self._config, self._calibration))
+
+    def _run(self, estimator: Estimator) -> None:
+        self._estimator = estimator
+        self._watch = PlacementWatch(self.body)
         self._odometry.rejoin()
 
-    def _estimate(self, frame: ImuFrame, contacts: FootContacts) -> Estimate:
-        self._backlog.append((frame, contacts))
-        if self._calibration is None:
-            self._calibrator.add(frame)
-            while self._backlog[0][0].stamp_ns < frame.stamp_ns - _HISTORY_NS:
-                self._backlog.popleft()
-            if frame.stamp_ns >= self._guess_due_ns:
-                self._guess_due_ns = frame.stamp_ns + _GUESS_EVERY_NS
-                self._calibration = self._calibrator.guess()
-            return Estimate(frame.stamp_ns, Status.CALIBRATING, self._calibrator.awaited)
-        if self._estimator is None:
-            kind = PaperEstimator if self._config.estimator == "paper" else CoupledEstimator
-            self._estimator = kind(self._config, self._calibration)
-        for _ in range(min(len(self._backlog), _REPLAYED_PER_FRAME)):
-            estimate = self._estimator.update(*self._backlog.popleft())
-        if self._backlog:
-            return Estimate(frame.stamp_ns, Status.STARTING, "catching up after calibrating")
-        return estimate
+    def _adopt(self, calibration: Calibration) -> None:
+        self._calibration, self._placement_fault = calibration, ""
+        if not calibration.standing_seen:
+            self._notices.append(_NO_STANDING_NOTICE)
+
+    def _enrol(self, frame: ImuFrame, contacts: FootContacts) -> Estimate:
+        enrolment = self._enrolment
+        if result := enrolment.update(frame, contacts):
+            self._adopt(result.calibration)
+            self._run(result.estimator)
+        if enrolment.fault and enrolment.fault != self._placement_fault:
+            self._report(enrolment.fault)
+        if self._placement_fault:
+            reason = f"{self._placement_fault}. Then {enrolment.awaited}"
+            return Estimate(frame.stamp_ns, Status.SENSOR_FAULT, reason)
+        return Estimate(frame.stamp_ns, Status.CALIBRATING, enrolment.awaited)
+
+    def _watched(self, frame: ImuFrame, estimate: Estimate) -> Estimate:
+        """The estimate, unless walking shows that a sensor has moved."""
+        fault = self._watch.update(frame, estimate, self.calibration)
+        if not fault:
+            return estimate
+        if self._watch.certain:
+            self._calibration = self._estimator = None
+            self._enrolment = Enrolment(self._config, self.body)
+            self._report(fault)
+        return Estimate(frame.stamp_ns, Status.SENSOR_FAULT, fault)
+
+    def _report(self, fault: str) -> None:
+        self._placement_fault = fault
+        self._notices.append(fault)

@@ -1,4 +1,4 @@
-"""A rough calibration from the axes that walking shows and, where there was one, a standing pose."""
+"""A rough calibration from the axes that walking shows and, if there was one, a standing pose."""
 
 import math
 from collections.abc import Sequence

@@ -38,7 +38,7 @@ class Candidate:
         """Both legs are attached, so there is a pose."""
         self.doubt = ""
         """Why the pose is wrong at this moment; empty if nothing says so."""
-        self._calibration = calibration
+        self.calibration = calibration
         self._twist = [0.0, 0.0]
         self._proving_s = self._odd_s = 0.0
         if self.ready:
@@ -61,7 +61,7 @@ class Candidate:
             self._prove(activity.dt)
 
     def refined_calibration(self) -> Calibration:
-        skeleton, old = self.skeleton, self._calibration
+        skeleton, old = self.skeleton, self.calibration
         pelvis, left, right = (
             sensor.calibration()
             for sensor in (skeleton.pelvis, skeleton.left.shank, skeleton.right.shank)
@@ -72,7 +72,7 @@ class Candidate:
         side = supporting_side(activity)
         left, right = self.skeleton.left, self.skeleton.right
         if side is not None and not (left, right)[side].attached:
-            attach(self.filter, self._calibration, activity, side, MID_STANCE)
+            attach(self.filter, self.calibration, activity, side, MID_STANCE)
             self.filter.posture.guided_s = _GUIDED_S
             self.ready = left.attached and right.attached
 

@@ -10,7 +10,7 @@ cdef class Filter:
     cdef readonly _skeleton.Skeleton skeleton
     cdef readonly _kalman.Kalman kalman
     cdef readonly _posture.Posture posture
-    cdef readonly double floor_m, misfit, total_misfit
+    cdef readonly double floor_m, misfit
     cdef readonly bint anchored
     cdef double _dt, _share, _unanchored_s
 

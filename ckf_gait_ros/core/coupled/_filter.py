@@ -16,7 +16,7 @@ class Filter:
     """A leg takes part once `_start` has attached it.
 
     `misfit` is the recent mean of the squared innovations of the joints, in standard deviations:
-    well under 1 on track. `total_misfit` is its integral over time.
+    well under 1 on track.
     """
 
     def __init__(self, model: _model.Model, calibration: Calibration) -> None:
@@ -25,7 +25,7 @@ class Filter:
         self.kalman = self.skeleton.kalman
         self.posture = _posture.Posture(model, self.skeleton)
         self.floor_m = calibration.body.ankle_height_m
-        self.misfit = self.total_misfit = self._unanchored_s = 0.0
+        self.misfit = self._unanchored_s = 0.0
         self.anchored = False
 
     def step(self, activity: _activity.Activity) -> None:
@@ -38,7 +38,6 @@ class Filter:
         self.kalman.finish()
         skeleton.correct()
         self.misfit += (misfit - self.misfit) * dt / (dt + _MISFIT_MEMORY_S)
-        self.total_misfit += misfit * dt
 
     def _predict(self, activity: _activity.Activity) -> None:
         skeleton, model, kalman = self.skeleton, self.model, self.kalman

@@ -7,12 +7,10 @@ cimport cython
 cdef int SIZE
 cdef double _OUTLIER
 
-@cython.final
-cdef class Kalman:
+cdef class Step:
     cdef readonly int rows, links
     cdef int shared_index, shared_stride
     cdef double shared_noise
-    cdef readonly double[66][66] covariance
     cdef double[32][66] gain
     cdef double[66] error, noise
     cdef double[32] surprise, precision
@@ -21,6 +19,11 @@ cdef class Kalman:
     cdef double[32][32] value
     cdef int[128][2] link_index
     cdef double[128] link_factor
+
+    cdef void copy(self, Step other)
+
+cdef class Kalman(Step):
+    cdef readonly double[66][66] covariance
 
     cpdef void begin(self)
     cpdef void new_row(self)
@@ -31,7 +34,8 @@ cdef class Kalman:
     cpdef double row_variance(self)
     cpdef double measure(self, double residual, double stddev, double share)
     @cython.locals(total=double)
-    cdef double _row_times_gain(self, int which)
+    cdef double row_times_gain(self, int which)
+    cdef void project(self)
     cpdef void finish(self)
     cpdef void couple(self, int target, int source, double factor)
     cpdef void couple3(self, int target, int source, vec3 factors)

@@ -2,6 +2,8 @@
 
 import math
 
+import cython
+
 from ckf_gait_ros.core.samples import Vec
 
 # These sizes are those of the C arrays in _kalman.pxd.
@@ -14,29 +16,58 @@ _OUTLIER = 2.5
 
 
 def zeros(rows: int, columns: int = 0) -> list:
-    """Nested lists, which the compiled code copies into its C arrays."""
+    """Nested lists, for running uncompiled. Compiled, they are C arrays that start as zeros."""
     return [[0] * columns for _ in range(rows)] if columns else [0] * rows
 
 
-class Kalman:
+class Step:
+    """What one step of the filter did: all that a smoother needs of it."""
+
+    def __init__(self) -> None:
+        self.rows = self.links = 0
+        self.shared_index, self.shared_stride, self.shared_noise = 0, SIZE, 0.0
+        if not cython.compiled:
+            self.link_index = zeros(MAX_LINKS, 2)
+            self.link_factor = zeros(MAX_LINKS)
+            self.noise = zeros(SIZE)  # the diagonal of Q
+            self.terms = zeros(MAX_ROWS)
+            self.index = zeros(MAX_ROWS, MAX_TERMS)
+            self.value = zeros(MAX_ROWS, MAX_TERMS)
+            self.gain = zeros(MAX_ROWS, SIZE)  # P h / √S
+            self.surprise = zeros(MAX_ROWS)  # innovation / √S
+            self.precision = zeros(MAX_ROWS)  # 1 / √S
+            self.error = zeros(SIZE)  # the correction to the state
+
+    def copy(self, other: "Step") -> None:
+        self.rows, self.links = other.rows, other.links
+        self.shared_index, self.shared_stride = other.shared_index, other.shared_stride
+        self.shared_noise = other.shared_noise
+        for link in range(other.links):
+            self.link_index[link][0] = other.link_index[link][0]
+            self.link_index[link][1] = other.link_index[link][1]
+            self.link_factor[link] = other.link_factor[link]
+        for i in range(SIZE):
+            self.noise[i], self.error[i] = other.noise[i], other.error[i]
+        for row in range(other.rows):
+            self.terms[row] = other.terms[row]
+            self.surprise[row], self.precision[row] = other.surprise[row], other.precision[row]
+            for term in range(other.terms[row]):
+                self.index[row][term] = other.index[row][term]
+                self.value[row][term] = other.value[row][term]
+            for i in range(SIZE):
+                self.gain[row][i] = other.gain[row][i]
+
+
+class Kalman(Step):
     """`begin` a step, `couple` and `propagate`; then build each row and `measure` it; `finish`.
 
     The covariance is brought up to date once, in `finish`, which is cheaper than after each row.
     """
 
     def __init__(self) -> None:
-        self.covariance = zeros(SIZE, SIZE)
-        self.error = zeros(SIZE)
-        self.noise = zeros(SIZE)  # the diagonal of this step's Q
-        self.rows = self.links = 0
-        self.gain = zeros(MAX_ROWS, SIZE)  # P h / √S
-        self.surprise = zeros(MAX_ROWS)  # innovation / √S
-        self.precision = zeros(MAX_ROWS)  # 1 / √S
-        self.terms = zeros(MAX_ROWS)
-        self.index = zeros(MAX_ROWS, MAX_TERMS)
-        self.value = zeros(MAX_ROWS, MAX_TERMS)
-        self.link_index = zeros(MAX_LINKS, 2)
-        self.link_factor = zeros(MAX_LINKS)
+        Step.__init__(self)
+        if not cython.compiled:
+            self.covariance = zeros(SIZE, SIZE)
 
     def begin(self) -> None:
         self.rows = self.links = 0
@@ -80,19 +111,15 @@ class Kalman:
         """
         row = self.rows
         # u = P h, less what this step's earlier rows took out of P
-        for i in range(SIZE):
-            self.gain[row][i] = 0.0
+        self.project()
         for term in range(self.terms[row]):
-            index, value = self.index[row][term], self.value[row][term]
-            residual -= value * self.error[index]
-            for i in range(SIZE):
-                self.gain[row][i] += value * self.covariance[index][i]
+            residual -= self.value[row][term] * self.error[self.index[row][term]]
         for earlier in range(row):
-            overlap = self._row_times_gain(earlier)
+            overlap = self.row_times_gain(earlier)
             for i in range(SIZE):
                 self.gain[row][i] -= overlap * self.gain[earlier][i]
         # S = h P hᵀ + R
-        predicted = max(self._row_times_gain(row), 0.0)
+        predicted = max(self.row_times_gain(row), 0.0)
         deviations = residual / math.sqrt(predicted + stddev * stddev)
         variance = (predicted + stddev * stddev / share) * max(1.0, abs(deviations) / _OUTLIER)
         # x += u ν / S
@@ -105,7 +132,17 @@ class Kalman:
         self.rows = row + 1
         return deviations
 
-    def _row_times_gain(self, which: int) -> float:
+    def project(self) -> None:
+        """Put P h, as of the last `finish`, in the `gain` of the row being built."""
+        row = self.rows
+        for i in range(SIZE):
+            self.gain[row][i] = 0.0
+        for term in range(self.terms[row]):
+            index, value = self.index[row][term], self.value[row][term]
+            for i in range(SIZE):
+                self.gain[row][i] += value * self.covariance[index][i]
+
+    def row_times_gain(self, which: int) -> float:
         row, total = self.rows, 0.0
         for term in range(self.terms[row]):
             total += self.value[row][term] * self.gain[which][self.index[row][term]]

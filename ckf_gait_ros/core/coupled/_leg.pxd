@@ -19,6 +19,7 @@ cdef class Leg:
     cpdef void refresh(self)
     cpdef vec3 thigh_ahead(self, double time_s)
     cpdef double length_row(self)
+    cpdef double rise_row(self)
     cpdef double hinge_row(self)
     cpdef double knee_flexion(self)
     cpdef double knee_row(self)

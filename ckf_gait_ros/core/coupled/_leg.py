@@ -49,6 +49,11 @@ class Leg:
         self._thigh_row(vec.unit(self.thigh), (0.0, 0.0, 0.0), (0.0, 0.0, 0.0))
         return vec.norm(self.thigh) - self.length
 
+    def rise_row(self) -> float:
+        """The height of the hip above the knee."""
+        self._thigh_row((0.0, 0.0, 1.0), (0.0, 0.0, 0.0), (0.0, 0.0, 0.0))
+        return self.thigh[2]
+
     def hinge_row(self) -> float:
         """τ · y of the shank."""
         axis = vec.y_axis(self.shank.segment)

@@ -7,4 +7,4 @@ cdef class Model:
     cdef public double thigh, thigh_by_fold, hinge, hinge_by_fold, hip_rotation, hip_adduction
     cdef public double range, knee_min, knee_max, hip_min, hip_max
     cdef public double floor, floor_slope, hold, hold_stir, hold_by_speed, balance, stance_knee, starting_leg
-    cdef public double delay_s, floor_drift
+    cdef public double delay_s, floor_drift, hold_by_shank, seat, low_seat

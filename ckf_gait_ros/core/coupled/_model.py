@@ -14,7 +14,7 @@ class Model:
         # misses. The sacrum's sensor rides on soft tissue; a shank's is close to the bone.
         self.pelvis_drift_by_acc, self.pelvis_drift_by_jolt = 0.01, 0.2
         self.shank_drift_by_acc, self.shank_drift_by_jolt = 0.0025, 0.05
-        self.floor_drift = 0.03  # a treadmill's belt changes speed
+        self.floor_drift = 0.07  # a treadmill's belt changes speed
         self.gyro_bias_drift = 1e-4
         self.acc_bias_drift = 1e-3
         self.strap_drift_by_rate = 1e-4  # rad or m, per rad/s: straps creep only in motion
@@ -33,7 +33,9 @@ class Model:
         # Two planted feet share a floor that may slope.
         self.floor, self.floor_slope = 0.03, 0.15
         self.hold, self.hold_stir, self.hold_by_speed = 0.02, 0.025, 1.0
-        self.balance = 1.0
+        self.hold_by_shank = 1.5
+        self.seat, self.low_seat = 0.1, 0.2
+        self.balance = 0.7
         self.stance_knee = 1.0
         self.starting_leg = 1.0
 

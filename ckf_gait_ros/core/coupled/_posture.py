@@ -4,12 +4,17 @@ import math
 
 from ckf_gait_ros.core import _vector as vec
 from ckf_gait_ros.core.coupled import _activity, _leg, _model, _sensor, _skeleton
+from ckf_gait_ros.core.samples import Vec
 
 _SEATED_THIGH_Z = 0.6  # both thighs are over 53° from upright
-_UPRIGHT_THIGH_Z = 0.94
+_UPRIGHT_THIGH_Z = 0.96
 _SETTLED_S = 2.0
 _STAIR_M = 0.1
-_HIP_LEAD_M = 0.0  # ahead of the ankles, as in the standing pose
+_SEAT_THIGH_Z = 0.3
+_LOWEST_THIGH_Z = 0.0
+_SAME_SEAT_M = 0.08
+_PLANTED_S = 0.3
+_SWAY_M_S = 0.15
 _STANCE_KNEE_RAD = 0.17
 _SWING_HIP_RAD = 0.3
 _RESTING_RATE_RAD_S = 0.03
@@ -22,6 +27,7 @@ class Posture:
         self.model, self.skeleton, self.kalman = model, skeleton, skeleton.kalman
         self.seated = False
         self.guided_s = 0.0
+        self._seat_m = -1.0
 
     def measure(self, activity: _activity.Activity) -> None:
         left, right = self.skeleton.left, self.skeleton.right
@@ -36,10 +42,15 @@ class Posture:
         self.seated = upright < _SEATED_THIGH_Z
         if activity.planted_s > 0.0:
             self._share_floor()
-        if self.seated or activity.planted_s > 0.3:
-            self._hold_pelvis(activity)
-        if upright > _UPRIGHT_THIGH_Z and activity.planted_s > 1.0 and activity.pelvis_stir < 0.05:
-            self._balance()
+        if self.seated or activity.planted_s > _PLANTED_S:
+            self._hold_pelvis(activity, upright)
+        if not self.seated:
+            self._seat_m = -1.0
+        if upright < _LOWEST_THIGH_Z:
+            self._stop_at_seat(left)
+            self._stop_at_seat(right)
+        if upright > _UPRIGHT_THIGH_Z and activity.planted_s > _PLANTED_S:
+            self._balance(activity.pelvis_stir)
         if activity.stepping and upright > 0.8:
             if activity.left_still and not activity.right_on_ground:
                 self._bear_weight(left)
@@ -74,31 +85,57 @@ class Posture:
             stddev = self.model.floor + self.model.floor_slope * stride
             self.kalman.measure(-apart[2], stddev, self._share)
 
-    def _hold_pelvis(self, activity: _activity.Activity) -> None:
-        """The hips move no faster than the sensors suggest; even a slow descent turns a shank.
+    def _hold_pelvis(self, activity: _activity.Activity, upright: float) -> None:
+        """The hips move no faster than the sensors suggest.
 
-        On a seat, only rising counts: trunk and feet move while the hips stay.
+        On a seat the trunk and the feet move while the hips stay, so only rising counts. Over
+        planted feet, even the slowest rise or descent turns both shanks.
         """
-        stir = activity.pelvis_heave
-        if not self.seated:
-            stir = activity.pelvis_stir + activity.shank_stir
-        pelvis = self.skeleton.pelvis
-        if activity.rest_s < _SETTLED_S:  # a steady descent reads like rest, but has gathered speed
-            stir += self.model.hold_by_speed * vec.norm(pelvis.joint_velocity())
-        stddev = self.model.hold * (1.0 + (stir / self.model.hold_stir) ** 2)
-        pelvis.hold_joint(self.kalman, stddev, stddev, self._share)
+        pelvis, model = self.skeleton.pelvis, self.model
+        stir = activity.pelvis_heave if self.seated else activity.pelvis_stir
+        if activity.planted_s > _PLANTED_S:
+            stir += model.hold_by_shank * activity.shank_stir
+        # A steady glide reads like rest, so the speed already gathered counts too, unless it
+        # leads down through the height of any seat.
+        velocity = pelvis.joint_velocity()
+        if activity.rest_s < _SETTLED_S and (velocity[2] > 0.0 or upright > _SEAT_THIGH_Z):
+            stir += model.hold_by_speed * vec.norm(velocity)
+        loosening = 1.0 + (stir / model.hold_stir) ** 2
+        pelvis.hold_joint(self.kalman, model.hold * loosening, model.hold * loosening, self._share)
+        if self.seated and activity.planted_s > 0.0:
+            self._hold_seat(activity, loosening)
 
-    def _balance(self) -> None:
-        """In quiet standing the hips are above the ankles."""
+    def _hold_seat(self, activity: _activity.Activity, loosening: float) -> None:
+        """A seat keeps its height, so that an hour on it adds no drift."""
+        height = self._hips_from_feet((0.0, 0.0, 1.0))
+        if activity.rest_s > _SETTLED_S and abs(height - self._seat_m) > _SAME_SEAT_M:
+            self._seat_m = height
+        if abs(height - self._seat_m) <= _SAME_SEAT_M:
+            self.kalman.measure(self._seat_m - height, self.model.seat * loosening, self._share)
+
+    def _stop_at_seat(self, leg: _leg.Leg) -> None:
+        """Hips seldom sink far below the knees."""
+        below = -leg.rise_row()
+        self.kalman.measure(below + _LOWEST_THIGH_Z * leg.length, self.model.low_seat, self._share)
+
+    def _hips_from_feet(self, along: Vec) -> float:
+        """Builds the row of mid-hip's distance from the middle of the ankles, and gives it."""
         pelvis, left, right = self.skeleton.pelvis, self.skeleton.left, self.skeleton.right
-        feet = vec.toward(left.shank.joint_ahead(0.0), right.shank.joint_ahead(0.0), 0.5)
-        forward = vec.unit(vec.cross(vec.y_axis(pelvis.segment), (0.0, 0.0, 1.0)))
         self.kalman.new_row()
-        pelvis.add_joint_position(self.kalman, forward)
-        left.shank.add_joint_position(self.kalman, vec.scale(forward, -0.5))
-        right.shank.add_joint_position(self.kalman, vec.scale(forward, -0.5))
-        lead = vec.dot(vec.sub(pelvis.joint_ahead(0.0), feet), forward)
-        self.kalman.measure(_HIP_LEAD_M - lead, self.model.balance, self._share)
+        pelvis.add_joint_position(self.kalman, along)
+        left.shank.add_joint_position(self.kalman, vec.scale(along, -0.5))
+        right.shank.add_joint_position(self.kalman, vec.scale(along, -0.5))
+        feet = vec.toward(left.shank.joint_ahead(0.0), right.shank.joint_ahead(0.0), 0.5)
+        return vec.dot(vec.sub(pelvis.joint_ahead(0.0), feet), along)
+
+    def _balance(self, stir: float) -> None:
+        """In quiet standing the hips are somewhere between the ankles."""
+        left, right = self.skeleton.left.shank, self.skeleton.right.shank
+        forward = vec.unit(vec.cross(vec.y_axis(self.skeleton.pelvis.segment), (0.0, 0.0, 1.0)))
+        reach = 0.5 * abs(vec.dot(vec.sub(left.joint_ahead(0.0), right.joint_ahead(0.0)), forward))
+        lead = self._hips_from_feet(forward)
+        stddev = self.model.balance * (1.0 + (stir / _SWAY_M_S) ** 2)
+        self.kalman.measure(max(-reach, min(lead, reach)) - lead, stddev, self._share)
 
     def _bear_weight(self, leg: _leg.Leg) -> None:
         """A knee that carries the body alone is nearly straight. Too weak to shape a stride."""

@@ -15,6 +15,7 @@ cdef class Sensor:
     cdef readonly quat segment
     cdef readonly double jolt
 
+    cdef void copy(self, Sensor other)
     cpdef void refresh(self)
     cpdef void predict(self, _kalman.Kalman kalman, double dt, vec3 acc, vec3 gyr)
     cpdef void correct(self, _kalman.Kalman kalman)

@@ -32,6 +32,12 @@ class Sensor:
         self.jolt = 0.0
         self.refresh()
 
+    def copy(self, other: "Sensor") -> None:
+        """Take the state of `other`; `refresh` derives the rest."""
+        self.position, self.velocity = other.position, other.velocity
+        self.orientation, self.gyr, self.gyro_bias = other.orientation, other.gyr, other.gyro_bias
+        self.mounting, self.lever = other.mounting, other.lever
+
     def calibration(self) -> SensorCalibration:
         return SensorCalibration(
             mounting=self.mounting,

@@ -5,7 +5,7 @@ from ckf_gait_ros.core cimport _vector as vec
 from ckf_gait_ros.core._vector cimport quat, vec3
 from ckf_gait_ros.core.coupled cimport _kalman, _leg, _sensor
 
-cdef double _TICK_S, _UNSEEN_FLEXION, _UNSEEN_ADDUCTION, _UNSEEN_ROTATION
+cdef double _TICK_S, _UNSEEN_FLEXION, _UNSEEN_ADDUCTION, _UNSEEN_ROTATION, _UNSEEN_SEATED
 
 cdef class Skeleton:
     cdef readonly _kalman.Kalman kalman
@@ -18,7 +18,6 @@ cdef class Skeleton:
     cdef void anchor(self)
     cdef void _anchor(self, _sensor.Sensor sensor)
     cdef void angle_row(self, int angle)
+    cdef double stated_stddev(self, int angle, double variance)
     cpdef tuple read(self, double ahead_s)
     cdef tuple _read_leg(self, _leg.Leg leg, quat pelvis, vec3 middle, double ahead_s)
-
-cpdef double stated_stddev(int angle, double variance)

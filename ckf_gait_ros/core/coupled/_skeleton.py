@@ -14,6 +14,7 @@ _TICK_S = 0.002  # the rates are differences over this
 
 # What the filter cannot see (skin motion, the knee's true axis), in rad: added to its own figure.
 _UNSEEN_FLEXION, _UNSEEN_ADDUCTION, _UNSEEN_ROTATION = 0.03, 0.05, 0.17
+_UNSEEN_SEATED = 0.05  # more with a level thigh, whose height nothing checks
 
 
 class Skeleton:
@@ -81,8 +82,19 @@ class Skeleton:
         stddevs = []
         for angle in range(8):
             self.angle_row(angle)
-            stddevs.append(stated_stddev(angle, self.kalman.row_variance()))
+            stddevs.append(self.stated_stddev(angle, self.kalman.row_variance()))
         return tuple(stddevs)
+
+    def stated_stddev(self, angle: int, variance: float) -> float:
+        """What to publish for one of the `ANGLES`, given the filter's variance."""
+        if angle % 4 == 1:
+            unseen = _UNSEEN_ADDUCTION
+        elif angle % 4 == 2:
+            unseen = _UNSEEN_ROTATION
+        else:
+            thigh = self.left.thigh if angle < 4 else self.right.thigh
+            unseen = _UNSEEN_FLEXION + _UNSEEN_SEATED * min(1.0 - vec.unit(thigh)[2], 1.0)
+        return math.sqrt(abs(variance) + unseen * unseen)
 
     def read(self, ahead_s: float) -> tuple:
         """The angles, their rates and the `Pose`, carried `ahead_s` forward."""
@@ -90,7 +102,7 @@ class Skeleton:
         middle = self.pelvis.joint_ahead(ahead_s)
         left = self._read_leg(self.left, pelvis, middle, ahead_s)
         right = self._read_leg(self.right, pelvis, middle, ahead_s)
-        pose = Pose((middle,) + left[2] + right[2], (pelvis,) + left[3] + right[3])  # noqa: RUF005
+        pose = Pose((middle,) + left[2] + right[2], (pelvis,) + left[3] + right[3])
         return left[0] + right[0], left[1] + right[1], pose
 
     def _read_leg(self, leg: _leg.Leg, pelvis: Quat, middle: Vec, ahead_s: float) -> tuple:
@@ -112,13 +124,3 @@ class Skeleton:
         knee = vec.add_scaled(hip, vec.z_axis(thigh), -leg.length)
         ankle = vec.add_scaled(knee, vec.z_axis(shank), -leg.shank.length)
         return now, rates, (hip, knee, ankle), (thigh, shank)
-
-
-def stated_stddev(angle: int, variance: float) -> float:
-    """The standard deviation to publish for one of the `ANGLES`, given the filter's variance."""
-    unseen = _UNSEEN_FLEXION
-    if angle % 4 == 1:
-        unseen = _UNSEEN_ADDUCTION
-    elif angle % 4 == 2:
-        unseen = _UNSEEN_ROTATION
-    return math.sqrt(abs(variance) + unseen * unseen)

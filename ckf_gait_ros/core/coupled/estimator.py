@@ -21,7 +21,7 @@ _STANDING_TOLERANCE_RAD = math.radians(7.0)
 _SEATED_PELVIS_RAD = math.radians(-4.0)
 _SEATED_SHANK_RAD = math.radians(20.0)
 _SNAPSHOT_EVERY_S = 2.0
-_REFINED_AFTER_S = 6.0
+_REFINED_AFTER_S = 4.0
 
 
 class CoupledEstimator:
@@ -37,6 +37,7 @@ class CoupledEstimator:
         self._rival: Candidate | None = None
         self._status = Status.STARTING
         self._snapshot = calibration
+        self._stepped_s = self._misfit_s = 0.0
         self._walked_s, self._snapshot_due_s = 0.0, _SNAPSHOT_EVERY_S
 
     def update(self, frame: ImuFrame, contacts: FootContacts) -> Estimate:
@@ -50,6 +51,9 @@ class CoupledEstimator:
         if leader is None or not math.isfinite(leader.filter.misfit):
             self._leader = None
             return self._not_valid(frame, "")
+        if activity.stepping:
+            self._stepped_s += activity.dt
+            self._misfit_s += activity.dt * leader.filter.misfit
         angles, rates, pose = leader.skeleton.read(self._model.delay_s)
         stddevs = leader.skeleton.stddevs()
         pose = self._odometry.place(pose)
@@ -62,6 +66,18 @@ class CoupledEstimator:
         if activity.stepping:
             self._refine(leader)
         return Estimate(frame.stamp_ns, Status.TRACKING, "", angles, rates, stddevs, pose)
+
+    def _walking_misfit(self) -> float:
+        """The mean misfit over all the steps so far; infinite before there are any."""
+        return self._misfit_s / self._stepped_s if self._stepped_s > 0.3 else math.inf
+
+    def _latest_calibration(self) -> Calibration:
+        """`calibration`, without waiting to see that tracking goes on."""
+        if self._leader is None or self._status is not Status.TRACKING:
+            return self.calibration
+        return replace(
+            self._leader.refined_calibration(), refined=self._walked_s >= _REFINED_AFTER_S
+        )
 
     def _not_valid(self, frame: ImuFrame, doubt: str) -> Estimate:
         self._snapshot = self.calibration  # the newer one may hold the error

@@ -10,7 +10,7 @@ class CoupledParameters:
     """Measurement deviations are for one sample at 100 Hz; the filter scales them to the rate."""
 
     velocity_noise_m_s: float = parameter(
-        0.015, "How far a quiet sensor's velocity drifts in one second", "m/s", (0.001, 1.0)
+        0.012, "How far a quiet sensor's velocity drifts in one second", "m/s", (0.001, 1.0)
     )
     angle_noise_rad: float = parameter(
         0.0015, "How far a quiet sensor's orientation drifts in one second", "rad", (1e-5, 0.1)
@@ -37,7 +37,7 @@ class CoupledParameters:
         (0.0, 0.05),
     )
     max_stddev_rad: float = parameter(
-        0.17, "Not valid while a flexion angle is less certain than this", "rad", (0.02, 1.0)
+        0.2, "Not valid while a flexion angle is less certain than this", "rad", (0.02, 1.0)
     )
     trust_standing_start: bool = parameter(
         True,

@@ -1,5 +1,6 @@
 """A rough calibration from all the walking and standing in a recording."""
 
+from collections import deque
 from collections.abc import Iterable
 
 import numpy as np
@@ -14,25 +15,28 @@ from ckf_gait_ros.core.samples import ImuFrame
 
 _SPAN_S = 6.0
 _HOP_S = 2.0
+_LEAD_IN_HOPS = 8
 _MIN_STEPS = 3
 _ENOUGH_ROWS = 4000  # about 80 s of walking
 
 
-def survey(frames: Iterable[ImuFrame], body: Body) -> tuple[Calibration, int]:
-    """The calibration, and how many frames were read for it. It stops once it has seen enough."""
+def survey(frames: Iterable[ImuFrame], body: Body) -> tuple[Calibration, slice]:
+    """The calibration, and which frames hold its walking. It stops once it has seen enough."""
     walks: list[Motion] = []
     rests: list[Rest] = []
     log, epoch, due_s, taken_s, levels_used = MotionLog(_SPAN_S), None, _HOP_S, -1.0, 0
-    count, fault = 0, ""
+    count, fault, first = 0, "", 0
+    lately: deque[int] = deque([0], maxlen=_LEAD_IN_HOPS)
 
     def collect() -> None:
-        nonlocal taken_s
+        nonlocal taken_s, first
         motion = log.recent()
         axes = walking_axes(motion) if len(motion.time_s) > 50 else None
         if axes is not None and axes.steps >= _MIN_STEPS:
             walk = motion.rows(axes.span)
             walk = walk.rows(walk.time_s > taken_s)
             if len(walk.time_s):
+                first = first if walks else lately[0]
                 walks.append(walk._replace(level=walk.level + levels_used))
                 taken_s = walk.time_s[-1]
 
@@ -52,6 +56,7 @@ def survey(frames: Iterable[ImuFrame], body: Body) -> tuple[Calibration, int]:
         log.add(frame)
         if log.time_s >= due_s:
             due_s += _HOP_S
+            lately.append(count)
             collect()
             if sum(len(walk.time_s) for walk in walks) >= _ENOUGH_ROWS:
                 break
@@ -67,4 +72,6 @@ def survey(frames: Iterable[ImuFrame], body: Body) -> tuple[Calibration, int]:
             f"cannot calibrate: {cause}. It needs at least {_MIN_STEPS} steps forwards; "
             "or pass a calibration saved with the sensors in the same places"
         )
-    return first_guess(body, axes, standing_rest(rests, axes, set(walking.level.tolist()))), count
+    return first_guess(body, axes, standing_rest(rests, axes, set(walking.level.tolist()))), slice(
+        first, count
+    )

@@ -1,0 +1,56 @@
+"""Trying a rough calibration in the coupled filter, beside its mirror image."""
+
+from dataclasses import replace
+from enum import Enum
+
+from ckf_gait_ros.core import _vector as vec
+from ckf_gait_ros.core.calibration import Calibration
+from ckf_gait_ros.core.config import Config
+from ckf_gait_ros.core.coupled.estimator import CoupledEstimator
+from ckf_gait_ros.core.samples import FootContacts, ImuFrame
+
+_MAX_MISFIT = 2.0
+_CLEARLY_WORSE = 1.6
+
+
+class Verdict(Enum):
+    """The value says what is wrong."""
+
+    FITS = ""
+    MISFITS = "the steps did not fit a pair of legs; check the height and the straps"
+    SWAPPED = (
+        "the left and right sensors seem swapped; exchange their topics or files, "
+        "unless all three accelerometers have their sign inverted"
+    )
+
+
+class Audition:
+    """With the shanks swapped, the body's sway suggests a pelvis that faces backwards.
+
+    So the mirror image exchanges the legs and turns the pelvis round. Only one of the two also
+    explains how the pelvis speeds up and slows down.
+    """
+
+    def __init__(self, config: Config, calibration: Calibration) -> None:
+        pelvis, left, right = calibration.sensors
+        turned = replace(pelvis, mounting=vec.multiply(pelvis.mounting, (0.0, 0.0, 0.0, 1.0)))
+        self.estimator = CoupledEstimator(config, calibration)
+        self._mirror = CoupledEstimator(config, replace(calibration, sensors=(turned, right, left)))
+
+    def update(self, frame: ImuFrame, contacts: FootContacts) -> None:
+        self.estimator.update(frame, contacts)
+        pelvis, left, right = frame.samples
+        self._mirror.update(
+            ImuFrame(frame.stamp_ns, (pelvis, right, left)),
+            FootContacts(frame.stamp_ns, contacts.on_ground[::-1], contacts.still[::-1]),
+        )
+
+    @property
+    def walked_s(self) -> float:
+        return self.estimator._stepped_s
+
+    def verdict(self) -> Verdict:
+        own, mirror = self.estimator._walking_misfit(), self._mirror._walking_misfit()
+        if mirror < _MAX_MISFIT and own > _CLEARLY_WORSE * mirror:
+            return Verdict.SWAPPED
+        return Verdict.FITS if own < _MAX_MISFIT and own <= mirror else Verdict.MISFITS
