@@ -11,6 +11,7 @@ from paper_support import changed, estimated, knee_rmse_deg, simulated, valid
 from ckf_gait_ros.core import _vector as vec
 from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.paper.estimator import PaperEstimator
+from ckf_gait_ros.core.paper.variance_detector import VarianceDetector
 from ckf_gait_ros.core.samples import FootContacts
 from ckf_gait_ros.sim.activities import Sit, SitDown, Squat, Stairs, Stand, StandUp, Walk
 
@@ -99,12 +100,11 @@ def test_a_valid_pose_is_possible_whatever_comes_in(row, count, sensor, field, v
 
 def test_the_filter_starts_again_after_its_state_is_ruined():
     walk = simulated()
-    frames = list(walk.frames())
-    detected = [FootContacts(0, feet, feet) for feet in map(tuple, walk.on_ground.tolist())]
+    detector = VarianceDetector(Config().paper)
     estimator = PaperEstimator(Config(), walk.calibration)
-    for row, (frame, contacts) in enumerate(zip(frames, detected, strict=True)):
+    for row, frame in enumerate(walk.frames()):
         if row == 200:
             estimator.filter.step(0.01, np.full((3, 3), np.nan), np.eye(4)[:3], (False, False))
-        estimate = estimator.update(frame, contacts)
+        estimate = estimator.update(frame, detector.update(frame)[0])
         assert not (estimate.valid and 200 <= row < 250)
     assert estimate.valid

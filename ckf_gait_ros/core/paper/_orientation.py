@@ -8,6 +8,7 @@ from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.core.samples import GRAVITY_M_S2, ImuSample, Quat, Vec
 
 _COAST_S = 0.25  # the gyroscope alone bridges this long a gap in the driver's orientation
+_REST_S, _REST_RATE_RAD_S = 0.3, 0.2
 _GREATEST_BIAS_DEG_S = 10.0  # VQF stops at 2, which untrimmed gyroscopes exceed
 _UP = (0.0, 0.0, 1.0)
 
@@ -26,10 +27,11 @@ class SensorOrientation:
         self._heading: Quat = (1.0, 0.0, 0.0, 0.0)  # from the source's world to ours
         self._from_driver = False
         self._missing_s = 0.0
+        self._has_moved = False
         self._last_gyr: Vec = (0.0, 0.0, 0.0)
         self._vqf: _Vqf | None = None
         self.tilt_age_s = 0.0
-        """For how long gravity has been averaged; infinite once the driver has given the tilt."""
+        """For how long gravity has been averaged; infinite once the tilt is known."""
 
     def update(self, sample: ImuSample, dt_s: float) -> Quat:
         # The mean rate over the step, less the bias.
@@ -51,6 +53,8 @@ class SensorOrientation:
                 self._quat = _coasted(self._quat, rate, dt_s)
                 return self._quat
             self._from_driver = changed = False
+            if self._is_known_from_rest(rate):
+                self.tilt_age_s, self._vqf = math.inf, None
             if self._vqf is None or not self._vqf.suits(dt_s):
                 self._vqf, changed = self._new_vqf(self._quat, dt_s), True
             source = self._vqf.update(rate, sample.acc, dt_s)
@@ -59,6 +63,13 @@ class SensorOrientation:
             self._heading = about_vertical(2.0 * math.atan2(z, w))
         self._quat = vec.multiply(self._heading, source)
         return self._quat
+
+    def _is_known_from_rest(self, rate: Vec) -> bool:
+        """A start at rest gives the tilt. VQF would go on averaging, through the first steps."""
+        if self._has_moved or self.tilt_age_s == math.inf:
+            return False
+        self._has_moved = vec.norm(rate) > _REST_RATE_RAD_S
+        return not self._has_moved and self.tilt_age_s >= _REST_S
 
     def _new_vqf(self, quat: Quat, dt_s: float) -> "_Vqf":
         if self.tilt_age_s >= self._tilt_time_s:
