@@ -109,6 +109,11 @@ def _write(job: Job, folder: Path, frames: Frames, body: Body) -> None:
                 writer.add(output)
             if not any_valid:
                 any_valid, reason = output.estimate.valid, output.estimate.reason
+    if not any_valid and job.mode == "offline":
+        raise GaitError(
+            f"{job.path} gives no valid frame, as happens with no walking; the last status was "
+            f"{reason!r}. --mode live writes every frame's status"
+        )
     if not any_valid:
         frames.notify(f"no frame is valid; at the end the reason was: {reason}")
     if motion is not None and len(motion.paths) != 1:

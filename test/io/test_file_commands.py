@@ -243,6 +243,8 @@ def test_the_xsens_export_and_each_bag_give_the_angles_of_the_plain_recording(ru
         ("xsens_no_gyro", ["--pelvis", "2279", "--left", "21ED", "--right", "227D"], ""),
         ("xsens_walk", [], "give --pelvis NAME --left NAME --right NAME; found S02"),
         ("xsens_variants", [], "only two sensors"),
+        ("x_imu3", [], ""),
+        ("movella_dot", [], "no walking"),
         ("apdm", [], "too short"),
         (
             "apdm/pendulum.csv",
@@ -259,4 +261,5 @@ def test_the_other_exports_give_results_or_the_reason(run, tmp_path, name, flags
         angles = angles_in(tmp_path)
         knees = angles[angles[:, 1] == 1][:, [5, 9]]
         assert len(knees) > 0.8 * len(angles)
-        assert ((np.percentile(knees, 99, axis=0) > 50) & (knees.max(axis=0) < 90)).all()
+        most = 150 if name == "x_imu3" else 90  # that wearer also lifts each knee high
+        assert ((np.percentile(knees, 99, axis=0) > 50) & (knees.max(axis=0) < most)).all()
