@@ -13,7 +13,7 @@ def ros(tmp_path):
 
 def checked(ros, streams, *words):
     """Run the command while these streams play, and give its exit code and output."""
-    check = ros.command("check", "--duration", 2, *words)
+    check = ros.command("check", *words)
     player = Player(ros.node, lambda s: check.poll() is None and ros.spin_for(s), best_effort=True)
     ros.wait_for(lambda: "listening" in check.log and len(player.unheard()) < 3, "the command")
     player.play(iter(faults.arrivals(streams, timed=False)), rate=1.0, restamp=True)
@@ -25,7 +25,7 @@ def test_live_topics_and_a_running_node_are_described(ros):
     ros.start("gait_node")
     ros.report("gait_node: queue")
     streams = faults.on([1], faults.scaled(acc=faults.IN_G), faults.feed(end_s=10.0))
-    code, text = checked(ros, streams)
+    code, text = checked(ros, streams, "--duration", 4)
     assert code == 0, text
     assert text.count("at 100.0 Hz") == text.count("ms after its stamp") == 3
     assert "left_shank: its acceleration is in g" in text
@@ -33,6 +33,6 @@ def test_live_topics_and_a_running_node_are_described(ros):
 
 
 def test_a_misnamed_topic_is_named_with_those_that_exist(ros):
-    code, text = checked(ros, faults.feed(end_s=10.0), "--left", "/imu/left")
+    code, text = checked(ros, faults.feed(end_s=10.0), "--duration", 1, "--left", "/imu/left")
     assert code == 1
     assert "nothing publishes Imu on /imu/left; the Imu topics that exist are /imu/left_" in text

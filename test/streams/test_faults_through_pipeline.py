@@ -33,8 +33,11 @@ def optical():
 def track(streams, shift_ns=0):
     """The times, the validity and both knees' errors in degrees, from 2 s before the walk."""
     pipeline = Pipeline(CONFIG, calibration())
-    pushes = [push for push in arrivals(streams) if seconds(push[2]) > 9.0]
-    estimates = [output.estimate for push in pushes for output in pipeline.push(*push)]
+    pushes = arrivals(streams)
+    standing = sum(seconds(received_ns) < 9.0 for _, _, received_ns in pushes)
+    for push in pushes[:standing]:
+        pipeline.synchronizer.push(*push)
+    estimates = [output.estimate for push in pushes[standing:] for output in pipeline.push(*push)]
     stamps = np.array([estimate.stamp_ns for estimate in estimates])
     times = seconds(np.where(abs(stamps - faults.START) > YEAR, stamps - shift_ns, stamps))
     knees = np.degrees([[e.angles[ANGLES.index(name)] for name in KNEES] for e in estimates])

@@ -100,6 +100,14 @@ def test_health_gives_rate_loss_and_skew():
     assert [h.skew_s for h in (pelvis, left, right)] == pytest.approx([0, 0, -0.04], abs=0.001)
 
 
+@pytest.mark.parametrize("share", [0.0, 1e-4])
+def test_skew_far_below_the_jitter_of_arrival_is_told_from_none(share):
+    jittery = on(ALL, faults.delayed_in_order(3 * MS), feed("stroke_01"))
+    frames, notices, _ = synchronize(arrivals(on([1], faults.skewed(share), jittery)))
+    assert len(notices) == (share > 0.0)
+    assert faults.rate_error(frames[-1000:], jittery, 1) <= (0.015 if share else 0.0)
+
+
 def test_a_rate_that_changes_is_followed():
     def halved_later(stream, _):
         return stream[:1200] + stream[1200::2]

@@ -101,7 +101,7 @@ class Clocks:
         if earlier is not None and self._earlier is not None:
             changes = [lags[index] - earlier[index] for index in _ALL]
             if self._confirmed:
-                self._follow_skew(lags, changes)
+                self._follow_skew(lags)
             elif max(map(abs, changes)) <= _STEADY_NS:
                 self._settle([min(pair) for pair in zip(lags, earlier, strict=True)])
             elif min(map(abs, changes)) > _STEADY_NS:
@@ -139,7 +139,7 @@ class Clocks:
         self._confirmed = self.agreed
         self._baseline = list(own_lags)
         self._offsets = [stream.offset_ns for stream in self._streams]
-        self._drifts, self._skewed_blocks = [0] * 3, [0] * 3
+        self._totals, self._drifts, self._skewed_blocks = [0] * 3, [0] * 3, [0] * 3
         self._changes = [deque([0], maxlen=5) for _ in _ALL]
         self._measure(own_lags)
         self._first_late_ns = [-self.skews_ns[i] - self._offsets[i] for i in _ALL]
@@ -202,15 +202,15 @@ class Clocks:
         common = median_low(self._corrected(own_lags))
         self.skews_ns = [common - lag for lag in own_lags]
 
-    def _follow_skew(self, lags: Sequence[int], changes: Sequence[int]) -> None:
+    def _follow_skew(self, lags: Sequence[int]) -> None:
         self._measure(lags)
         if self._trusting:
             return
         totals = [lags[index] - self._baseline[index] for index in _ALL]
         common_total = 0 if self._on_arrival_time else median_low(totals)
-        common_change = 0 if self._on_arrival_time else median_low(changes)
         for index, stream in enumerate(self._streams):
-            total, change = totals[index] - common_total, changes[index] - common_change
+            total = totals[index] - common_total
+            change, self._totals[index] = total - self._totals[index], total
             if stream.shifted and total - self._drifts[index] < -_EARLY_NS:
                 # It now arrives sooner than its offset allows: that was latency.
                 self.doubt()
