@@ -125,6 +125,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="3 minutes of input for the hour")
     parser.add_argument("--only", choices=parts, nargs="+", default=parts)
+    parser.add_argument("--layout", choices=LAYOUTS, nargs="+", default=list(LAYOUTS))
     args = parser.parse_args()
     with open_rig() as rig:
         parameters = rig.calibration()
@@ -140,18 +141,22 @@ def main():
                     "Longest delay, ms",
                     "MB after each sixth",
                 ),
-                [long_run(rig, layout, parameters, simulation) for layout in LAYOUTS],
+                [long_run(rig, layout, parameters, simulation) for layout in args.layout],
             )
         if "overload" in args.only:
             header = "Overloaded", "Frames answered", "Messages dropped", "Says so"
             header += "Longest delay in each third, ms", "Oldest valid, ms"
             header += "Longest silence, ms", "Valid again after, s"
             seconds = 6.0 if args.quick else 20.0
-            print_table(header, [overload(rig, each, parameters, seconds) for each in LAYOUTS])
+            print_table(header, [overload(rig, each, parameters, seconds) for each in args.layout])
         if "restart" in args.only:
             print_table(
                 ("Killed", "Meanwhile", "Restart to valid, s", "Knee RMSE afterwards, °"),
-                [restart(rig, key, name, parameters) for key in LAYOUTS for name in LAYOUTS[key]],
+                [
+                    restart(rig, key, name, parameters)
+                    for key in args.layout
+                    for name in LAYOUTS[key]
+                ],
             )
 
 

@@ -1,7 +1,8 @@
 """Collects what the nodes publish, as the outputs that the pipeline would have given."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import Any
 
 from geometry_msgs.msg import Transform
 from rclpy.node import Node
@@ -28,7 +29,7 @@ class Recorder:
         self._poses: dict[int, Pose] = {}
         self._events: dict[int, list[ContactEvent]] = defaultdict(list)
         self._strides: dict[int, list[Stride]] = defaultdict(list)
-        inputs = (
+        inputs: tuple[tuple[type, str, Callable[[Any], None]], ...] = (
             (msg.ImuFrame, topics.IMU_FRAME, self._on_frame),
             (msg.FootContacts, topics.FOOT_CONTACTS, self._on_contacts),
             (msg.ContactEvent, topics.CONTACT_EVENTS, self._on_event),

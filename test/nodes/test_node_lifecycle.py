@@ -1,8 +1,10 @@
 """Starting with good and bad parameters, and stopping."""
 
+import contextlib
 import importlib.util
 import signal
 import time
+from pathlib import Path
 
 import pytest
 from rcl_interfaces.srv import DescribeParameters, GetParameters, SetParameters
@@ -83,11 +85,21 @@ def test_a_signal_ends_it_cleanly_with_a_last_word(ros, layout, events, signals)
     assert not any(each.valid for each in angles)
 
 
+def running_in_group(group):
+    found = []
+    for path in Path("/proc").glob("[0-9]*/stat"):
+        with contextlib.suppress(OSError):
+            state, _, its_group = path.read_text().rpartition(")")[2].split()[:3]
+            found += [path] * (int(its_group) == group and state != "Z")
+    return found
+
+
 def test_three_processes_end_when_their_parent_is_killed(ros):
     run = ros.command("run", "--layout", "separate")
     ros.wait_for(lambda: set(LAYOUTS["separate"]) <= set(ros.node.get_node_names()), "the nodes")
+    assert len(running_in_group(run.pid)) == 4
     run.kill()
-    ros.wait_for(lambda: ros.node.get_node_names() == ["test"], "the nodes' end")
+    ros.wait_for(lambda: not running_in_group(run.pid), "the nodes' end")
     assert "Error" not in run.log
 
 

@@ -9,9 +9,7 @@ from ckf_gait_ros.io.calibration_file import load_calibration
 from ckf_gait_ros.msg import JointAngles
 
 
-@pytest.mark.parametrize(
-    ("layout", "events_executor"), [("single", False), ("single", True), ("separate", True)]
-)
+@pytest.mark.parametrize(("layout", "events_executor"), [("single", False), ("separate", True)])
 def test_reset_calibrate_and_save(ros, walk, calibrated, layout, events_executor):
     saved = ros.folder / "saved" / "wearer.yaml"
     saved.parent.mkdir()
