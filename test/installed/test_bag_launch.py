@@ -15,8 +15,6 @@ from ckf_gait_ros.sim.activities import Stand, Walk
 from ckf_gait_ros.sim.recording import write_recording
 from ckf_gait_ros.sim.wearer import simulate
 
-pytest.importorskip("rosbags", reason="rosbags writes the test's bag: pip install rosbags")
-
 PLAYERS = ["ckf-gait", "rosbag2"] if importlib.util.find_spec("ros2bag") else ["ckf-gait"]
 
 
@@ -53,3 +51,9 @@ class TestEnded(unittest.TestCase):
     def test_the_node_ended_cleanly(self, bench, proc_info):
         bench.close()
         asserts.assertExitCodes(proc_info, process="gait_node")
+
+
+# Not importorskip: launch_testing's collector would let that skip every other module too.
+if importlib.util.find_spec("rosbags") is None:
+    pytestmark = pytest.mark.skip(reason="rosbags writes the test's bag: pip install rosbags")
+    del generate_test_description
