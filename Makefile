@@ -9,6 +9,8 @@ unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE
 ifneq ($(AMENT_PREFIX_PATH)$(_ROS_WHEELS_BOOTSTRAP_COMPLETE),)
 unexport LD_LIBRARY_PATH
 endif
+# pip leaves the bytecode to the first import, which is quicker only if that may write it.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: help demo test lint config setup clean
 
