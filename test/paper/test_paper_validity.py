@@ -58,7 +58,7 @@ def test_a_foot_without_contacts_is_named():
 
 def test_an_orientation_that_disagrees_with_gravity_is_named():
     walk = simulated(Stand(4.0))
-    forward = vec.rotate(walk.quat[0, 1].tolist(), vec.x_axis(walk.calibration.sensors[1].mounting))
+    forward = vec.rotate(tuple(walk.quat[0, 1]), vec.x_axis(walk.calibration.sensors[1].mounting))
     tilt = vec.from_rotation_vector(vec.scale(forward, 0.4))
 
     def tilted(sensor, sample):

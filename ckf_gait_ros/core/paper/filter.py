@@ -74,11 +74,15 @@ class PaperFilter:
         `accelerations` is u, in the world and without gravity, in m/s². `orientations` are of the
         pelvis and both shanks, segment to world. `contacts` is (left, right).
         """
-        pelvis_acc, left_acc, right_acc = accelerations
-        self._pelvis, self._left_shank, self._right_shank = orientations
+        # Item by item, since Cython 0.29 makes a C tuple of a tuple but not of an array.
+        (ax, ay, az), (bx, by, bz), (cx, cy, cz) = accelerations
+        p, left, right = orientations
+        self._pelvis = (p[0], p[1], p[2], p[3])
+        self._left_shank = (left[0], left[1], left[2], left[3])
+        self._right_shank = (right[0], right[1], right[2], right[3])
         left_contact, right_contact = contacts
 
-        self._predict(dt_s, pelvis_acc, left_acc, right_acc)
+        self._predict(dt_s, (ax, ay, az), (bx, by, bz), (cx, cy, cz))
         self._measure_pelvis_between_ankles()
         self._measure_pelvis_height()
         if left_contact:
