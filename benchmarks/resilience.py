@@ -1,9 +1,10 @@
 """The nodes through an hour of input, through overload, and when each is killed and restarted.
 
-The input is simulated. Linux only; about eight minutes.
+The input is simulated. Linux only; several minutes for each hour, and two for the rest.
 """
 
 import argparse
+import contextlib
 import itertools
 import os
 import subprocess
@@ -56,6 +57,14 @@ def long_run(rig, layout, parameters, simulation):
     )
 
 
+def schedule(node, cores, niceness):
+    for process in node.processes.values():
+        for thread in Path(f"/proc/{process.pid}/task").iterdir():
+            os.sched_setaffinity(int(thread.name), cores)
+            with contextlib.suppress(PermissionError):  # only root may raise a priority again
+                os.setpriority(os.PRIO_PROCESS, int(thread.name), niceness)
+
+
 def overload(rig, layout, parameters, seconds):
     """At 500 Hz, the nodes share one core at low priority with a process that never sleeps."""
     frames = list(walk(seconds + 10.0, rate_hz=500.0).frames())
@@ -63,16 +72,14 @@ def overload(rig, layout, parameters, seconds):
     core = {max(os.sched_getaffinity(0))}
     with Subject(rig, LAYOUTS[layout], parameters) as node:
         stream([node], frames[:begins])
-        for process in node.processes.values():
-            for thread in Path(f"/proc/{process.pid}/task").iterdir():
-                os.sched_setaffinity(int(thread.name), core)
-                os.setpriority(os.PRIO_PROCESS, int(thread.name), 10)
+        schedule(node, core, 10)
         begun_s = time.monotonic()
         hog = subprocess.Popen([sys.executable, "-c", "while True: pass"])
         rig.children.append(hog)
         os.sched_setaffinity(hog.pid, core)
         stream([node], frames[begins:ends])
         end([hog])
+        schedule(node, os.sched_getaffinity(0), 0)
         relieved_s = time.monotonic()
         stream([node], frames[ends:])
         answers = node.answers()
