@@ -1,5 +1,6 @@
 """The last stage: frames and contacts in, the estimate out, from calibration to recovery."""
 
+import math
 from dataclasses import replace
 
 from ckf_gait_ros.core._odometry import Odometry
@@ -14,6 +15,8 @@ from ckf_gait_ros.core.gait.phase import GaitPhase
 from ckf_gait_ros.core.gait.strides import StrideMeter
 from ckf_gait_ros.core.samples import FootContacts, ImuFrame
 
+_SEATED_KNEE_RAD = math.radians(70.0)
+_NO_PHASE = math.nan, math.nan
 _NO_STANDING_NOTICE = (
     "no standing pose was seen, so zero is inferred from walking and the angles may be offset"
 )
@@ -68,9 +71,12 @@ class Tracker:
         if self._estimator is None:
             estimate = self._enrol(frame, contacts)
         else:
-            estimate = self._watched(frame, self._estimator.update(frame, contacts))
+            estimate = self._watched(frame, contacts, self._estimator.update(frame, contacts))
         pose = estimate.pose and self._odometry.place(estimate.pose)
-        estimate = Estimate(*estimate[:6], pose, self._phase.update(frame, contacts))
+        phase = self._phase.update(frame, contacts)
+        if min(estimate.angles[3], estimate.angles[7]) > _SEATED_KNEE_RAD:
+            phase = _NO_PHASE  # feet that move under a seat are not walking
+        estimate = Estimate(*estimate[:6], pose, phase)
         return estimate, self._strides.update(estimate, contacts)
 
     def _start(self, epoch: int) -> None:
@@ -79,11 +85,11 @@ class Tracker:
         self._phase, self._strides = GaitPhase(), StrideMeter()
         self._enrolment = Enrolment(self._config, self.body)
         if self._calibration:
-            self._run(make_estimator(self._config, self._calibration))
+            self._run(make_estimator(self._config, self._calibration), self._calibration)
 
-    def _run(self, estimator: Estimator) -> None:
+    def _run(self, estimator: Estimator, calibration: Calibration) -> None:
         self._estimator = estimator
-        self._watch = PlacementWatch(self.body)
+        self._watch = PlacementWatch(calibration)
         self._odometry.rejoin()
 
     def _adopt(self, calibration: Calibration) -> None:
@@ -95,7 +101,7 @@ class Tracker:
         enrolment = self._enrolment
         if result := enrolment.update(frame, contacts):
             self._adopt(result.calibration)
-            self._run(result.estimator)
+            self._run(result.estimator, result.calibration)
         if enrolment.fault and enrolment.fault != self._placement_fault:
             self._report(enrolment.fault)
         if self._placement_fault:
@@ -103,9 +109,9 @@ class Tracker:
             return Estimate(frame.stamp_ns, Status.SENSOR_FAULT, reason)
         return Estimate(frame.stamp_ns, Status.CALIBRATING, enrolment.awaited)
 
-    def _watched(self, frame: ImuFrame, estimate: Estimate) -> Estimate:
+    def _watched(self, frame: ImuFrame, contacts: FootContacts, estimate: Estimate) -> Estimate:
         """The estimate, unless walking shows that a sensor has moved."""
-        fault = self._watch.update(frame, estimate, self.calibration)
+        fault = self._watch.update(frame, contacts, estimate)
         if not fault:
             return estimate
         if self._watch.certain:

@@ -10,7 +10,7 @@ from ckf_gait_ros.core.coupled.estimator import CoupledEstimator
 from ckf_gait_ros.core.samples import FootContacts, ImuFrame
 
 _MAX_MISFIT = 2.0
-_CLEARLY_WORSE = 1.6
+_CLEARLY_WORSE = 1.5
 
 
 class Verdict(Enum):
@@ -34,11 +34,12 @@ class Audition:
     def __init__(self, config: Config, calibration: Calibration) -> None:
         pelvis, left, right = calibration.sensors
         turned = replace(pelvis, mounting=vec.multiply(pelvis.mounting, (0.0, 0.0, 0.0, 1.0)))
+        self._tracking = False
         self.estimator = CoupledEstimator(config, calibration)
         self._mirror = CoupledEstimator(config, replace(calibration, sensors=(turned, right, left)))
 
     def update(self, frame: ImuFrame, contacts: FootContacts) -> None:
-        self.estimator.update(frame, contacts)
+        self._tracking = self.estimator.update(frame, contacts).valid
         pelvis, left, right = frame.samples
         self._mirror.update(
             ImuFrame(frame.stamp_ns, (pelvis, right, left)),
@@ -53,4 +54,5 @@ class Audition:
         own, mirror = self.estimator._walking_misfit(), self._mirror._walking_misfit()
         if mirror < _MAX_MISFIT and own > _CLEARLY_WORSE * mirror:
             return Verdict.SWAPPED
-        return Verdict.FITS if own < _MAX_MISFIT and own <= mirror else Verdict.MISFITS
+        fits = self._tracking and own < _MAX_MISFIT and mirror > _CLEARLY_WORSE * own
+        return Verdict.FITS if fits else Verdict.MISFITS

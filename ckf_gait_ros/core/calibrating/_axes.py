@@ -28,8 +28,7 @@ class Axes(NamedTuple):
 
 def walking_axes(motion: Motion) -> Axes | None:
     """The axes, or None if the shanks do not swing in a plane. It takes walking to be forwards."""
-    up, rate = motion.up[:, 1:], motion.rate[:, 1:]
-    level_rate = rate - np.einsum("rsi,rsi->rs", rate, up)[..., None] * up  # without turning round
+    level_rate = motion.level_rate()[:, 1:]
     spread, directions = np.linalg.eigh(
         level_rate.transpose(1, 2, 0) @ level_rate.transpose(1, 0, 2)
     )

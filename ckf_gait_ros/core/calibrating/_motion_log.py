@@ -42,6 +42,10 @@ class Motion(NamedTuple):
     pelvis_climb: Array
     """(rows,), m/s upwards, high-passed"""
 
+    def level_rate(self) -> Array:
+        """`rate` without the part that turns the wearer round."""
+        return self.rate - np.einsum("rsi,rsi->rs", self.rate, self.up)[..., None] * self.up
+
     def rows(self, which: slice | NDArray[np.bool_]) -> "Motion":
         return Motion(*(column[which] for column in self))
 

@@ -8,12 +8,17 @@ from ckf_gait_ros.core.samples import SENSORS
 
 # Well past how far a guess from a few steps scatters: tilt, and twist about the segment.
 _MAX_TILT_RAD = math.radians(25.0)
-_MAX_TWIST_RAD = tuple(map(math.radians, (60.0, 22.0, 22.0)))
+_MAX_PELVIS_TWIST_RAD, _MAX_SHANK_TWIST_RAD = math.radians(60.0), math.radians(20.0)
 _REVERSED_RAD = math.radians(135.0)
 
 
-def moved_sensors(calibration: Calibration, seen: Calibration) -> list[int]:
-    """The sensors whose mounting in `seen`, a guess from recent walking, is another."""
+def moved_sensors(calibration: Calibration, seen: Calibration, *, brisk: bool) -> list[int]:
+    """The sensors whose mounting in `seen`, a guess from recent walking, is another.
+
+    Short steps, which are not `brisk`, show the knee's axis only half as well.
+    """
+    shank_twist = _MAX_SHANK_TWIST_RAD * (1.0 if brisk else 2.0)
+    limits = _MAX_PELVIS_TWIST_RAD, shank_twist, shank_twist
     tilts, twists = [], []
     for known, guessed in zip(calibration.sensors, seen.sensors, strict=True):
         turn = vec.multiply(vec.conjugate(known.mounting), guessed.mounting)
@@ -24,7 +29,7 @@ def moved_sensors(calibration: Calibration, seen: Calibration) -> list[int]:
     return [
         sensor
         for sensor in range(3)
-        if tilts[sensor] > _MAX_TILT_RAD or twists[sensor] > _MAX_TWIST_RAD[sensor]
+        if tilts[sensor] > _MAX_TILT_RAD or twists[sensor] > limits[sensor]
     ]
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from ckf_gait_ros.core.body import Body
 from ckf_gait_ros.core.calibrating._axes import walking_axes
 from ckf_gait_ros.core.calibrating._first_guess import first_guess, standing_rest
-from ckf_gait_ros.core.calibrating._motion_log import MotionLog
+from ckf_gait_ros.core.calibrating._motion_log import Motion, MotionLog
 from ckf_gait_ros.core.calibration import Calibration
 
 _STEPS = 4
@@ -29,6 +29,10 @@ class RecentWalking:
     @property
     def rested(self) -> bool:
         return bool(self._log.rests)
+
+    def last(self, duration_s: float) -> Motion:
+        motion = self._log.recent()
+        return motion.rows(motion.time_s > self._log.time_s - duration_s)
 
     def guess(self, *, use_standing: bool = True) -> Guess | None:
         """None unless the last seconds hold enough steps."""

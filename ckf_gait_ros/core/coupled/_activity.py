@@ -7,6 +7,7 @@ from ckf_gait_ros.core import _vector as vec
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.samples import FootContacts, ImuFrame
 
+_FLAT_FROM_S, _FLAT_UNTIL_S = 0.05, 0.16
 _STEP_MEMORY_S = 2.0
 _MOTION_MEMORY_S = 0.5
 
@@ -30,6 +31,7 @@ class Activity:
         self.planted_s = self.pelvis_stir = self.pelvis_heave = self.shank_stir = 0.0
         self._last_ns: int | None = None
         self._left_down_s = self._right_down_s = _STEP_MEMORY_S
+        self._left_up_s = self._right_up_s = _FLAT_UNTIL_S
         self._velocity = self._left_rate = self._right_rate = (0.0, 0.0, 0.0)
 
     def update(self, frame: ImuFrame, contacts: FootContacts) -> None:
@@ -45,6 +47,14 @@ class Activity:
 
         self.left_still, self.right_still = contacts.still
         self.left_on_ground, self.right_on_ground = contacts.on_ground
+        self._left_up_s = 0.0 if self.left_on_ground else self._left_up_s + dt
+        self._right_up_s = 0.0 if self.right_on_ground else self._right_up_s + dt
+        # A brisk walk shakes a shank too much to look still. But as one foot leaves the ground,
+        # the other lies flat under the whole weight.
+        if self.left_on_ground and _FLAT_FROM_S < self._right_up_s < _FLAT_UNTIL_S:
+            self.left_still = True
+        if self.right_on_ground and _FLAT_FROM_S < self._left_up_s < _FLAT_UNTIL_S:
+            self.right_still = True
         self.planted_s = self.planted_s + dt if self.left_still and self.right_still else 0.0
         self._left_down_s = self._left_down_s + dt if self.left_on_ground else 0.0
         self._right_down_s = self._right_down_s + dt if self.right_on_ground else 0.0

@@ -8,12 +8,13 @@ from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.coupled._activity import Activity
 from ckf_gait_ros.core.coupled._filter import Filter
 from ckf_gait_ros.core.coupled._model import Model
-from ckf_gait_ros.core.coupled._start import MID_STANCE, Guess, attach
+from ckf_gait_ros.core.coupled._start import MID_STANCE, UPRIGHT, Guess, attach
 
 _GUIDED_S = 1.5
 _LOST_MISFIT = 3.0
 _FOUND_MISFIT = 1.0
-_PROVING_S = 0.4
+PROBATION_S = 0.4
+_PROVEN_STDDEV_RAD = math.radians(8.0)
 _PROVING_M = 0.25  # further than the hips move on a seat
 _TWIST_MEMORY_S = 1.0
 _MAX_TWIST_RAD = math.radians(35.0)
@@ -34,6 +35,8 @@ class Candidate:
         self.skeleton = self.filter.skeleton
         self.age_s = 0.0
         self.trusted = False
+        self.probation_s = PROBATION_S
+        """How long it must fit before it is trusted."""
         self.ready = guess is not MID_STANCE
         """Both legs are attached, so there is a pose."""
         self.doubt = ""
@@ -44,6 +47,7 @@ class Candidate:
         if self.ready:
             attach(self.filter, calibration, activity, 0, guess)
             attach(self.filter, calibration, activity, 1, guess)
+            self.filter.posture.guided_s = 2.0 * _GUIDED_S if guess is UPRIGHT else 0.0
         else:
             self._attach_stance_leg(activity)
         self._origin = self.skeleton.pelvis.position
@@ -104,7 +108,8 @@ class Candidate:
             self._proving_s, self._origin = 0.0, here
         self._proving_s = self._proving_s + dt if self.filter.misfit < _FOUND_MISFIT else 0.0
         travelled = math.hypot(here[0] - self._origin[0], here[1] - self._origin[1])
-        self.trusted = self._proving_s >= _PROVING_S and travelled >= _PROVING_M
+        if self._proving_s >= self.probation_s and travelled >= _PROVING_M:
+            self.trusted = max(self.skeleton.stddevs()[3::4]) < _PROVEN_STDDEV_RAD
 
 
 def supporting_side(activity: Activity) -> int | None:

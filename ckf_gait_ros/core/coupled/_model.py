@@ -37,6 +37,6 @@ class Model:
         self.seat, self.low_seat = 0.1, 0.2
         self.balance = 0.7
         self.stance_knee = 1.0
-        self.starting_leg = 1.0
+        self.starting_leg = 0.7
 
         self.delay_s = parameters.sensor_delay_s

@@ -24,9 +24,9 @@ class Guess(NamedTuple):
 
 
 STANDING = Guess(None, 0.0, 0.03, 0.03, 0.02)
-UPRIGHT = Guess(0.0, 0.0, 0.15, 0.1, 0.04)
+UPRIGHT = Guess(0.0, 0.0, 0.15, 0.3, 0.04)
 SEATED = Guess(1.45, 0.0, 0.25, 0.1, 0.04)
-MID_STANCE = Guess(None, 0.2, 0.15, 0.4, 0.08)
+MID_STANCE = Guess(None, 0.2, 0.15, 0.8, 0.05)
 
 
 class _Spread(NamedTuple):
@@ -45,6 +45,8 @@ class _Spread(NamedTuple):
 
 _ROUGH = _Spread()
 _REFINED = _Spread(0.005, 0.02, 0.01, 0.0, 0.02, 0.08, 0.04, 0.01, 0.025)
+_TILT_DOUBT = 2.0  # its errors at the start are not the white noise that it assumes
+_UPRIGHT_STDDEV = 0.15
 _HEADING_STDDEV = 0.2  # of a shank against the pelvis
 
 
@@ -91,7 +93,12 @@ def lean(sensor: Sensor) -> float:
 
 
 def _start_sensor(kalman: Kalman, sensor: Sensor, tilt: Tilt, heading: float, guess: Guess) -> None:
-    up = tilt.mean_acc if tilt.rest_s > 0.15 else tilt.up
+    up, variance = (
+        (tilt.mean_acc, 0.0) if tilt.rest_s > 0.15 else (tilt.up, (_TILT_DOUBT * tilt.stddev) ** 2)
+    )
+    if guess is not SEATED:  # a young tilt filter knows less than that the body is upright
+        share = variance / (variance + _UPRIGHT_STDDEV**2)
+        up, variance = vec.toward(up, vec.z_axis(sensor.mounting), share), variance * (1.0 - share)
     level = vec.conjugate(vec.from_z_and_y(up, vec.y_axis(sensor.mounting)))
     sensor.orientation = vec.multiply(vec.from_rotation_vector((0.0, 0.0, heading)), level)
     sensor.acc, sensor.gyr = tilt.acc, tilt.gyr
@@ -99,8 +106,7 @@ def _start_sensor(kalman: Kalman, sensor: Sensor, tilt: Tilt, heading: float, gu
     sensor.refresh()
     kalman.forget(sensor.at_position, ERRORS)
     kalman.add_noise(sensor.at_velocity, 3, guess.speed_stddev**2)
-    unsettled = 0.0 if tilt.rest_s > 0.15 else tilt.stddev
-    kalman.add_noise(sensor.at_turn, 2, guess.tilt_stddev**2 + unsettled**2)
+    kalman.add_noise(sensor.at_turn, 2, guess.tilt_stddev**2 + variance)
     # A bias changes from one switch-on to the next; the tilt filter may know better by now.
     kalman.add_noise(sensor.at_gyro_bias, 3, vec.norm(vec.sub(tilt.bias, sensor.gyro_bias)) ** 2)
 

@@ -8,15 +8,16 @@ from ckf_gait_ros.core._odometry import Odometry
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.coupled._activity import Activity
-from ckf_gait_ros.core.coupled._candidate import Candidate, supporting_side
+from ckf_gait_ros.core.coupled._candidate import PROBATION_S, Candidate, supporting_side
 from ckf_gait_ros.core.coupled._limits import objection
 from ckf_gait_ros.core.coupled._model import Model
 from ckf_gait_ros.core.coupled._start import MID_STANCE, SEATED, STANDING, UPRIGHT
 from ckf_gait_ros.core.estimate import Estimate, Status
 from ckf_gait_ros.core.samples import FootContacts, ImuFrame
 
-_SETTLE_S = 0.3  # for the tilt filters
+_SETTLE_S = 0.1  # for the tilt filters
 _RIVAL_PATIENCE_S = 4.0
+_RELAPSE_S = 6.0
 _STANDING_TOLERANCE_RAD = math.radians(7.0)
 _SEATED_PELVIS_RAD = math.radians(-4.0)
 _SEATED_SHANK_RAD = math.radians(20.0)
@@ -38,6 +39,7 @@ class CoupledEstimator:
         self._status = Status.STARTING
         self._snapshot = calibration
         self._stepped_s = self._misfit_s = 0.0
+        self._lost_s, self._probation_s = -math.inf, PROBATION_S
         self._walked_s, self._snapshot_due_s = 0.0, _SNAPSHOT_EVERY_S
 
     def update(self, frame: ImuFrame, contacts: FootContacts) -> Estimate:
@@ -83,6 +85,14 @@ class CoupledEstimator:
         self._snapshot = self.calibration  # the newer one may hold the error
         if self._status is Status.STARTING:
             return Estimate(frame.stamp_ns, Status.STARTING, "stand upright, or take a step")
+        if self._status is Status.TRACKING and self._leader and self._leader.doubt:
+            # Whatever loses one filter after another is still there: ask more of the next.
+            now_s = self._activity.pelvis.age_s
+            again = now_s - self._lost_s < _RELAPSE_S
+            self._probation_s = (
+                min(3.0 * self._probation_s, _RELAPSE_S / 2) if again else PROBATION_S
+            )
+            self._lost_s = now_s
         self._status = Status.LOST
         cause = doubt or "finding the pose again"
         return Estimate(frame.stamp_ns, Status.LOST, f"{cause}; stand upright, or take a step")
@@ -90,6 +100,8 @@ class CoupledEstimator:
     def _search(self) -> None:
         """Start a filter whenever the pose can be guessed, and let the better one lead."""
         activity, leader = self._activity, self._leader
+        for candidate in filter(None, (leader, self._rival)):
+            candidate.probation_s = self._probation_s
         if self._rival:
             self._rival.step(activity)
         if activity.pelvis.age_s < _SETTLE_S:
@@ -99,7 +111,7 @@ class CoupledEstimator:
         elif rival := self._rival:
             if rival.trusted or (rival.ready and (leader is None or leader.doubt)):
                 self._lead(rival)
-            elif rival.doubt or rival.age_s > _RIVAL_PATIENCE_S:
+            elif rival.doubt or rival.age_s > _RIVAL_PATIENCE_S + rival.probation_s:
                 self._rival = None
         elif supporting_side(activity) is not None:
             self._rival = Candidate(self._model, self.calibration, activity, MID_STANCE)

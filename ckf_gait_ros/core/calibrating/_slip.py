@@ -1,0 +1,66 @@
+"""A strap that slips shows as a sudden, lasting change in one sensor's mean pose over a stride."""
+
+from collections import deque
+
+import numpy as np
+
+from ckf_gait_ros.core import _vector as vec
+from ckf_gait_ros.core.calibrating._motion_log import Array, Motion
+from ckf_gait_ros.core.calibration import Calibration
+from ckf_gait_ros.core.samples import LEFT_SHANK, PELVIS, RIGHT_SHANK
+
+# Pelvic pitch and roll; the shanks' difference in pitch and in roll, since speed and slope
+# change both alike; each knee axis's twist. Impaired walking and turning stay below these.
+_LASTING_RAD = np.radians([16.0, 12.0, 12.0, 24.0, 35.0, 35.0])
+_SUDDEN_RAD = np.radians([22.0, 18.0, 24.0, 35.0, 60.0, 60.0])
+_STEADY_TWIST_RAD = np.radians(12.0)
+_USUAL_STRIDES, _FIRST_STRIDES = 12, 3
+
+
+class SlipDetector:
+    """Compares each level stride with the wearer's usual one. `strikes` counts odd ones in a row."""
+
+    def __init__(self, calibration: Calibration) -> None:
+        self.strikes = 0
+        self._axes = np.array(
+            [
+                [vec.x_axis(s.mounting), vec.y_axis(s.mounting), vec.z_axis(s.mounting)]
+                for s in calibration.sensors
+            ]
+        )
+        self._usual: deque[Array] = deque(maxlen=_USUAL_STRIDES)
+        self._last = np.zeros(6)
+
+    def judge(self, stride: Motion) -> list[int]:
+        """The sensors that seem to have moved."""
+        pose = self._mean_pose(stride)
+        if len(self._usual) < _FIRST_STRIDES:
+            self._usual.append(pose)
+            return []
+        pitch, roll, twist = pose - np.sort(self._usual, axis=0)[len(self._usual) // 2]
+        change = np.array([pitch[0], roll[0], pitch[1] - pitch[2], roll[1] - roll[2], *twist[1:]])
+        if min(abs(twist[1:])) > _STEADY_TWIST_RAD:  # side steps turn both axes
+            change[4:] = 0.0
+        odd = np.abs(change) > _LASTING_RAD
+        lasting = odd & (self._last * np.sign(change) > _LASTING_RAD)
+        self._last = change
+        self.strikes = self.strikes + 1 if lasting.any() else int(odd.any())
+        if not odd.any():
+            self._usual.append(pose)
+        moved = lasting | (np.abs(change) > _SUDDEN_RAD)
+        tilted = max((LEFT_SHANK, RIGHT_SHANK), key=lambda s: abs(pitch[s]) + abs(roll[s]))
+        owners = (PELVIS, PELVIS, tilted, tilted, LEFT_SHANK, RIGHT_SHANK)
+        return sorted({owner for owner, flag in zip(owners, moved, strict=True) if flag})
+
+    def _mean_pose(self, stride: Motion) -> Array:
+        """Pitch, roll and the twist of the main axis of rotation, for each sensor."""
+        up = np.einsum("sij,sj->is", self._axes, stride.up.sum(axis=0))
+        about_x, about_y, _ = np.einsum("sij,rsj->irs", self._axes, stride.level_rate())
+        mixed, excess = (about_x * about_y).sum(axis=0), (about_y**2 - about_x**2).sum(axis=0)
+        return np.array(
+            [
+                np.arctan2(-up[0], up[2]),
+                np.arctan2(up[1], up[2]),
+                0.5 * np.arctan2(2 * mixed, excess),
+            ]
+        )
