@@ -5,9 +5,9 @@
   ros__parameters:
     # The filter that estimates the pose. One of: coupled, paper.
     estimator: "coupled"
-    # The step detector; auto takes variance for the paper's filter, else swing. One of: auto,
-    # swing, variance.
-    step_detector: "auto"
+    # The step detector: swing follows impaired gait; variance is the paper's. One of: swing,
+    # variance.
+    step_detector: "swing"
     # A saved calibration to start from; empty calibrates from standing and a few steps.
     calibration_file: ""
 
