@@ -93,9 +93,10 @@ class Trial:
         """The share of flexion errors, offset removed, within two stated standard deviations."""
         errors = (self.motion.at(reference.time_s).angles - reference.angles)[:, FLEXION]
         stated = replace(self.motion, angles=self.stddevs).at(reference.time_s).angles[:, FLEXION]
+        if not np.isfinite(stated).any():
+            return math.nan
         ratios = np.abs(errors - np.nanmean(errors, axis=0)) / stated
-        known = ratios[np.isfinite(ratios)]
-        return float(np.mean(known <= 2.0)) if len(known) else math.nan
+        return float(np.mean(ratios[np.isfinite(ratios)] <= 2.0))
 
 
 def read_frames(folder: Path) -> list[ImuFrame]:

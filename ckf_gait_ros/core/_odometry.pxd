@@ -5,8 +5,8 @@ from ckf_gait_ros.core._vector cimport quat, vec3
 
 cdef class Odometry:
     cdef quat _turn
-    cdef vec3 _shift
-    cdef bint _moved, _broken, _coasting
+    cdef vec3 _shift, _shown
+    cdef bint _showing, _moved, _broken, _coasting
     cdef object _last, _before_last
 
 cdef double _heading(quat to, quat start)

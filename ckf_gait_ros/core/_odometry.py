@@ -12,8 +12,8 @@ class Odometry:
 
     def __init__(self) -> None:
         self._turn = (1.0, 0.0, 0.0, 0.0)
-        self._shift = (0.0, 0.0, 0.0)
-        self._moved = self._broken = self._coasting = False
+        self._shift = self._shown = (0.0, 0.0, 0.0)
+        self._showing = self._moved = self._broken = self._coasting = False
         self._last: Pose | None = None
 
     def rejoin(self, coasting: bool = False) -> None:
@@ -34,6 +34,24 @@ class Odometry:
         self._before_last: Pose = self._last or pose
         self._last = pose
         return pose
+
+    def glide(self, pose: Pose, reach_m: float) -> Pose:
+        """`pose`, moved back so that the pelvis is within `reach_m` of the one given last.
+
+        A filter's large correction is so spread over the next frames, and none of it is lost.
+        """
+        target = pose.positions[0]
+        step = vec.sub(target, self._shown if self._showing else target)
+        distance = vec.norm(step)
+        self._shown, self._showing = target, True
+        if distance <= reach_m:
+            return pose
+        back = vec.scale(step, reach_m / distance - 1.0)
+        self._shown = vec.add(target, back)
+        positions = []
+        for position in pose.positions:
+            positions.append(vec.add(position, back))
+        return Pose(tuple(positions), pose.orientations)
 
     def _join(self, pose: Pose, last: Pose, before_last: Pose) -> None:
         heading = _heading(last.orientations[0], pose.orientations[0])

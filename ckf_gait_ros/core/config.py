@@ -25,9 +25,9 @@ class Config:
 
     estimator: str = parameter("coupled", "The filter that estimates the pose", choices=ESTIMATORS)
     step_detector: str = parameter(
-        "auto",
-        "The step detector; auto takes variance for the paper's filter, else swing",
-        choices=("auto", "swing", "variance"),
+        "swing",
+        "The step detector: swing follows impaired gait; variance is the paper's",
+        choices=("swing", "variance"),
     )
     calibration_file: str = parameter(
         "", "A saved calibration to start from; empty calibrates from standing and a few steps"

@@ -7,7 +7,7 @@ from itertools import islice
 
 from ckf_gait_ros.core.body import Body
 from ckf_gait_ros.core.calibrating._audition import Audition, Verdict
-from ckf_gait_ros.core.calibrating._survey import survey
+from ckf_gait_ros.core.calibrating._survey import no_walking, survey
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.coupled._smoother import Smoother
@@ -43,8 +43,8 @@ def calibrate(frames: FrameSource, config: Config) -> Calibration:
         audition.update(frame, detector.update(frame)[0])
         if best is None or audition.walked_s > best.walked_s:
             best = audition
-    if best is None:
-        return rough
+    if best is None or not best.walked_s:  # the shanks swung, but the feet took no steps
+        raise no_walking()
     if best.verdict() is Verdict.SWAPPED:
         raise CalibrationError(f"cannot calibrate: {Verdict.SWAPPED.value}")
     return best.estimator._latest_calibration()

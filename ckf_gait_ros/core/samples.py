@@ -6,6 +6,9 @@ Vec = tuple[float, float, float]
 Quat = tuple[float, float, float, float]
 """A unit quaternion (w, x, y, z)."""
 
+Sides = tuple[bool, bool]
+"""A flag for the left foot and one for the right."""
+
 GRAVITY_M_S2 = 9.81
 
 SENSORS = ("pelvis", "left_shank", "right_shank")

@@ -14,9 +14,7 @@ class StepDetector:
     def __init__(self, config: Config | None = None, calibration: Calibration | None = None):
         self._config = config = config or Config()
         self._calibration = calibration
-        self._by_variance = config.step_detector == "variance" or (
-            config.step_detector == "auto" and config.estimator == "paper"
-        )
+        self._by_variance = config.step_detector == "variance"
         self._epoch: int | None = None
 
     def reset(self) -> None:

@@ -15,6 +15,7 @@ from ckf_gait_ros.core.gait.phase import GaitPhase
 from ckf_gait_ros.core.gait.strides import StrideMeter
 from ckf_gait_ros.core.samples import FootContacts, ImuFrame
 
+_MAX_PELVIS_SPEED_M_S = 4.5
 _SEATED_KNEE_RAD = math.radians(70.0)
 _NO_PHASE = math.nan, math.nan
 _NO_STANDING_NOTICE = (
@@ -67,21 +68,25 @@ class Tracker:
             self.reset()
             return Estimate(frame.stamp_ns, Status.SENSOR_FAULT, frame.fault), ()
         if frame.epoch != self._epoch:
-            self._start(frame.epoch)
+            self._start(frame)
         if self._estimator is None:
             estimate = self._enrol(frame, contacts)
         else:
             estimate = self._watched(frame, contacts, self._estimator.update(frame, contacts))
-        pose = estimate.pose and self._odometry.place(estimate.pose)
+        pose = estimate.pose
+        if pose:
+            reach_m = _MAX_PELVIS_SPEED_M_S * (frame.stamp_ns - self._last_ns) * 1e-9
+            pose = self._odometry.glide(self._odometry.place(pose), reach_m)
+        self._last_ns = frame.stamp_ns
         phase = self._phase.update(frame, contacts)
         if min(estimate.angles[3], estimate.angles[7]) > _SEATED_KNEE_RAD:
             phase = _NO_PHASE  # feet that move under a seat are not walking
         estimate = Estimate(*estimate[:6], pose, phase)
         return estimate, self._strides.update(estimate, contacts)
 
-    def _start(self, epoch: int) -> None:
+    def _start(self, frame: ImuFrame) -> None:
         self.reset()
-        self._epoch = epoch
+        self._epoch, self._last_ns = frame.epoch, frame.stamp_ns
         self._phase, self._strides = GaitPhase(), StrideMeter()
         self._enrolment = Enrolment(self._config, self.body)
         if self._calibration:

@@ -19,8 +19,8 @@ class Verdict(Enum):
     FITS = ""
     MISFITS = "the steps did not fit a pair of legs; check the height and the straps"
     SWAPPED = (
-        "the left and right sensors seem swapped; exchange their topics or files, "
-        "unless all three accelerometers have their sign inverted"
+        "the left and right sensors seem swapped; exchange their topics or files, or, if all "
+        "three accelerometers have their sign inverted, set each sync.<sensor>_acc_scale to -1"
     )
 
 

@@ -20,6 +20,14 @@ _MIN_STEPS = 3
 _ENOUGH_ROWS = 4000  # about 80 s of walking
 
 
+def no_walking(fault: str = "") -> CalibrationError:
+    cause = f"the sensor data were refused: {fault}" if fault else "the recording has no walking"
+    return CalibrationError(
+        f"cannot calibrate: {cause}. It needs at least {_MIN_STEPS} steps forwards; "
+        "or pass a calibration saved with the sensors in the same places"
+    )
+
+
 def survey(frames: Iterable[ImuFrame], body: Body) -> tuple[Calibration, slice]:
     """The calibration, and which frames hold its walking. It stops once it has seen enough."""
     walks: list[Motion] = []
@@ -65,13 +73,7 @@ def survey(frames: Iterable[ImuFrame], body: Body) -> tuple[Calibration, slice]:
     walking = Motion(*map(np.concatenate, zip(*walks, strict=True))) if walks else None
     axes = walking_axes(walking) if walking else None
     if walking is None or axes is None:
-        cause = (
-            f"the sensor data were refused: {fault}" if fault else "the recording has no walking"
-        )
-        raise CalibrationError(
-            f"cannot calibrate: {cause}. It needs at least {_MIN_STEPS} steps forwards; "
-            "or pass a calibration saved with the sensors in the same places"
-        )
+        raise no_walking(fault)
     return first_guess(body, axes, standing_rest(rests, axes, set(walking.level.tolist()))), slice(
         first, count
     )

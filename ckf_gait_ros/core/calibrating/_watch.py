@@ -4,12 +4,12 @@ import math
 from collections import deque
 
 from ckf_gait_ros.core import _vector as vec
-from ckf_gait_ros.core.calibrating._placement import describe, moved_sensors
+from ckf_gait_ros.core.calibrating._placement import describe, legs_swapped, moved_sensors
 from ckf_gait_ros.core.calibrating._recent import RecentWalking
 from ckf_gait_ros.core.calibrating._slip import SlipDetector
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.estimate import Estimate, Pose, Status
-from ckf_gait_ros.core.samples import FootContacts, ImuFrame
+from ckf_gait_ros.core.samples import LEFT_SHANK, RIGHT_SHANK, FootContacts, ImuFrame
 
 _SPAN_S = 6
 _TICK_NS = 1_000_000_000
@@ -80,14 +80,16 @@ class PlacementWatch:
         if well and self._confirmed and not self._strikes and self._skipped < _TICKS_WHILE_WELL:
             return
         self._skipped = 0
-        guess = None
-        if all(self._plain) or self._lost_ticks > 3:
-            guess = self._walking.guess(use_standing=False)
+        guess = self._walking.guess(use_standing=False)
         if guess is None:
             return
-        moved = moved_sensors(
-            self._calibration, guess.calibration, brisk=min(self._advances) > _BRISK_M
-        )
+        if all(self._plain) or self._lost_ticks > 3:
+            brisk = min(self._advances) > _BRISK_M
+            moved = moved_sensors(self._calibration, guess.calibration, brisk=brisk)
+        elif legs_swapped(self._calibration, guess.calibration):  # this shows in turns too
+            moved = [LEFT_SHANK, RIGHT_SHANK]
+        else:
+            moved = []
         self._strikes = self._strikes + 1 if moved else 0
         doubted = self._strikes >= (_STRIKES_TO_DOUBT if self._confirmed else 1)
         self._confirmed = self._confirmed or not moved

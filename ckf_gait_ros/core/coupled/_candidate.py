@@ -58,11 +58,16 @@ class Candidate:
         if not self.ready:
             self._attach_stance_leg(activity)
             return
-        self.doubt = self._doubt(activity)
-        if self.doubt:
-            self.trusted = False
-        if not self.trusted:
+        self.doubt = ""
+        if doubt := self._doubt(activity):
+            self.distrust(doubt)
+        elif not self.trusted:
             self._prove(activity.dt)
+
+    def distrust(self, doubt: str) -> None:
+        """It must prove itself anew."""
+        self.doubt, self.trusted = doubt, False
+        self._proving_s, self._origin = 0.0, self.skeleton.pelvis.position
 
     def refined_calibration(self) -> Calibration:
         skeleton, old = self.skeleton, self.calibration
@@ -104,7 +109,7 @@ class Candidate:
 
     def _prove(self, dt: float) -> None:
         here = self.skeleton.pelvis.position
-        if self.doubt or self.filter.posture.seated:
+        if self.filter.posture.seated:
             self._proving_s, self._origin = 0.0, here
         self._proving_s = self._proving_s + dt if self.filter.misfit < _FOUND_MISFIT else 0.0
         travelled = math.hypot(here[0] - self._origin[0], here[1] - self._origin[1])

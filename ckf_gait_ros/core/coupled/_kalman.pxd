@@ -30,7 +30,7 @@ cdef class Kalman(Step):
     cpdef void add(self, int index, double value)
     cpdef void add3(self, int index, vec3 value)
     cpdef vec3 error3(self, int index)
-    @cython.locals(total=double, partial=double)
+    @cython.locals(total=double, partial=double, own=double)
     cpdef double row_variance(self)
     cpdef double measure(self, double residual, double stddev, double share)
     @cython.locals(total=double)

@@ -96,11 +96,12 @@ class Kalman(Step):
         row, total = self.rows, 0.0
         for a in range(self.terms[row]):
             partial = 0.0
-            for b in range(self.terms[row]):
+            for b in range(a):  # P is symmetric
                 partial += (
                     self.covariance[self.index[row][a]][self.index[row][b]] * self.value[row][b]
                 )
-            total += self.value[row][a] * partial
+            own = self.covariance[self.index[row][a]][self.index[row][a]] * self.value[row][a]
+            total += self.value[row][a] * (2.0 * partial + own)
         return total
 
     def measure(self, residual: float, stddev: float, share: float) -> float:

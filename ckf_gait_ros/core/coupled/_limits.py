@@ -10,6 +10,8 @@ _HIP = math.radians(-50.0), math.radians(145.0)
 _ADDUCTION, _ROTATION = math.radians(60.0), math.radians(75.0)
 _KNEE_SLACK, _KNEE_MAX = math.radians(10.0), math.radians(160.0)
 
+IMPOSSIBLE = "the pose is not one that a body can take"
+
 
 def objection(
     angles: Sequence[float],
@@ -25,7 +27,7 @@ def objection(
             and abs(angles[leg + 2]) <= _ROTATION
             and parameters.knee_min_rad - _KNEE_SLACK <= angles[leg + 3] <= _KNEE_MAX
         ):
-            return "the pose is not one that a body can take"
+            return IMPOSSIBLE
         if not stddevs[leg + 3] <= parameters.max_stddev_rad:
             return "the pose is too uncertain"
     return "" if math.isfinite(sum(rates) + sum(stddevs)) else "the pose is too uncertain"

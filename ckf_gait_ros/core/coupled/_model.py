@@ -35,7 +35,7 @@ class Model:
         self.hold, self.hold_stir, self.hold_by_speed = 0.02, 0.025, 1.0
         self.hold_by_shank = 1.5
         self.seat, self.low_seat = 0.1, 0.2
-        self.balance = 0.7
+        self.balance = 0.5
         self.stance_knee = 1.0
         self.starting_leg = 0.7
 

@@ -9,7 +9,7 @@ from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.coupled._activity import Activity
 from ckf_gait_ros.core.coupled._candidate import PROBATION_S, Candidate, supporting_side
-from ckf_gait_ros.core.coupled._limits import objection
+from ckf_gait_ros.core.coupled._limits import IMPOSSIBLE, objection
 from ckf_gait_ros.core.coupled._model import Model
 from ckf_gait_ros.core.coupled._start import MID_STANCE, SEATED, STANDING, UPRIGHT
 from ckf_gait_ros.core.estimate import Estimate, Status
@@ -60,6 +60,8 @@ class CoupledEstimator:
         stddevs = leader.skeleton.stddevs()
         pose = self._odometry.place(pose)
         doubt = leader.doubt or objection(angles, rates, stddevs, self._parameters)
+        if doubt == IMPOSSIBLE:
+            leader.distrust(doubt)
         if doubt or not leader.trusted:
             return self._not_valid(frame, doubt)._replace(
                 angles=angles, rates=rates, stddevs=stddevs, pose=pose
@@ -90,7 +92,7 @@ class CoupledEstimator:
             now_s = self._activity.pelvis.age_s
             again = now_s - self._lost_s < _RELAPSE_S
             self._probation_s = (
-                min(3.0 * self._probation_s, _RELAPSE_S / 2) if again else PROBATION_S
+                min(3.0 * self._probation_s, _RELAPSE_S / 2) if again else 1.5 * PROBATION_S
             )
             self._lost_s = now_s
         self._status = Status.LOST

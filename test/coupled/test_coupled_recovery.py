@@ -1,0 +1,130 @@
+"""Starts, upsets and misplaced sensors, on a real walk whose stride lasts about a second."""
+
+import numpy as np
+import pytest
+from coupled_support import (
+    CONFIG,
+    FLEXION,
+    altered,
+    degrees,
+    live,
+    real_walk,
+    seconds,
+    slipped,
+    swapped,
+    valid,
+)
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from shared_data import recorded_frames
+
+from ckf_gait_ros.core import _vector as vec
+from ckf_gait_ros.core import offline
+from ckf_gait_ros.core.errors import CalibrationError
+from ckf_gait_ros.core.estimate import Status
+from ckf_gait_ros.core.pipeline import Pipeline
+from ckf_gait_ros.core.samples import LEFT_SHANK, PELVIS, RIGHT_SHANK, SENSORS, ImuSample
+
+
+def departure_deg(estimates, undisturbed):
+    """Each frame's largest flexion difference; 0 where it is not valid."""
+    difference = np.abs(degrees(estimates) - degrees(undisturbed))[:, FLEXION].max(axis=1)
+    return np.where(valid(estimates), difference, 0.0)
+
+
+@pytest.mark.parametrize("start", range(600, 730, 13))
+def test_a_start_anywhere_in_the_stride(start):
+    frames, calibration, undisturbed = real_walk()
+    estimates = live(frames[start : start + 500], calibration)
+    assert valid(estimates)[256:].all()
+    assert departure_deg(estimates, undisturbed[start : start + 500]).max() < 15.0
+
+
+@pytest.mark.parametrize(
+    ("sensor", "kick"), [(PELVIS, (5.0, 5.0, 15.0)), (LEFT_SHANK, (15.0, 15.0, 0.0))]
+)
+def test_it_notices_lost_track_and_recovers_within_two_strides(sensor, kick):
+    frames, calibration, undisturbed = real_walk()
+    kicked = altered(frames, sensor, lambda s: s._replace(acc=vec.add(s.acc, kick)), 8.3, 8.4)
+    estimates, time_s = live(kicked, calibration), seconds(frames)
+    lost_s = time_s[[estimate.status is Status.LOST for estimate in estimates]]
+    assert 8.3 <= lost_s.min() < 8.8
+    assert lost_s.max() < 10.5
+    assert departure_deg(estimates, undisturbed)[time_s > lost_s.min()].max() < 15.0
+
+
+@settings(max_examples=10)
+@given(st.integers(0, 1000), st.sampled_from([1.0, 30.0, 1e6, 1e160]))
+def test_garbage_never_gives_an_impossible_pose_as_valid(seed, size):
+    frames, calibration, _ = real_walk()
+    random = np.random.default_rng(seed)
+
+    def garbage(sample):
+        acc, gyr = random.normal(scale=size, size=(2, 3)).tolist()
+        return ImuSample(sample.stamp_ns, tuple(acc), tuple(gyr))
+
+    for estimate in live(altered(frames[:700], seed % 3, garbage, 3.0, 4.0), calibration):
+        if estimate.valid:
+            assert np.isfinite([*estimate.rates, *estimate.stddevs]).all()
+            assert np.isfinite(estimate.pose.positions).all()
+            assert all(-13.0 < knee < 160.0 for knee in np.degrees(estimate.angles[3::4]))
+
+
+@pytest.mark.parametrize(
+    ("sensor", "turn_deg"),
+    [(LEFT_SHANK, (0, 0, 90)), (RIGHT_SHANK, (0, 20, 0)), (PELVIS, (0, 30, 0))],
+)
+def test_a_slipped_strap_is_named_and_calibrated_anew(sensor, turn_deg):
+    frames, calibration, undisturbed = real_walk()
+    pipeline, time_s = Pipeline(CONFIG, calibration), seconds(frames)
+    estimates = [
+        pipeline.update(f).estimate for f in slipped(frames, calibration, sensor, 8.0, turn_deg)
+    ]
+    fault = next(estimate for estimate in estimates if estimate.status is Status.SENSOR_FAULT)
+    assert 8.0 < fault.stamp_ns * 1e-9 < 10.5
+    assert f"no longer fits {SENSORS[sensor]}:" in fault.reason
+    assert any("slipped" in notice for notice in pipeline.tracker.take_notices())
+    assert valid(estimates)[time_s > 17.0].all()
+    assert departure_deg(estimates, undisturbed)[time_s > 10.5].max() < 15.0
+
+
+@pytest.mark.parametrize("saved", [False, True])
+def test_swapped_legs_are_reported_and_never_valid(saved):
+    frames, calibration, _ = real_walk()
+    estimates = live(swapped(frames[:1800]), calibration if saved else None)
+    assert not valid(estimates).any()
+    assert estimates[-1].status is Status.SENSOR_FAULT
+    assert "left and right sensors seem swapped" in estimates[-1].reason
+
+
+def test_swapped_legs_with_like_mountings_are_caught_by_the_sway():
+    frames = recorded_frames("neura_s01_moving_start")  # its sensors' axes are the segments'
+    estimates = live(swapped(frames), offline.calibrate(lambda: frames, CONFIG))
+    assert not valid(estimates)[350:].any()
+    assert any("swapped" in estimate.reason for estimate in estimates)
+
+
+@pytest.mark.parametrize("name", ["kuopio_walk", "parkinson_pt5_visit27", "stroke_03"])
+def test_calibrate_refuses_swapped_legs(name):
+    frames = swapped(recorded_frames(name)[:2500])
+    with pytest.raises(CalibrationError, match="swapped"):
+        offline.calibrate(lambda: frames, CONFIG)
+
+
+@pytest.mark.parametrize("estimator", ["coupled", "paper"])
+def test_the_pelvis_never_jumps_across_faults_and_epochs(estimator):
+    frames, calibration, _ = real_walk()
+    broken = [
+        *frames[:700],
+        *(frame._replace(fault="unplugged") for frame in frames[700:760]),
+        *frames[760:1400],
+        *(frame._replace(epoch=1, stamp_ns=frame.stamp_ns - 10**10) for frame in frames[1400:]),
+    ]
+    estimates = live(broken, calibration, CONFIG.updated({"estimator": estimator}))
+    assert {(e.status, e.reason) for e in estimates[700:760]} == {
+        (Status.SENSOR_FAULT, "unplugged")
+    }
+    assert not estimates[1400].valid
+    assert estimates[-1].valid
+    pelvis = np.array([estimate.pose.positions[0] for estimate in estimates if estimate.pose])
+    assert np.linalg.norm(np.diff(pelvis, axis=0), axis=1).max() < 0.04
