@@ -17,7 +17,9 @@ import numpy as np
 from _trials import WITH_REFERENCE, Trial, Walking
 
 from ckf_gait_ros.analysis.reference import load_motion
+from ckf_gait_ros.core import offline
 from ckf_gait_ros.core.config import Config
+from ckf_gait_ros.core.pipeline import Pipeline
 from ckf_gait_ros.core.samples import INITIAL_CONTACT
 from ckf_gait_ros.sim.wearer import simulate
 
@@ -49,8 +51,8 @@ class Results:
         yield "The worst of the eight", "7°", _pair(walking.max(axis=0))
         yield "Valid in walking: the least of the eight", "90 %", _percent(walking[:, 2].min())
         yield "`neura_s02_ankle`, offset left in", "6°", self._whole("neura_s02_ankle")
-        offline = np.mean(list(self.offline.values()), axis=0)
-        yield "Walking, offline, offset removed: mean of eight", "3.5°", _pair(offline)
+        smoothed = np.mean(list(self.offline.values()), axis=0)
+        yield "Walking, offline, offset removed: mean of eight", "3.5°", _pair(smoothed)
         yield (
             "All of `qmt_sit_and_fast_gait`, offset left in",
             "8°",
@@ -91,7 +93,8 @@ class Results:
 
     def _whole(self, name: str) -> str:
         reference, trial = trials.reference_of(self.root / name, walking=False), self.live[name]
-        return f"{_pair(trial.with_offset(reference))}, valid {_percent(trial.against(reference).valid_share)}"
+        valid = trial.against(reference).valid_share
+        return f"{_pair(trial.with_offset(reference))}, valid {_percent(valid)}"
 
     def _gait_rows(self) -> Iterator[tuple[str, str, str]]:
         scored = {
@@ -136,6 +139,7 @@ def simulated_rows(estimator: str) -> Iterator[tuple[str, str, str]]:
         quarters = np.array_split(np.where(valid[:, None], errors, np.nan), 4)
         whole, second, last = (_rms(part) for part in (errors[valid], quarters[1], quarters[3]))
         figure = f"{whole:.1f}° ({second:.1f}° → {last:.1f}°), valid {_percent(valid.mean())}"
+        figure = figure.replace("nan°", "none valid")
         yield f"Simulated, {label}: knee (second → last quarter)", "8°", figure
 
 
@@ -168,6 +172,24 @@ def _cuts(folders: Iterable[Path]) -> Iterator[Walking]:
             start = next(i for i, frame in enumerate(frames) if frame.stamp_ns >= start_s * 1e9)
             trial = trials.live(frames, trials.config_for(folder), start)
             yield trial.walking(trials.reference_of(folder, from_s=start_s + 2.0))
+
+
+def start_delays(root: Path) -> np.ndarray:
+    """Strides from the first initial contact to the first valid frame, for starts in mid-walk."""
+    random, delays = np.random.default_rng(1), []
+    for folder in (root / name for name in WITH_REFERENCE):
+        frames, time_s = trials.read_frames(folder), trials.reference_of(folder).time_s
+        config = trials.config_for(folder)
+        calibration = offline.calibrate(frames.copy, config)
+        events = Trial.of(map(Pipeline(config, calibration).update, frames)).events
+        contacts_s = np.array([e.stamp_ns * 1e-9 for e in events if e.kind == INITIAL_CONTACT])
+        stride_s = np.median(contacts_s[2:] - contacts_s[:-2])
+        for start_s in random.uniform(time_s[0] - 2.0, time_s[-1] - 4.0, 3 * _CUTS):
+            later = (frame for frame in frames if frame.stamp_ns >= start_s * 1e9)
+            estimates = (out.estimate for out in map(Pipeline(config, calibration).update, later))
+            valid_s = next((e.stamp_ns * 1e-9 for e in estimates if e.valid), math.inf)
+            delays.append((valid_s - contacts_s[contacts_s >= start_s][0]) / stride_s)
+    return np.array(delays)
 
 
 def _valid_in_walking(trial: Trial) -> float:
@@ -243,6 +265,12 @@ def main() -> None:
                 for label, scores in variations(args.recordings)
                 for s in [np.array(scores)]
             ),
+        )
+        delays = start_delays(args.recordings)
+        print(
+            f"Of {len(delays)} starts in mid-walk, {_percent(np.mean(delays <= 1))} were valid "
+            f"within one stride of the first contact, and {_percent(np.mean(delays <= 2))} within "
+            f"two; the median was {np.median(delays):.1f} strides."
         )
 
 

@@ -26,7 +26,7 @@ class Status(IntEnum):
     """Why an estimate is or is not valid. The values are those of `JointAngles.status`."""
 
     NO_DATA = 0
-    """A sensor is silent, or the result came too late. Zero, so that an unfilled message is not valid."""
+    """A sensor is silent, or the result is too late. Zero, so an unfilled message is not valid."""
     TRACKING = 1
     """The only valid status."""
     CALIBRATING = 2

@@ -34,6 +34,8 @@ class Tracker:
         self._estimator: Estimator | None = None
         self._odometry = Odometry()
         self._epoch: int | None = None
+        self._last_ns = 0
+        self._phase, self._strides = GaitPhase(), StrideMeter()
         self._placement_fault = ""
         if calibration:
             self._adopt(replace(calibration, body=self.body))

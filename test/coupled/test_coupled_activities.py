@@ -30,8 +30,13 @@ def test_a_slow_descent_is_not_frozen_half_way():
     script = [Stand(2), Walk(5), SitDown(7), Sit(20), StandUp(6), Stand(2), Squat(8), Stand(1)]
     simulation = simulate(script, seed=2, sensors=Sensors(acc_scale=0.97, shank_share=0.7))
     estimates = calibrated(simulation)
+    errors = errors_deg(estimates, simulation.angles, KNEES)
+    stated = np.degrees([estimate.stddevs for estimate in estimates if estimate.valid])[:, KNEES]
+    seated = slice(1600, 3400)
     assert valid(estimates).mean() > 0.9
-    assert np.abs(errors_deg(estimates, simulation.angles, KNEES)).max() < 15.0
+    assert np.abs(errors_deg(estimates[seated], simulation.angles[seated], KNEES)).max() < 8.0
+    # Nothing checks the height during so slow a rise: the error grows, and so must the deviation.
+    assert np.abs(errors / stated).max() < 3.0
 
 
 def test_ten_minutes_seated_add_no_drift():

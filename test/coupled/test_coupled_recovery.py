@@ -36,7 +36,7 @@ def departure_deg(estimates, undisturbed):
 def test_a_start_anywhere_in_the_stride(start):
     frames, calibration, undisturbed = real_walk()
     estimates = live(frames[start : start + 500], calibration)
-    assert valid(estimates)[256:].all()
+    assert valid(estimates)[320:].all()  # 2.5 s; docs/accuracy.md has the distribution
     assert departure_deg(estimates, undisturbed[start : start + 500]).max() < 15.0
 
 

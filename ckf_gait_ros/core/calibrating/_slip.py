@@ -18,7 +18,7 @@ _USUAL_STRIDES, _FIRST_STRIDES = 12, 3
 
 
 class SlipDetector:
-    """Compares each level stride with the wearer's usual one. `strikes` counts odd ones in a row."""
+    """Compares each level stride with the usual one. `strikes` counts odd ones in a row."""
 
     def __init__(self, calibration: Calibration) -> None:
         self.strikes = 0

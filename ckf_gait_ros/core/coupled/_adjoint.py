@@ -131,7 +131,7 @@ class Forward:
                 kalman.error[axis + block * step.shared_stride] += shared
         self._restore(record)
 
-    def stddevs(self, record: Record) -> Sequence[float]:
+    def stddevs(self, record: Record) -> tuple:
         stddevs = []
         for angle in range(8):
             variance = record.variance[angle] - record.explained[angle]

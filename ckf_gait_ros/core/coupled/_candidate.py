@@ -12,7 +12,8 @@ from ckf_gait_ros.core.coupled._start import MID_STANCE, UPRIGHT, Guess, attach
 
 _GUIDED_S = 1.5
 _LOST_MISFIT = 3.0
-_FOUND_MISFIT = 1.0
+_FOUND_MISFIT = 1.2
+_FOUND_AGE_S = 1.6  # a younger filter must fit better in proportion: its misfit is still rising
 PROBATION_S = 0.4
 _PROVEN_STDDEV_RAD = math.radians(8.0)
 _PROVING_M = 0.25  # further than the hips move on a seat
@@ -111,7 +112,8 @@ class Candidate:
         here = self.skeleton.pelvis.position
         if self.filter.posture.seated:
             self._proving_s, self._origin = 0.0, here
-        self._proving_s = self._proving_s + dt if self.filter.misfit < _FOUND_MISFIT else 0.0
+        fits = self.filter.misfit < _FOUND_MISFIT * min(self.age_s / _FOUND_AGE_S, 1.0)
+        self._proving_s = self._proving_s + dt if fits else 0.0
         travelled = math.hypot(here[0] - self._origin[0], here[1] - self._origin[1])
         if self._proving_s >= self.probation_s and travelled >= _PROVING_M:
             self.trusted = max(self.skeleton.stddevs()[3::4]) < _PROVEN_STDDEV_RAD

@@ -32,8 +32,8 @@ class Model:
 
         # Two planted feet share a floor that may slope.
         self.floor, self.floor_slope = 0.03, 0.15
-        self.hold, self.hold_stir, self.hold_by_speed = 0.02, 0.025, 1.0
-        self.hold_by_shank = 1.5
+        self.hold, self.hold_stir, self.hold_by_speed = 0.025, 0.025, 2.0
+        self.hold_by_shank = 4.0
         self.seat, self.low_seat = 0.1, 0.2
         self.balance = 0.5
         self.stance_knee = 1.0

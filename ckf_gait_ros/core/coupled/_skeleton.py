@@ -1,7 +1,6 @@
 """The coupled filter's whole state, and the pose that it stands for."""
 
 import math
-from collections.abc import Sequence
 
 from ckf_gait_ros.core import _kinematics
 from ckf_gait_ros.core import _vector as vec
@@ -78,7 +77,7 @@ class Skeleton:
         else:
             leg.knee_row()
 
-    def stddevs(self) -> Sequence[float]:
+    def stddevs(self) -> tuple:
         stddevs = []
         for angle in range(8):
             self.angle_row(angle)

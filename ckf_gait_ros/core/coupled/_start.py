@@ -26,7 +26,7 @@ class Guess(NamedTuple):
 STANDING = Guess(None, 0.0, 0.03, 0.03, 0.02)
 UPRIGHT = Guess(0.0, 0.0, 0.15, 0.3, 0.04)
 SEATED = Guess(1.45, 0.0, 0.25, 0.1, 0.04)
-MID_STANCE = Guess(None, 0.2, 0.15, 0.8, 0.05)
+MID_STANCE = Guess(None, 0.2, 0.15, 0.8, 0.08)
 
 
 class _Spread(NamedTuple):
@@ -46,7 +46,7 @@ class _Spread(NamedTuple):
 _ROUGH = _Spread()
 _REFINED = _Spread(0.005, 0.02, 0.01, 0.0, 0.02, 0.08, 0.04, 0.01, 0.025)
 _TILT_DOUBT = 2.0  # its errors at the start are not the white noise that it assumes
-_UPRIGHT_STDDEV = 0.15
+_UPRIGHT_STDDEV = 0.12
 _HEADING_STDDEV = 0.2  # of a shank against the pelvis
 
 
