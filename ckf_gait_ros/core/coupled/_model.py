@@ -16,7 +16,7 @@ class Model:
         self.shank_drift_by_acc, self.shank_drift_by_jolt = 0.0025, 0.05
         self.floor_drift = 0.07  # a treadmill's belt changes speed
         self.gyro_bias_drift = 1e-4
-        self.acc_bias_drift = 1e-3
+        self.acc_bias_drift = 3e-3
         self.strap_drift_by_rate = 1e-4  # rad or m, per rad/s: straps creep only in motion
 
         # The foot rolls under a still ankle, and the heel starts to rise before that shows.
@@ -35,7 +35,7 @@ class Model:
         self.hold, self.hold_stir, self.hold_by_speed = 0.025, 0.025, 2.0
         self.hold_by_shank = 4.0
         self.seat, self.low_seat = 0.1, 0.2
-        self.balance = 0.5
+        self.balance = 0.3
         self.stance_knee = 1.0
         self.starting_leg = 0.7
 
