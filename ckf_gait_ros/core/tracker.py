@@ -35,6 +35,7 @@ class Tracker:
         self._odometry = Odometry()
         self._epoch: int | None = None
         self._last_ns = 0
+        self._max_step_ns = round(2e9 * config.sync.max_gap_s)  # for frames lost on their way here
         self._phase, self._strides = GaitPhase(), StrideMeter()
         self._placement_fault = ""
         if calibration:
@@ -69,7 +70,10 @@ class Tracker:
         if frame.fault:
             self.reset()
             return Estimate(frame.stamp_ns, Status.SENSOR_FAULT, frame.fault), ()
-        if frame.epoch != self._epoch:
+        if (
+            frame.epoch != self._epoch
+            or not 0 < frame.stamp_ns - self._last_ns <= self._max_step_ns
+        ):
             self._start(frame)
         if self._estimator is None:
             estimate = self._enrol(frame, contacts)

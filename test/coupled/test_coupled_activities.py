@@ -8,9 +8,10 @@ from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
 from ckf_gait_ros.core import offline
+from ckf_gait_ros.core.errors import CalibrationError
 from ckf_gait_ros.core.estimate import Status
 from ckf_gait_ros.core.pipeline import Pipeline
-from ckf_gait_ros.core.samples import ImuSample
+from ckf_gait_ros.core.samples import ImuFrame, ImuSample
 from ckf_gait_ros.sim.activities import Sit, SitDown, Squat, Stand, StandUp, Walk
 from ckf_gait_ros.sim.sensors import Sensors
 from ckf_gait_ros.sim.wearer import simulate
@@ -139,6 +140,43 @@ def test_a_seated_start_is_not_valid_until_the_wearer_stands():
     assert {estimate.status for estimate in estimates[:500]} == {Status.STARTING}
     assert valid(estimates)[-400:].all()
     assert np.abs(errors_deg(estimates, simulation.angles, KNEES)).max() < 15.0
+
+
+def with_seated_kicks(simulation, duration_s):
+    """Its frames, then knee extensions on alternate legs; and the added frames' knee angles."""
+    time_s = np.arange(1, round(duration_s * 100) + 1) / 100
+    lifts = [
+        np.radians(60) * np.clip(sign * np.sin(np.pi * time_s / 1.2), 0, 1) ** 3 for sign in (1, -1)
+    ]
+    columns = []
+    for sensor, segment, lift in zip(range(3), (0, 2, 4), (0 * time_s, *lifts), strict=True):
+        place = simulation.calibration.sensors[sensor]
+        seated = Rotation.from_quat(np.roll(simulation.orientations[-1, segment], -1))
+        turned = seated * Rotation.from_rotvec(np.outer(-lift, [0, 1, 0]))
+        from_knee = -np.array(place.lever_m) - [0, 0, simulation.calibration.body.left_shank_m]
+        acc = np.gradient(np.gradient(turned.apply(from_knee), time_s, axis=0), time_s, axis=0)
+        mounting = Rotation.from_quat(np.roll(place.mounting, -1))
+        acc = mounting.apply(turned.inv().apply(np.add(acc, [0, 0, 9.81]))) * place.acc_scale
+        gyr = (
+            mounting.apply(np.outer(-np.gradient(lift, time_s), [0, 1, 0])) + place.gyro_bias_rad_s
+        )
+        columns.append(zip(acc.tolist(), gyr.tolist(), strict=True))
+    frames = list(simulation.frames())
+    for readings in zip(*columns, strict=True):
+        ns = frames[-1].stamp_ns + 10_000_000
+        frames.append(ImuFrame(ns, tuple(ImuSample(ns, tuple(a), tuple(g)) for a, g in readings)))
+    return frames, simulation.angles[-1, KNEES] - np.transpose(lifts)
+
+
+def test_exercises_on_a_seat_are_followed_and_not_taken_for_walking():
+    sensors = Sensors(acc_bias_m_s2=0.0)
+    simulation = simulate([Stand(2), Walk(6), Sit(5, fidget=0.0)], sensors=sensors)
+    frames, knees = with_seated_kicks(simulation, 20.0)
+    estimates = live(frames)[-len(knees) :]
+    assert valid(estimates).all()
+    assert rms(degrees(estimates)[:, KNEES] - np.degrees(knees)) < 5.0
+    with pytest.raises(CalibrationError, match="no walking"):
+        offline.calibrate(lambda: frames[-len(knees) - 300 :], CONFIG)
 
 
 def test_standing_is_trusted_at_once_unless_that_is_turned_off():

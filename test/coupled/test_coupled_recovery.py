@@ -111,6 +111,14 @@ def test_calibrate_refuses_swapped_legs(name):
         offline.calibrate(lambda: frames, CONFIG)
 
 
+@pytest.mark.parametrize("resume", [300, 699, 1000])
+def test_it_never_integrates_across_a_jump_that_no_epoch_marks(resume):
+    frames, calibration, _ = real_walk()
+    estimates = live(frames[:700] + frames[resume : resume + 5], calibration)
+    assert estimates[699].valid
+    assert estimates[700].status is Status.STARTING
+
+
 @pytest.mark.parametrize("estimator", ["coupled", "paper"])
 def test_the_pelvis_never_jumps_across_faults_and_epochs(estimator):
     frames, calibration, _ = real_walk()

@@ -10,6 +10,7 @@ from ckf_gait_ros.core.calibrating._motion_log import Array, Motion
 _MIN_SWING_RAD = 0.12  # a shuffle turns the shank this far
 _MIN_SWING_RATE_RAD_S = 0.3
 _MAX_STEP_S = 2.5
+_MIN_PELVIS_ACC_M_S2 = 0.3  # RMS; legs that swing from a seat leave the pelvis quieter
 _MAX_OFF_PLANE = 0.3  # the second principal rate's variance, as a share of the first's
 
 
@@ -27,7 +28,7 @@ class Axes(NamedTuple):
 
 
 def walking_axes(motion: Motion) -> Axes | None:
-    """The axes, or None if the shanks do not swing in a plane. It takes walking to be forwards."""
+    """The axes, or None if this is not walking. It takes walking to be forwards."""
     level_rate = motion.level_rate()[:, 1:]
     spread, directions = np.linalg.eigh(
         level_rate.transpose(1, 2, 0) @ level_rate.transpose(1, 0, 2)
@@ -39,7 +40,7 @@ def walking_axes(motion: Motion) -> Axes | None:
     signs = _leftward_signs(pitch_rate)
     pitch_rate = pitch_rate * signs
     steps, span = _alternating_swings(motion.time_s, pitch_rate)
-    if steps < 2:
+    if steps < 2 or np.mean(motion.pelvis_acc[span] ** 2) * 3.0 < _MIN_PELVIS_ACC_M_S2**2:
         return None
     mean_up = _unit(motion.up.mean(axis=0))
     pelvis_left = _pelvis_left(motion, pitch_rate, mean_up[0])

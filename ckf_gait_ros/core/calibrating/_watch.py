@@ -80,6 +80,8 @@ class PlacementWatch:
         if well and self._confirmed and not self._strikes and self._skipped < _TICKS_WHILE_WELL:
             return
         self._skipped = 0
+        if well and sum(self._advances) < _MIN_ADVANCE_M:  # steps on the spot, or on a seat
+            return
         guess = self._walking.guess(use_standing=False)
         if guess is None:
             return
