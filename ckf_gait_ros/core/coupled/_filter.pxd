@@ -16,6 +16,6 @@ cdef class Filter:
 
     cpdef void step(self, _activity.Activity activity)
     cdef void _predict(self, _activity.Activity activity)
-    cdef void _add_drift(self, _sensor.Sensor sensor, double by_acc, double by_jolt)
+    cdef void _add_drift(self, _sensor.Sensor sensor, double by_acc)
     cdef double _measure_leg(self, _leg.Leg leg, bint still)
     cdef void _hold_ankle(self, _sensor.Sensor shank)

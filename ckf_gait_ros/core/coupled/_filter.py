@@ -52,18 +52,19 @@ class Filter:
         left.predict(kalman, self._dt, activity.left.acc, activity.left.gyr)
         right.predict(kalman, self._dt, activity.right.acc, activity.right.gyr)
         kalman.propagate()
-        self._add_drift(skeleton.pelvis, model.pelvis_drift_by_acc, model.pelvis_drift_by_jolt)
-        self._add_drift(left, model.shank_drift_by_acc, model.shank_drift_by_jolt)
-        self._add_drift(right, model.shank_drift_by_acc, model.shank_drift_by_jolt)
+        self._add_drift(skeleton.pelvis, model.pelvis_drift_by_acc)
+        self._add_drift(left, model.shank_drift_by_acc)
+        self._add_drift(right, model.shank_drift_by_acc)
         # Velocities are against the floor, so a floor that speeds up changes all three alike.
         at, stride = skeleton.pelvis.at_velocity, left.at_velocity - skeleton.pelvis.at_velocity
         kalman.add_shared_noise(at, stride, self._dt * model.floor_drift**2 * activity.stepping)
         skeleton.refresh()
 
-    def _add_drift(self, sensor: _sensor.Sensor, by_acc: float, by_jolt: float) -> None:
+    def _add_drift(self, sensor: _sensor.Sensor, by_acc: float) -> None:
         dt, kalman, model = self._dt, self.kalman, self.model
         acc, rate = vec.norm(sensor.free_acc), vec.norm(sensor.rate)
-        velocity = model.velocity_drift**2 + (by_acc * acc) ** 2 + dt * (by_jolt * sensor.jolt) ** 2
+        jolt = model.drift_by_jolt * sensor.jolt
+        velocity = model.velocity_drift**2 + (by_acc * acc) ** 2 + dt * jolt * jolt
         turn = model.turn_drift**2 + (model.turn_drift_by_rate * rate) ** 2
         strap = (model.strap_drift_by_rate * rate) ** 2
         kalman.add_noise(sensor.at_velocity, 3, dt * velocity)

@@ -1,10 +1,10 @@
 cdef class Model:
     cdef public double velocity_drift, turn_drift, turn_drift_by_rate
-    cdef public double pelvis_drift_by_acc, pelvis_drift_by_jolt
-    cdef public double shank_drift_by_acc, shank_drift_by_jolt
+    cdef public double pelvis_drift_by_acc, shank_drift_by_acc, drift_by_jolt, floor_drift
     cdef public double gyro_bias_drift, acc_bias_drift, strap_drift_by_rate
     cdef public double still, still_by_acc, still_by_rate, still_vertical_factor
     cdef public double thigh, thigh_by_fold, hinge, hinge_by_fold, hip_rotation, hip_adduction
     cdef public double range, knee_min, knee_max, hip_min, hip_max
-    cdef public double floor, floor_slope, hold, hold_stir, hold_by_speed, balance, stance_knee, starting_leg
-    cdef public double delay_s, floor_drift, hold_by_shank, seat, low_seat
+    cdef public double floor, floor_slope, hold, hold_stir, hold_by_speed, hold_by_shank
+    cdef public double seat, low_seat, balance, stance_knee, starting_leg
+    cdef public double delay_s

@@ -12,8 +12,8 @@ class Model:
         self.turn_drift_by_rate = 0.003  # the gyroscope's scale and alignment
         # Per m/s² of acceleration, and per m/s² that it changes between samples, which sampling
         # misses. The sacrum's sensor rides on soft tissue; a shank's is close to the bone.
-        self.pelvis_drift_by_acc, self.pelvis_drift_by_jolt = 0.01, 0.2
-        self.shank_drift_by_acc, self.shank_drift_by_jolt = 0.0025, 0.05
+        self.pelvis_drift_by_acc, self.shank_drift_by_acc = 0.01, 0.0025
+        self.drift_by_jolt = 0.2
         self.floor_drift = 0.07  # a treadmill's belt changes speed
         self.gyro_bias_drift = 1e-4
         self.acc_bias_drift = 3e-3
@@ -32,11 +32,10 @@ class Model:
 
         # Two planted feet share a floor that may slope.
         self.floor, self.floor_slope = 0.03, 0.15
+        # The hips' speed: its deviation doubles at `hold_stir` m/s of the motion that is sensed.
         self.hold, self.hold_stir, self.hold_by_speed = 0.025, 0.025, 2.0
-        self.hold_by_shank = 4.0
-        self.seat, self.low_seat = 0.1, 0.2
-        self.balance = 0.3
-        self.stance_knee = 1.0
-        self.starting_leg = 0.7
+        self.hold_by_shank = 4.0  # m: the hips move far more than the knees
+        self.seat, self.low_seat, self.balance = 0.1, 0.2, 0.3  # m
+        self.stance_knee, self.starting_leg = 1.0, 0.7  # rad
 
         self.delay_s = parameters.sensor_delay_s
