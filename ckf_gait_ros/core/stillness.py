@@ -1,7 +1,5 @@
 """Is an ankle at rest? Told from its sensor alone, so that a lost filter cannot lock itself out."""
 
-from collections.abc import Sequence
-
 from ckf_gait_ros.core import _tilt
 from ckf_gait_ros.core import _vector as vec
 from ckf_gait_ros.core.calibration import Calibration
@@ -56,7 +54,7 @@ class StillnessDetector:
             self._biases = [sensor.gyro_bias_rad_s for sensor in calibration.sensors]
         self._epoch = -1
 
-    def update(self, frame: ImuFrame, on_ground: Sequence[bool] = (True, True)) -> Sides:
+    def update(self, frame: ImuFrame, on_ground: Sides = (True, True)) -> Sides:
         """Whether the (left, right) ankle is still enough for a zero-velocity update."""
         if frame.epoch != self._epoch:
             self._epoch, self._last_ns = frame.epoch, frame.stamp_ns
