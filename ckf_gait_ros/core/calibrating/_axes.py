@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ckf_gait_ros.core.calibrating._motion_log import Array, Motion
+from ckf_gait_ros.core.calibrating._motion import Array, Motion
 
 _MIN_SWING_RAD = 0.12  # a shuffle turns the shank this far
 _MIN_SWING_RATE_RAD_S = 0.3
@@ -70,7 +70,7 @@ def _leftward_signs(pitch_rate: Array) -> Array:
 
 
 def _alternating_swings(time_s: Array, pitch_rate: Array) -> tuple[int, slice]:
-    row_s = float(np.median(np.diff(time_s)))
+    row_s = float(np.sort(np.diff(time_s))[len(time_s) // 2 - 1])  # np.median stalls on an import
     swings = []
     for side in (0, 1):
         swinging = pitch_rate[:, side] < -_MIN_SWING_RATE_RAD_S

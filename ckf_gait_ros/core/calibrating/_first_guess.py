@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from ckf_gait_ros.core import _vector as vec
 from ckf_gait_ros.core.body import Body
 from ckf_gait_ros.core.calibrating._axes import Axes
-from ckf_gait_ros.core.calibrating._motion_log import Rest
+from ckf_gait_ros.core.calibrating._motion import Rest
 from ckf_gait_ros.core.calibration import Calibration, SensorCalibration
 from ckf_gait_ros.core.samples import GRAVITY_M_S2, Quat, Vec
 

@@ -1,67 +1,31 @@
 """The last seconds of each sensor's motion in its own axes, and the rests that were seen."""
 
+import struct
 from collections import deque
-from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ckf_gait_ros.core import _tilt
 from ckf_gait_ros.core import _vector as vec
-from ckf_gait_ros.core._tilt import Tilt
-from ckf_gait_ros.core.samples import ImuFrame, Vec
+from ckf_gait_ros.core.calibrating._motion import Motion, Rest
+from ckf_gait_ros.core.samples import ImuFrame
 
-Array = NDArray[np.float64]
-
+_ROW = struct.Struct("24d")
 _ROW_S = 0.0195  # about 50 rows a second, whatever the sensors' rate
 _MIN_REST_S = 0.7
 _LEVEL_CHANGE_M = 0.1  # sitting down or standing up passes this; the bob of walking does not
 _LEVEL_MEMORY_S = 1.5
 
 
-class Rest(NamedTuple):
-    """The whole body at rest, standing or not."""
-
-    level: int
-    """The same for two moments between which the pelvis neither rose nor sank."""
-    end_s: float
-    acc: tuple[Vec, ...]
-    gyro_bias: tuple[Vec, ...]
-
-
-class Motion(NamedTuple):
-    """Rows of motion. Vectors are in each sensor's own axes."""
-
-    time_s: Array
-    level: Array
-    up: Array
-    """(rows, sensor, 3)"""
-    rate: Array
-    """(rows, sensor, 3), rad/s"""
-    pelvis_acc: Array
-    """(rows, 3), m/s² without gravity"""
-    pelvis_climb: Array
-    """(rows,), m/s upwards, high-passed"""
-
-    def level_rate(self) -> Array:
-        """`rate` without the part that turns the wearer round."""
-        return self.rate - np.einsum("rsi,rsi->rs", self.rate, self.up)[..., None] * self.up
-
-    def rows(self, which: slice | NDArray[np.bool_]) -> "Motion":
-        return Motion(*(column[which] for column in self))
-
-
 class MotionLog:
     """Takes the frames of one epoch; its memory is bounded."""
 
     def __init__(self, span_s: float) -> None:
-        self.time_s = 0.0
-        self.rests: deque[Rest] = deque(maxlen=50)
-        self._tilts = [Tilt() for _ in range(3)]
+        self.time_s = self._row_due_s = self._rise_m = 0.0
+        self.rests: deque = deque(maxlen=50)
+        self._pelvis, self._left, self._right = _tilt.Tilt(), _tilt.Tilt(), _tilt.Tilt()
         self._last_ns: int | None = None
-        self._row_due_s = 0.0
-        self._rows = np.empty((round(span_s / _ROW_S), 24))
-        self._count = 0
-        self._rise_m = 0.0
+        self._rows: deque = deque(maxlen=round(span_s / _ROW_S))
         self._level = 0
         self._resting = False
 
@@ -69,35 +33,44 @@ class MotionLog:
         dt = 0.0 if self._last_ns is None else (frame.stamp_ns - self._last_ns) * 1e-9
         self._last_ns = frame.stamp_ns
         self.time_s += dt
-        pelvis, left, right = self._tilts
-        for tilt, sample in zip(self._tilts, frame.samples):  # noqa: B905
-            tilt.update(dt, sample.acc, sample.gyr)
-        climb = vec.dot(pelvis.velocity, pelvis.up)
+        pelvis, left, right = frame.samples
+        self._pelvis.update(dt, pelvis.acc, pelvis.gyr)
+        self._left.update(dt, left.acc, left.gyr)
+        self._right.update(dt, right.acc, right.gyr)
+        climb = vec.dot(self._pelvis.velocity, self._pelvis.up)
         self._rise_m += dt * (climb - self._rise_m / _LEVEL_MEMORY_S)
-        if self.time_s < self._row_due_s:
-            return
-        self._row_due_s = self.time_s + _ROW_S
+        if self.time_s >= self._row_due_s:
+            self._row_due_s = self.time_s + _ROW_S
+            self._add_row(climb)
+
+    def _add_row(self, climb: float) -> None:
+        pelvis, left, right = self._pelvis, self._left, self._right
         if abs(self._rise_m) > _LEVEL_CHANGE_M:
             self._level += 1
-        self._rows[self._count % len(self._rows)] = (
-            *(self.time_s, self._level, climb, *pelvis.free_acc),
-            *(*pelvis.up, *left.up, *right.up, *pelvis.rate, *left.rate, *right.rate),
-        )
-        self._count += 1
+        values = [self.time_s, self._level, climb]
+        for vector in (
+            pelvis.free_acc,
+            pelvis.up,
+            left.up,
+            right.up,
+            pelvis.rate,
+            left.rate,
+            right.rate,
+        ):
+            values.extend(vector)
+        self._rows.append(_ROW.pack(*values))
         resting = min(pelvis.rest_s, left.rest_s, right.rest_s) >= _MIN_REST_S
         if resting:
             if self._resting:
                 self.rests.pop()
-            acc = pelvis.mean_acc, left.mean_acc, right.mean_acc
-            bias = pelvis.bias, left.bias, right.bias
-            self.rests.append(Rest(self._level, self.time_s, acc, bias))
+            acc = [pelvis.mean_acc, left.mean_acc, right.mean_acc]
+            bias = [pelvis.bias, left.bias, right.bias]
+            self.rests.append(Rest(self._level, self.time_s, tuple(acc), tuple(bias)))
         self._resting = resting
 
     def recent(self) -> Motion:
         """All rows that are kept, oldest first."""
-        split = self._count % len(self._rows)
-        older = self._rows[split:] if self._count >= len(self._rows) else self._rows[:0]
-        rows = np.concatenate((older, self._rows[:split]))
+        rows = np.frombuffer(b"".join(self._rows)).reshape(-1, 24)
         return Motion(
             time_s=rows[:, 0],
             level=rows[:, 1],

@@ -5,7 +5,8 @@ from typing import NamedTuple
 from ckf_gait_ros.core.body import Body
 from ckf_gait_ros.core.calibrating._axes import walking_axes
 from ckf_gait_ros.core.calibrating._first_guess import first_guess, standing_rest
-from ckf_gait_ros.core.calibrating._motion_log import Motion, MotionLog
+from ckf_gait_ros.core.calibrating._motion import Motion
+from ckf_gait_ros.core.calibrating._motion_log import MotionLog
 from ckf_gait_ros.core.calibration import Calibration
 
 _STEPS = 4

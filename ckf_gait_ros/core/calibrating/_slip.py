@@ -5,7 +5,7 @@ from collections import deque
 import numpy as np
 
 from ckf_gait_ros.core import _vector as vec
-from ckf_gait_ros.core.calibrating._motion_log import Array, Motion
+from ckf_gait_ros.core.calibrating._motion import Array, Motion
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.samples import LEFT_SHANK, PELVIS, RIGHT_SHANK
 

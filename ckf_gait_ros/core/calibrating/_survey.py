@@ -8,7 +8,8 @@ import numpy as np
 from ckf_gait_ros.core.body import Body
 from ckf_gait_ros.core.calibrating._axes import walking_axes
 from ckf_gait_ros.core.calibrating._first_guess import first_guess, standing_rest
-from ckf_gait_ros.core.calibrating._motion_log import Motion, MotionLog, Rest
+from ckf_gait_ros.core.calibrating._motion import Motion, Rest
+from ckf_gait_ros.core.calibrating._motion_log import MotionLog
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.errors import CalibrationError
 from ckf_gait_ros.core.samples import ImuFrame

@@ -3,24 +3,19 @@
 import math
 from dataclasses import replace
 
-from ckf_gait_ros.core import _vector as vec
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.coupled._activity import Activity
 from ckf_gait_ros.core.coupled._filter import Filter
 from ckf_gait_ros.core.coupled._model import Model
+from ckf_gait_ros.core.coupled._plausibility import Plausibility
 from ckf_gait_ros.core.coupled._start import MID_STANCE, UPRIGHT, Guess, attach
 
 _GUIDED_S = 1.5
-_LOST_MISFIT = 3.0
 _FOUND_MISFIT = 1.2
 _FOUND_AGE_S = 1.6  # a younger filter must fit better in proportion: its misfit is still rising
 PROBATION_S = 0.4
 _PROVEN_STDDEV_RAD = math.radians(8.0)
 _PROVING_M = 0.25  # further than the hips move on a seat
-_TWIST_MEMORY_S = 1.0
-_MAX_TWIST_RAD = math.radians(35.0)
-_SEATED_SPEED_M_S = 0.45
-_MAX_STANDING_EXTENSION_RAD = math.radians(-22.0)
 
 
 class Candidate:
@@ -43,8 +38,8 @@ class Candidate:
         self.doubt = ""
         """Why the pose is wrong at this moment; empty if nothing says so."""
         self.calibration = calibration
-        self._twist = [0.0, 0.0]
-        self._proving_s = self._odd_s = 0.0
+        self._plausibility = Plausibility(self.filter)
+        self._proving_s = 0.0
         if self.ready:
             attach(self.filter, calibration, activity, 0, guess)
             attach(self.filter, calibration, activity, 1, guess)
@@ -60,7 +55,7 @@ class Candidate:
             self._attach_stance_leg(activity)
             return
         self.doubt = ""
-        if doubt := self._doubt(activity):
+        if doubt := self._plausibility.doubt(activity):
             self.distrust(doubt)
         elif not self.trusted:
             self._prove(activity.dt)
@@ -85,28 +80,6 @@ class Candidate:
             attach(self.filter, self.calibration, activity, side, MID_STANCE)
             self.filter.posture.guided_s = _GUIDED_S
             self.ready = left.attached and right.attached
-
-    def _doubt(self, activity: Activity) -> str:
-        if not self.filter.misfit < _LOST_MISFIT:  # NaN too
-            return "the sensors disagree with the joints"
-        skeleton, dt, twist = self.skeleton, activity.dt, self._twist
-        if self.filter.posture.seated:
-            odd = activity.stepping and vec.norm(skeleton.pelvis.velocity) > _SEATED_SPEED_M_S
-        else:  # a pelvis tipped far back over straight legs belongs to someone who sat down unseen
-            odd = (
-                max(skeleton.left.hip_flexion(), skeleton.right.hip_flexion())
-                < _MAX_STANDING_EXTENSION_RAD
-            )
-        self._odd_s = self._odd_s + dt if odd else 0.0
-        if self._odd_s > 0.5:
-            return "the pose does not fit the movement"
-        follow = dt / _TWIST_MEMORY_S
-        walking = activity.stepping and not self.filter.posture.seated
-        twist[0] += follow * (walking * skeleton.left.hip_rotation() - twist[0])
-        twist[1] += follow * (walking * skeleton.right.hip_rotation() - twist[1])
-        if max(abs(twist[0]), abs(twist[1])) > _MAX_TWIST_RAD:
-            return "a knee points away from the pelvis; a sensor may have turned on its strap"
-        return ""
 
     def _prove(self, dt: float) -> None:
         here = self.skeleton.pelvis.position

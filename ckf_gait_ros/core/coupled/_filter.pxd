@@ -3,7 +3,7 @@ from libc cimport math
 from ckf_gait_ros.core cimport _vector as vec
 from ckf_gait_ros.core.coupled cimport _activity, _kalman, _leg, _model, _posture, _sensor, _skeleton
 
-cdef double _ANCHOR_EVERY_S, _MISFIT_MEMORY_S, _SAME_FLOOR_M, _LEVELLING_S
+cdef double _ANCHOR_EVERY_S, _MISFIT_MEMORY_S, _SLOW_SHARE, _SAME_FLOOR_M, _LEVELLING_S
 
 cdef class Filter:
     cdef readonly _model.Model model
@@ -12,7 +12,7 @@ cdef class Filter:
     cdef readonly _posture.Posture posture
     cdef readonly double floor_m, misfit
     cdef readonly bint anchored
-    cdef double _dt, _share, _unanchored_s
+    cdef double _dt, _share, _slow_share, _saved_share, _unanchored_s
 
     cpdef void step(self, _activity.Activity activity)
     cdef void _predict(self, _activity.Activity activity)

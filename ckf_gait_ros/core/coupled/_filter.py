@@ -8,6 +8,7 @@ from ckf_gait_ros.core.coupled import _activity, _leg, _model, _posture, _sensor
 
 _ANCHOR_EVERY_S = 1.0
 _MISFIT_MEMORY_S = 0.4
+_SLOW_SHARE = 4.3
 _SAME_FLOOR_M = 0.04  # a footfall this near the last floor is on it
 _LEVELLING_S = 0.3
 
@@ -25,12 +26,15 @@ class Filter:
         self.kalman = self.skeleton.kalman
         self.posture = _posture.Posture(model, self.skeleton)
         self.floor_m = calibration.body.ankle_height_m
-        self.misfit = self._unanchored_s = 0.0
+        self.misfit = self._saved_share = self._unanchored_s = 0.0
         self.anchored = False
 
     def step(self, activity: _activity.Activity) -> None:
         skeleton, dt = self.skeleton, activity.dt
         self._dt, self._share = dt, dt / 0.01
+        self._saved_share += self._share  # the weakest rows are saved up, and applied now and then
+        self._slow_share = self._saved_share if self._saved_share > _SLOW_SHARE else 0.0
+        self._saved_share -= self._slow_share
         self._predict(activity)
         misfit = self._measure_leg(skeleton.left, activity.left_still)
         misfit += self._measure_leg(skeleton.right, activity.right_still)
@@ -87,8 +91,9 @@ class Filter:
         # τ · y_shank = 0
         hinge = kalman.measure(-leg.hinge_row(), model.hinge + model.hinge_by_fold * fold, share)
         # Very weakly, the knee faces forwards and the thigh hangs down.
-        kalman.measure(-leg.rotation_row(), model.hip_rotation, share)
-        kalman.measure(-leg.adduction_row(), model.hip_adduction, share)
+        if self._slow_share > 0.0:
+            kalman.measure(-leg.rotation_row(), model.hip_rotation, self._slow_share)
+            kalman.measure(-leg.adduction_row(), model.hip_adduction, self._slow_share)
         misfit = length * length + hinge * hinge
         # The ranges of the joints count only while they are exceeded.
         knee, hip = leg.knee_flexion(), leg.hip_flexion()

@@ -4,7 +4,7 @@ from ckf_gait_ros.core._vector cimport vec3
 
 cimport cython
 
-cdef int SIZE
+cdef long SIZE
 cdef double _OUTLIER
 
 cdef class Step:
@@ -24,6 +24,7 @@ cdef class Step:
 
 cdef class Kalman(Step):
     cdef readonly double[66][66] covariance
+    cdef bint[128] _triple
 
     cpdef void begin(self)
     cpdef void new_row(self)
@@ -35,11 +36,14 @@ cdef class Kalman(Step):
     cpdef double measure(self, double residual, double stddev, double share)
     @cython.locals(total=double)
     cdef double row_times_gain(self, int which)
+    @cython.locals(term=long, i0=long, i1=long, i2=long, row=long)
     cdef void project(self)
+    @cython.locals(row=long, groups=long, i=long, j=long)
     cpdef void finish(self)
     cpdef void couple(self, int target, int source, double factor)
     cpdef void couple3(self, int target, int source, vec3 factors)
     cpdef void propagate(self)
+    @cython.locals(link=long, source=long, target=long)
     cdef void _transform_rows(self)
     cpdef void add_noise(self, int index, int count, double variance)
     @cython.locals(values=double[3])

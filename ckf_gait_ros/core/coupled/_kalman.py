@@ -68,6 +68,7 @@ class Kalman(Step):
         Step.__init__(self)
         if not cython.compiled:
             self.covariance = zeros(SIZE, SIZE)
+            self._triple = zeros(MAX_LINKS)  # links that `couple3` made, to be applied at once
 
     def begin(self) -> None:
         self.rows = self.links = 0
@@ -138,10 +139,21 @@ class Kalman(Step):
         row = self.rows
         for i in range(SIZE):
             self.gain[row][i] = 0.0
-        for term in range(self.terms[row]):
-            index, value = self.index[row][term], self.value[row][term]
+        term = 0
+        while term + 3 <= self.terms[row]:  # three at a time: storing is the slow part
+            i0, i1, i2 = self.index[row][term], self.index[row][term + 1], self.index[row][term + 2]
+            h0, h1, h2 = self.value[row][term], self.value[row][term + 1], self.value[row][term + 2]
             for i in range(SIZE):
-                self.gain[row][i] += value * self.covariance[index][i]
+                self.gain[row][i] += (
+                    h0 * self.covariance[i0][i]
+                    + h1 * self.covariance[i1][i]
+                    + h2 * self.covariance[i2][i]
+                )
+            term += 3
+        for rest in range(term, self.terms[row]):
+            i0, h0 = self.index[row][rest], self.value[row][rest]
+            for i in range(SIZE):
+                self.gain[row][i] += h0 * self.covariance[i0][i]
 
     def row_times_gain(self, which: int) -> float:
         row, total = self.rows, 0.0
@@ -151,18 +163,22 @@ class Kalman(Step):
 
     def finish(self) -> None:
         """P −= Σ u uᵀ / S, on the lower triangle, mirrored so that P stays exactly symmetric."""
-        rows = self.rows
+        groups = (self.rows + 3) // 4
+        for row in range(self.rows, 4 * groups):  # four rows at a time, filled up with zeros
+            for i in range(SIZE):
+                self.gain[row][i] = 0.0
         for i in range(SIZE):
-            for pair in range(rows // 2):
-                first, second = self.gain[2 * pair][i], self.gain[2 * pair + 1][i]
+            for group in range(groups):
+                row = 4 * group
+                u0, u1 = self.gain[row][i], self.gain[row + 1][i]
+                u2, u3 = self.gain[row + 2][i], self.gain[row + 3][i]
                 for j in range(i + 1):
                     self.covariance[i][j] -= (
-                        first * self.gain[2 * pair][j] + second * self.gain[2 * pair + 1][j]
+                        u0 * self.gain[row][j]
+                        + u1 * self.gain[row + 1][j]
+                        + u2 * self.gain[row + 2][j]
+                        + u3 * self.gain[row + 3][j]
                     )
-            if rows % 2:
-                first = self.gain[rows - 1][i]
-                for j in range(i + 1):
-                    self.covariance[i][j] -= first * self.gain[rows - 1][j]
             for j in range(i):
                 self.covariance[j][i] = self.covariance[i][j]
 
@@ -171,13 +187,15 @@ class Kalman(Step):
         link = self.links
         self.link_index[link][0], self.link_index[link][1] = target, source
         self.link_factor[link] = factor
+        self._triple[link] = False
         self.links = link + 1
 
     def couple3(self, target: int, source: int, factors: Vec) -> None:
-        """x[target] += factors · x[source : source + 3]."""
+        """x[target] += factors · x[source : source + 3], which must not hold the target."""
         self.couple(target, source, factors[0])
         self.couple(target, source + 1, factors[1])
         self.couple(target, source + 2, factors[2])
+        self._triple[self.links - 3] = True
 
     def propagate(self) -> None:
         """P = F P Fᵀ, where F is the steps given to `couple`, in their order."""
@@ -190,11 +208,23 @@ class Kalman(Step):
         self._transform_rows()
 
     def _transform_rows(self) -> None:
-        for link in range(self.links):
+        link = 0
+        while link < self.links:
             target, source = self.link_index[link][0], self.link_index[link][1]
-            factor = self.link_factor[link]
-            for i in range(SIZE):
-                self.covariance[target][i] += factor * self.covariance[source][i]
+            f0 = self.link_factor[link]
+            if self._triple[link]:
+                f1, f2 = self.link_factor[link + 1], self.link_factor[link + 2]
+                for i in range(SIZE):
+                    self.covariance[target][i] += (
+                        f0 * self.covariance[source][i]
+                        + f1 * self.covariance[source + 1][i]
+                        + f2 * self.covariance[source + 2][i]
+                    )
+                link += 3
+            else:
+                for i in range(SIZE):
+                    self.covariance[target][i] += f0 * self.covariance[source][i]
+                link += 1
 
     def add_noise(self, index: int, count: int, variance: float) -> None:
         for i in range(index, index + count):

@@ -1,33 +1,33 @@
 """The last check before a pose is called valid."""
 
 import math
-from collections.abc import Sequence
-
-from ckf_gait_ros.core.parameters.coupled import CoupledParameters
-
-# Hip flexion, adduction and rotation, and the knee: a little past what a body can do, in rad.
-_HIP = math.radians(-50.0), math.radians(145.0)
-_ADDUCTION, _ROTATION = math.radians(60.0), math.radians(75.0)
-_KNEE_SLACK, _KNEE_MAX = math.radians(10.0), math.radians(160.0)
 
 IMPOSSIBLE = "the pose is not one that a body can take"
+_UNCERTAIN = "the pose is too uncertain"
+
+# A little past what a body can do, in rad.
+_HIP_EXTENSION, _HIP_FLEXION, _ADDUCTION, _ROTATION = 0.87, 2.53, 1.05, 1.31
+_KNEE_SLACK, _KNEE_FLEXION = 0.175, 2.79
 
 
 def objection(
-    angles: Sequence[float],
-    rates: Sequence[float],
-    stddevs: Sequence[float],
-    parameters: CoupledParameters,
+    angles: tuple, rates: tuple, stddevs: tuple, knee_min: float, max_stddev: float
 ) -> str:
     """Why these angles must not be used; empty if they may. A NaN fails every comparison."""
-    for leg in (0, 4):
+    total = 0.0
+    for leg in range(2):
+        flexion, adduction = angles[4 * leg], angles[4 * leg + 1]
+        rotation, knee = angles[4 * leg + 2], angles[4 * leg + 3]
         if not (
-            _HIP[0] <= angles[leg] <= _HIP[1]
-            and abs(angles[leg + 1]) <= _ADDUCTION
-            and abs(angles[leg + 2]) <= _ROTATION
-            and parameters.knee_min_rad - _KNEE_SLACK <= angles[leg + 3] <= _KNEE_MAX
+            -_HIP_EXTENSION <= flexion <= _HIP_FLEXION
+            and abs(adduction) <= _ADDUCTION
+            and abs(rotation) <= _ROTATION
+            and knee_min - _KNEE_SLACK <= knee <= _KNEE_FLEXION
         ):
             return IMPOSSIBLE
-        if not stddevs[leg + 3] <= parameters.max_stddev_rad:
-            return "the pose is too uncertain"
-    return "" if math.isfinite(sum(rates) + sum(stddevs)) else "the pose is too uncertain"
+    for angle in range(8):
+        rate, stddev = rates[angle], stddevs[angle]
+        total += rate + stddev
+        if angle % 4 == 3 and not stddev <= max_stddev:
+            return _UNCERTAIN
+    return "" if math.isfinite(total) else _UNCERTAIN

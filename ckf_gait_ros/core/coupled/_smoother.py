@@ -34,6 +34,7 @@ class Smoother:
 
     def __init__(self, parameters: CoupledParameters) -> None:
         self._parameters = parameters
+        self._limits = parameters.knee_min_rad, parameters.max_stddev_rad
         self._leader: Candidate | None = None
         self._entries: list[_Entry] = []
         self._spare: list[Record] = []
@@ -86,7 +87,7 @@ class Smoother:
         live = entry.live
         angles, rates, pose = forward.skeleton.read(self._parameters.sensor_delay_s)
         stddevs = forward.stddevs(entry.record)
-        doubt = objection(angles, rates, stddevs, self._parameters)
+        doubt = objection(angles, rates, stddevs, *self._limits)
         correction = max(abs(angles[3] - live.angles[3]), abs(angles[7] - live.angles[7]))
         if not correction < _MAX_CORRECTION_RAD:
             doubt = "later readings disagree with this pose"

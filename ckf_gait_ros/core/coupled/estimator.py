@@ -21,6 +21,7 @@ _RELAPSE_S = 6.0
 _STANDING_TOLERANCE_RAD = math.radians(7.0)
 _SEATED_PELVIS_RAD = math.radians(-4.0)
 _SEATED_SHANK_RAD = math.radians(20.0)
+_STDDEVS_EVERY_S = 0.033  # they change slowly, and cost a sixth of a step
 _SNAPSHOT_EVERY_S = 2.0
 _REFINED_AFTER_S = 4.0
 
@@ -31,6 +32,7 @@ class CoupledEstimator:
     def __init__(self, config: Config, calibration: Calibration) -> None:
         self.calibration = calibration
         self._parameters = config.coupled
+        self._limits = config.coupled.knee_min_rad, config.coupled.max_stddev_rad
         self._model = Model(config.coupled)
         self._activity = Activity(calibration)
         self._odometry = Odometry()
@@ -38,7 +40,7 @@ class CoupledEstimator:
         self._rival: Candidate | None = None
         self._status = Status.STARTING
         self._snapshot = calibration
-        self._stepped_s = self._misfit_s = 0.0
+        self._stepped_s = self._misfit_s = self._stddevs_age_s = 0.0
         self._lost_s, self._probation_s = -math.inf, PROBATION_S
         self._walked_s, self._snapshot_due_s = 0.0, _SNAPSHOT_EVERY_S
 
@@ -57,9 +59,12 @@ class CoupledEstimator:
             self._stepped_s += activity.dt
             self._misfit_s += activity.dt * leader.filter.misfit
         angles, rates, pose = leader.skeleton.read(self._model.delay_s)
-        stddevs = leader.skeleton.stddevs()
+        self._stddevs_age_s += activity.dt
+        if self._stddevs_age_s > _STDDEVS_EVERY_S:
+            self._stddevs, self._stddevs_age_s = leader.skeleton.stddevs(), 0.0
+        stddevs = self._stddevs
         pose = self._odometry.place(pose)
-        doubt = leader.doubt or objection(angles, rates, stddevs, self._parameters)
+        doubt = leader.doubt or objection(angles, rates, stddevs, *self._limits)
         if doubt == IMPOSSIBLE:
             leader.distrust(doubt)
         if doubt or not leader.trusted:
@@ -126,6 +131,7 @@ class CoupledEstimator:
     def _lead(self, candidate: Candidate) -> Candidate:
         self._leader, self._rival = candidate, None
         self._odometry.rejoin()
+        self._stddevs_age_s = math.inf
         return candidate
 
     def _ups(self) -> list[tuple[float, float, float]]:

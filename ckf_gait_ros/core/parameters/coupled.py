@@ -37,7 +37,7 @@ class CoupledParameters:
         (0.0, 0.05),
     )
     max_stddev_rad: float = parameter(
-        0.2, "Not valid while a flexion angle is less certain than this", "rad", (0.02, 1.0)
+        0.2, "Not valid while a knee angle is less certain than this", "rad", (0.02, 1.0)
     )
     trust_standing_start: bool = parameter(
         True,
