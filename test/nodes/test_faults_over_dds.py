@@ -196,8 +196,13 @@ def test_each_of_three_nodes_is_killed_and_restarted(ros, walk, calibrated):
     for name in ("step_detector", "imu_sync"):
         ros.diagnostics.pop(f"/{name}: queue")
         wearer.processes[name] = ros.start(name, *wearer.arguments)
-    assert wearer.ready().feed(walk[1500:1900])[-1].valid
-    ros.report("contacts", lambda status: status.message == "from a step detector")
+    assert wearer.ready().feed(walk[1500:1800])[-1].valid
+    # The estimator takes a detector back once it has caught up, which a burst gives it no time for.
+    wearer.send_until(
+        walk[1800:],
+        lambda: any(each.message == "from a step detector" for each in ros.diagnostics.values()),
+        "contacts from the restarted detector",
+    )
 
     wearer.processes["estimator"].kill()
     wearer.processes["estimator"].wait()
