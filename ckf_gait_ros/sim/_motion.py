@@ -19,6 +19,7 @@ MARGIN_S = _KEY_SMOOTHING_S + _HEIGHT_SMOOTHING_S + 2 * _REACH_SMOOTHING_S + 0.0
 
 _LEAST_KNEE_RAD = math.radians(2.5)
 _SOFTNESS_M = 0.001
+_LIMIT_POWER = 4  # a soft limit of this order leaves values under half of it within 2 %
 
 
 class Poses(NamedTuple):
@@ -59,6 +60,8 @@ class Motion:
         for side, foot in enumerate(plan.feet):
             thigh_m, shank_m = body.thigh_m[side], body.shank_m[side]
             place, height = at(foot.ankle) - belt, at(foot.height)
+            if foot.outward.keyed:
+                place = place + at(foot.outward)
             ankles.append(np.array([place.real, place.imag, height]))
             yaws.append(at(foot.yaw) + at(foot.twist))
 
@@ -83,8 +86,12 @@ class Motion:
         positions, orientations, knees = [middle], [pelvis], []
         for side, ankle in enumerate(ankles):
             hip = middle + (1 - 2 * side) * to_left_hip
-            shank_m = body.shank_m[side]
-            thigh, shank, knee = _leg(hip - ankle, yaws[side], body.thigh_m[side], shank_m)
+            foot, thigh_m, shank_m = plan.feet[side], body.thigh_m[side], body.shank_m[side]
+            if foot.stiffness.keyed:
+                stiffness, most = at(foot.stiffness), at(foot.most_knee)
+                drop = _stiff_drop(hip - ankle, stiffness, most, thigh_m, shank_m)
+                ankle[2] -= _soft_limit(drop, ankle[2] - at(foot.lowest))
+            thigh, shank, knee = _leg(hip - ankle, yaws[side], thigh_m, shank_m)
             positions += [hip, ankle + rot.rotate(shank, (0.0, 0.0, shank_m)), ankle]
             orientations += [thigh, shank]
             knees.append(knee)
@@ -104,6 +111,24 @@ def _leg(to_hip: Array, yaw: Array, thigh_m: float, shank_m: float) -> tuple[Arr
     roll = np.arctan2(-left, up)
     thigh = rot.from_yaw_roll_pitch(yaw, roll, pitch - knee)
     return thigh, rot.from_yaw_roll_pitch(yaw, roll, pitch), knee
+
+
+def _stiff_drop(
+    to_hip: Array, stiffness: Array, most_rad: Array, thigh_m: float, shank_m: float
+) -> Array:
+    """How much lower the ankle hangs if the knee gives up flexion beyond `most_rad`."""
+    square = (to_hip**2).sum(axis=0)
+    cosine = (square - thigh_m**2 - shank_m**2) / (2 * thigh_m * shank_m)
+    free = np.arccos(np.clip(cosine, -1.0, 1.0))
+    knee = free + stiffness * (_soft_limit(free, most_rad) - free)
+    gain = 2 * thigh_m * shank_m * (np.cos(knee) - np.cos(free))
+    return np.sqrt(to_hip[2] ** 2 + gain) - np.abs(to_hip[2])
+
+
+def _soft_limit(value: Array, limit: Array) -> Array:
+    """A value of 0 or more, bent smoothly so that it stays under `limit`."""
+    limit = np.maximum(limit, 1e-9)  # no room at all must not divide by zero
+    return value * limit / (value**_LIMIT_POWER + limit**_LIMIT_POWER) ** (1 / _LIMIT_POWER)
 
 
 def _soft_minimum(a: Array, b: Array, softness: Array | float) -> Array:

@@ -1,7 +1,7 @@
 """The keys of a motion: where the feet go and what the pelvis does, before the legs are solved."""
 
 import cmath
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -26,6 +26,13 @@ class Foot:
     """The flexion that this knee keeps if the other leg lets the pelvis rise."""
     twist: Track
     """The yaw of the leg's plane from that of the foot."""
+    stiffness: Track = field(default_factory=Track)
+    """From 0 to 1: how much of the flexion beyond `most_knee` a swinging leg gives up."""
+    most_knee: Track = field(default_factory=Track)
+    lowest: Track = field(default_factory=Track)
+    """The height below which a stiff knee never pushes the ankle."""
+    outward: Track = field(default_factory=lambda: Track(0j))
+    """Added to `ankle` while the leg swings round."""
 
 
 class Plan:

@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 
 from ckf_gait_ros.core.samples import INITIAL_CONTACT, RIGHT, TOE_OFF
+from ckf_gait_ros.sim import _stiff_knee as stiff_knee
 from ckf_gait_ros.sim._feet import Swing, step_to
 from ckf_gait_ros.sim._plan import Foot, Plan
 from ckf_gait_ros.sim._steps import Step
@@ -23,6 +24,8 @@ def take_steps(plan: Plan, parts: list[list[Step]], variability: float) -> list[
     """Walk through the parts and come to rest, feet side by side. Gives when each part ends."""
     steps, ends = _join(parts, plan, variability)
     side = _first_side(steps)
+    if steps[0].crouch_rad:  # the leg that stands first has no landing to bend it
+        plan.feet[1 - side].knee.move(plan.now_s, plan.now_s + 2 * LEAD_IN_S, steps[0].crouch_rad)
     plan.now_s += LEAD_IN_S
     landings = []
     for index, step in enumerate(steps):
@@ -107,13 +110,14 @@ def _step(
     straight = step.forward_m > 0 and not last_two and abs(step.turn_rad) < 0.2
     width = 1.0 - 0.3 * min(pace, 1.0) if straight else 1.0
     times = start_s, off_s, end_s
-    step_to(
-        plan,
-        foot,
-        plan.beside(side, width),
-        _swing(plan, before, step, times, min(pace, 1.25), weak),
-    )
-    _leg(foot, side, step, times, min(pace, 1.25), weak)
+    swing = _swing(plan, before, step, times, min(pace, 1.25), weak)
+    stiff = stiff_knee.stiffness(side, before, step)
+    if stiff:
+        swing = stiff_knee.swing_round(
+            plan, side, swing, stiff, step.crouch_rad or before.crouch_rad
+        )
+    step_to(plan, foot, plan.beside(side, width), swing)
+    _leg(foot, side, step, times, min(pace, 1.25), max(weak, stiff))
     plan.events += [(off_s, side, TOE_OFF), (end_s, side, INITIAL_CONTACT)]
 
     # The pelvis, at this landing: a little past half-way between the feet.
@@ -125,7 +129,7 @@ def _step(
         0.04 if step.stair else -0.014 if step.shuffle else -0.003 * max(0.0, 1 - pace)
     )  # on toes, or bent knees
     plan.ceiling.key(end_s, min(old_floor, plan.floor_m) + raised * plan.leg_m)
-    _pelvis(plan, side, step, start_s, min(pace, 1.25), weak)
+    _pelvis(plan, side, step, start_s, min(pace, 1.25), weak, stiff)
     plan.now_s = end_s
 
 
@@ -162,16 +166,18 @@ def _leg(foot: Foot, side: int, step: Step, times: _Times, pace: float, weak: fl
     soon_s = min(step.duration_s, _LONGEST_LANDING_S)
     give = pace * (1 - 0.55 * weak) * _DEG if step.forward_m > 0 else 0.0
     foot.knee.hold(start_s - LEAD_IN_S)
-    foot.knee.key(end_s - 0.1 * (end_s - off_s), 6 * give)
-    foot.knee.key(end_s + 0.26 * soon_s, 19.5 * give)
-    foot.knee.key(end_s + 0.7 * soon_s, 3.3 * give)
+    foot.knee.key(end_s - 0.1 * (end_s - off_s), 6 * give + step.crouch_rad)
+    foot.knee.key(end_s + 0.26 * soon_s, 19.5 * give + step.crouch_rad)
+    foot.knee.key(end_s + 0.7 * soon_s, 3.3 * give + step.crouch_rad)
     outward = (1 - 2 * side) * _DEG * pace
     foot.twist.hold(start_s - LEAD_IN_S)
     foot.twist.key(off_s, 4 * outward)
     foot.twist.key(end_s + 0.25 * soon_s, -3 * outward)
 
 
-def _pelvis(plan: Plan, side: int, step: Step, start_s: float, pace: float, weak: float) -> None:
+def _pelvis(
+    plan: Plan, side: int, step: Step, start_s: float, pace: float, weak: float, stiff: float
+) -> None:
     """Sway over the standing foot, drop on the swinging side, and turn with the stride."""
     span_s = step.duration_s
     swinging = 1 if side == RIGHT else -1  # +1 while the left leg carries the weight
@@ -179,7 +185,8 @@ def _pelvis(plan: Plan, side: int, step: Step, start_s: float, pace: float, weak
     plan.sway.key(start_s + 0.55 * span_s, swinging * sway_m)
     plan.surge.key(start_s + 0.32 * span_s, 0.006 * pace)
     plan.surge.key(start_s + 0.82 * span_s, -0.006 * pace)
-    plan.roll.key(start_s + 0.3 * span_s, swinging * (1.0 + 2.5 * pace - 6 * weak) * _DEG)
+    drop_share, drop_deg = stiff_knee.hike(0.3, 1.0 + 2.5 * pace - 6 * weak, stiff)
+    plan.roll.key(start_s + drop_share * span_s, swinging * drop_deg * _DEG)
     lean = 8 if step.shuffle else 8 * (step.up_m > 0) if step.stair else 0
     plan.pitch.key(start_s + 0.25 * span_s, (lean + 0.5 * pace) * _DEG)
     plan.pitch.key(start_s + 0.75 * span_s, (lean + 2.0 * pace) * _DEG)

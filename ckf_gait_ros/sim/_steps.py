@@ -22,6 +22,8 @@ class Step:
     lead: int | None = None
     """The foot that must take this step, where it matters."""
     asymmetry: float = 0.0
+    crouch_rad: float = 0.0
+    stiff_knee: float = 0.0
     stair: bool = False
     shuffle: bool = False
     exact: bool = False
@@ -35,7 +37,14 @@ def steps_of(activity: act.Activity, plan: Plan) -> list[Step]:
         turn_rad = math.radians(activity.turn_deg) / len(steps)
         if abs(turn_rad) > math.radians(45.0):
             raise GaitError(f"{activity} turns more than 45° a step; give it more time")
-        return [replace(steps[0], turn_rad=turn_rad, asymmetry=activity.asymmetry)] * len(steps)
+        step = replace(
+            steps[0],
+            turn_rad=turn_rad,
+            asymmetry=activity.asymmetry,
+            crouch_rad=math.radians(activity.crouch_deg),
+            stiff_knee=activity.stiff_knee,
+        )
+        return [step] * len(steps)
     if isinstance(activity, act.Shuffle):
         steps = _even(activity, activity.speed_m_s, leg_m, activity.cadence_steps_min)
         return [replace(step, shuffle=True) for step in steps]

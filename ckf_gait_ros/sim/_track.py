@@ -25,6 +25,11 @@ class Track:
         """That of the last key."""
         return self._values[-1]
 
+    @property
+    def keyed(self) -> bool:
+        """Whether it has any key but its first value."""
+        return len(self._times) > 1
+
     def key(self, time_s: float, value: complex, slope: complex | None = None) -> None:
         """Pass through `value`, at the given slope or else at one that suits the neighbours."""
         if slope is not None:

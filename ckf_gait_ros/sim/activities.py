@@ -25,6 +25,8 @@ _RANGES = {
     "sway_deg": (0.0, 2.0),
     "knee_deg": (20.0, 120.0),
     "fidget": (0.0, 2.0),
+    "crouch_deg": (0.0, 45.0),
+    "stiff_knee": (-1.0, 1.0),
 }
 
 
@@ -57,6 +59,9 @@ class Walk(Activity):
 
     Without a cadence, it follows from the speed and the leg length. A positive `asymmetry`
     weakens the right leg (shorter stance and step, stiffer knee), a negative one the left.
+    Both knees stay `crouch_deg` more bent through stance. A `stiff_knee` of 1 lets the right knee
+    bend only about 20° (plus the crouch) in swing, and -1 the left: the hip hikes and the leg
+    swings outward instead.
     """
 
     duration_s: float = 10.0
@@ -65,6 +70,8 @@ class Walk(Activity):
     cadence_steps_min: float | None = None
     asymmetry: float = 0.0
     turn_deg: float = 0.0
+    crouch_deg: float = 0.0
+    stiff_knee: float = 0.0
 
 
 @dataclass(frozen=True)
