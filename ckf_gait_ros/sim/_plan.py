@@ -51,6 +51,7 @@ class Plan:
         self.heading_rad = heading_rad
         self.floor_m = 0.0
         self.seat_knee_rad: float | None = None
+        self.sits_upright = False
         self.unlocked = False
         self.events: list[tuple[float, int, int]] = []
 

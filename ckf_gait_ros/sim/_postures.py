@@ -25,16 +25,17 @@ def stand(plan: Plan, duration_s: float, sway_rad: float) -> None:
     plan.now_s += duration_s - 0.05
 
 
-def sit_down(plan: Plan, duration_s: float, knee_rad: float) -> None:
+def sit_down(plan: Plan, duration_s: float, knee_rad: float, upright: bool) -> None:
     plan.unlock()
+    plan.sits_upright = upright
     _crouch(plan, duration_s, knee_rad, seated=True, down=True)
     plan.seat_knee_rad = knee_rad
 
 
-def start_seated(plan: Plan, knee_rad: float) -> None:
+def start_seated(plan: Plan, knee_rad: float, upright: bool) -> None:
     """Sit down before time zero."""
     plan.now_s = -8.0
-    sit_down(plan, 2.0, knee_rad)
+    sit_down(plan, 2.0, knee_rad, upright)
     plan.now_s = 0.0
 
 
@@ -65,13 +66,20 @@ def sit(plan: Plan, duration_s: float, fidget: float) -> None:
         if plan.now_s > end_s - 2.0:
             break
         if random.random() < 0.2:
-            _move_foot(plan, int(random.integers(2)), fidget * random.uniform(-0.06, 0.12))
+            side = int(random.integers(2))
+            _move_foot(plan, side, fidget * random.uniform(-0.06, 0.12))
+            if plan.sits_upright:
+                _move_foot(plan, side, 0.0)
             continue
         done_s = plan.now_s + random.uniform(0.8, 1.8)
         roll, pitch, yaw = fidget * np.radians([1.0, 4.0, 2.0]) * random.uniform(-1.0, 1.0, 3)
-        plan.roll.move(plan.now_s, done_s, roll)
-        plan.pitch.move(plan.now_s, done_s, _SEATED_PITCH_RAD + pitch)
-        plan.yaw.move(plan.now_s, done_s, yaw)
+        for track, angle in ((plan.roll, roll), (plan.pitch, pitch), (plan.yaw, yaw)):
+            if plan.sits_upright:
+                track.move(plan.now_s, (plan.now_s + done_s) / 2, angle)
+                track.key(done_s, 0.0)
+            else:
+                slouch = _SEATED_PITCH_RAD if track is plan.pitch else 0.0
+                track.move(plan.now_s, done_s, slouch + angle)
         plan.now_s = done_s
     plan.now_s = end_s
 
@@ -99,16 +107,17 @@ def _crouch(plan: Plan, duration_s: float, knee_rad: float, *, seated: bool, dow
     eased = share**3 * (10 - 15 * share + 6 * share**2)
     depth = eased if down else 1.0 - eased
     knee = knee_rad * depth
+    seat_pitch, seat_shank = (
+        (0.0, 0.0) if plan.sits_upright else (_SEATED_PITCH_RAD, _SEATED_SHANK_RAD)
+    )
     if seated:  # the knees and trunk go forward on the way, to keep the weight over the feet
         midway = np.sin(np.pi * depth**1.5) * knee_rad / (np.pi / 2)
-        shank = (
-            _SEATED_SHANK_RAD * depth + math.radians(16.0) * np.sin(np.pi * depth) * knee_rad / 1.6
-        )
-        pitch = _SEATED_PITCH_RAD * depth**4 + math.radians(22.0) * midway
+        shank = seat_shank * depth + math.radians(16.0) * np.sin(np.pi * depth) * knee_rad / 1.6
+        pitch = seat_pitch * depth**4 + math.radians(22.0) * midway
     else:
         shank, pitch = 0.33 * knee, 0.25 * knee
     if not down and seated:
-        pitch += (plan.pitch.value.real - _SEATED_PITCH_RAD) * depth
+        pitch += (plan.pitch.value.real - seat_pitch) * depth
     surge = shank_m * np.sin(shank) + thigh_m * np.sin(shank - knee)
     drop = shank_m * (1 - np.cos(shank)) + thigh_m * (1 - np.cos(shank - knee))
     times = plan.now_s + duration_s * share

@@ -17,14 +17,15 @@ def plan_script(
 ) -> list[tuple[act.Activity, float, float]]:
     """Fill `plan`, and give each activity with its start and end in s."""
     if isinstance(script[0], act.Sit | act.StandUp):
-        postures.start_seated(plan, math.radians(act.SitDown().knee_deg))
+        postures.start_seated(plan, math.radians(act.SitDown().knee_deg), _upright(script, 0))
     spans: list[tuple[act.Activity, float, float]] = []
     while len(spans) < len(script):
         activity = script[len(spans)]
-        _prepare(plan, activity)
+        upright = _upright(script, len(spans))
+        _prepare(plan, activity, upright)
         start_s = plan.now_s
         if isinstance(activity, _NOT_JOINED):
-            _perform(plan, activity, variability)
+            _perform(plan, activity, variability, upright)
             spans.append((activity, start_s, plan.now_s))
             continue
         run = []
@@ -38,22 +39,35 @@ def plan_script(
     return spans
 
 
-def _prepare(plan: Plan, activity: act.Activity) -> None:
+def _upright(script: Sequence[act.Activity], index: int) -> bool:
+    """Whether any part of the sitting that begins at `index` asks to be upright."""
+    first = script[index]
+    if not isinstance(first, act.SitDown | act.Sit):
+        return False
+    for following in script[index + 1 :]:
+        if not isinstance(following, act.Sit):
+            break
+        if following.upright:
+            return True
+    return first.upright
+
+
+def _prepare(plan: Plan, activity: act.Activity, upright: bool) -> None:
     """Get into the posture from which the activity starts."""
     if isinstance(activity, act.Sit):
         if plan.seat_knee_rad is None:
-            _perform(plan, act.SitDown(), 0.0)
+            _perform(plan, act.SitDown(), 0.0, upright)
     elif not isinstance(activity, act.StandUp):
         postures.stand_up(plan, act.StandUp().duration_s)
     if isinstance(activity, act.Stand):
         plan.lock()
 
 
-def _perform(plan: Plan, activity: act.Activity, variability: float) -> None:
+def _perform(plan: Plan, activity: act.Activity, variability: float, upright: bool) -> None:
     if isinstance(activity, act.Stand):
         postures.stand(plan, activity.duration_s, math.radians(activity.sway_deg))
     elif isinstance(activity, act.SitDown):
-        postures.sit_down(plan, activity.duration_s, math.radians(activity.knee_deg))
+        postures.sit_down(plan, activity.duration_s, math.radians(activity.knee_deg), upright)
     elif isinstance(activity, act.Sit):
         postures.sit(plan, activity.duration_s, activity.fidget)
     elif isinstance(activity, act.StandUp):

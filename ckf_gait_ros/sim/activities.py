@@ -4,6 +4,7 @@ Stepping activities flow into each other without a stop. Their durations are met
 step, and starting and stopping add about a second each: `Simulation.spans` has the true times.
 """
 
+from collections.abc import Container
 from dataclasses import KW_ONLY, dataclass, fields
 from typing import Any
 
@@ -28,6 +29,9 @@ _RANGES = {
     "crouch_deg": (0.0, 45.0),
     "stiff_knee": (-1.0, 1.0),
 }
+_CHOICES: dict[str, tuple[Container[object], str]] = {
+    "upright": ((False, True), "True or False"),
+}
 
 
 @dataclass(frozen=True)
@@ -37,11 +41,15 @@ class Activity:
     def __post_init__(self) -> None:
         for item in fields(self):
             value: Any = getattr(self, item.name)
+            fault = f"{type(self).__name__}: {item.name} is"
+            if item.name in _CHOICES:
+                choices, wanted = _CHOICES[item.name]
+                if value not in choices:
+                    raise GaitError(f"{fault} {value!r}; give {wanted}")
+                continue
             low, high = _RANGES[item.name]
             if value is not None and not low <= value <= high:
-                raise GaitError(
-                    f"{type(self).__name__}: {item.name} is {value}; give {low:g} to {high:g}"
-                )
+                raise GaitError(f"{fault} {value}; give {low:g} to {high:g}")
 
 
 @dataclass(frozen=True)
@@ -143,11 +151,15 @@ class Stairs(Activity):
 
 @dataclass(frozen=True)
 class SitDown(Activity):
-    """Sit down on a chair whose height bends the knees to `knee_deg`."""
+    """Sit down on a chair whose height bends the knees to `knee_deg`.
+
+    An `upright` sitter ends with the pelvis and shanks as upright as in standing.
+    """
 
     duration_s: float = 2.0
     _: KW_ONLY
     knee_deg: float = 90.0
+    upright: bool = False
 
 
 @dataclass(frozen=True)
@@ -155,12 +167,15 @@ class Sit(Activity):
     """Stay seated, sitting down first if need be. A script that begins with it begins seated.
 
     The pelvis shifts every few seconds and a foot moves about twice a minute; `fidget` scales
-    both movements, and 0 sits quite still.
+    both movements, and 0 sits quite still. An `upright` sitter rests with the pelvis and shanks
+    as upright as in standing, and returns to that after each movement. It holds from sitting down
+    to rising if the `SitDown` or any `Sit` in between asks for it.
     """
 
     duration_s: float = 10.0
     _: KW_ONLY
     fidget: float = 1.0
+    upright: bool = False
 
 
 @dataclass(frozen=True)
