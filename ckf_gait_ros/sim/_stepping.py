@@ -117,7 +117,7 @@ def _step(
             plan, side, swing, stiff, step.crouch_rad or before.crouch_rad
         )
     step_to(plan, foot, plan.beside(side, width), swing)
-    _leg(foot, side, step, times, min(pace, 1.25), max(weak, stiff))
+    _leg(foot, side, step, times, min(pace, 1.25), max(weak, stiff), stiff)
     plan.events += [(off_s, side, TOE_OFF), (end_s, side, INITIAL_CONTACT)]
 
     # The pelvis, at this landing: a little past half-way between the feet.
@@ -160,13 +160,16 @@ def _swing(plan: Plan, before: Step, step: Step, times: _Times, pace: float, wea
     )
 
 
-def _leg(foot: Foot, side: int, step: Step, times: _Times, pace: float, weak: float) -> None:
+def _leg(
+    foot: Foot, side: int, step: Step, times: _Times, pace: float, weak: float, stiff: float
+) -> None:
     """The knee gives as it takes the weight, and the leg twists a little."""
     start_s, off_s, end_s = times
     soon_s = min(step.duration_s, _LONGEST_LANDING_S)
     give = pace * (1 - 0.55 * weak) * _DEG if step.forward_m > 0 else 0.0
     foot.knee.hold(start_s - LEAD_IN_S)
-    foot.knee.key(end_s - 0.1 * (end_s - off_s), 6 * give + step.crouch_rad)
+    landing_rad = max(6 * give + step.crouch_rad, stiff * stiff_knee.LANDING_KNEE_RAD)
+    foot.knee.key(end_s - 0.1 * (end_s - off_s), landing_rad)
     foot.knee.key(end_s + 0.26 * soon_s, 19.5 * give + step.crouch_rad)
     foot.knee.key(end_s + 0.7 * soon_s, 3.3 * give + step.crouch_rad)
     outward = (1 - 2 * side) * _DEG * pace

@@ -9,10 +9,12 @@ from ckf_gait_ros.sim._steps import Step
 
 _MOST_KNEE_RAD = math.radians(20.0)  # a third of a healthy swing's peak
 _HIKE_DEG = 7.0  # lifts the swinging hip by about 2 cm, which such a knee needs to clear the floor
-_HIKE_SHARE = 0.6  # of the step: the hip is highest as the foot passes the other one
+_HIKE_SHARE = 0.5  # of the step: the hip is highest as the foot passes the other one
 _OUTWARD = 0.11  # leg lengths: about 6° of abduction in mid-swing
 _LOST_PUSH = 0.15  # of the heel's rise; with more, the trailing leg drags the pelvis down
 _RELEASE = 0.2  # the last share of the swing, in which any knee is nearly straight
+LANDING_KNEE_RAD = math.radians(18.0)
+"""Asked of such a knee before it lands, or the hiked hip would snap it straight."""
 _SET_S = 0.05  # the limits are set this long before they act, beyond the smoothing of keys
 
 
