@@ -68,7 +68,7 @@ def step_to(plan: Plan, foot: Foot, place: complex, swing: Swing) -> None:
     rise_s = swing.toe_off_s - swing.heel_off_s
     for share in (0.3, 0.55, 0.75, 0.9, 1.0):
         pitch = swing.push_rad * share**_HEEL_RISE_POWER
-        shift, speed = _roll(
+        shift, speed = roll(
             pitch, _HEEL_RISE_POWER * pitch / (share * rise_s), forefoot_m, foot.ankle_m
         )
         leave = (old_place + old_forward * shift.real, old_forward * speed.real)
@@ -82,7 +82,7 @@ def step_to(plan: Plan, foot: Foot, place: complex, swing: Swing) -> None:
     landing = []
     for share in (0.0, 0.35, 0.7, 1.0):
         rate = -2 * swing.landing_rad * (1 - share) / settle_s
-        shift, speed = _roll(swing.landing_rad * (1 - share) ** 2, rate, pivot_m, foot.ankle_m)
+        shift, speed = roll(swing.landing_rad * (1 - share) ** 2, rate, pivot_m, foot.ankle_m)
         if share == 0.0:  # the sole's cushion stops the last of the fall, with a jolt
             shift, speed = shift + 1j * _CUSHION_S * swing.fall_m_s, speed - 1j * swing.fall_m_s
         level = (place + plan.forward * shift.real, plan.forward * speed.real)
@@ -120,7 +120,7 @@ def step_to(plan: Plan, foot: Foot, place: complex, swing: Swing) -> None:
     foot.yaw.move(swing.toe_off_s + 0.02, swing.landing_s - 0.02, plan.heading_rad)
 
 
-def _roll(pitch: float, rate: float, pivot_m: float, ankle_m: float) -> tuple[complex, complex]:
+def roll(pitch: float, rate: float, pivot_m: float, ankle_m: float) -> tuple[complex, complex]:
     """The ankle's shift and velocity, as forward + i up, as the foot pitches about a pivot."""
     flat = complex(-pivot_m, ankle_m)
     rolled = flat * complex(math.cos(pitch), -math.sin(pitch))

@@ -81,6 +81,8 @@ class Motion:
         excess = maximum_filter1d(np.maximum(target - limit, 0.0), 2 * int(reach) + 1)
         target = target - _smooth(excess, reach)
         height = limit + loose**2 * (target - limit)
+        if plan.bouncing.keyed:
+            height = height + at(plan.bouncing) * (at(plan.height) - height)
 
         middle = np.array([centre.real, centre.imag, height])
         positions, orientations, knees = [middle], [pelvis], []

@@ -64,6 +64,9 @@ class Plan:
         self.path = Track(0j)
         self.heading = Track(heading_rad)
         self.ceiling = Track()  # the most that the pelvis may be above its first standing height
+        # A flight needs the pelvis's height itself. As `bouncing` goes from 0 to 1, `height`
+        # takes over from the height that the legs and the ceiling would give.
+        self.height, self.bouncing = Track(self.standing_m), Track()
         self.surge, self.sway = Track(), Track()  # forward and left of the path
         self.roll, self.pitch, self.yaw = Track(), Track(), Track()
         self.belt = Track(0j)

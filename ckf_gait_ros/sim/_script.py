@@ -3,13 +3,19 @@
 import math
 from collections.abc import Sequence
 
+from ckf_gait_ros.sim import _exercises as exercises
 from ckf_gait_ros.sim import _postures as postures
 from ckf_gait_ros.sim import activities as act
+from ckf_gait_ros.sim._hopping import hop
+from ckf_gait_ros.sim._jogging import jog
 from ckf_gait_ros.sim._plan import Plan
 from ckf_gait_ros.sim._stepping import LEAD_IN_S, take_steps
 from ckf_gait_ros.sim._steps import belt_steps, steps_of
 
-_NOT_JOINED = (act.Stand, act.SitDown, act.Sit, act.StandUp, act.Squat, act.Treadmill)
+_NOT_JOINED = (
+    *(act.Stand, act.SitDown, act.Sit, act.StandUp, act.Squat, act.Treadmill),
+    *(act.Lunge, act.StandOnOneLeg, act.Hop, act.Jog),
+)
 
 
 def plan_script(
@@ -74,6 +80,15 @@ def _perform(plan: Plan, activity: act.Activity, variability: float, upright: bo
         postures.stand_up(plan, activity.duration_s)
     elif isinstance(activity, act.Squat):
         postures.squat(plan, activity.duration_s, math.radians(activity.knee_deg))
+    elif isinstance(activity, act.Lunge):
+        exercises.lunge(plan, activity.duration_s, int(activity.side))
+    elif isinstance(activity, act.StandOnOneLeg):
+        hip_rad = math.radians(activity.hip_deg)
+        exercises.stand_on_one_leg(plan, activity.duration_s, int(activity.side), hip_rad)
+    elif isinstance(activity, act.Hop):
+        hop(plan, int(activity.count))
+    elif isinstance(activity, act.Jog):
+        jog(plan, activity, variability)
     elif isinstance(activity, act.Treadmill):
         plan.unlock()
         take_steps(plan, [belt_steps(activity, plan, plan.now_s + LEAD_IN_S)], variability)

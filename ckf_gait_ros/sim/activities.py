@@ -6,9 +6,10 @@ step, and starting and stopping add about a second each: `Simulation.spans` has 
 
 from collections.abc import Container
 from dataclasses import KW_ONLY, dataclass, fields
-from typing import Any
+from typing import Any, ClassVar
 
 from ckf_gait_ros.core.errors import GaitError
+from ckf_gait_ros.core.samples import LEFT, RIGHT
 
 _RANGES = {
     "duration_s": (0.01, 86_400.0),
@@ -26,17 +27,22 @@ _RANGES = {
     "sway_deg": (0.0, 2.0),
     "knee_deg": (20.0, 120.0),
     "fidget": (0.0, 2.0),
-    "crouch_deg": (0.0, 45.0),
+    "crouch_deg": (0.0, 45.0),  # a severe crouch
     "stiff_knee": (-1.0, 1.0),
+    "hip_deg": (20.0, 110.0),  # from a foot just clear of the floor to a knee above the hip
 }
 _CHOICES: dict[str, tuple[Container[object], str]] = {
     "upright": ((False, True), "True or False"),
+    "side": ((LEFT, RIGHT), f"{LEFT} for the left leg or {RIGHT} for the right"),
+    "count": (range(1, 10_001), "a whole number from 1 to 10000"),
 }
 
 
 @dataclass(frozen=True)
 class Activity:
     """One part of a script."""
+
+    _own_ranges: ClassVar[dict[str, tuple[float, float]]] = {}
 
     def __post_init__(self) -> None:
         for item in fields(self):
@@ -47,7 +53,7 @@ class Activity:
                 if value not in choices:
                     raise GaitError(f"{fault} {value!r}; give {wanted}")
                 continue
-            low, high = _RANGES[item.name]
+            low, high = self._own_ranges.get(item.name, _RANGES[item.name])
             if value is not None and not low <= value <= high:
                 raise GaitError(f"{fault} {value}; give {low:g} to {high:g}")
 
@@ -192,3 +198,44 @@ class Squat(Activity):
     duration_s: float = 3.0
     _: KW_ONLY
     knee_deg: float = 90.0
+
+
+@dataclass(frozen=True)
+class Lunge(Activity):
+    """Step far forward with the leg on `side`, sink on both knees, and step back."""
+
+    duration_s: float = 4.0
+    side: int = RIGHT
+
+    # Two long steps and the sinking between them do not fit into less time.
+    _own_ranges: ClassVar = {"duration_s": (2.5, 60.0)}
+
+
+@dataclass(frozen=True)
+class StandOnOneLeg(Activity):
+    """Raise the thigh on `side` to `hip_deg` with the shank hanging, hold it, and lower it."""
+
+    duration_s: float = 5.0
+    side: int = RIGHT
+    hip_deg: float = 60.0
+
+    # Shifting the weight, raising the leg and undoing both take this long without any hold.
+    _own_ranges: ClassVar = {"duration_s": (2.5, 86_400.0)}
+
+
+@dataclass(frozen=True)
+class Hop(Activity):
+    """Hop `count` times on the spot on both legs, landing on the forefeet with bent knees."""
+
+    count: int = 5
+
+
+@dataclass(frozen=True)
+class Jog(Activity):
+    """Run from rest to rest, with a flight after each step. A speed of 0 jogs on the spot."""
+
+    duration_s: float = 10.0
+    speed_m_s: float = 2.4
+
+    # Speeding up and slowing down take 1.5 s each. Faster running is sprinting, another gait.
+    _own_ranges: ClassVar = {"duration_s": (3.0, 86_400.0), "speed_m_s": (0.0, 3.5)}

@@ -1,7 +1,11 @@
 """Named scripts."""
 
+from ckf_gait_ros.core.samples import LEFT, RIGHT
 from ckf_gait_ros.sim.activities import (
     Activity,
+    Hop,
+    Jog,
+    Lunge,
     Ramp,
     Shuffle,
     SideStep,
@@ -10,6 +14,7 @@ from ckf_gait_ros.sim.activities import (
     Squat,
     Stairs,
     Stand,
+    StandOnOneLeg,
     StandUp,
     Treadmill,
     Turn,
@@ -39,6 +44,14 @@ SCENARIOS: dict[str, tuple[Activity, ...]] = {
         *(Turn(180.0), Walk(8.0, speed_m_s=0.8), SideStep(1.0), WalkBackward(4.0), Shuffle(6.0)),
         *(Sit(30.0), _REST, Squat(), Squat(), Treadmill(30.0)),
         *(Ramp(6.0), Stairs(10), Turn(-180.0), Stairs(-10), Ramp(6.0, slope_deg=-7.0), _REST),
+    ),
+    "exercises": (
+        *_CALIBRATE,
+        *(SitDown(1.4), Sit(0.5), StandUp(1.2)) * 5,
+        *(_REST, Squat(knee_deg=60.0), Squat(), Squat()),
+        *(_REST, *(Lunge(side=LEFT), Lunge(side=RIGHT)) * 2),
+        *(_REST, StandOnOneLeg(side=LEFT), StandOnOneLeg(side=RIGHT, hip_deg=90.0)),
+        *(_REST, Hop(5), _REST, Jog(10.0), _REST),
     ),
     "hour": (_REST, *(Walk(57.5), Turn(180.0, speed_m_s=0.6)) * 60, _REST),
 }
