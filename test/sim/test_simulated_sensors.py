@@ -70,8 +70,9 @@ def test_a_drivers_orientation_is_true_but_for_a_constant_heading():
     assert np.abs(errors[0, 1:3]).max() < 1e-9 and abs(errors[0, 3]) > 0.01
 
 
-def test_events_are_the_edges_of_on_ground():
-    sim = simulate("therapy")
+@pytest.mark.parametrize("name", ["therapy", "exercises"])
+def test_events_are_the_edges_of_on_ground(name):
+    sim = simulate(name)
     for side in (0, 1):
         events = [event for event in sim.events if event.side == side]
         edges = np.flatnonzero(np.diff(sim.on_ground[:, side])) + 1
