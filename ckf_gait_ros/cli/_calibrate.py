@@ -8,6 +8,7 @@ from ckf_gait_ros.cli import _options
 from ckf_gait_ros.cli._console import print_warnings, printable, progress_bar
 from ckf_gait_ros.core import offline
 from ckf_gait_ros.core.body import DEFAULT_HEIGHT_NOTICE
+from ckf_gait_ros.core.calibrating._standing import NO_STANDING_NOTICE
 from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.io._atomic import refuse_existing
 from ckf_gait_ros.io.calibration_file import save_calibration
@@ -35,7 +36,7 @@ def main(args: argparse.Namespace) -> int:
         if calibration.body.height_assumed:
             frames.notify(DEFAULT_HEIGHT_NOTICE)
         if not calibration.standing_seen:
-            frames.notify("the wearer never stood still, so the angles' zero is found from walking")
+            frames.notify(NO_STANDING_NOTICE)
     args.out.parent.mkdir(parents=True, exist_ok=True)
     save_calibration(calibration, args.out)
     print(printable(f"The calibration is in {args.out}"))

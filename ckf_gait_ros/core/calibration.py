@@ -19,6 +19,11 @@ class SensorCalibration:
     """What the accelerometer reads for 1 m/s²."""
     acc_bias_m_s2: Vec = (0.0, 0.0, 0.0)
     """In the sensor's axes, after dividing by the scale."""
+    long_axis: Vec | None = None
+    """A shank's true direction from ankle to knee, in the axes of `mounting`, which are upright
+    in standing. None until the coupled filter has found it."""
+    standing_knee_rad: float = 0.0
+    """The true flexion of that shank's knee in standing, which is reported as zero."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -39,6 +39,24 @@ class Status(IntEnum):
     """A sensor's data, placement or strap is wrong."""
 
 
+class Activity(IntEnum):
+    """What the wearer is doing."""
+
+    UNKNOWN = 0
+    STANDING = 1
+    WALKING = 2
+    """On the level or a ramp, in any direction, and stepping round on the spot."""
+    STAIRS_UP = 3
+    STAIRS_DOWN = 4
+    RUNNING = 5
+    SITTING = 6
+    """Still, or moving the trunk and the feet."""
+    SIT_TO_STAND = 7
+    STAND_TO_SIT = 8
+    OTHER = 9
+    """Squats, lunges, hops, standing on one leg, and all else."""
+
+
 class Pose(NamedTuple):
     """The lower body in a z-up world. Segment axes: x forward, y left, z towards the head."""
 
@@ -64,6 +82,10 @@ class Estimate(NamedTuple):
     pose: Pose | None = None
     phase: tuple[float, float] = (math.nan, math.nan)
     """Left and right share of the cycle since initial contact, in [0, 1); NaN unless walking."""
+    activity: Activity = Activity.UNKNOWN
+    """Told from the sensors alone, so it may be known while the angles are not valid."""
+    activity_probability: float = math.nan
+    """From 0 to 1; NaN while the activity is unknown."""
 
     @property
     def valid(self) -> bool:

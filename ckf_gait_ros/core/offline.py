@@ -5,19 +5,20 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from itertools import islice
 
-from ckf_gait_ros.core.body import Body
+from ckf_gait_ros.core._signals import Sensed, Signals
 from ckf_gait_ros.core.calibrating._audition import Audition, Verdict
+from ckf_gait_ros.core.calibrating._standing import StandingSearch
 from ckf_gait_ros.core.calibrating._survey import no_walking, survey
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.coupled._smoother import Smoother
-from ckf_gait_ros.core.coupled.estimator import CoupledEstimator
 from ckf_gait_ros.core.errors import CalibrationError
 from ckf_gait_ros.core.estimate import Estimate
 from ckf_gait_ros.core.gait.strides import StrideMeter
 from ckf_gait_ros.core.pipeline import Output, Pipeline
-from ckf_gait_ros.core.samples import ImuFrame
+from ckf_gait_ros.core.samples import FootContacts, ImuFrame
 from ckf_gait_ros.core.step_detector import StepDetector
+from ckf_gait_ros.core.tracker import _follower_of
 
 FrameSource = Callable[[], Iterable[ImuFrame]]
 """Opens the aligned recording afresh on each call."""
@@ -31,23 +32,32 @@ def calibrate(frames: FrameSource, config: Config) -> Calibration:
 
     Raises `CalibrationError` if there is no walking, or the legs are swapped.
     """
-    rough, span = survey(frames(), Body.from_parameters(config.body))
-    detector = StepDetector(replace(config, step_detector="swing"), rough)
-    audition, epoch, best = None, None, None
-    for frame in islice(frames(), span.start, span.stop):
-        if frame.fault:
-            epoch = None
-            continue
-        if audition is None or frame.epoch != epoch:
-            epoch, audition = frame.epoch, Audition(config, rough)
-        audition.update(frame, detector.update(frame)[0])
-        if best is None or audition.walked_s > best.walked_s:
-            best = audition
-    if best is None or not best.walked_s:  # the shanks swung, but the feet took no steps
+    rough, span = survey(frames(), config)
+    search = StandingSearch(config, rough)
+    for sensed, contacts in _sensed(islice(frames(), span.stop), config, rough):
+        search.update(sensed, contacts)
+        if search.found:
+            break
+    rough = search.calibration()
+    audition = Audition(config, rough)
+    for sensed, contacts in _sensed(islice(frames(), span.start, span.stop), config, rough):
+        audition.update(sensed, contacts)
+    if not audition.follower.stepped_s:  # the shanks swung, but the feet took no steps
         raise no_walking()
-    if best.verdict() is Verdict.SWAPPED:
+    if audition.verdict() is Verdict.SWAPPED:
         raise CalibrationError(f"cannot calibrate: {Verdict.SWAPPED.value}")
-    return best.estimator._latest_calibration()
+    return audition.follower.latest_calibration()
+
+
+def _sensed(
+    frames: Iterable[ImuFrame], config: Config, calibration: Calibration
+) -> Iterator[tuple[Sensed, FootContacts]]:
+    signals = Signals(calibration, config.sync.max_gap_s)
+    detector = StepDetector(replace(config, step_detector="swing"), calibration, _signals=signals)
+    for frame in frames:
+        contacts = detector.update(frame)[0]
+        if not frame.fault:
+            yield signals.update(frame), contacts
 
 
 def process(
@@ -86,7 +96,5 @@ def _smoothed(pipeline: Pipeline, outputs: Iterable[Output], config: Config) -> 
 
     for output in outputs:
         waiting.append(output)
-        estimator = pipeline.tracker._estimator
-        leader = estimator._leader if isinstance(estimator, CoupledEstimator) else None
-        yield from release(smoother.add(output.estimate, leader if output.estimate.pose else None))
+        yield from release(smoother.add(output.estimate, _follower_of(pipeline.tracker)))
     yield from release(smoother.flush())

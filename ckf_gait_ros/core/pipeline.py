@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from ckf_gait_ros.core._signals import Signals
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.estimate import Estimate, Stride
@@ -27,8 +28,9 @@ class Pipeline:
     def __init__(self, config: Config | None = None, calibration: Calibration | None = None):
         config = config or Config()
         self.synchronizer = Synchronizer(config.sync)
-        self.step_detector = StepDetector(config, calibration)
-        self.tracker = Tracker(config, calibration)
+        signals = Signals(calibration, config.sync.max_gap_s)
+        self.step_detector = StepDetector(config, calibration, _signals=signals)
+        self.tracker = Tracker(config, calibration, _signals=signals)
 
     def push(self, sensor: int, sample: ImuSample, received_ns: int | None = None) -> list[Output]:
         """Take one sample of `PELVIS`, `LEFT_SHANK` or `RIGHT_SHANK`; give the frames it completes.

@@ -16,7 +16,7 @@ from ckf_gait_ros.core.samples import SENSORS
 from ckf_gait_ros.io._atomic import replacing
 from ckf_gait_ros.io._yaml import read_yaml
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 _HEADING = "# A ckf_gait_ros calibration. It holds until a sensor is moved.\n"
 _LENGTHS = tuple(item.name for item in dataclasses.fields(Body) if item.name.endswith("_m"))
@@ -24,6 +24,8 @@ _MAX_LEVER_M = 1.0
 _MAX_BIAS_RAD_S = 1.0
 _MAX_BIAS_M_S2 = 3.0
 _ACC_SCALE = (0.5, 2.0)
+_STANDING_KNEE_RAD = (-1.5, 1.5)  # a number in degrees is refused
+_SINCE_VERSION_2 = "long_axis", "standing_knee_rad"  # without them, the filter finds them anew
 
 
 class _Dumper(yaml.SafeDumper):
@@ -49,6 +51,7 @@ def save_calibration(calibration: Calibration, path: str | os.PathLike[str]) -> 
                 "gyro_bias_rad_s": [float(part) for part in sensor.gyro_bias_rad_s],
                 "acc_scale": float(sensor.acc_scale),
                 "acc_bias_m_s2": [float(part) for part in sensor.acc_bias_m_s2],
+                **_true_axes(sensor),
             }
             for name, sensor in zip(SENSORS, calibration.sensors, strict=True)
         },
@@ -65,6 +68,15 @@ def save_calibration(calibration: Calibration, path: str | os.PathLike[str]) -> 
         raise CalibrationError(f"cannot save the calibration {path}: {error}") from None
     except OSError as error:
         raise CalibrationError(f"cannot save the calibration {path}: {error.strerror}") from None
+
+
+def _true_axes(sensor: SensorCalibration) -> dict[str, Any]:
+    entries: dict[str, Any] = {}
+    if sensor.long_axis is not None:
+        entries["long_axis"] = [float(part) for part in sensor.long_axis]
+    if sensor.standing_knee_rad:
+        entries["standing_knee_rad"] = float(sensor.standing_knee_rad)
+    return entries
 
 
 def load_calibration(path: str | os.PathLike[str]) -> Calibration:
@@ -103,7 +115,7 @@ def _calibration(content: dict[str, Any]) -> Calibration:
 
 def _sensor(sensors: "_Group", name: str) -> SensorCalibration:
     names = ("mounting_wxyz", "lever_m", "gyro_bias_rad_s", "acc_scale", "acc_bias_m_s2")
-    entry = sensors.group(name, names)
+    entry = sensors.group(name, names, _SINCE_VERSION_2)
     mounting = entry.vector("mounting_wxyz", 4, (0.99, 1.01))
     length = math.hypot(*mounting)
     if abs(length - 1.0) > 1e-9:  # typed with a few digits; what we saved stays bit-exact
@@ -114,25 +126,32 @@ def _sensor(sensors: "_Group", name: str) -> SensorCalibration:
         gyro_bias_rad_s=entry.vector("gyro_bias_rad_s", 3, (0.0, _MAX_BIAS_RAD_S)),
         acc_scale=entry.number("acc_scale", _ACC_SCALE),
         acc_bias_m_s2=entry.vector("acc_bias_m_s2", 3, (0.0, _MAX_BIAS_M_S2)),
+        long_axis=entry.vector("long_axis", 3, (0.99, 1.01)) if "long_axis" in entry else None,
+        standing_knee_rad=(
+            entry.number("standing_knee_rad", _STANDING_KNEE_RAD) if "standing_knee_rad" in entry else 0.0
+        ),
     )
 
 
 class _Group:
-    """A mapping with exactly the expected entries, whose errors give the entry's full name."""
+    """A mapping with the expected entries and no others, whose errors give the entry's full name."""
 
-    def __init__(self, content: dict[str, Any], prefix: str, names: tuple[str, ...]):
+    def __init__(self, content: dict[str, Any], prefix: str, names: tuple[str, ...], optional: tuple[str, ...] = ()):
         self._content, self._prefix = content, prefix
         for name in names:
             if content.get(name) is None:
                 raise CalibrationError(f"{prefix}{name} is missing")
         for name in content:
-            if name not in names:
+            if name not in names + optional:
                 raise CalibrationError(f"{prefix}{name} is not an entry of a calibration")
 
-    def group(self, name: str, names: tuple[str, ...]) -> "_Group":
+    def __contains__(self, name: str) -> bool:
+        return name in self._content
+
+    def group(self, name: str, names: tuple[str, ...], optional: tuple[str, ...] = ()) -> "_Group":
         if not isinstance(self._content[name], dict):
             raise self._wrong(name, f"a group of {', '.join(names)}")
-        return _Group(self._content[name], f"{self._prefix}{name}.", names)
+        return _Group(self._content[name], f"{self._prefix}{name}.", names, optional)
 
     def flag(self, name: str) -> bool:
         if not isinstance(self._content[name], bool):

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, TextIO
 
 import numpy as np
 
-from ckf_gait_ros.core.estimate import ANGLES, POINTS, SEGMENTS, Status, Stride
+from ckf_gait_ros.core.estimate import ANGLES, POINTS, SEGMENTS, Activity, Status, Stride
 from ckf_gait_ros.core.samples import EVENT_KINDS, SIDES
 from ckf_gait_ros.io._cells import number, number_rows, seconds, text
 
@@ -27,6 +27,8 @@ COLUMNS = {
         *(f"{angle}_stddev_deg" for angle in ANGLES),
         *(f"{side}_phase" for side in SIDES),
         *(f"{side}_on_ground" for side in SIDES),
+        "activity",
+        "activity_probability",
     ),
     "pose.csv": (
         "time",
@@ -55,7 +57,8 @@ _POSE_CELLS = 3 * len(POINTS) + 4 * len(SEGMENTS)
 _POSE = struct.Struct(f"{_POSE_CELLS}d")
 _NO_POSE = _POSE.pack(*[math.nan] * _POSE_CELLS)
 _STATUS_NAMES = {status: status.name.lower() for status in Status}
-_CONTACTS = ((",0,0\n", ",0,1\n"), (",1,0\n", ",1,1\n"))
+_CONTACTS = ((",0,0,", ",0,1,"), (",1,0,", ",1,1,"))
+_ACTIVITY_NAMES = {activity: f"{activity.name.lower()}," for activity in Activity}
 
 
 class ResultWriter:
@@ -74,7 +77,7 @@ class ResultWriter:
 
     def add(self, output: "Output") -> None:
         _, contacts, events, estimate, strides = output
-        stamp_ns, status, reason, angles, rates, stddevs, pose, phase = estimate
+        stamp_ns, status, reason, angles, rates, stddevs, pose, phase, activity, chance = estimate
         if pose is None:
             packed_pose = _NO_POSE
         else:
@@ -87,7 +90,9 @@ class ResultWriter:
             (
                 seconds(stamp_ns) + (",1" if status is Status.TRACKING else ",0"),
                 f",{_STATUS_NAMES[status]},{reason and text(reason)}",
-                _CONTACTS[bool(left)][bool(right)],
+                _CONTACTS[bool(left)][bool(right)]
+                + _ACTIVITY_NAMES[activity]
+                + (f"{chance:.3f}\n" if math.isfinite(chance) else "\n"),
                 _JOINTS.pack(*angles, *rates, *stddevs, *phase),
                 packed_pose,
             )

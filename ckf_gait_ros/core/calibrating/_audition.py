@@ -4,13 +4,14 @@ from dataclasses import replace
 from enum import Enum
 
 from ckf_gait_ros.core import _vector as vec
+from ckf_gait_ros.core._signals import Sensed
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.config import Config
-from ckf_gait_ros.core.coupled.estimator import CoupledEstimator
-from ckf_gait_ros.core.samples import FootContacts, ImuFrame
+from ckf_gait_ros.core.coupled._follower import Follower
+from ckf_gait_ros.core.samples import FootContacts
 
-_MAX_MISFIT = 2.0
-_CLEARLY_WORSE = 1.5
+_MAX_MISFIT = 2.0  # the hardest real steps stay under this
+CLEARLY_WORSE = 1.5  # a ratio of misfits; two guesses at one mounting differ by less
 
 
 class Verdict(Enum):
@@ -35,24 +36,18 @@ class Audition:
         pelvis, left, right = calibration.sensors
         turned = replace(pelvis, mounting=vec.multiply(pelvis.mounting, (0.0, 0.0, 0.0, 1.0)))
         self._tracking = False
-        self.estimator = CoupledEstimator(config, calibration)
-        self._mirror = CoupledEstimator(config, replace(calibration, sensors=(turned, right, left)))
+        self.follower = Follower(config, calibration)
+        self._mirror = Follower(config, replace(calibration, sensors=(turned, right, left)))
 
-    def update(self, frame: ImuFrame, contacts: FootContacts) -> None:
-        self._tracking = self.estimator.update(frame, contacts).valid
-        pelvis, left, right = frame.samples
-        self._mirror.update(
-            ImuFrame(frame.stamp_ns, (pelvis, right, left)),
-            FootContacts(frame.stamp_ns, contacts.on_ground[::-1], contacts.still[::-1]),
-        )
-
-    @property
-    def walked_s(self) -> float:
-        return self.estimator._stepped_s
+    def update(self, sensed: Sensed, contacts: FootContacts) -> None:
+        stamp_ns = contacts.stamp_ns
+        self._tracking = self.follower.update(stamp_ns, sensed, contacts).valid
+        mirrored = FootContacts(stamp_ns, contacts.on_ground[::-1], contacts.still[::-1])
+        self._mirror.update(stamp_ns, sensed.mirrored(), mirrored)
 
     def verdict(self) -> Verdict:
-        own, mirror = self.estimator._walking_misfit(), self._mirror._walking_misfit()
-        if mirror < _MAX_MISFIT and own > _CLEARLY_WORSE * mirror:
+        own, mirror = self.follower.walking_misfit(), self._mirror.walking_misfit()
+        if mirror < _MAX_MISFIT and own > CLEARLY_WORSE * mirror:
             return Verdict.SWAPPED
-        fits = self._tracking and own < _MAX_MISFIT and mirror > _CLEARLY_WORSE * own
+        fits = self._tracking and own < _MAX_MISFIT and mirror > CLEARLY_WORSE * own
         return Verdict.FITS if fits else Verdict.MISFITS

@@ -8,8 +8,9 @@ import numpy as np
 from ckf_gait_ros.core.calibrating._motion import Array, Motion
 
 _MIN_SWING_RAD = 0.12  # a shuffle turns the shank this far
-_MIN_SWING_RATE_RAD_S = 0.3
-_MAX_STEP_S = 2.5
+_MIN_SWING_RATE_RAD_S = 0.3  # and this fast; sway does not
+_MAX_STEP_S = 2.5  # of the slowest gait
+_MIN_ROWS = 50  # a second, which two steps need
 _MIN_PELVIS_ACC_M_S2 = 0.3  # RMS; legs that swing from a seat leave the pelvis quieter
 _MAX_OFF_PLANE = 0.3  # the second principal rate's variance, as a share of the first's
 
@@ -29,6 +30,8 @@ class Axes(NamedTuple):
 
 def walking_axes(motion: Motion) -> Axes | None:
     """The axes, or None if this is not walking. It takes walking to be forwards."""
+    if len(motion.time_s) <= _MIN_ROWS:
+        return None
     level_rate = motion.level_rate()[:, 1:]
     spread, directions = np.linalg.eigh(
         level_rate.transpose(1, 2, 0) @ level_rate.transpose(1, 0, 2)
@@ -45,6 +48,16 @@ def walking_axes(motion: Motion) -> Axes | None:
     mean_up = _unit(motion.up.mean(axis=0))
     pelvis_left = _pelvis_left(motion, pitch_rate, mean_up[0])
     return Axes(np.vstack((pelvis_left, knee_axes * signs[:, None])), mean_up, steps, span)
+
+
+def last_steps(motion: Motion, least: int) -> tuple[Axes, int, float] | None:
+    """The axes from a run of at least so many steps; their number, and when they began."""
+    rough = walking_axes(motion)
+    if rough is None or rough.steps < least:
+        return None
+    walk = motion.rows(rough.span)
+    closer = walking_axes(walk)  # without whatever came before the steps
+    return None if closer is None else (closer, rough.steps, float(walk.time_s[0]))
 
 
 def _unit(vectors: Array) -> Array:

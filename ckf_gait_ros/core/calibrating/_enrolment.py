@@ -1,48 +1,62 @@
 """From no calibration to a running estimator: guess, replay the steps, and check the fit."""
 
 from collections import deque
+from collections.abc import Generator, Iterator
 from typing import NamedTuple
 
+from ckf_gait_ros.core._signals import Sensed
 from ckf_gait_ros.core.body import Body
-from ckf_gait_ros.core.calibrating._audition import Audition, Verdict
-from ckf_gait_ros.core.calibrating._recent import RecentWalking
+from ckf_gait_ros.core.calibrating._audition import CLEARLY_WORSE, Audition, Verdict
+from ckf_gait_ros.core.calibrating._axes import last_steps
+from ckf_gait_ros.core.calibrating._first_guess import first_guess
+from ckf_gait_ros.core.calibrating._motion_log import MotionLog
+from ckf_gait_ros.core.calibrating._placement import moved_sensors
+from ckf_gait_ros.core.calibrating._standing import REST_S, StandingSearch
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.config import Config
-from ckf_gait_ros.core.coupled.estimator import CoupledEstimator
+from ckf_gait_ros.core.coupled._follower import Follower
 from ckf_gait_ros.core.paper.estimator import PaperEstimator
 from ckf_gait_ros.core.samples import FootContacts, ImuFrame
 
-Estimator = CoupledEstimator | PaperEstimator
-
-_HISTORY_NS = 10_000_000_000
+_STEPS = 4  # two strides show the axes well enough for the filter to start
+_STEPS_WITHOUT_STANDING = 5  # the mean lean needs a little more
+_STEPS_S = 8.0  # holds five steps of the slowest gait
+_HISTORY_S = 30.0  # from standing to the last of those steps, for a very slow starter
 _LEAD_IN_S = 1.6  # replayed before the first swing, to start from the standing pose
 _REPLAYED_PER_FRAME = 8  # spreads the work, so that no frame is held up
-_GUESS_EVERY_NS = 100_000_000
-_RETRY_AFTER_NS = 1_000_000_000
+_SEARCHED_PER_FRAME = 100  # the observer alone is that much cheaper
+_GUESS_EVERY_S = 0.1  # a guess costs about a millisecond
+_RETRY_AFTER_S = 1.0  # one more stride
 
 
-def make_estimator(config: Config, calibration: Calibration) -> Estimator:
-    return (PaperEstimator if config.estimator == "paper" else CoupledEstimator)(
-        config, calibration
-    )
+class _Kept(NamedTuple):
+    time_s: float
+    frame: ImuFrame
+    sensed: Sensed
+    contacts: FootContacts
 
 
 class Enrolled(NamedTuple):
     calibration: Calibration
-    estimator: Estimator
+    estimator: Follower | PaperEstimator
     """It has seen every frame so far."""
 
 
 class Enrolment:
-    """For the frames of one epoch. `fault` is set once the legs are found swapped."""
+    """Goes on across breaks in the frames. `fault` is set once the legs are found swapped.
 
-    def __init__(self, config: Config, body: Body) -> None:
+    Given a `doubted` calibration, it offers only a new one that fits clearly better.
+    """
+
+    def __init__(self, config: Config, body: Body, doubted: Calibration | None = None) -> None:
         self.fault = ""
-        self._config = config
-        self._walking = RecentWalking(body)
-        self._history: deque[tuple[ImuFrame, FootContacts]] = deque()
-        self._backlog: deque[tuple[ImuFrame, FootContacts]] = deque()
-        self._guess_due_ns: int | None = None
+        self._config, self._body, self._doubted = config, body, doubted
+        self._log = MotionLog(_STEPS_S)
+        self._history: deque[_Kept] = deque()
+        self._backlog: deque[_Kept] = deque()
+        self._attempt: Iterator[Enrolled | None] | None = None
+        self._due_s = 0.0
+        self._rested = False
         self._verdict = Verdict.FITS
 
     @property
@@ -50,48 +64,76 @@ class Enrolment:
         """What the wearer should do next."""
         if self._verdict is Verdict.MISFITS:
             return f"walk on, straight ahead: {self._verdict.value}"
-        if self._walking.rested:
+        if self._rested:
             return "walk a few steps forwards"
         return "stand still for two seconds, then walk a few steps forwards"
 
-    def update(self, frame: ImuFrame, contacts: FootContacts) -> Enrolled | None:
-        self._walking.add(frame)
-        self._history.append((frame, contacts))
-        while self._history[0][0].stamp_ns < frame.stamp_ns - _HISTORY_NS:
+    def update(self, frame: ImuFrame, sensed: Sensed, contacts: FootContacts) -> Enrolled | None:
+        self._log.add(sensed)
+        now_s = self._log.time_s
+        self._rested = self._rested or sensed.rest_s >= REST_S
+        kept = _Kept(now_s, frame, sensed, contacts)
+        self._history.append(kept)
+        while self._history[0].time_s < now_s - _HISTORY_S:
             self._history.popleft()
-        if self._backlog:
-            self._backlog.append((frame, contacts))
-            return self._replay(frame.stamp_ns)
-        if self._guess_due_ns is None or frame.stamp_ns >= self._guess_due_ns:
-            self._guess_due_ns = frame.stamp_ns + _GUESS_EVERY_NS
-            self._guess(frame.stamp_ns)
+        if self._attempt is not None:
+            self._backlog.append(kept)
+        elif now_s >= self._due_s:
+            self._due_s, self._attempt = now_s + _GUESS_EVERY_S, self._try()
+        else:
+            return None
+        for result in self._attempt:
+            return result
+        self._attempt = None
         return None
 
-    def _guess(self, now_ns: int) -> None:
-        guess = self._walking.guess()
-        if guess is None:
+    def _try(self) -> Iterator[Enrolled | None]:
+        """One attempt. It yields None after each frame's share of the work."""
+        found = last_steps(self._log.recent(), _STEPS)
+        if found is None:
             return
-        self._calibration = guess.calibration
-        self._audition = Audition(self._config, guess.calibration)
-        self._paper = None
-        if self._config.estimator == "paper":
-            self._paper = PaperEstimator(self._config, guess.calibration)
-        start_ns = now_ns - (guess.began_s_ago + _LEAD_IN_S) * 1e9
-        self._backlog.extend(item for item in self._history if item[0].stamp_ns >= start_ns)
-
-    def _replay(self, now_ns: int) -> Enrolled | None:
-        for _ in range(min(len(self._backlog), _REPLAYED_PER_FRAME)):
-            item = self._backlog.popleft()
-            self._audition.update(*item)
-            if self._paper:
-                self._paper.update(*item)
-        if self._backlog:
-            return None
-        verdict, before = self._audition.verdict(), self._verdict
-        self._verdict, self._guess_due_ns = verdict, now_ns + _RETRY_AFTER_NS
-        if verdict is Verdict.FITS:
-            self.fault = ""
-            return Enrolled(self._calibration, self._paper or self._audition.estimator)
+        axes, steps, began_s = found
+        history = list(self._history)
+        self._backlog = deque(kept for kept in history if kept.time_s >= began_s - _LEAD_IN_S)
+        calibration = yield from self._with_standing(first_guess(self._body, axes), history)
+        if not calibration.standing_seen and steps < _STEPS_WITHOUT_STANDING:
+            return
+        config, audition = self._config, Audition(self._config, calibration)
+        old = self._doubted and Follower(config, self._doubted)
+        paper = None
+        while self._backlog:
+            yield None
+            for _ in range(min(len(self._backlog), _REPLAYED_PER_FRAME)):
+                _, frame, sensed, contacts = self._backlog.popleft()
+                audition.update(sensed, contacts)
+                if old:
+                    old.update(frame.stamp_ns, sensed, contacts)
+                if config.estimator == "paper":
+                    paper = paper if paper and sensed.dt else PaperEstimator(config, calibration)
+                    paper.update(frame, contacts)
+        verdict, before = audition.verdict(), self._verdict
+        self._verdict, self._due_s = verdict, self._log.time_s + _RETRY_AFTER_S
         if verdict is before is Verdict.SWAPPED:
             self.fault = verdict.value
-        return None
+        if verdict is Verdict.FITS and not (old and _is_as_good(old, audition.follower)):
+            yield Enrolled(calibration, paper or audition.follower)
+
+    def _with_standing(
+        self, inferred: Calibration, history: list[_Kept]
+    ) -> Generator[None, None, Calibration]:
+        if not any(kept.sensed.rest_s >= REST_S for kept in history[::10]):
+            return inferred
+        search = StandingSearch(self._config, inferred)
+        for count, kept in enumerate(history, 1):
+            search.update(kept.sensed, kept.contacts)
+            if search.found:
+                break
+            if count % _SEARCHED_PER_FRAME == 0:
+                yield None
+        return search.calibration()
+
+
+def _is_as_good(old: Follower, new: Follower) -> bool:
+    """No joint shows the pelvis's pitch, so a mounting that no gait explains fits worse too."""
+    misfits = old.walking_misfit() > CLEARLY_WORSE * new.walking_misfit()
+    return not (misfits or moved_sensors(old.calibration, new.latest_calibration(), brisk=True))

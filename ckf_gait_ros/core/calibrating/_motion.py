@@ -1,30 +1,17 @@
-"""What calibration works on: rows of motion, and rests."""
+"""What calibration works on: rows of motion."""
 
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ckf_gait_ros.core.samples import Vec
-
 Array = NDArray[np.float64]
-
-
-class Rest(NamedTuple):
-    """The whole body at rest, standing or not."""
-
-    level: int
-    """The same for two moments between which the pelvis neither rose nor sank."""
-    end_s: float
-    acc: tuple[Vec, ...]
-    gyro_bias: tuple[Vec, ...]
 
 
 class Motion(NamedTuple):
     """Rows of motion. Vectors are in each sensor's own axes."""
 
     time_s: Array
-    level: Array
     up: Array
     """(rows, sensor, 3)"""
     rate: Array

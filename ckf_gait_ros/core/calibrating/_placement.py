@@ -33,12 +33,6 @@ def moved_sensors(calibration: Calibration, seen: Calibration, *, brisk: bool) -
     ]
 
 
-def legs_swapped(calibration: Calibration, seen: Calibration) -> bool:
-    """The body sways towards the wrong leg, so that the pelvis seems to face backwards."""
-    known, guessed = (vec.y_axis(each.sensors[0].mounting) for each in (calibration, seen))
-    return vec.dot(known, guessed) < math.cos(_REVERSED_RAD)
-
-
 def describe(sensors: list[int]) -> str:
     names = " and ".join(SENSORS[sensor] for sensor in sensors)
     return f"the calibration no longer fits {names}: a strap has slipped, or sensors are swapped"

@@ -1,112 +1,106 @@
-"""Checking, while the wearer walks, that the sensors are where the calibration has them."""
+"""Checking, stride by stride, that the sensors are where the calibration has them."""
 
 import math
 from collections import deque
 
-from ckf_gait_ros.core import _vector as vec
-from ckf_gait_ros.core.calibrating._placement import describe, legs_swapped, moved_sensors
-from ckf_gait_ros.core.calibrating._recent import RecentWalking
+import numpy as np
+
+from ckf_gait_ros.core._signals import Sensed
+from ckf_gait_ros.core.calibrating._axes import walking_axes
+from ckf_gait_ros.core.calibrating._first_guess import first_guess
+from ckf_gait_ros.core.calibrating._motion import Motion
+from ckf_gait_ros.core.calibrating._motion_log import MotionLog
+from ckf_gait_ros.core.calibrating._placement import describe, moved_sensors
 from ckf_gait_ros.core.calibrating._slip import SlipDetector
 from ckf_gait_ros.core.calibration import Calibration
-from ckf_gait_ros.core.estimate import Estimate, Pose, Status
-from ckf_gait_ros.core.samples import LEFT_SHANK, RIGHT_SHANK, FootContacts, ImuFrame
+from ckf_gait_ros.core.estimate import Activity, Estimate
+from ckf_gait_ros.core.samples import FootContacts
 
-_SPAN_S = 6
-_TICK_NS = 1_000_000_000
-_TICKS_WHILE_WELL = 3  # a check costs about a millisecond
-_MIN_ADVANCE_M = 0.15  # each second
-_BRISK_M = 0.45
-_STRIDE_S = 0.6, 3.0
-_MIN_STRIDE_M, _STAIR_M = 0.2, 0.12
-_MAX_CLIMB = 0.08
-_MIN_STRAIGHTNESS = 0.85
-_STRIKES_TO_DOUBT, _STRIKES_TO_BE_CERTAIN = 2, 3
+_STRIDE_S = 0.7, 3.0  # quicker is running, and slower is one step at a time
+_SAME_PACE = 1.3  # a ratio of durations: steady strides differ by less, even after a stroke
+_MAX_TURN_RAD = math.radians(35.0)  # in a stride; turning leans the body and twists the shanks
+_MIN_SWING_RAD_S = 0.5  # RMS; steps on the spot turn the shanks less
+_BRISK_RAD_S = 1.2
+_GUESSED_STRIDES = 2
+_STRIDES_WHILE_WELL = 3  # between two guesses, each of which costs about a millisecond
+_NOT_LEVEL = Activity.STAIRS_UP, Activity.STAIRS_DOWN, Activity.RUNNING
 
 
 class PlacementWatch:
-    """Compares each stride with the usual one, and the mounting with a guess from the last steps.
+    """Judges only steady, straight strides, which no exercise gives, whatever the mounting.
 
-    A guess takes the walk to be straight ahead on the level, so it counts only where the
-    estimate says so, or where the estimator cannot follow at all. Once `certain`, calibrate anew.
+    Each is compared with the usual one, and the mounting with a guess from the last two. A doubt
+    stands until a later stride refutes it, so the watch lives as long as its calibration.
     """
 
     def __init__(self, calibration: Calibration) -> None:
-        self.certain = False
-        self._calibration = calibration
-        self._walking = RecentWalking(calibration.body, _SPAN_S)
-        self._slips = SlipDetector(calibration)
-        self._tick_ns: int | None = None
-        self._pose: Pose | None = None
-        self._plain: deque[bool] = deque(maxlen=_SPAN_S)
-        self._advances: deque[float] = deque([0.0], maxlen=3)
-        self._lost_ticks = self._skipped = self._strikes = 0
-        self._confirmed = False
-        self._misplaced = self._slipped = ""
-        self._was_on_ground = True
-        self._contact: Estimate | None = None
-
-    def update(self, frame: ImuFrame, contacts: FootContacts, estimate: Estimate) -> str:
+        self.doubt = ""
         """What is wrong; empty while all is well."""
-        self._walking.add(frame)
-        on_ground = contacts.on_ground[0]
-        if on_ground and not self._was_on_ground:
-            self._stride(self._contact, estimate)
-            self._contact = estimate
-        elif self._tick_ns is None or frame.stamp_ns >= self._tick_ns:
-            self._tick_ns = frame.stamp_ns + _TICK_NS
-            self._tick(estimate)
-        self._was_on_ground = on_ground
-        return self._slipped or self._misplaced
+        self._calibration = calibration
+        self._log = MotionLog(_GUESSED_STRIDES * _STRIDE_S[1])
+        self._slips = SlipDetector(calibration)
+        self._on_ground = True, True
+        self._landings: deque[tuple[int, float]] = deque(maxlen=2 * _GUESSED_STRIDES + 1)
+        self._off_level_s = -math.inf
+        self._strikes = self._skipped = 0
+        self._confirmed = False
+        self._slipped: list[int] = []
+        self._misplaced: list[int] = []
 
-    def _stride(self, start: Estimate | None, end: Estimate) -> None:
-        if start is None or start.pose is None or end.pose is None:
+    def update(self, sensed: Sensed, contacts: FootContacts, estimate: Estimate) -> None:
+        self._log.add(sensed)
+        if sensed.dt == 0.0:
+            self._landings.clear()
+            self._on_ground = contacts.on_ground
+        if estimate.activity in _NOT_LEVEL and estimate.valid:
+            self._off_level_s = self._log.time_s
+        if contacts.on_ground != self._on_ground:
+            for side in range(2):
+                if contacts.on_ground[side] and not self._on_ground[side]:
+                    self._landed(side)
+            self._on_ground = contacts.on_ground
+
+    def _landed(self, side: int) -> None:
+        if self._landings and self._landings[-1][0] == side:  # the feet did not take turns
+            self._landings.clear()
+        self._landings.append((side, self._log.time_s))
+        times = [time_s for _, time_s in self._landings]
+        strides = [later - earlier for earlier, later in zip(times, times[2:], strict=False)]
+        if side or len(strides) < 2 or times[-3] < self._off_level_s:
             return
-        duration_s = (end.stamp_ns - start.stamp_ns) * 1e-9
-        step = vec.sub(end.pose.positions[0], start.pose.positions[0])
-        plain = abs(step[2]) < _STAIR_M and vec.norm(step) > _MIN_STRIDE_M
-        if _STRIDE_S[0] < duration_s < _STRIDE_S[1] and (plain or self._lost_ticks):
-            moved = self._slips.judge(self._walking.last(duration_s))
-            self._slipped = describe(moved) if moved else ""
-            self.certain = bool(moved) and self._slips.strikes >= _STRIKES_TO_BE_CERTAIN
-
-    def _tick(self, estimate: Estimate) -> None:
-        if self._pose and estimate.pose:
-            self._plain.append(_is_plain(self._pose, estimate.pose))
-            self._advances.append(math.dist(self._pose.positions[0], estimate.pose.positions[0]))
-        self._pose = estimate.pose
-        well = estimate.status is Status.TRACKING
-        self._lost_ticks = max(0, self._lost_ticks - 1) if well else min(self._lost_ticks + 2, 6)
+        steady = max(strides) < _SAME_PACE * min(strides)
+        if not (steady and _STRIDE_S[0] < strides[-1] < _STRIDE_S[1]):
+            return
+        motion = self._log.recent(times[-1] - times[0])
+        stride = motion.rows(motion.time_s > times[-3])
+        swing = _swing_rad_s(stride)
+        if swing < _MIN_SWING_RAD_S or _turned_rad(stride) > _MAX_TURN_RAD:
+            return
+        self._slipped = self._slips.judge(stride)
         self._skipped += 1
-        if well and self._confirmed and not self._strikes and self._skipped < _TICKS_WHILE_WELL:
+        if self._strikes or not self._confirmed or self._skipped >= _STRIDES_WHILE_WELL:
+            self._compare_with_guess(motion, brisk=swing > _BRISK_RAD_S)
+        moved = self._slipped or self._misplaced
+        self.doubt = describe(moved) if moved else ""
+
+    def _compare_with_guess(self, motion: Motion, *, brisk: bool) -> None:
+        axes = walking_axes(motion)
+        if axes is None or _turned_rad(motion) > _MAX_TURN_RAD:
             return
         self._skipped = 0
-        if well and sum(self._advances) < _MIN_ADVANCE_M:  # steps on the spot, or on a seat
-            return
-        guess = self._walking.guess(use_standing=False)
-        if guess is None:
-            return
-        if all(self._plain) or self._lost_ticks > 3:
-            brisk = min(self._advances) > _BRISK_M
-            moved = moved_sensors(self._calibration, guess.calibration, brisk=brisk)
-        elif legs_swapped(self._calibration, guess.calibration):  # this shows in turns too
-            moved = [LEFT_SHANK, RIGHT_SHANK]
-        else:
-            moved = []
+        seen = first_guess(self._calibration.body, axes)
+        moved = moved_sensors(self._calibration, seen, brisk=brisk)
         self._strikes = self._strikes + 1 if moved else 0
-        doubted = self._strikes >= (_STRIKES_TO_DOUBT if self._confirmed else 1)
+        # A calibration that has never fitted gets no benefit of the doubt.
+        self._misplaced = moved if self._strikes > self._confirmed else []
         self._confirmed = self._confirmed or not moved
-        self._misplaced = describe(moved) if doubted else ""
-        self.certain = self._strikes >= _STRIKES_TO_BE_CERTAIN
 
 
-def _is_plain(before: Pose, after: Pose) -> bool:
-    """Standing, or walking straight ahead on the level."""
-    step = vec.sub(after.positions[0], before.positions[0])
-    ahead, was_ahead = vec.x_axis(after.orientations[0]), vec.x_axis(before.orientations[0])
-    distance = vec.norm(step)
-    if vec.dot(ahead, was_ahead) < _MIN_STRAIGHTNESS:
-        return False
-    return distance < _MIN_ADVANCE_M or (
-        vec.dot(step, ahead) > _MIN_STRAIGHTNESS * distance
-        and abs(step[2]) < _MAX_CLIMB * distance + 0.04
-    )
+def _swing_rad_s(motion: Motion) -> float:
+    """The RMS rate of the livelier shank."""
+    return float(np.sqrt((motion.level_rate()[:, 1:] ** 2).sum(axis=2).mean(axis=0)).max())
+
+
+def _turned_rad(motion: Motion) -> float:
+    rate = (motion.rate[:, 0] * motion.up[:, 0]).sum(axis=1)
+    return abs(float(rate.mean() * (motion.time_s[-1] - motion.time_s[0])))

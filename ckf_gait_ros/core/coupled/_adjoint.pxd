@@ -1,21 +1,21 @@
 cimport cython
 
-from ckf_gait_ros.core.coupled cimport _kalman, _sensor, _skeleton
+from ckf_gait_ros.core.coupled cimport _kalman, _leg, _sensor, _skeleton
 
 cdef class Record:
     cdef _kalman.Step step
     cdef _sensor.Sensor pelvis, left, right
-    cdef double[8][66] probe
+    cdef double[8][69] probe
     cdef double[8] variance, explained
-    cdef readonly double[66] after
-    cdef double[66] before
+    cdef readonly double[69] after
+    cdef double[69] before
 
     cpdef void take(self, _skeleton.Skeleton skeleton)
 
 @cython.final
 cdef class Backward:
     cdef _kalman.Kalman _scratch
-    cdef double[66] _adjoint, _vector, _product
+    cdef double[69] _adjoint, _vector, _product
 
     cpdef void through(self, Record record, bint wanted)
     @cython.locals(pull=double)
@@ -25,6 +25,7 @@ cdef class Backward:
 
 cdef class Forward:
     cdef readonly _skeleton.Skeleton skeleton
+    cdef readonly double knee_correction
     cdef _kalman.Kalman _scratch
 
     cpdef restart(self, Record record, error)

@@ -17,9 +17,9 @@ class Record:
 
     def __init__(self, calibration: Calibration) -> None:
         self.step = _kalman.Step()
-        self.pelvis = _sensor.Sensor(0, calibration.sensors[0], 0.0)
-        self.left = _sensor.Sensor(1, calibration.sensors[1], 0.0)
-        self.right = _sensor.Sensor(2, calibration.sensors[2], 0.0)
+        self.pelvis = _sensor.Sensor(0, calibration.sensors[0], 0.0, True)
+        self.left = _sensor.Sensor(1, calibration.sensors[1], 0.0, True)
+        self.right = _sensor.Sensor(2, calibration.sensors[2], 0.0, True)
         if not cython.compiled:
             self.probe = _kalman.zeros(8, _kalman.SIZE)  # P h of each angle
             self.variance = _kalman.zeros(8)  # h P hᵀ
@@ -105,9 +105,13 @@ class Backward:
 
 
 class Forward:
-    """Give it the same records, oldest first; `skeleton` then holds each one's smoothed state."""
+    """Give it the same records, oldest first; `skeleton` then holds each one's smoothed state.
+
+    `knee_correction` is how far smoothing moved a knee, in rad.
+    """
 
     def __init__(self, calibration: Calibration) -> None:
+        self.knee_correction = 0.0
         self.skeleton = _skeleton.Skeleton(calibration)
         self._scratch = self.skeleton.kalman  # its error is δx
 
@@ -142,4 +146,10 @@ class Forward:
         self.skeleton.pelvis.copy(record.pelvis)
         self.skeleton.left.shank.copy(record.left)
         self.skeleton.right.shank.copy(record.right)
+        self.skeleton.refresh()
+        left, right = self.skeleton.left, self.skeleton.right
+        before = left.knee_flexion(), right.knee_flexion()
         self.skeleton.correct()
+        self.knee_correction = max(
+            abs(left.knee_flexion() - before[0]), abs(right.knee_flexion() - before[1])
+        )

@@ -1,21 +1,25 @@
 from libc cimport math
 
+from ckf_gait_ros.core cimport _signals
 from ckf_gait_ros.core cimport _vector as vec
-from ckf_gait_ros.core.coupled cimport _activity, _kalman, _leg, _model, _posture, _sensor, _skeleton
+from ckf_gait_ros.core._observer cimport opinion
+from ckf_gait_ros.core.coupled cimport _kalman, _leg, _model, _posture, _sensor, _skeleton, _stance
 
-cdef double _ANCHOR_EVERY_S, _MISFIT_MEMORY_S, _SLOW_SHARE, _SAME_FLOOR_M, _LEVELLING_S
+cdef double _ANCHOR_EVERY_S, _MISFIT_MEMORY_S, _SAME_FLOOR_M, _LEVELLING_S
 
 cdef class Filter:
+    cdef readonly object calibration
     cdef readonly _model.Model model
     cdef readonly _skeleton.Skeleton skeleton
     cdef readonly _kalman.Kalman kalman
     cdef readonly _posture.Posture posture
     cdef readonly double floor_m, misfit
     cdef readonly bint anchored
+    cdef bint _heard
     cdef double _dt, _share, _slow_share, _saved_share, _unanchored_s
 
-    cpdef void step(self, _activity.Activity activity)
-    cdef void _predict(self, _activity.Activity activity)
+    cpdef void step(self, _signals.Sensed sensed, _stance.Stance stance, opinion.Opinion said)
+    cdef void _predict(self, _signals.Sensed sensed, bint stepping)
     cdef void _add_drift(self, _sensor.Sensor sensor, double by_acc)
     cdef double _measure_leg(self, _leg.Leg leg, bint still)
     cdef void _hold_ankle(self, _sensor.Sensor shank)

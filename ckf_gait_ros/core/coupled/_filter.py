@@ -2,48 +2,52 @@
 
 import math
 
+from ckf_gait_ros.core import _signals
 from ckf_gait_ros.core import _vector as vec
+from ckf_gait_ros.core._observer import opinion
 from ckf_gait_ros.core.calibration import Calibration
-from ckf_gait_ros.core.coupled import _activity, _leg, _model, _posture, _sensor, _skeleton
+from ckf_gait_ros.core.coupled import _leg, _model, _posture, _sensor, _skeleton, _stance
 
-_ANCHOR_EVERY_S = 1.0
-_MISFIT_MEMORY_S = 0.4
-_SLOW_SHARE = 4.3
+_ANCHOR_EVERY_S = 1.0  # before the unobservable errors can grow large
+_MISFIT_MEMORY_S = 0.4  # about a step
 _SAME_FLOOR_M = 0.04  # a footfall this near the last floor is on it
-_LEVELLING_S = 0.3
+_LEVELLING_S = 0.3  # about as long as a foot lies flat
 
 
 class Filter:
-    """A leg takes part once `_start` has attached it.
+    """`start_filter` makes one that is ready to step.
 
     `misfit` is the recent mean of the squared innovations of the joints, in standard deviations:
     well under 1 on track.
     """
 
     def __init__(self, model: _model.Model, calibration: Calibration) -> None:
-        self.model = model
+        self.model, self.calibration = model, calibration
         self.skeleton = _skeleton.Skeleton(calibration)
         self.kalman = self.skeleton.kalman
         self.posture = _posture.Posture(model, self.skeleton)
         self.floor_m = calibration.body.ankle_height_m
         self.misfit = self._saved_share = self._unanchored_s = 0.0
-        self.anchored = False
+        self.anchored = self._heard = False
 
-    def step(self, activity: _activity.Activity) -> None:
-        skeleton, dt = self.skeleton, activity.dt
+    def step(self, sensed: _signals.Sensed, stance: _stance.Stance, said: opinion.Opinion | None) -> None:
+        """`said` is the observer's opinion, if this frame brought a new one."""
+        skeleton, dt = self.skeleton, sensed.dt
         self._dt, self._share = dt, dt / 0.01
-        self._saved_share += self._share  # the weakest rows are saved up, and applied now and then
-        self._slow_share = self._saved_share if self._saved_share > _SLOW_SHARE else 0.0
+        self._saved_share += self._share  # the weakest rows are saved up for the frame after an opinion
+        self._slow_share = self._saved_share if self._heard else 0.0
         self._saved_share -= self._slow_share
-        self._predict(activity)
-        misfit = self._measure_leg(skeleton.left, activity.left_still)
-        misfit += self._measure_leg(skeleton.right, activity.right_still)
-        self.posture.measure(activity)
+        self._heard = said is not None
+        self._predict(sensed, stance.stepping)
+        misfit = self._measure_leg(skeleton.left, stance.left_still)
+        misfit += self._measure_leg(skeleton.right, stance.right_still)
+        if said is not None:
+            self.posture.measure(sensed, stance, said)
         self.kalman.finish()
         skeleton.correct()
         self.misfit += (misfit - self.misfit) * dt / (dt + _MISFIT_MEMORY_S)
 
-    def _predict(self, activity: _activity.Activity) -> None:
+    def _predict(self, sensed: _signals.Sensed, stepping: bool) -> None:
         skeleton, model, kalman = self.skeleton, self.model, self.kalman
         left, right = skeleton.left.shank, skeleton.right.shank
         kalman.begin()
@@ -52,16 +56,16 @@ class Filter:
         if self.anchored:
             self._unanchored_s = 0.0
             skeleton.anchor()
-        skeleton.pelvis.predict(kalman, self._dt, activity.pelvis.acc, activity.pelvis.gyr)
-        left.predict(kalman, self._dt, activity.left.acc, activity.left.gyr)
-        right.predict(kalman, self._dt, activity.right.acc, activity.right.gyr)
+        skeleton.pelvis.predict(kalman, self._dt, sensed.pelvis.acc, sensed.pelvis.gyr)
+        left.predict(kalman, self._dt, sensed.left.acc, sensed.left.gyr)
+        right.predict(kalman, self._dt, sensed.right.acc, sensed.right.gyr)
         kalman.propagate()
         self._add_drift(skeleton.pelvis, model.pelvis_drift_by_acc)
         self._add_drift(left, model.shank_drift_by_acc)
         self._add_drift(right, model.shank_drift_by_acc)
         # Velocities are against the floor, so a floor that speeds up changes all three alike.
         at, stride = skeleton.pelvis.at_velocity, left.at_velocity - skeleton.pelvis.at_velocity
-        kalman.add_shared_noise(at, stride, self._dt * model.floor_drift**2 * activity.stepping)
+        kalman.add_shared_noise(at, stride, self._dt * model.floor_drift**2 * stepping)
         skeleton.refresh()
 
     def _add_drift(self, sensor: _sensor.Sensor, by_acc: float) -> None:
@@ -76,12 +80,10 @@ class Filter:
         kalman.add_noise(sensor.at_gyro_bias, 3, dt * model.gyro_bias_drift**2)
         kalman.add_noise(sensor.at_acc_bias, 3, dt * model.acc_bias_drift**2)
         kalman.add_noise(sensor.at_lever, 3, dt * strap)
-        kalman.add_noise(sensor.at_mounting + 2, 1, dt * strap)  # tilt is the zero: it stays
+        kalman.add_noise(sensor.at_mounting + 2, 1, dt * strap)  # its tilt would move the zero
 
     def _measure_leg(self, leg: _leg.Leg, still: bool) -> float:
         """Gives the sum of the joints' squared innovations."""
-        if not leg.attached:
-            return 0.0
         kalman, model, share = self.kalman, self.model, self._share
         if still:
             self._hold_ankle(leg.shank)
@@ -112,7 +114,10 @@ class Filter:
             model.still**2 + (model.still_by_acc * acc) ** 2 + (model.still_by_rate * rate) ** 2
         )
         # v + ω × lever = 0
-        shank.hold_joint(self.kalman, stddev, stddev * model.still_vertical_factor, self._share)
+        for axis in range(3):
+            slack = stddev * model.still_vertical_factor if axis == 2 else stddev
+            speed = shank.velocity_row(self.kalman, vec.basis(axis))
+            self.kalman.measure(-speed, slack, self._share)
         # Height is not observable either, so bleed its drift away on a level floor.
         above = shank.position[2] + shank.arm[2] - self.floor_m
         if abs(above) < _SAME_FLOOR_M:

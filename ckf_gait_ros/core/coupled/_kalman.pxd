@@ -11,8 +11,8 @@ cdef class Step:
     cdef readonly int rows, links
     cdef int shared_index, shared_stride
     cdef double shared_noise
-    cdef double[32][66] gain
-    cdef double[66] error, noise
+    cdef double[32][69] gain
+    cdef double[69] error, noise
     cdef double[32] surprise, precision
     cdef int[32] terms
     cdef int[32][32] index
@@ -23,7 +23,7 @@ cdef class Step:
     cdef void copy(self, Step other)
 
 cdef class Kalman(Step):
-    cdef readonly double[66][66] covariance
+    cdef readonly double[69][69] covariance
     cdef bint[128] _triple
 
     cpdef void begin(self)
@@ -49,4 +49,3 @@ cdef class Kalman(Step):
     @cython.locals(values=double[3])
     cpdef void add_spread(self, int index, vec3 spread)
     cpdef void add_shared_noise(self, int index, int stride, double variance)
-    cpdef void forget(self, int index, int count)

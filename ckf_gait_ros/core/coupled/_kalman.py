@@ -7,12 +7,12 @@ import cython
 from ckf_gait_ros.core.samples import Vec
 
 # These sizes are those of the C arrays in _kalman.pxd.
-SIZE = 66
+SIZE = 69
 MAX_ROWS = 32  # measurements in one step, and one to spare
 MAX_LINKS = 128  # entries of one transition, off its diagonal
 MAX_TERMS = 32  # non-zero entries in one row
 
-_OUTLIER = 2.5
+_OUTLIER = 2.5  # standard deviations: one sound sample in a hundred is further off
 
 
 def zeros(rows: int, columns: int = 0) -> list:
@@ -245,9 +245,3 @@ class Kalman(Step):
         for i in range(3):
             for j in range(3):
                 self.covariance[index + i][index + j] += values[i] * values[j]
-
-    def forget(self, index: int, count: int) -> None:
-        """Make these errors exactly zero, and so independent of all others."""
-        for i in range(index, index + count):
-            for j in range(SIZE):
-                self.covariance[i][j] = self.covariance[j][i] = 0.0

@@ -4,11 +4,14 @@ import math
 
 from ckf_gait_ros.core import _vector as vec
 from ckf_gait_ros.core.coupled import _kalman, _sensor
-from ckf_gait_ros.core.samples import Vec
+from ckf_gait_ros.core.samples import Quat, Vec
 
 
 class Leg:
-    """Each `…_row` builds a row in `kalman`, and gives the quantity's present value."""
+    """Each `…_row` builds a row in `kalman`, and gives the quantity's present value.
+
+    Flexion is between the true axes; what is reported has the standing pose taken off.
+    """
 
     def __init__(
         self,
@@ -22,7 +25,6 @@ class Leg:
         self.outward = 1.0 if side == 0 else -1.0
         self.kalman, self.pelvis, self.shank = kalman, pelvis, shank
         self.length = length
-        self.attached = False
         self.refresh()
 
     def refresh(self) -> None:
@@ -49,11 +51,6 @@ class Leg:
         self._thigh_row(vec.unit(self.thigh), (0.0, 0.0, 0.0), (0.0, 0.0, 0.0))
         return vec.norm(self.thigh) - self.length
 
-    def rise_row(self) -> float:
-        """The height of the hip above the knee."""
-        self._thigh_row((0.0, 0.0, 1.0), (0.0, 0.0, 0.0), (0.0, 0.0, 0.0))
-        return self.thigh[2]
-
     def hinge_row(self) -> float:
         """τ · y of the shank."""
         axis = vec.y_axis(self.shank.segment)
@@ -75,6 +72,46 @@ class Leg:
         slope = _flexion_slope(self.pelvis, self.thigh)
         self._thigh_row(slope, vec.cross(slope, self.thigh), (0.0, 0.0, 0.0))
         return self.hip_flexion()
+
+    def raised(self) -> float:
+        """How far the thigh is raised from its direction in standing."""
+        shank = self.shank
+        return self.knee_flexion() - _flexion(shank, (0.0, 0.0, 1.0)) - self._standing_raise()
+
+    def raise_row(self) -> float:
+        shank, up = self.shank, (0.0, 0.0, 1.0)
+        slope = _flexion_slope(shank, self.thigh)
+        turn = vec.sub(vec.cross(slope, self.thigh), vec.cross(_flexion_slope(shank, up), up))
+        self._thigh_row(slope, (0.0, 0.0, 0.0), turn)
+        self._take_off_standing(True)
+        return self.raised()
+
+    def reported_knee_row(self) -> float:
+        knee = self.knee_row()
+        self._take_off_standing(False)
+        return knee - self.shank.standing_knee
+
+    def reported_hip_row(self) -> float:
+        hip = self.hip_row()
+        self._take_off_standing(True)
+        return hip - self._standing_raise()
+
+    def reported_thigh(self, thigh: Vec, shank: Quat, zeroed: Quat) -> Vec:
+        """`thigh` as it would be on the `zeroed` shank, if the knee were straight in standing."""
+        straighten = vec.from_rotation_vector((0.0, self.shank.standing_knee, 0.0))
+        return vec.rotate(zeroed, vec.rotate(straighten, vec.unrotate(shank, thigh)))
+
+    def _standing_raise(self) -> float:
+        """The true thigh's, in standing: the knee's flexion less the shank's lean."""
+        up = self.shank.standing_up()
+        return self.shank.standing_knee - math.atan2(-up[0], up[2])
+
+    def _take_off_standing(self, with_lean: bool) -> None:
+        shank = self.shank
+        self.kalman.add(shank.at_standing_knee, -1.0)
+        if with_lean and shank.standing_seen:
+            up = shank.standing_up()
+            self.kalman.add3(shank.at_mounting, vec.cross(_local_slope(up), up))
 
     def adduction_row(self) -> float:
         """The sine of hip adduction."""
@@ -118,6 +155,9 @@ def _flexion(sensor: _sensor.Sensor, thigh: Vec) -> float:
 
 def _flexion_slope(sensor: _sensor.Sensor, thigh: Vec) -> Vec:
     """∂α/∂τ."""
-    local = vec.unrotate(sensor.segment, thigh)
+    return vec.rotate(sensor.segment, _local_slope(vec.unrotate(sensor.segment, thigh)))
+
+
+def _local_slope(local: Vec) -> Vec:
     squared = max(local[0] * local[0] + local[2] * local[2], 1e-4)
-    return vec.rotate(sensor.segment, (-local[2] / squared, 0.0, local[0] / squared))
+    return (-local[2] / squared, 0.0, local[0] / squared)

@@ -32,10 +32,9 @@ class Model:
 
         # Two planted feet share a floor that may slope.
         self.floor, self.floor_slope = 0.03, 0.15
-        # The hips' speed: its deviation doubles at `hold_stir` m/s of the motion that is sensed.
-        self.hold, self.hold_stir, self.hold_by_speed = 0.025, 0.025, 2.0
-        self.hold_by_shank = 4.0  # m: the hips move far more than the knees
-        self.seat, self.low_seat, self.balance = 0.1, 0.2, 0.3  # m
-        self.stance_knee, self.starting_leg = 1.0, 0.7  # rad
+        self.seat, self.resting_m_s = 0.1, 0.04
+        self.hips_share, self.ankle_share, self.heard_speed = 0.1, 0.02, 0.005
+        self.thigh_share, self.thigh_news_m_s, self.thigh_at_rest = 0.05, 0.2, 0.02
+        self.standing_share, self.heard_thigh = 0.01, 0.03
 
         self.delay_s = parameters.sensor_delay_s

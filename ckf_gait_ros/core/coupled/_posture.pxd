@@ -1,28 +1,26 @@
-from libc cimport math
+cimport cython
 
+from ckf_gait_ros.core cimport _signals
 from ckf_gait_ros.core cimport _vector as vec
+from ckf_gait_ros.core._observer cimport opinion
 from ckf_gait_ros.core._vector cimport vec3
-from ckf_gait_ros.core.coupled cimport _activity, _kalman, _leg, _model, _sensor, _skeleton
+from ckf_gait_ros.core.coupled cimport _kalman, _leg, _model, _sensor, _skeleton, _stance
 
-cdef double _SEATED_THIGH_Z, _UPRIGHT_THIGH_Z, _SETTLED_S, _STAIR_M, _PLANTED_S
-cdef double _SEAT_THIGH_Z, _LOWEST_THIGH_Z, _SAME_SEAT_M, _SWAY_M_S
-cdef double _STANCE_KNEE_RAD, _SWING_HIP_RAD, _RESTING_RATE_RAD_S
+cdef double _PERIOD_S, _STAIR_M, _RESTING_S, _RESTING_RATE_RAD_S, _MOVED_M
+cdef long _AT_VELOCITY
 
 cdef class Posture:
     cdef _model.Model model
     cdef _skeleton.Skeleton skeleton
     cdef _kalman.Kalman kalman
-    cdef readonly bint seated
-    cdef public double guided_s
-    cdef double _share, _seat_m
+    cdef public bint hears_thighs
+    cdef double _rest_height_m
 
-    cdef void measure(self, _activity.Activity activity)
-    cdef void _guide(self, _leg.Leg leg, bint on_ground)
-    cdef void _share_floor(self)
-    cdef void _hold_pelvis(self, _activity.Activity activity, double upright)
-    cdef void _hold_seat(self, _activity.Activity activity, double loosening)
-    cdef void _stop_at_seat(self, _leg.Leg leg)
-    cdef double _hips_from_feet(self, vec3 along)
-    cdef void _balance(self, double stir)
-    cdef void _bear_weight(self, _leg.Leg leg)
-    cdef void _hold_heading(self, _sensor.Sensor sensor)
+    cdef void measure(self, _signals.Sensed sensed, _stance.Stance stance, opinion.Opinion said)
+    @cython.locals(mean=double, stddev=double)
+    cdef void _hear_velocity(self, _sensor.Sensor sensor, opinion.Opinion said, int at, double share)
+    @cython.locals(leg=_leg.Leg, share=double)
+    cdef void _hear_thighs(self, opinion.Opinion said, double speed)
+    cdef void _share_floor(self, double share)
+    cdef void _keep_height(self, double speed, double share)
+    cdef void _hold_heading(self, _sensor.Sensor sensor, double share)

@@ -5,7 +5,10 @@ from ckf_gait_ros.core.calibration import SensorCalibration
 from ckf_gait_ros.core.coupled import _kalman
 from ckf_gait_ros.core.samples import Quat, Vec
 
-ERRORS = 22
+ERRORS = 23
+
+# Until walking shows better, a standing shank is taken to lean forwards by 3°, as is usual.
+_USUAL_LONG_AXIS = (0.05, 0.0, 1.0)
 
 
 class Sensor:
@@ -13,39 +16,62 @@ class Sensor:
 
     Each `at_…` is the index of that quantity's error. Position, velocity and turn are in the
     world; biases and lever in the sensor's axes; the mounting's turn in the segment's.
+
+    `mounting` gives the segment's true axes, and `zero` the ones that are upright in standing.
+    Only the reported angles use `zero` and, for a shank, `standing_knee`.
     """
 
-    def __init__(self, number: int, calibration: SensorCalibration, length: float) -> None:
+    def __init__(self, number: int, calibration: SensorCalibration, length: float, standing_seen: bool) -> None:
         base = number * ERRORS
         self.at_position, self.at_velocity, self.at_turn = base, base + 3, base + 6
         self.at_gyro_bias, self.at_acc_bias, self.at_acc_gain = base + 9, base + 12, base + 15
         self.at_mounting, self.at_lever = base + 16, base + 19
+        self.at_standing_knee = base + 22
         self.position = self.velocity = self.free_acc = (0.0, 0.0, 0.0)
         self.acc = self.gyr = self.rate = (0.0, 0.0, 0.0)
         self.acc_bias = calibration.acc_bias_m_s2
         self.orientation = (1.0, 0.0, 0.0, 0.0)
         self.gyro_bias = calibration.gyro_bias_rad_s
         self.acc_gain = 1.0 / calibration.acc_scale
-        self.mounting = calibration.mounting
+        self.is_shank, self.standing_seen = number > 0, standing_seen
+        self.mounting = self.zero = calibration.mounting
+        if self.is_shank:
+            along = calibration.long_axis or _USUAL_LONG_AXIS
+            self.mounting = vec.multiply(self.zero, vec.from_z_and_y(along, (0.0, 1.0, 0.0)))
+        # Up in standing: a direction in the sensor if it was seen, and else one in the segment.
+        self._standing_up = vec.z_axis(self.zero)
+        if not standing_seen:
+            self._standing_up = vec.unrotate(self.mounting, self._standing_up)
+        self.standing_knee = calibration.standing_knee_rad
         self.lever = vec.rotate(calibration.mounting, calibration.lever_m)
         self.length = length  # the hip width, or the shank's length
         self.jolt = 0.0
         self.refresh()
 
     def copy(self, other: "Sensor") -> None:
-        """Take the state of `other`; `refresh` derives the rest."""
+        """Take as much of the state of `other` as the pose needs."""
         self.position, self.velocity = other.position, other.velocity
         self.orientation, self.gyr, self.gyro_bias = other.orientation, other.gyr, other.gyro_bias
         self.mounting, self.lever = other.mounting, other.lever
+        self.standing_knee = other.standing_knee
+        self.segment, self.arm = other.segment, other.arm
 
     def calibration(self) -> SensorCalibration:
         return SensorCalibration(
-            mounting=self.mounting,
-            lever_m=vec.unrotate(self.mounting, self.lever),
+            mounting=self.zero,
+            lever_m=vec.unrotate(self.zero, self.lever),
             gyro_bias_rad_s=self.gyro_bias,
             acc_scale=1.0 / self.acc_gain,
             acc_bias_m_s2=self.acc_bias,
+            long_axis=vec.unrotate(self.zero, vec.z_axis(self.mounting)) if self.is_shank else None,
+            standing_knee_rad=self.standing_knee,
         )
+
+    def standing_up(self) -> Vec:
+        """Where up is in standing, in the segment's true axes."""
+        if self.standing_seen:
+            return vec.unrotate(self.mounting, self._standing_up)
+        return self._standing_up
 
     def refresh(self) -> None:
         """Derive the segment's orientation, and the lever and rate in the world."""
@@ -109,6 +135,8 @@ class Sensor:
             vec.multiply(self.mounting, vec.from_rotation_vector(kalman.error3(self.at_mounting)))
         )
         self.lever = vec.add(self.lever, kalman.error3(self.at_lever))
+        self.standing_knee += kalman.error[self.at_standing_knee]
+        self.zero = vec.multiply(self.mounting, vec.from_z_and_y(self.standing_up(), (0.0, 1.0, 0.0)))
         self.refresh()
 
     def add_segment_turn(self, kalman: _kalman.Kalman, weight: Vec) -> None:
@@ -122,19 +150,14 @@ class Sensor:
         kalman.add3(self.at_turn, vec.cross(self.arm, weight))
         kalman.add3(self.at_lever, vec.unrotate(self.orientation, weight))
 
-    def hold_joint(
-        self, kalman: _kalman.Kalman, level: float, vertical: float, share: float
-    ) -> None:
-        """Measure the velocity of mid-hip, or of the ankle, as zero with these deviations."""
+    def velocity_row(self, kalman: _kalman.Kalman, along: Vec) -> float:
+        """Builds the row of mid-hip's or the ankle's velocity in a direction, and gives that."""
         swing = vec.cross(self.rate, self.arm)
-        for axis in range(3):
-            along = vec.basis(axis)
-            kalman.new_row()
-            kalman.add(self.at_velocity + axis, 1.0)
-            kalman.add3(self.at_turn, vec.cross(swing, along))
-            kalman.add3(self.at_lever, vec.unrotate(self.orientation, vec.cross(along, self.rate)))
-            speed = vec.dot(vec.add(self.velocity, swing), along)
-            kalman.measure(-speed, vertical if axis == 2 else level, share)
+        kalman.new_row()
+        kalman.add3(self.at_velocity, along)
+        kalman.add3(self.at_turn, vec.cross(swing, along))
+        kalman.add3(self.at_lever, vec.unrotate(self.orientation, vec.cross(along, self.rate)))
+        return vec.dot(vec.add(self.velocity, swing), along)
 
     def joint_velocity(self) -> Vec:
         return vec.add(self.velocity, vec.cross(self.rate, self.arm))

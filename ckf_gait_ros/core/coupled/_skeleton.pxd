@@ -6,6 +6,7 @@ from ckf_gait_ros.core._vector cimport quat, vec3
 from ckf_gait_ros.core.coupled cimport _kalman, _leg, _sensor
 
 cdef double _TICK_S, _UNSEEN_FLEXION, _UNSEEN_ADDUCTION, _UNSEEN_ROTATION, _UNSEEN_SEATED
+cdef double _UNSEEN_ZERO
 
 cdef class Skeleton:
     cdef readonly _kalman.Kalman kalman
@@ -20,4 +21,5 @@ cdef class Skeleton:
     cdef void angle_row(self, int angle)
     cdef double stated_stddev(self, int angle, double variance)
     cpdef tuple read(self, double ahead_s)
+    cdef quat _angles(self, _leg.Leg leg, quat to_zero, double ahead_s)
     cdef tuple _read_leg(self, _leg.Leg leg, quat pelvis, vec3 middle, double ahead_s)

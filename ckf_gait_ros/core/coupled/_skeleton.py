@@ -14,17 +14,18 @@ _TICK_S = 0.002  # the rates are differences over this
 # What the filter cannot see (skin motion, the knee's true axis), in rad: added to its own figure.
 _UNSEEN_FLEXION, _UNSEEN_ADDUCTION, _UNSEEN_ROTATION = 0.03, 0.05, 0.17
 _UNSEEN_SEATED = 0.05  # more with a level thigh, whose height nothing checks
+_UNSEEN_ZERO = 0.08  # how far a zero that was inferred from walking is from standing
 
 
 class Skeleton:
     """Three sensors, the two thighs between them, and the covariance of their errors."""
 
     def __init__(self, calibration: Calibration) -> None:
-        body, sensors = calibration.body, calibration.sensors
+        body, sensors, seen = calibration.body, calibration.sensors, calibration.standing_seen
         self.kalman = _kalman.Kalman()
-        self.pelvis = _sensor.Sensor(0, sensors[0], body.hip_width_m)
-        left = _sensor.Sensor(1, sensors[1], body.left_shank_m)
-        right = _sensor.Sensor(2, sensors[2], body.right_shank_m)
+        self.pelvis = _sensor.Sensor(0, sensors[0], body.hip_width_m, seen)
+        left = _sensor.Sensor(1, sensors[1], body.left_shank_m, seen)
+        right = _sensor.Sensor(2, sensors[2], body.right_shank_m, seen)
         self.left = _leg.Leg(0, self.kalman, self.pelvis, left, body.left_thigh_m)
         self.right = _leg.Leg(1, self.kalman, self.pelvis, right, body.right_thigh_m)
 
@@ -69,13 +70,13 @@ class Skeleton:
         """Build the Jacobian row of one of the eight `ANGLES`."""
         leg = self.left if angle < 4 else self.right
         if angle % 4 == 0:
-            leg.hip_row()
+            leg.reported_hip_row()
         elif angle % 4 == 1:
             leg.adduction_row()
         elif angle % 4 == 2:
             leg.rotation_row()
         else:
-            leg.knee_row()
+            leg.reported_knee_row()
 
     def stddevs(self) -> tuple:
         stddevs = []
@@ -93,10 +94,11 @@ class Skeleton:
         else:
             thigh = self.left.thigh if angle < 4 else self.right.thigh
             unseen = _UNSEEN_FLEXION + _UNSEEN_SEATED * min(1.0 - vec.unit(thigh)[2], 1.0)
-        return math.sqrt(abs(variance) + unseen * unseen)
+        zero = 0.0 if self.pelvis.standing_seen else _UNSEEN_ZERO
+        return math.sqrt(abs(variance) + unseen * unseen + zero * zero)
 
     def read(self, ahead_s: float) -> tuple:
-        """The angles, their rates and the `Pose`, carried `ahead_s` forward."""
+        """The angles, their rates and the `Pose` in true axes, carried `ahead_s` forward."""
         pelvis = self.pelvis.segment_ahead(ahead_s)
         middle = self.pelvis.joint_ahead(ahead_s)
         left = self._read_leg(self.left, pelvis, middle, ahead_s)
@@ -107,11 +109,8 @@ class Skeleton:
     def _read_leg(self, leg: _leg.Leg, pelvis: Quat, middle: Vec, ahead_s: float) -> tuple:
         shank = leg.shank.segment_ahead(ahead_s)
         thigh = _kinematics.thigh_orientation(leg.thigh_ahead(ahead_s), shank)
-        now = _kinematics.leg_angles(leg.side, pelvis, thigh, shank)
-        next_shank = leg.shank.segment_ahead(ahead_s + _TICK_S)
-        next_thigh = _kinematics.thigh_orientation(leg.thigh_ahead(ahead_s + _TICK_S), next_shank)
-        next_pelvis = self.pelvis.segment_ahead(ahead_s + _TICK_S)
-        then = _kinematics.leg_angles(leg.side, next_pelvis, next_thigh, next_shank)
+        to_zero = vec.multiply(vec.conjugate(leg.shank.mounting), leg.shank.zero)
+        now, then = self._angles(leg, to_zero, ahead_s), self._angles(leg, to_zero, ahead_s + _TICK_S)
         rates = (
             (then[0] - now[0]) / _TICK_S,
             (then[1] - now[1]) / _TICK_S,
@@ -123,3 +122,11 @@ class Skeleton:
         knee = vec.add_scaled(hip, vec.z_axis(thigh), -leg.length)
         ankle = vec.add_scaled(knee, vec.z_axis(shank), -leg.shank.length)
         return now, rates, (hip, knee, ankle), (thigh, shank)
+
+    def _angles(self, leg: _leg.Leg, to_zero: Quat, ahead_s: float) -> Quat:
+        """One leg's four reported angles."""
+        true = leg.shank.segment_ahead(ahead_s)
+        shank = vec.multiply(true, to_zero)
+        along = leg.reported_thigh(leg.thigh_ahead(ahead_s), true, shank)
+        thigh = _kinematics.thigh_orientation(along, shank)
+        return _kinematics.leg_angles(leg.side, self.pelvis.segment_ahead(ahead_s), thigh, shank)

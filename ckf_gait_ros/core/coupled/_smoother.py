@@ -9,15 +9,15 @@ from numpy.typing import NDArray
 
 from ckf_gait_ros.core._odometry import Odometry
 from ckf_gait_ros.core.coupled._adjoint import Backward, Forward, Record
-from ckf_gait_ros.core.coupled._candidate import Candidate
-from ckf_gait_ros.core.coupled._limits import objection
-from ckf_gait_ros.core.estimate import Estimate, Status
+from ckf_gait_ros.core.coupled._filter import Filter
+from ckf_gait_ros.core.coupled._follower import UPRIGHT_RAD, Follower
+from ckf_gait_ros.core.coupled._validity import Judge
+from ckf_gait_ros.core.estimate import Activity, Estimate, Status
 from ckf_gait_ros.core.parameters.coupled import CoupledParameters
 
 _WINDOW = 2400  # frames, about 100 MB
 _LOOK_AHEAD = 900  # frames: at least this much of the future corrects each one
 _BEFORE_LOSS_NS = 500_000_000  # a loss begins before it shows
-_MAX_CORRECTION_RAD = 0.45  # past this, a correction that is linear cannot be believed
 
 
 class _Entry(NamedTuple):
@@ -30,47 +30,50 @@ class _Entry(NamedTuple):
 
 
 class Smoother:
-    """Watches the leading filter. It gives one estimate for each that it took, in order, later."""
+    """Watches the filters. It gives one estimate for each that it took, in order, later.
+
+    While two filters try standing and sitting it records both, and smooths the one that won.
+    """
 
     def __init__(self, parameters: CoupledParameters) -> None:
-        self._parameters = parameters
-        self._limits = parameters.knee_min_rad, parameters.max_stddev_rad
-        self._leader: Candidate | None = None
-        self._entries: list[_Entry] = []
+        self._delay_s = parameters.sensor_delay_s
+        self._judge = Judge(parameters)
+        self._tracks: dict[Filter, list[_Entry]] = {}
         self._spare: list[Record] = []
         self._odometry = Odometry()
         self._continues = False
 
-    def add(self, live: Estimate, leader: Candidate | None) -> list[Estimate]:
-        """Take a frame's estimate and the filter that gave it, if any."""
-        done = []
-        if leader is not self._leader:
-            done = self.flush()
-            self._leader = leader
-        if leader is None:
+    def add(self, live: Estimate, follower: Follower | None) -> list[Estimate]:
+        """Take a frame's estimate, and the estimator that gave it, if any."""
+        filters = follower.filters if follower and live.pose else ()
+        done = [] if filters and filters[0] in self._tracks else self.flush()
+        if follower is None or not filters:
             return [*done, live]
-        record = self._spare.pop() if self._spare else Record(leader.calibration)
-        record.take(leader.skeleton)
-        starts_block = leader.filter.anchored or not self._entries
-        covariance = np.array(leader.filter.kalman.covariance) if starts_block else None
-        self._entries.append(_Entry(live, record, covariance, leader.trusted, bool(leader.doubt)))
-        if len(self._entries) >= _WINDOW:
-            starts = range(len(self._entries) - _LOOK_AHEAD, len(self._entries))
-            end = next(
-                (i for i in starts if self._entries[i].covariance is not None), len(self._entries)
-            )
+        self._tracks = {each: self._tracks.get(each, []) for each in filters}  # the leader first
+        judge = follower.judge
+        for each, entries in self._tracks.items():
+            record = self._spare.pop() if self._spare else Record(each.calibration)
+            record.take(each.skeleton)
+            covariance = np.array(each.kalman.covariance) if each.anchored or not entries else None
+            entries.append(_Entry(live, record, covariance, judge.trusted, bool(judge.doubt)))
+        if len(entries) >= _WINDOW:
+            starts = range(len(entries) - _LOOK_AHEAD, len(entries))
+            end = next((i for i in starts if entries[i].covariance is not None), len(entries))
             done.extend(self._smooth(end))
         return done
 
     def flush(self) -> list[Estimate]:
         """All that is still held."""
-        return list(self._smooth(len(self._entries)))
+        done = list(self._smooth(_WINDOW))
+        self._tracks = {}
+        return done
 
     def _smooth(self, count: int) -> Iterator[Estimate]:
-        if self._leader is None or not self._entries:
+        if not self._tracks:
             return
-        entries, self._entries = self._entries, self._entries[count:]
-        backward, forward = Backward(), Forward(self._leader.calibration)
+        leader, entries = next(iter(self._tracks.items()))
+        self._tracks = {each: held[count:] for each, held in self._tracks.items()}
+        backward, forward = Backward(), Forward(leader.calibration)
         for index in reversed(range(len(entries))):
             backward.through(entries[index].record, index < count)
         for entry, believed in zip(entries[:count], _believed(entries), strict=False):
@@ -81,28 +84,27 @@ class Smoother:
                 self._odometry.rejoin(coasting=entry is not entries[0] or self._continues)
             yield self._estimate(entry, believed, forward)
             self._spare.append(entry.record)
-        self._continues = bool(self._entries)
+        self._continues = count < len(entries)
 
     def _estimate(self, entry: _Entry, believed: bool, forward: Forward) -> Estimate:
         live = entry.live
-        angles, rates, pose = forward.skeleton.read(self._parameters.sensor_delay_s)
+        angles, rates, pose = forward.skeleton.read(self._delay_s)
         stddevs = forward.stddevs(entry.record)
-        doubt = objection(angles, rates, stddevs, *self._limits)
-        correction = max(abs(angles[3] - live.angles[3]), abs(angles[7] - live.angles[7]))
-        if not correction < _MAX_CORRECTION_RAD:
-            doubt = "later readings disagree with this pose"
-        if live.status is Status.SENSOR_FAULT or not (live.valid or (believed and not doubt)):
-            status, reason = live.status, live.reason
-        elif believed and not doubt:
-            status, reason = Status.TRACKING, ""
-        else:
-            status, reason = Status.LOST, doubt or "track was lost a moment later"
+        status, reason = self._judge.in_hindsight(
+            live, believed, forward.knee_correction, (angles, rates, stddevs)
+        )
+        activity = live.activity, live.activity_probability
+        if status is Status.TRACKING and live.activity is Activity.UNKNOWN:
+            seated = min(forward.skeleton.left.raised(), forward.skeleton.right.raised()) > UPRIGHT_RAD
+            activity = Activity.SITTING if seated else Activity.STANDING, 1.0
         pose = self._odometry.place(pose) if math.isfinite(sum(angles)) else None
-        return Estimate(live.stamp_ns, status, reason, angles, rates, stddevs, pose, live.phase)
+        return Estimate(
+            live.stamp_ns, status, reason, angles, rates, stddevs, pose, live.phase, *activity
+        )
 
 
 def _believed(entries: list[_Entry]) -> list[bool]:
-    """Trust that a filter earns holds back to its start or its last doubt."""
+    """A filter that comes to be trusted was right since its start or its last doubt."""
     believed, trusted, loss_ns = [], False, None
     for entry in reversed(entries):
         stamp_ns = entry.live.stamp_ns

@@ -1,129 +1,119 @@
-"""Starting a filter: each leg joins at a moment when its pose and speed can be guessed."""
+"""Starting a filter in the pose and at the speeds that the observer gives."""
 
 import math
 from typing import NamedTuple
 
 from ckf_gait_ros.core import _vector as vec
-from ckf_gait_ros.core._tilt import Tilt
+from ckf_gait_ros.core._observer.opinion import UP, VELOCITY, Opinion
+from ckf_gait_ros.core._signals import Sensed
 from ckf_gait_ros.core.calibration import Calibration
-from ckf_gait_ros.core.coupled._activity import Activity
 from ckf_gait_ros.core.coupled._filter import Filter
 from ckf_gait_ros.core.coupled._kalman import Kalman
-from ckf_gait_ros.core.coupled._sensor import ERRORS, Sensor
+from ckf_gait_ros.core.coupled._leg import Leg
+from ckf_gait_ros.core.coupled._model import Model
+from ckf_gait_ros.core.coupled._sensor import Sensor
 
-
-class Guess(NamedTuple):
-    """A leg's pose at its start, and how far each part may be off."""
-
-    thigh_rad: float | None
-    """From upright; None takes a knee of `knee_rad` instead."""
-    knee_rad: float
-    angle_stddev: float
-    speed_stddev: float
-    tilt_stddev: float
-
-
-STANDING = Guess(None, 0.0, 0.03, 0.03, 0.02)
-UPRIGHT = Guess(0.0, 0.0, 0.15, 0.3, 0.04)
-SEATED = Guess(1.45, 0.0, 0.25, 0.1, 0.04)
-MID_STANCE = Guess(None, 0.2, 0.15, 0.8, 0.08)
+Thighs = tuple[tuple[float, float], tuple[float, float]]
+"""For each thigh, how far it is raised and one standard deviation of that, in rad."""
 
 
 class _Spread(NamedTuple):
-    """One standard deviation of a calibration's errors."""
+    """One standard deviation of a calibration's errors, in SI units. These are a rough one's."""
 
-    gyro_bias: float = 0.01
+    gyro_bias: float = 0.01  # a cheap gyroscope's, from one switch-on to the next
     acc_bias: float = 0.03
     acc_gain: float = 0.02
-    standing_tilt: float = 0.0
-    inferred_tilt: float = 0.06
-    pelvis_twist: float = 0.25
+    tilt: float = 0.06  # how people differ in the lean of a shank, standing or walking
+    standing_knee: float = 0.06  # and in how straight they stand
+    pelvis_twist: float = 0.25  # the sway shows the pelvis's left only roughly
     shank_twist: float = 0.1
     lever: float = 0.02
-    along_shank: float = 0.08
+    along_shank: float = 0.08  # anywhere between ankle and knee
 
 
 _ROUGH = _Spread()
-_REFINED = _Spread(0.005, 0.02, 0.01, 0.0, 0.02, 0.08, 0.04, 0.01, 0.025)
-_TILT_DOUBT = 2.0  # its errors at the start are not the white noise that it assumes
-_UPRIGHT_STDDEV = 0.12
-_HEADING_STDDEV = 0.2  # of a shank against the pelvis
+_REFINED = _Spread(0.005, 0.02, 0.01, 0.02, 0.02, 0.08, 0.04, 0.01, 0.025)  # after ten seconds
+_MEAN_ACC_S = 0.15  # after this much rest, the mean reading is the best sign of up
+_TILT_STDDEV = 0.02  # rad: what an accelerometer's bias leaves even at rest
+_SPEED_DOUBT = 1.5  # the observer's velocities are that much worse on people it has not seen
+_HEADING_STDDEV = 0.2  # rad, of a shank against the pelvis: how far people turn a hip
+_UNPLACED_M = 0.3  # the joints will place each shank
+_HINGE_STDDEV_M = 0.03
 
 
-def attach(
-    filter_: Filter, calibration: Calibration, activity: Activity, side: int, guess: Guess
-) -> None:
-    """Start one leg, whose ankle is still; with the first leg, the pelvis too."""
-    skeleton, kalman = filter_.skeleton, filter_.kalman
-    pelvis, leg = skeleton.pelvis, (skeleton.left, skeleton.right)[side]
-    shank, first = leg.shank, not (skeleton.left.attached or skeleton.right.attached)
-    if first:
-        _start_sensor(kalman, pelvis, activity.pelvis, 0.0, guess)
-        _spread_calibration(kalman, pelvis, calibration, is_shank=False)
-    left = vec.y_axis(pelvis.segment)
-    _start_sensor(
-        kalman, shank, (activity.left, activity.right)[side], math.atan2(-left[0], left[1]), guess
-    )
-    _spread_calibration(kalman, shank, calibration, is_shank=True)
-    kalman.add_noise(shank.at_position, 3, 0.3**2)  # the joints will place it
-    kalman.add_noise(shank.at_turn + 2, 1, _HEADING_STDDEV**2)
-
-    knee = guess.knee_rad if guess.thigh_rad is None else max(0.0, guess.thigh_rad + lean(shank))
-    thigh = vec.scale(vec.rotate(shank.segment, (-math.sin(knee), 0.0, math.cos(knee))), leg.length)
-    leg.refresh()
-    shank.position = vec.add(shank.position, vec.sub(leg.thigh, thigh))
-    shank.velocity = vec.cross(shank.arm, shank.rate)
-    leg.refresh()
-    if first:
-        # In mid-stance the knee is straightening: the thigh turns faster than the shank.
-        pelvis.velocity = vec.cross(shank.rate, vec.add_scaled(leg.to_knee, thigh, 1.5))
-        skeleton.shift((0.0, 0.0, filter_.floor_m - shank.joint_ahead(0.0)[2]))
+def start_filter(
+    model: Model, calibration: Calibration, sensed: Sensed, said: Opinion, thighs: Thighs
+) -> Filter:
+    started = Filter(model, calibration)
+    skeleton, kalman = started.skeleton, started.kalman
+    legs = skeleton.left, skeleton.right
+    for number, sensor in enumerate((skeleton.pelvis, legs[0].shank, legs[1].shank)):
+        _start_sensor(kalman, sensor, number, sensed, said)
+        _spread_calibration(kalman, sensor, number, calibration)
+    for leg, (raised, _) in zip(legs, thighs, strict=True):
+        _hang(kalman, leg, raised)
+    lowest = min(leg.shank.joint_ahead(0.0)[2] for leg in legs)
+    skeleton.shift((0.0, 0.0, started.floor_m - lowest))
+    skeleton.refresh()
     kalman.begin()
-    kalman.measure(knee - leg.knee_row(), guess.angle_stddev, 1.0)
-    kalman.measure(-leg.length_row(), filter_.model.thigh, 1.0)
-    kalman.measure(-leg.hinge_row(), 0.03, 1.0)
+    for leg, (raised, stddev) in zip(legs, thighs, strict=True):
+        kalman.measure(raised - leg.raise_row(), stddev, 1.0)
+        kalman.measure(-leg.length_row(), model.thigh, 1.0)
+        kalman.measure(-leg.hinge_row(), _HINGE_STDDEV_M, 1.0)
     kalman.finish()
     skeleton.correct()
-    leg.attached = True
+    return started
 
 
-def lean(sensor: Sensor) -> float:
-    """How far the segment leans forwards, in rad."""
-    return math.atan2(-vec.x_axis(sensor.segment)[2], vec.z_axis(sensor.segment)[2])
-
-
-def _start_sensor(kalman: Kalman, sensor: Sensor, tilt: Tilt, heading: float, guess: Guess) -> None:
-    up, variance = (
-        (tilt.mean_acc, 0.0) if tilt.rest_s > 0.15 else (tilt.up, (_TILT_DOUBT * tilt.stddev) ** 2)
-    )
-    if guess is not SEATED:  # a young tilt filter knows less than that the body is upright
-        share = variance / (variance + _UPRIGHT_STDDEV**2)
-        up, variance = vec.toward(up, vec.z_axis(sensor.mounting), share), variance * (1.0 - share)
-    level = vec.conjugate(vec.from_z_and_y(up, vec.y_axis(sensor.mounting)))
-    sensor.orientation = vec.multiply(vec.from_rotation_vector((0.0, 0.0, heading)), level)
-    sensor.acc, sensor.gyr = tilt.acc, tilt.gyr
-    sensor.position = sensor.velocity = (0.0, 0.0, 0.0)
+def _start_sensor(
+    kalman: Kalman, sensor: Sensor, number: int, sensed: Sensed, said: Opinion
+) -> None:
+    """Facing +x."""
+    signal = sensed.signal(number)
+    if signal.rest_s > _MEAN_ACC_S:
+        up, tilt_stddev = signal.mean_acc, 0.0
+    else:
+        up = vec.add(signal.up, vec.rotate(sensor.zero, said.vector(UP + 3 * number)))
+        tilt_stddev = max(said.spread(UP + 3 * number))
+    sensor.orientation = vec.conjugate(vec.from_z_and_y(up, vec.y_axis(sensor.mounting)))
+    sensor.acc, sensor.gyr = signal.acc, signal.gyr
     sensor.refresh()
-    kalman.forget(sensor.at_position, ERRORS)
-    kalman.add_noise(sensor.at_velocity, 3, guess.speed_stddev**2)
-    kalman.add_noise(sensor.at_turn, 2, guess.tilt_stddev**2 + variance)
+    at = VELOCITY + 3 * number
+    sensor.velocity = vec.sub(said.vector(at), vec.cross(sensor.rate, sensor.arm))
+    for axis, stddev in enumerate(said.spread(at)):
+        kalman.add_noise(sensor.at_velocity + axis, 1, (_SPEED_DOUBT * stddev) ** 2)
+    kalman.add_noise(sensor.at_turn, 2, _TILT_STDDEV**2 + tilt_stddev**2)
     # A bias changes from one switch-on to the next; the tilt filter may know better by now.
-    kalman.add_noise(sensor.at_gyro_bias, 3, vec.norm(vec.sub(tilt.bias, sensor.gyro_bias)) ** 2)
+    kalman.add_noise(sensor.at_gyro_bias, 3, vec.norm(vec.sub(signal.bias, sensor.gyro_bias)) ** 2)
+
+
+def _hang(kalman: Kalman, leg: Leg, raised: float) -> None:
+    """Move the shank so that its knee ends a thigh that is `raised` so far."""
+    shank = leg.shank
+    leg.refresh()
+    knee = leg.knee_flexion() + raised - leg.raise_row()
+    thigh = vec.scale(vec.rotate(shank.segment, (-math.sin(knee), 0.0, math.cos(knee))), leg.length)
+    shank.position = vec.add(shank.position, vec.sub(leg.thigh, thigh))
+    kalman.add_noise(shank.at_position, 3, _UNPLACED_M**2)
+    kalman.add_noise(shank.at_turn + 2, 1, _HEADING_STDDEV**2)
 
 
 def _spread_calibration(
-    kalman: Kalman, sensor: Sensor, calibration: Calibration, *, is_shank: bool
+    kalman: Kalman, sensor: Sensor, number: int, calibration: Calibration
 ) -> None:
     spread = _REFINED if calibration.refined else _ROUGH
-    tilt = spread.standing_tilt if calibration.standing_seen else spread.inferred_tilt
     kalman.add_noise(sensor.at_gyro_bias, 3, spread.gyro_bias**2)
     kalman.add_noise(sensor.at_acc_bias, 3, spread.acc_bias**2)
     kalman.add_noise(sensor.at_acc_gain, 1, spread.acc_gain**2)
     kalman.add_noise(sensor.at_lever, 3, spread.lever**2)
-    kalman.add_noise(sensor.at_mounting, 2 if is_shank else 1, tilt**2)  # pelvic tilt never shows
-    twist = spread.shank_twist if is_shank else spread.pelvis_twist
-    kalman.add_noise(sensor.at_mounting + 2, 1, twist**2)
-    if is_shank:
-        kalman.add_spread(
-            sensor.at_lever, vec.scale(vec.z_axis(sensor.mounting), spread.along_shank)
-        )
+    if number == 0:  # nothing shows the pelvis's pitch; its roll shows against the hips
+        kalman.add_noise(sensor.at_mounting, 1, 0.0 if calibration.standing_seen else spread.tilt**2)
+        kalman.add_noise(sensor.at_mounting + 2, 1, spread.pelvis_twist**2)
+        return
+    along = vec.scale(vec.z_axis(sensor.mounting), spread.along_shank)
+    kalman.add_spread(sensor.at_lever, along)
+    kalman.add_noise(sensor.at_mounting + 2, 1, spread.shank_twist**2)
+    axes = _ROUGH if calibration.sensors[number].long_axis is None else spread
+    kalman.add_noise(sensor.at_mounting, 2, axes.tilt**2)
+    if calibration.standing_seen:
+        kalman.add_noise(sensor.at_standing_knee, 1, axes.standing_knee**2)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 
+from ckf_gait_ros.core._limits import Ranges, possible, possible_ranges
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.estimate import Estimate, Pose, Status
@@ -15,10 +16,8 @@ from ckf_gait_ros.core.samples import FootContacts, ImuFrame, Quat, Vec
 
 _IMPOSSIBLE = "the paper's filter gave an impossible pose"
 _IMPOSSIBLE_S = 0.2  # a shorter spell is the constraints overshooting, and mends itself
-_HIP_RANGES_DEG = ((-50.0, 135.0), (-60.0, 45.0), (-75.0, 75.0))  # flexion, adduction, rotation
-_GREATEST_KNEE_DEG = 160.0
-_KNEE_SLACK_DEG = 2.0
-_THIGH_SLACK_M = 0.02
+_KNEE_SLACK_DEG = 2.0  # the constraints hold the knee's range to within this
+_THIGH_SLACK_M = 0.02  # and the thigh's length
 
 
 class PaperEstimator:
@@ -90,13 +89,13 @@ class PaperEstimator:
         height_m = standing_height_m(self._body)
         return PaperFilter(self._parameters, self._body, positions, pelvis_height_m=height_m)
 
-    def _is_possible(self, angles: Sequence[float], pose: Pose) -> bool:
+    def _is_possible(self, angles: tuple[float, ...], pose: Pose) -> bool:
         """False for NaN as well."""
         _, left_hip, left_knee, _, right_hip, right_knee, _ = pose.positions
         return (
             abs(math.dist(left_hip, left_knee) - self._body.left_thigh_m) < _THIGH_SLACK_M
             and abs(math.dist(right_hip, right_knee) - self._body.right_thigh_m) < _THIGH_SLACK_M
-            and all(low < x < high for x, (low, high) in zip(angles, self._ranges, strict=True))
+            and possible(angles, self._ranges)
         )
 
     def _joint_rates(self, angles: tuple[float, ...], dt_s: float) -> tuple[float, ...]:
@@ -113,11 +112,7 @@ class PaperEstimator:
         return self._rates
 
 
-def _possible_ranges(parameters: PaperParameters) -> list[tuple[float, float]]:
-    """The least and greatest of each of `ANGLES`, in rad."""
-    most = min(parameters.knee_max_deg + _KNEE_SLACK_DEG, _GREATEST_KNEE_DEG)
-    return [
-        (math.radians(low), math.radians(high))
-        for least in (parameters.left_knee_min_deg, parameters.right_knee_min_deg)
-        for low, high in (*_HIP_RANGES_DEG, (least - _KNEE_SLACK_DEG, most))
-    ]
+def _possible_ranges(parameters: PaperParameters) -> Ranges:
+    left, right = parameters.left_knee_min_deg, parameters.right_knee_min_deg
+    least = left - _KNEE_SLACK_DEG, right - _KNEE_SLACK_DEG
+    return possible_ranges(least, parameters.knee_max_deg + _KNEE_SLACK_DEG)

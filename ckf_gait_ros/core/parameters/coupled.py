@@ -40,9 +40,13 @@ class CoupledParameters:
         0.2, "Not valid while a knee angle is less certain than this", "rad", (0.02, 1.0)
     )
     trust_standing_start: bool = parameter(
+        False,
+        "Your word that a wearer who rests in the calibrated pose at a start is standing, so that "
+        "the angles are valid before any motion; someone who sits upright looks the same",
+    )
+    observer: bool = parameter(
         True,
-        "Valid before the first step if the wearer rests in the calibrated standing pose; "
-        "turn off for a wearer who may sit with an upright pelvis",
+        "Use the learned observer; without it only walking and standing are valid",
     )
 
     def __post_init__(self) -> None:

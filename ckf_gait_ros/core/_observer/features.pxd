@@ -1,0 +1,31 @@
+cimport cython
+from libc cimport math
+
+from ckf_gait_ros.core cimport _signals, _tilt
+from ckf_gait_ros.core cimport _vector as vec
+from ckf_gait_ros.core._vector cimport quat, vec3
+
+cdef long _PER_SENSOR, _SUMS
+cdef double _FADE_S
+
+@cython.final
+cdef class Features:
+    cdef readonly double[66] values
+    cdef double[24] _sums
+    cdef double[9] _fading
+    cdef double _summed_s, _due_s
+    cdef quat _pelvis, _left, _right
+
+    cpdef quat mounting(self, int sensor)
+    cpdef bint add(self, _signals.Sensed sensed)
+    cdef void _clear(self)
+    @cython.locals(at=long)
+    cdef void _sum(self, int sensor, _tilt.Signal signal, double dt)
+    @cython.locals(at=long)
+    cdef vec3 _faded(self, int sensor)
+    @cython.locals(at=long, sums=long, rate=vec3, acc=vec3)
+    cdef void _write(self, int sensor, _tilt.Signal signal)
+    cdef void _write_vector(self, int at, vec3 vector, double gain)
+
+cpdef vec3 level(vec3 up, vec3 vector)
+cdef double _squash(double value)

@@ -1,0 +1,126 @@
+"""What the observer's network reads. Training computes its inputs with this same code."""
+
+import math
+
+import cython
+
+from ckf_gait_ros.core import _signals, _tilt
+from ckf_gait_ros.core import _vector as vec
+from ckf_gait_ros.core.calibration import Calibration
+from ckf_gait_ros.core.samples import Quat, Vec
+
+# Changing anything here means training the weights again.
+PERIOD_S = 0.05  # the posture has nothing faster than a tenth of a second in it
+COUNT = 66  # the size of the C arrays in features.pxd
+_PER_SENSOR = 21
+_SUMS = 8  # for each sensor: rate, free acceleration, and the square of each
+_FADE_S = 0.7  # the short-lived velocity forgets a knock or a wrong tilt within a stride
+
+
+class Features:
+    """Averages the signals over `PERIOD_S`, in each segment's axes, scaled to about ±1."""
+
+    def __init__(self, calibration: Calibration) -> None:
+        if not cython.compiled:
+            self.values = [0.0] * COUNT
+            self._sums = [0.0] * (3 * _SUMS)
+            self._fading = [0.0] * 9
+        self._summed_s = self._due_s = 0.0
+        self.use(calibration)
+
+    def use(self, calibration: Calibration) -> None:
+        """Take the mountings and the size of this calibration from now on."""
+        self._pelvis = calibration.sensors[0].mounting
+        self._left, self._right = calibration.sensors[1].mounting, calibration.sensors[2].mounting
+        body = calibration.body
+        self.values[COUNT - 2] = 2.0 * (sum(body.thigh_m + body.shank_m) - 1.7)
+        self.values[COUNT - 1] = 1.0 if calibration.standing_seen else 0.0
+
+    def mounting(self, sensor: int) -> Quat:
+        if sensor == 0:
+            return self._pelvis
+        return self._left if sensor == 1 else self._right
+
+    def add(self, sensed: _signals.Sensed) -> bool:
+        """Take a frame. True if it completes a period, so that `values` are new."""
+        dt = sensed.dt
+        if dt == 0.0:
+            self._clear()
+            self._due_s = PERIOD_S
+            for i in range(9):
+                self._fading[i] = 0.0
+            return False
+        for sensor in range(3):
+            self._sum(sensor, sensed.signal(sensor), dt)
+        self._summed_s += dt
+        self._due_s -= dt
+        if self._due_s > 0.5 * dt:
+            return False
+        self._due_s = max(self._due_s + PERIOD_S, 0.0)
+        for sensor in range(3):
+            self._write(sensor, sensed.signal(sensor))
+        self.values[COUNT - 3] = _squash(8.0 * sensed.rise_m)
+        self._clear()
+        return True
+
+    def _clear(self) -> None:
+        self._summed_s = 0.0
+        for i in range(3 * _SUMS):
+            self._sums[i] = 0.0
+
+    def _sum(self, sensor: int, signal: _tilt.Signal, dt: float) -> None:
+        at, rate, acc = sensor * _SUMS, signal.rate, signal.free_acc
+        self._sums[at] += dt * rate[0]
+        self._sums[at + 1] += dt * rate[1]
+        self._sums[at + 2] += dt * rate[2]
+        self._sums[at + 3] += dt * acc[0]
+        self._sums[at + 4] += dt * acc[1]
+        self._sums[at + 5] += dt * acc[2]
+        self._sums[at + 6] += dt * vec.dot(rate, rate)
+        self._sums[at + 7] += dt * vec.dot(acc, acc)
+        # v = (v + a dt) e^(−dt/τ), carried into the axes that the sensor has turned to
+        fading = vec.unrotate(vec.from_rotation_vector(vec.scale(rate, dt)), self._faded(sensor))
+        fading = vec.scale(vec.add_scaled(fading, acc, dt), _FADE_S / (_FADE_S + dt))
+        self._fading[3 * sensor] = fading[0]
+        self._fading[3 * sensor + 1] = fading[1]
+        self._fading[3 * sensor + 2] = fading[2]
+
+    def _faded(self, sensor: int) -> Vec:
+        at = 3 * sensor
+        return (self._fading[at], self._fading[at + 1], self._fading[at + 2])
+
+    def _write(self, sensor: int, signal: _tilt.Signal) -> None:
+        sums, at, per_s = sensor * _SUMS, sensor * _PER_SENSOR, 1.0 / self._summed_s
+        mounting = self.mounting(sensor)
+        up = vec.unrotate(mounting, signal.up)
+        rate = (self._sums[sums], self._sums[sums + 1], self._sums[sums + 2])
+        acc = (self._sums[sums + 3], self._sums[sums + 4], self._sums[sums + 5])
+        gain = 3.0 if sensor == 0 else 1.0  # the pelvis moves that much less than a shank
+        self.values[at], self.values[at + 1] = 3.0 * up[0], 3.0 * up[1]
+        self.values[at + 2] = 3.0 * (1.0 - up[2])
+        self._write_vector(at + 3, vec.unrotate(mounting, rate), gain * per_s)
+        self._write_vector(at + 6, level(up, vec.unrotate(mounting, acc)), 0.3 * gain * per_s)
+        self._write_vector(at + 9, level(up, vec.unrotate(mounting, signal.velocity)), 1.5 * gain)
+        self._write_vector(at + 12, level(up, vec.unrotate(mounting, self._faded(sensor))), 2 * gain)
+        self.values[at + 15] = _squash(per_s * vec.dot(rate, signal.up))
+        # Logarithms tell rest from slow motion, down to a floor above any sensor's noise.
+        self.values[at + 16] = 0.25 * math.log(per_s * self._sums[sums + 6] + 1e-3)
+        self.values[at + 17] = 0.25 * math.log(per_s * self._sums[sums + 7] + 3e-2)
+        self.values[at + 18] = math.log(signal.stddev / 0.05)
+        self.values[at + 19] = _squash(0.5 * gain * vec.dot(signal.rate, vec.y_axis(mounting)))
+        self.values[at + 20] = min(signal.rest_s, 1.0)
+
+    def _write_vector(self, at: int, vector: Vec, gain: float) -> None:
+        self.values[at] = _squash(gain * vector[0])
+        self.values[at + 1] = _squash(gain * vector[1])
+        self.values[at + 2] = _squash(gain * vector[2])
+
+
+def level(up: Vec, vector: Vec) -> Vec:
+    """Forwards, leftwards and upwards parts of a vector; both are given in a segment's axes."""
+    return vec.unrotate(vec.from_z_and_y(up, (0.0, 1.0, 0.0)), vector)
+
+
+def _squash(value: float) -> float:
+    """Linear for small values; a knock or a jump cannot swamp the network."""
+    return math.asinh(value)

@@ -1,0 +1,94 @@
+"""The observer's network: a dense layer, an LSTM, and two more dense layers."""
+
+import functools
+import math
+from pathlib import Path
+from typing import Any
+
+import cython
+import numpy as np
+
+# These sizes are those of the C arrays in network.pxd, and of the weights.
+INPUTS, WIDTH = 66, 96
+MEANS = 20  # two thighs; the velocities of mid-hip and both ankles; three corrections of up
+ACTIVITIES = 9  # `Activity`, without UNKNOWN
+OUTPUTS = 2 * MEANS + ACTIVITIES
+
+WEIGHTS = Path(__file__).with_name("weights.npz")
+
+
+@functools.cache
+def _layers(path: Path) -> tuple:
+    with np.load(path) as stored:
+        names = "first", "memory", "second", "last"
+        return tuple(np.ascontiguousarray(stored[name], np.float32) for name in names)
+
+
+class Network:
+    """Put `INPUTS` numbers in `signal`, call `step`, and read `OUTPUTS` numbers from `result`."""
+
+    def __init__(self) -> None:
+        self._first, self._memory, self._second, self._last = _layers(WEIGHTS)
+        if not cython.compiled:
+            self.signal = [0.0] * (2 * WIDTH)
+            self.result: Any = [0.0] * (4 * WIDTH)
+            self._hidden, self._cell = [0.0] * WIDTH, [0.0] * WIDTH
+            self._active = [0] * (2 * WIDTH)
+
+    def forget(self) -> None:
+        for i in range(WIDTH):
+            self._hidden[i] = self._cell[i] = 0.0
+
+    def run(self, inputs: list) -> list:
+        """`step` for a caller in Python."""
+        for i in range(INPUTS):
+            self.signal[i] = inputs[i]
+        self.step()
+        return [self.result[i] for i in range(OUTPUTS)]
+
+    def step(self) -> None:
+        width = WIDTH
+        self._dense(self._first)
+        for i in range(width):
+            self.signal[i], self.signal[width + i] = max(self.result[i], 0.0), self._hidden[i]
+        self._dense(self._memory)
+        for i in range(width):
+            # c = f c + i g, and h = o tanh c
+            new = _sigmoid(self.result[i]) * _tanh(self.result[2 * width + i])
+            self._cell[i] = _sigmoid(self.result[width + i]) * self._cell[i] + new
+            self._hidden[i] = _sigmoid(self.result[3 * width + i]) * _tanh(self._cell[i])
+            self.signal[width + i] = self._hidden[i]
+        self._dense(self._second)
+        for i in range(width):
+            self.signal[i] = max(self.result[i], 0.0)
+        self._dense(self._last)
+
+    def _dense(self, weights: Any) -> None:
+        """result = signal · weights + their last row, skipping the inputs that are zero."""
+        inputs, outputs, count = weights.shape[0] - 1, weights.shape[1], 0
+        for i in range(inputs):
+            self._active[count] = i
+            count += self.signal[i] != 0.0
+        for j in range(outputs):
+            self.result[j] = weights[inputs, j]
+        for group in range(count // 4):  # four at a time: storing is the slow part
+            a, b = self._active[4 * group], self._active[4 * group + 1]
+            c, d = self._active[4 * group + 2], self._active[4 * group + 3]
+            xa, xb, xc, xd = self.signal[a], self.signal[b], self.signal[c], self.signal[d]
+            for j in range(outputs):
+                self.result[j] += (xa * weights[a, j] + xb * weights[b, j]) + (
+                    xc * weights[c, j] + xd * weights[d, j]
+                )
+        for rest in range(count - count % 4, count):
+            a = self._active[rest]
+            xa = self.signal[a]
+            for j in range(outputs):
+                self.result[j] += xa * weights[a, j]
+
+
+def _sigmoid(value: float) -> float:
+    return 1.0 / (1.0 + math.exp(min(-value, 40.0)))  # the limit keeps results from being denormal
+
+
+def _tanh(value: float) -> float:
+    return 2.0 * _sigmoid(2.0 * value) - 1.0

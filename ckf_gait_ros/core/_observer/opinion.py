@@ -1,0 +1,47 @@
+"""What an observer says, twenty times a second. None of it comes from the filter."""
+
+import cython
+
+from ckf_gait_ros.core.estimate import Activity
+from ckf_gait_ros.core.samples import Vec
+
+THIGH, VELOCITY, UP = 0, 2, 11  # where each part begins in `mean` and `stddev`
+
+
+class Opinion:
+    """Twenty quantities, each with one standard deviation, and the activity.
+
+    - `THIGH`: how far the left and right thigh are raised from their standing direction, in rad.
+    - `VELOCITY`: of mid-hip and each ankle, in m/s: forwards, leftwards and upwards.
+    - `UP`: what to add to each sensor's own `up`, in its segment's axes.
+
+    `probability` is indexed by `Activity`. `posture_known` is false until motion has told standing
+    from sitting: before that, the thighs and the activity are guesses.
+    """
+
+    def __init__(self) -> None:
+        if not cython.compiled:
+            self.mean, self.stddev, self.probability = [0.0] * 20, [0.0] * 20, [0.0] * 10
+        self.activity = Activity.UNKNOWN
+        self.posture_known = False
+
+    def put(self, index: int, mean: float, stddev: float) -> None:
+        self.mean[index], self.stddev[index] = mean, stddev
+
+    def vector(self, index: int) -> Vec:
+        return (self.mean[index], self.mean[index + 1], self.mean[index + 2])
+
+    def spread(self, index: int) -> Vec:
+        return (self.stddev[index], self.stddev[index + 1], self.stddev[index + 2])
+
+    def thigh(self, side: int) -> float:
+        return self.mean[side]
+
+    def thigh_stddev(self, side: int) -> float:
+        return self.stddev[side]
+
+    def chance(self, activity: int) -> float:
+        return self.probability[activity]
+
+    def believe(self, activity: int, probability: float) -> None:
+        self.probability[activity] = probability

@@ -1,0 +1,74 @@
+"""What stands in for the learned observer when that is turned off. It knows walking only."""
+
+import math
+
+from ckf_gait_ros.core import _vector as vec
+from ckf_gait_ros.core._observer.features import PERIOD_S
+from ckf_gait_ros.core._observer.opinion import THIGH, UP, VELOCITY, Opinion
+from ckf_gait_ros.core._signals import Sensed
+from ckf_gait_ros.core.calibration import Calibration
+from ckf_gait_ros.core.estimate import Activity
+from ckf_gait_ros.core.samples import FootContacts
+
+_STANCE_KNEE_RAD, _SWING_THIGH_RAD = 0.17, 0.3  # their means in a usual stride
+_STANCE_STDDEV, _SWING_STDDEV, _UNKNOWN_STDDEV = 0.25, 0.45, 1.0  # rad; wide enough for any gait
+_STILL_M_S, _WALKING_M_S, _SWING_M_S = 0.1, 1.0, 2.5  # how fast a joint may then be
+_RESTING_M_S, _SPEED_PER_SENSED = 0.02, 4.0  # the sensed velocity is high-passed, so it reads low
+_TILT_DOUBT = 2.0  # a tilt filter's errors are not the white noise that it assumes
+_STEP_MEMORY_S = 2.0  # the slowest stride
+_CARRIED_M_S = 0.05  # steps move the pelvis more than this; feet under a seat do not
+_LEVEL_CHANGE_M = 0.08  # sitting down passes this; the bob of walking does not
+
+
+class RuleObserver:
+    """The posture is known from steps, until the pelvis next sinks or rises on the spot."""
+
+    def __init__(self, calibration: Calibration) -> None:
+        self._due_s = 0.0
+        self._down_s = [math.inf, math.inf]
+        self._upright = False
+        self.use(calibration)
+
+    def use(self, calibration: Calibration) -> None:
+        self._mountings = [sensor.mounting for sensor in calibration.sensors]
+
+    def update(self, sensed: Sensed, contacts: FootContacts) -> Opinion | None:
+        """A new opinion, at the frames that end a period."""
+        if sensed.dt == 0.0:
+            self._upright, self._down_s = False, [math.inf, math.inf]
+        self._due_s -= sensed.dt
+        if self._due_s > 0.5 * sensed.dt:
+            return None
+        self._due_s = max(self._due_s + PERIOD_S, 0.0)
+        said, planted = Opinion(), all(contacts.on_ground)
+        for side in range(2):
+            self._down_s[side] = self._down_s[side] + PERIOD_S if contacts.on_ground[side] else 0.0
+            self._guess_leg(said, sensed, contacts, side)
+        stir = vec.norm(sensed.pelvis.velocity)
+        stepping = max(self._down_s) < _STEP_MEMORY_S
+        hips = _WALKING_M_S if min(self._down_s) < 0.5 else _RESTING_M_S + _SPEED_PER_SENSED * stir
+        for axis in range(3):
+            said.put(VELOCITY + axis, 0.0, hips)
+            for sensor in range(3):
+                said.put(UP + 3 * sensor + axis, 0.0, _TILT_DOUBT * sensed.signal(sensor).stddev)
+        if planted and abs(sensed.rise_m) > _LEVEL_CHANGE_M and min(self._down_s) > 0.3:
+            self._upright = False
+        elif stepping and not planted and stir > _CARRIED_M_S:
+            self._upright = True
+        if self._upright:
+            said.activity = Activity.WALKING if stepping else Activity.STANDING
+            said.believe(said.activity, 1.0)
+        said.posture_known = self._upright
+        return said
+
+    def _guess_leg(self, said: Opinion, sensed: Sensed, contacts: FootContacts, side: int) -> None:
+        if not contacts.on_ground[side]:
+            said.put(THIGH + side, _SWING_THIGH_RAD, _SWING_STDDEV)
+        elif contacts.on_ground[1 - side]:
+            said.put(THIGH + side, 0.0, _UNKNOWN_STDDEV)
+        else:
+            up = vec.unrotate(self._mountings[1 + side], sensed.signal(1 + side).up)
+            said.put(THIGH + side, _STANCE_KNEE_RAD - math.atan2(-up[0], up[2]), _STANCE_STDDEV)
+        speed = _STILL_M_S if contacts.still[side] else _SWING_M_S
+        for axis in range(3):
+            said.put(VELOCITY + 3 * (1 + side) + axis, 0.0, speed)

@@ -1,0 +1,80 @@
+"""The one set of motion signals that stillness, calibration, the observer and the filter share."""
+
+from ckf_gait_ros.core import _tilt
+from ckf_gait_ros.core import _vector as vec
+from ckf_gait_ros.core.calibration import Calibration
+from ckf_gait_ros.core.samples import ImuFrame
+
+_NEVER = float("inf")
+_RISE_MEMORY_S = 1.5  # about as long as a rise from a chair; integration drifts after that
+
+
+class Sensed:
+    """The three `Signal`s of one frame. It does not change, so it can be kept and replayed.
+
+    `dt` is the time since the last frame, and `age_s` since the last break. Both are 0 at the
+    first frame after a break, where `gap_s` is its length: infinite if the clock cannot tell.
+    `rest_s` is how long the whole body has rested, and `rise_m` how far the pelvis lately rose.
+    """
+
+    def __init__(self, pelvis: _tilt.Signal, left: _tilt.Signal, right: _tilt.Signal) -> None:
+        self.pelvis, self.left, self.right = pelvis, left, right
+        self.rest_s = min(pelvis.rest_s, left.rest_s, right.rest_s)
+        self.dt = self.age_s = self.gap_s = self.rise_m = 0.0
+
+    def signal(self, sensor: int) -> _tilt.Signal:
+        """By its place in `SENSORS`."""
+        if sensor == 0:
+            return self.pelvis
+        return self.left if sensor == 1 else self.right
+
+    def mirrored(self) -> "Sensed":
+        """As if the shanks' sensors were exchanged."""
+        other = Sensed(self.pelvis, self.right, self.left)
+        other.dt, other.age_s = self.dt, self.age_s
+        other.gap_s, other.rise_m = self.gap_s, self.rise_m
+        return other
+
+
+class Signals:
+    """Holds the one rule for a break in the frames, across which nothing may integrate.
+
+    A break is a fault, a new epoch, or a step in time that is backwards or too long.
+    Stages that share one `Signals` each give it the same frame, and it works only once.
+    """
+
+    def __init__(self, calibration: Calibration | None = None, max_gap_s: float = _NEVER):
+        self._biases = [(0.0, 0.0, 0.0)] * 3
+        if calibration is not None:
+            self._biases = [sensor.gyro_bias_rad_s for sensor in calibration.sensors]
+        self._max_step_s = 2.0 * max_gap_s  # frames may also be lost on their way here
+        self._frame: ImuFrame | None = None
+        self._healthy_ns: int | None = None
+
+    def update(self, frame: ImuFrame) -> Sensed:
+        if frame is self._frame:
+            return self._sensed
+        stamp_ns, samples, epoch, fault = frame
+        step_s = _NEVER if self._healthy_ns is None else (stamp_ns - self._healthy_ns) * 1e-9
+        last, self._frame = self._frame, frame
+        if not fault:
+            self._healthy_ns = stamp_ns
+        unbroken = last is not None and not (fault or last.fault) and epoch == last.epoch
+        dt = step_s if unbroken and 0.0 < step_s <= self._max_step_s else 0.0
+        if dt == 0.0:
+            self._pelvis = _tilt.Tilt(self._biases[0])
+            self._left, self._right = _tilt.Tilt(self._biases[1]), _tilt.Tilt(self._biases[2])
+        pelvis, left, right = samples
+        sensed = Sensed(
+            self._pelvis.update(dt, pelvis[1], pelvis[2]),
+            self._left.update(dt, left[1], left[2]),
+            self._right.update(dt, right[1], right[2]),
+        )
+        if dt == 0.0:
+            sensed.gap_s = step_s if step_s > 0.0 else _NEVER
+        else:
+            climb, risen = vec.dot(sensed.pelvis.velocity, sensed.pelvis.up), self._sensed.rise_m
+            sensed.dt, sensed.age_s = dt, self._sensed.age_s + dt
+            sensed.rise_m = risen + dt * (climb - risen / _RISE_MEMORY_S)
+        self._sensed: Sensed = sensed
+        return sensed

@@ -1,0 +1,74 @@
+"""Finding a rest in the standing pose. A rest alone proves nothing: the motion round it must."""
+
+import math
+from dataclasses import replace
+
+from ckf_gait_ros.core import _vector as vec
+from ckf_gait_ros.core._observer.choice import make_observer
+from ckf_gait_ros.core._observer.learned import BRIDGED_GAP_S
+from ckf_gait_ros.core._signals import Sensed
+from ckf_gait_ros.core.calibration import Calibration
+from ckf_gait_ros.core.config import Config
+from ckf_gait_ros.core.estimate import Activity
+from ckf_gait_ros.core.samples import GRAVITY_M_S2, FootContacts
+
+NO_STANDING_NOTICE = (
+    "no standing pose was seen, so zero is inferred from walking and the angles may be offset"
+)
+
+REST_S = 0.7  # long enough to average the sway, and longer than any pause in a stride
+_MAX_LEAN_ERROR_RAD = math.radians(16.0)  # from the pose that walking suggests
+_RISE_M = 0.1  # standing up passes this; the bob of walking does not
+_SURE, _POSSIBLE = 0.9, 0.3  # probabilities: a seat as zero is far worse than an inferred zero
+_CLEAR_S = 0.6  # of telling motion: by then a rise has shown itself
+
+
+class StandingSearch:
+    """Seeks the first rest that the wearer walked into, or left without rising."""
+
+    def __init__(self, config: Config, inferred: Calibration) -> None:
+        self.found = False
+        self._inferred = inferred
+        self._observer = make_observer(config, inferred)
+        self._upright = [vec.z_axis(sensor.mounting) for sensor in inferred.sensors]
+        self._resting: Sensed | None = None
+        self._stood = False
+        self._left_s = math.inf
+
+    def update(self, sensed: Sensed, contacts: FootContacts) -> None:
+        if sensed.gap_s > BRIDGED_GAP_S and not self._stood:
+            self._resting = None
+        if self.found or (said := self._observer.update(sensed, contacts)) is None:
+            return
+        seat = said.chance(Activity.SIT_TO_STAND) + said.posture_known * said.chance(Activity.SITTING)
+        if sensed.rest_s >= REST_S and self._is_upright(sensed):
+            self._resting, self._left_s = sensed, math.inf
+            self._stood = said.posture_known and said.chance(Activity.STANDING) > _SURE
+        elif self._stood:
+            self.found = True
+        elif seat > _POSSIBLE or sensed.rise_m > _RISE_M:
+            self._resting = None
+        elif self._resting and said.posture_known and said.activity is not Activity.SITTING:
+            self._left_s = min(self._left_s, sensed.age_s)
+            self._stood = sensed.age_s > self._left_s + _CLEAR_S
+
+    def calibration(self) -> Calibration:
+        """With the standing pose as zero, if there was one; a rest that still goes on counts."""
+        if not self._stood or self._resting is None:
+            return self._inferred
+        pelvis, left, right = (
+            replace(
+                sensor,
+                mounting=vec.from_z_and_y(signal.mean_acc, vec.y_axis(sensor.mounting)),
+                gyro_bias_rad_s=signal.bias,
+                acc_scale=vec.norm(signal.mean_acc) / GRAVITY_M_S2,
+            )
+            for sensor, signal in zip(self._inferred.sensors, map(self._resting.signal, range(3)), strict=True)
+        )
+        return replace(self._inferred, sensors=(pelvis, left, right), standing_seen=True)
+
+    def _is_upright(self, sensed: Sensed) -> bool:
+        return all(
+            vec.dot(vec.unit(sensed.signal(sensor).mean_acc), up) > math.cos(_MAX_LEAN_ERROR_RAD)
+            for sensor, up in enumerate(self._upright)
+        )

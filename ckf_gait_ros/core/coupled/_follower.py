@@ -1,0 +1,183 @@
+"""Runs the observer and the filters: starts them, follows the best, and replaces a lost one."""
+
+import math
+from dataclasses import replace
+
+from ckf_gait_ros.core import _vector as vec
+from ckf_gait_ros.core._observer.choice import make_observer
+from ckf_gait_ros.core._observer.opinion import Opinion
+from ckf_gait_ros.core._odometry import Odometry
+from ckf_gait_ros.core._signals import Sensed
+from ckf_gait_ros.core.calibration import Calibration
+from ckf_gait_ros.core.config import Config
+from ckf_gait_ros.core.coupled._filter import Filter
+from ckf_gait_ros.core.coupled._model import Model
+from ckf_gait_ros.core.coupled._stance import Stance
+from ckf_gait_ros.core.coupled._start import Thighs, start_filter
+from ckf_gait_ros.core.coupled._validity import UNTOLD, YOUNG, Judge, disagreement
+from ckf_gait_ros.core.estimate import UNKNOWN_ANGLES, Activity, Estimate, Status
+from ckf_gait_ros.core.samples import FootContacts
+
+_SETTLE_S = 0.25  # the observer needs a part of a step, or this much rest, to give a pose
+_STANDING_TOLERANCE_RAD = math.radians(7.0)  # how exactly a person takes the same stance again
+_STANDING: Thighs = ((0.0, 0.04), (0.0, 0.04))
+_SEATED: Thighs = ((1.4, 0.2), (1.4, 0.2))  # chairs put the thigh at 80°, give or take 12°
+UPRIGHT_RAD = 0.7  # half-way to a seat
+_THIGH_DOUBT = 1.5  # the observer's thighs are that much worse on people it has not seen
+_STDDEVS_EVERY_S = 0.033  # they change slowly, and cost a sixth of a step
+_SNAPSHOT_EVERY_S = 2.0  # a loss shows within this, so an older snapshot is clean
+_REFINED_AFTER_S = 4.0  # of walking: three or four strides
+_ON_FOOT = Activity.WALKING, Activity.STAIRS_UP, Activity.STAIRS_DOWN
+_NO_PHASE = math.nan, math.nan
+
+
+class Follower:
+    """Causal. `calibration` is refined as the wearer walks.
+
+    `filters` holds none, one, or two that try standing and sitting until motion tells which it
+    was. The first is the leader, whose pose is given.
+    """
+
+    def __init__(self, config: Config, calibration: Calibration) -> None:
+        self.calibration = self._snapshot = calibration
+        self.filters: tuple[Filter, ...] = ()
+        self.judge = Judge(config.coupled)
+        self.opinion = Opinion()
+        """The observer's latest."""
+        self.stepped_s = 0.0
+        """How long a filter has run in walking."""
+        self._may_vouch = self._vouches = config.coupled.trust_standing_start
+        self._model = Model(config.coupled)
+        self._observer = make_observer(config, calibration)
+        self._stance = Stance()
+        self._odometry = Odometry()
+        self._activity = Activity.UNKNOWN, math.nan
+        self._on_foot = self._valid = False
+        self._misfit_s = self._stddevs_age_s = 0.0
+        self._walked_s, self._snapshot_due_s = 0.0, _SNAPSHOT_EVERY_S
+
+    def update(self, stamp_ns: int, sensed: Sensed, contacts: FootContacts) -> Estimate:
+        dt, judge, stance = sensed.dt, self.judge, self._stance
+        if dt == 0.0:
+            self._interrupt()
+        said = self._observer.update(sensed, contacts)
+        if said is not None:
+            self._hear(said)
+        self._stance.update(dt, contacts, self._on_foot)
+        for each in self.filters:
+            each.step(sensed, stance, said)
+        if said is not None:
+            self._choose(sensed, said)
+        if not self.filters or not math.isfinite(self.filters[0].misfit):
+            self._lead(())
+            status, reason = judge.withheld(YOUNG if self.opinion.posture_known else UNTOLD)
+            unknown = (UNKNOWN_ANGLES,) * 3
+            return Estimate(stamp_ns, status, reason, *unknown, None, _NO_PHASE, *self._activity)
+        leader = self.filters[0]
+        judge.watch(dt, leader, said)
+        angles, rates, pose = leader.skeleton.read(self._model.delay_s)
+        self._stddevs_age_s += dt
+        if self._stddevs_age_s > _STDDEVS_EVERY_S:
+            self._stddevs, self._stddevs_age_s = leader.skeleton.stddevs(), 0.0
+        status, reason = judge.verdict(angles, rates, self._stddevs)
+        self._valid = status is Status.TRACKING
+        self._refine(dt, leader)
+        pose = self._odometry.place(pose)
+        return Estimate(
+            stamp_ns, status, reason, angles, rates, self._stddevs, pose, _NO_PHASE, *self._activity
+        )
+
+    def walking_misfit(self) -> float:
+        """The mean misfit over all the steps so far; infinite before there is a whole one."""
+        return self._misfit_s / self.stepped_s if self.stepped_s > 0.3 else math.inf
+
+    def latest_calibration(self) -> Calibration:
+        """`calibration`, without waiting to see that tracking goes on."""
+        return self._refined() if self._valid and self._on_foot else self.calibration
+
+    def _interrupt(self) -> None:
+        self._lead(())
+        self.judge.interrupt()
+        self.opinion, self._activity = Opinion(), (Activity.UNKNOWN, math.nan)
+        self._stance.reset()
+
+    def _hear(self, said: Opinion) -> None:
+        self.opinion = said
+        self._on_foot = sum(map(said.chance, _ON_FOOT)) > 0.5
+        if said.posture_known:
+            self._activity = said.activity, said.chance(said.activity)
+            # The user's word is for a start, and not for one just after the wearer was seen to sit.
+            self._vouches = self._may_vouch and said.activity is not Activity.SITTING
+        elif self.filters and self.judge.posture_known:
+            self._activity = Activity.STANDING, 1.0
+        else:
+            self._activity = Activity.UNKNOWN, math.nan
+
+    def _choose(self, sensed: Sensed, said: Opinion) -> None:
+        """The one rule for a start and a restart: with no filter to believe, ask the observer."""
+        if len(self.filters) == 2:
+            ranked = sorted(self.filters, key=lambda each: disagreement(each, said))
+            if said.posture_known:
+                self._lead((ranked[0],))
+            elif ranked[0] is not self.filters[0]:
+                self._lead(tuple(ranked))
+        if (self.filters and not self.judge.gives_up) or sensed.age_s < _SETTLE_S:
+            return
+        left, right = (
+            (said.thigh(side), _THIGH_DOUBT * said.thigh_stddev(side)) for side in range(2)
+        )
+        guesses, vouched = [(left, right)], False
+        if not said.posture_known:
+            if not (self._stance.left_still and self._stance.right_still):
+                return
+            standing = self._as_calibrated(sensed)
+            vouched = standing and self._vouches and not self.filters
+            if vouched and sensed.rest_s < _SETTLE_S - sensed.dt and sensed.age_s < 1.0:
+                return
+            vouched = vouched and sensed.rest_s > 0.0
+            upright = ((0.0, 0.3),) * 2 if min(left[0], right[0]) > UPRIGHT_RAD else (left, right)
+            guesses = [_STANDING] if vouched else [_STANDING if standing else upright, _SEATED]
+        self._lead(
+            tuple(start_filter(self._model, self.calibration, sensed, said, g) for g in guesses)
+        )
+        self.judge.begin(vouched=vouched)
+
+    def _lead(self, filters: tuple[Filter, ...]) -> None:
+        for each in filters:
+            each.posture.hears_thighs = len(filters) == 1
+        if filters[:1] != self.filters[:1]:
+            self._odometry.rejoin()
+            self._stddevs_age_s = math.inf
+            self._valid = False
+        self.filters = filters
+
+    def _as_calibrated(self, sensed: Sensed) -> bool:
+        """Whether pelvis and shanks lean as they did in the calibration's standing pose."""
+        return self.calibration.standing_seen and all(
+            vec.dot(vec.z_axis(sensor.mounting), vec.unit(sensed.signal(number).mean_acc))
+            > math.cos(_STANDING_TOLERANCE_RAD)
+            for number, sensor in enumerate(self.calibration.sensors)
+        )
+
+    def _refine(self, dt: float, leader: Filter) -> None:
+        """Adopt the filter's calibration once it has tracked well for a while after it."""
+        if not self._valid:
+            self._snapshot = self.calibration  # the newer one may hold the error
+        if not self._stance.stepping:
+            return
+        self.stepped_s += dt
+        self._misfit_s += dt * leader.misfit
+        self._walked_s += dt * (self._valid and self._on_foot)
+        if self._walked_s >= self._snapshot_due_s:
+            self._snapshot_due_s += _SNAPSHOT_EVERY_S
+            self.calibration, self._snapshot = self._snapshot, self._refined()
+            self._observer.use(self.calibration)
+
+    def _refined(self) -> Calibration:
+        skeleton = self.filters[0].skeleton
+        pelvis, left, right = skeleton.pelvis, skeleton.left.shank, skeleton.right.shank
+        return replace(
+            self.calibration,
+            sensors=(pelvis.calibration(), left.calibration(), right.calibration()),
+            refined=self.calibration.refined or self._walked_s >= _REFINED_AFTER_S,
+        )

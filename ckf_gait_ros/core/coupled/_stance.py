@@ -1,0 +1,34 @@
+"""Which ankles the filter may hold still, from the foot contacts alone."""
+
+from ckf_gait_ros.core.samples import FootContacts
+
+# A brisk walk shakes a shank too much to look still. But for this spell after one foot leaves the
+# ground, the other lies flat under the whole weight.
+_FLAT_FROM_S, _FLAT_UNTIL_S = 0.05, 0.16
+_STEP_MEMORY_S = 2.0  # the slowest stride
+
+
+class Stance:
+    """`stepping` is true while both feet have lately left the ground."""
+
+    def __init__(self) -> None:
+        self.reset()
+
+    def reset(self) -> None:
+        self.left_still = self.right_still = self.stepping = False
+        self._left_down_s = self._right_down_s = _STEP_MEMORY_S
+        self._left_up_s = self._right_up_s = _FLAT_UNTIL_S
+
+    def update(self, dt: float, contacts: FootContacts, walking: bool) -> None:
+        """Unless the wearer is `walking`, a foot that is not in the air may yet be moving."""
+        self.left_still, self.right_still = contacts.still
+        left_down, right_down = contacts.on_ground
+        self._left_up_s = 0.0 if left_down else self._left_up_s + dt
+        self._right_up_s = 0.0 if right_down else self._right_up_s + dt
+        if walking and left_down and _FLAT_FROM_S < self._right_up_s < _FLAT_UNTIL_S:
+            self.left_still = True
+        if walking and right_down and _FLAT_FROM_S < self._left_up_s < _FLAT_UNTIL_S:
+            self.right_still = True
+        self._left_down_s = self._left_down_s + dt if left_down else 0.0
+        self._right_down_s = self._right_down_s + dt if right_down else 0.0
+        self.stepping = max(self._left_down_s, self._right_down_s) < _STEP_MEMORY_S

@@ -1,0 +1,133 @@
+"""Whether the coupled estimate is valid. Nothing else may call it so; others can only withhold it.
+
+All of these must hold:
+
+1. The posture is known. Three sensors at rest cannot tell sitting from standing, so motion must
+   have told the observer, or the user must have vouched for a standing start.
+2. The observer, which never reads the filter, puts both thighs about where the filter has them.
+3. The sensors fit the joints.
+4. The angles are ones that a body can take, and the knees are certain enough.
+5. The filter has passed 2 and 3 for a while. One that fails either for long is given up.
+"""
+
+import math
+
+from ckf_gait_ros.core._limits import possible, possible_ranges
+from ckf_gait_ros.core._observer.opinion import Opinion
+from ckf_gait_ros.core.coupled._filter import Filter
+from ckf_gait_ros.core.estimate import Estimate, Status
+from ckf_gait_ros.core.parameters.coupled import CoupledParameters
+
+UNTOLD = "a pose at rest may be sitting or standing"
+YOUNG = "finding the pose"
+_DISAGREES = "the filter and the observer disagree about the thighs"
+_MISFITS = "the sensors disagree with the joints"
+_IMPOSSIBLE = "the pose is not one that a body can take"
+_UNCERTAIN = "the pose is too uncertain"
+
+# The thighs may differ by this angle and this many of the observer's deviations, added as squares.
+_AGREED_RAD, _AGREED_STDDEVS = math.radians(15.0), 2.5
+_LOST_MISFIT = 3.0  # on track it is under 1, and under 2 in the hardest real steps
+_FOUND_MISFIT = 1.2
+_PROBATION_S = 0.4
+_RELAPSE_S = 6.0  # whatever loses one filter after another is still there: ask more of the next
+_PATIENCE_S = 0.6  # the observer's own slips are briefer
+_MAX_CORRECTION_RAD = 0.45  # past this, the smoother's linear correction cannot be believed
+_KNEE_SLACK_DEG = 15.0  # past the soft end of extension: people stand with a knee bent this much
+
+
+class Judge:
+    """Give it each frame of the leading filter: first to `watch`, then to `verdict`."""
+
+    def __init__(self, parameters: CoupledParameters) -> None:
+        least = math.degrees(parameters.knee_min_rad) - _KNEE_SLACK_DEG
+        self._ranges = possible_ranges((least, least))
+        self._max_stddev = parameters.max_stddev_rad
+        self._was_valid = False
+        self._now_s, self._lost_s, self._probation_s = 0.0, -math.inf, _PROBATION_S
+        self.begin(vouched=False)
+
+    def begin(self, *, vouched: bool) -> None:
+        """A new filter leads. If `vouched`, the user has said that its pose is standing."""
+        self.trusted = self.posture_known = self._vouched = vouched
+        self.doubt = ""
+        """What speaks against the filter at this moment."""
+        self._apart = self._passed_s = self._failed_s = 0.0
+
+    def interrupt(self) -> None:
+        """The frames broke off, so what follows is a start and not a loss."""
+        self._was_valid = False
+
+    @property
+    def gives_up(self) -> bool:
+        return self._failed_s > _PATIENCE_S
+
+    def watch(self, dt: float, leader: Filter, said: Opinion | None) -> None:
+        self._now_s += dt
+        if said is not None:
+            self._vouched = self._vouched and not said.posture_known
+            self.posture_known = said.posture_known or self._vouched
+            self._apart = disagreement(leader, said) if said.posture_known else 0.0
+        misfit = leader.misfit
+        self.doubt = _MISFITS if not misfit < _LOST_MISFIT else _DISAGREES if self._apart > 1 else ""
+        if self.doubt:
+            self._distrust()
+            self._failed_s += dt
+            return
+        self._failed_s = max(0.0, self._failed_s - dt)
+        if not self.trusted:
+            self._passed_s = self._passed_s + dt if misfit < _FOUND_MISFIT else 0.0
+        self.trusted = self.posture_known and (self.trusted or self._passed_s >= self._probation_s)
+
+    def verdict(self, angles: tuple, rates: tuple, stddevs: tuple) -> tuple[Status, str]:
+        """The status of this frame, and its reason."""
+        if not self.posture_known:
+            return self.withheld(UNTOLD)
+        cause = self.doubt or self._objection(angles, rates, stddevs)
+        if cause or not self.trusted:
+            return self.withheld(cause or YOUNG)
+        self._was_valid = True
+        return Status.TRACKING, ""
+
+    def withheld(self, cause: str) -> tuple[Status, str]:
+        status = Status.LOST if self._was_valid else Status.STARTING
+        return status, f"{cause}; stand up, or take a step"
+
+    def in_hindsight(
+        self, live: Estimate, believed: bool, correction_rad: float, smoothed: tuple
+    ) -> tuple[Status, str]:
+        """The status of a smoothed frame: its angles, rates and deviations are `smoothed`.
+
+        It is `believed` if its filter went on to pass, and was not lost just after it.
+        """
+        cause = self._objection(*smoothed)
+        if not correction_rad < _MAX_CORRECTION_RAD:
+            cause = "later readings disagree with this pose"
+        if believed and not cause:
+            return Status.TRACKING, ""
+        if live.valid:
+            return Status.LOST, cause or "track was lost a moment later"
+        return live.status, live.reason
+
+    def _objection(self, angles: tuple, rates: tuple, stddevs: tuple) -> str:
+        """Why these angles must not be used, whatever else is known. NaN fails every comparison."""
+        if not possible(angles, self._ranges):
+            return _IMPOSSIBLE
+        certain = stddevs[3] <= self._max_stddev and stddevs[7] <= self._max_stddev
+        return "" if certain and math.isfinite(sum(rates) + sum(stddevs)) else _UNCERTAIN
+
+    def _distrust(self) -> None:
+        if self.trusted:
+            again = self._now_s - self._lost_s < _RELAPSE_S
+            longer = min(2.0 * self._probation_s, _RELAPSE_S / 3)
+            self._probation_s, self._lost_s = longer if again else _PROBATION_S, self._now_s
+        self.trusted, self._passed_s = False, 0.0
+
+
+def disagreement(one: Filter, said: Opinion) -> float:
+    """Between a filter's thighs and the observer's; over 1 is too much."""
+    return max(
+        abs(leg.raised() - said.thigh(leg.side))
+        / math.hypot(_AGREED_RAD, _AGREED_STDDEVS * said.thigh_stddev(leg.side))
+        for leg in (one.skeleton.left, one.skeleton.right)
+    )

@@ -1,0 +1,128 @@
+"""The observer's network in PyTorch, and fitting it."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+import torch
+from numpy.random import Generator
+from torch import Tensor, nn
+
+from ckf_gait_ros.core._observer.features import COUNT
+from ckf_gait_ros.core._observer.learned import LEAST_SCALE
+from ckf_gait_ros.core._observer.network import ACTIVITIES, MEANS, OUTPUTS, WIDTH
+from training.takes import WINDOW, Take
+
+_LANES = 64
+_RATE = 4e-3
+_EXACT_SHARE = 0.06  # of the steps, at the end, are in single precision as the kernel is
+# The thighs are what the observer is for. Then the hips' velocity, the ankles', and the tilts.
+_WEIGHTS = torch.tensor([2.0] * 2 + [0.4, 0.4, 1.0] + [0.12] * 6 + [0.15, 0.15, 0.02] * 3)
+_ACTIVITY_WEIGHT = 2.0
+
+State = tuple[Tensor, Tensor]
+
+
+class Network(nn.Module):
+    """As `core/_observer/network.py`: a dense layer, an LSTM, and two more dense layers."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.first = nn.Linear(COUNT, WIDTH)
+        self.memory = nn.LSTM(WIDTH, WIDTH)
+        self.second = nn.Linear(2 * WIDTH, WIDTH)
+        self.last = nn.Linear(WIDTH, OUTPUTS)
+        with torch.no_grad():  # start with memories of up to half a minute, and no opinion
+            lasting = torch.log(1.0 + torch.logspace(-0.5, 2.8, WIDTH))
+            self.memory.bias_ih_l0[: 2 * WIDTH] = torch.cat((-lasting, lasting))
+            self.last.weight *= 0.1
+
+    def forward(self, inputs: Tensor, state: State | None = None) -> tuple[Tensor, State]:
+        """(rows, lanes, COUNT) in; the means, the logarithms of their scales, and logits out."""
+        seen = self.first(inputs).relu()
+        remembered, state = self.memory(seen, state)
+        hidden = self.second(torch.cat((seen, remembered), dim=-1)).relu()
+        with torch.autocast("cpu", enabled=False):
+            return self.last(hidden.float()), state
+
+    def save(self, path: Path) -> None:
+        """For each layer one matrix, with a row for each input and the bias as the last row."""
+        memory = self.memory
+        layers = {
+            "first": (self.first.weight.T, self.first.bias),
+            "memory": (memory.weight_ih_l0.T, memory.weight_hh_l0.T, memory.bias_ih_l0 + memory.bias_hh_l0),
+            "second": (self.second.weight.T, self.second.bias),
+            "last": (self.last.weight.T, self.last.bias),
+        }
+        arrays = {name: torch.vstack(parts).detach().numpy() for name, parts in layers.items()}
+        with path.open("wb") as file:
+            np.savez(file, **arrays)
+
+
+def fit(takes: Sequence[Take], steps: int, random: Generator) -> Network:
+    torch.manual_seed(int(random.integers(2**31)))
+    torch.set_flush_denormal(True)
+    network = Network()
+    inner = [p for name, p in network.named_parameters() if p.ndim == 2 and "last" not in name]
+    others = [p for p in network.parameters() if all(p is not q for q in inner)]
+    optimisers = [
+        torch.optim.Muon(inner, _RATE, weight_decay=0.03, adjust_lr_fn="match_rms_adamw"),
+        torch.optim.AdamW(others, 0.5 * _RATE, betas=(0.9, 0.98), weight_decay=0.0),
+    ]
+    schedules = [
+        torch.optim.lr_scheduler.LambdaLR(each, lambda n: min((n + 1) / 100, 1.0 - n / steps))
+        for each in optimisers
+    ]
+    quick = torch.cpu._is_avx512_bf16_supported()
+    state = torch.zeros(1, _LANES, WIDTH), torch.zeros(1, _LANES, WIDTH)
+    recent = np.zeros(3)
+    for step, (inputs, answers, activities, goes_on) in zip(range(steps), _batches(takes, random)):
+        state = state[0].detach().float() * goes_on, state[1].detach().float() * goes_on
+        with torch.autocast("cpu", torch.bfloat16, quick and step < (1 - _EXACT_SHARE) * steps):
+            outputs, state = network(inputs, state)
+        loss, figures = _loss(outputs, answers, activities)
+        network.zero_grad()
+        loss.backward()
+        nn.utils.clip_grad_norm_(network.parameters(), 2.0)
+        for optimiser, schedule in zip(optimisers, schedules, strict=True):
+            optimiser.step()
+            schedule.step()
+        recent += figures
+        if step % 500 == 499:
+            text = "loss {:.2f}, thighs {:.2f}°, activity {:.1%}".format(*recent / 500)
+            print(f"Step {step + 1} of {steps}: {text}", flush=True)
+            recent[:] = 0.0
+    return network
+
+
+def _loss(outputs: Tensor, answers: Tensor, activities: Tensor) -> tuple[Tensor, list[float]]:
+    """Laplace's likelihood for the means, and cross-entropy for the activity."""
+    used = activities >= 0
+    means, log_scales, logits = outputs[used].split((MEANS, MEANS, ACTIVITIES), dim=-1)
+    errors, scales = (means - answers[used]).abs(), LEAST_SCALE + log_scales.clamp(max=3.0).exp()
+    # Weighting by the root of the scale keeps the hard moments from being given up on.
+    effort = (scales.detach() / 0.05).sqrt()
+    loss = ((effort * (errors / scales + scales.log())).mean(dim=0) * _WEIGHTS).sum()
+    loss = loss + _ACTIVITY_WEIGHT * nn.functional.cross_entropy(logits, activities[used])
+    right = (logits.argmax(dim=-1) == activities[used]).float().mean()
+    return loss, [loss.item(), errors[:, :2].mean().rad2deg().item(), right.item()]
+
+
+def _batches(takes: Sequence[Take], random: Generator) -> Iterator[tuple[Tensor, ...]]:
+    """Each lane plays one take after another, so that the memory lasts longer than a window."""
+    playing, at = [takes[0]] * _LANES, [len(takes[0].inputs)] * _LANES
+    while True:
+        inputs = np.zeros((WINDOW, _LANES, COUNT), np.float16)
+        answers = np.zeros((WINDOW, _LANES, MEANS), np.float16)
+        activities = np.full((WINDOW, _LANES), -1)
+        goes_on = torch.ones(1, _LANES, 1)
+        for lane in range(_LANES):
+            if len(playing[lane].inputs) - at[lane] < WINDOW // 5:
+                playing[lane], at[lane] = takes[random.integers(len(takes))], 0
+                goes_on[0, lane] = 0.0
+            for batch, rows in zip((inputs, answers, activities), playing[lane], strict=True):
+                part = rows[at[lane] : at[lane] + WINDOW]
+                batch[: len(part), lane] = part
+            at[lane] += WINDOW
+        floats = (torch.from_numpy(batch).float() for batch in (inputs, answers))
+        yield *floats, torch.from_numpy(activities), goes_on

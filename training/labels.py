@@ -1,0 +1,75 @@
+"""The activity of each frame of a motion, by rules. No person has checked these labels."""
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.ndimage import find_objects, label, maximum_filter1d, minimum_filter1d
+
+from ckf_gait_ros.core.estimate import Activity
+from ckf_gait_ros.sim import _rotations as rot
+from training.motion import Motion, Y
+
+Mask = NDArray[np.bool_]
+
+_SWING_M_S = 0.3  # a shuffling ankle passes this; a rolling foot does not
+_STRIDE_S, _DOUBLE_SUPPORT_S = 2.6, 0.8  # of very slow gait
+_TRAVEL_M_S, _TURN_RAD_S = 0.1, 0.35  # slower than this, steps are on the spot
+_FLIGHT_M_S, _FLIGHT_SHARE = 0.8, 0.35  # both ankles move this fast for this share of a run
+_CLIMB_M_S, _SLOPE = 0.07, 0.19  # steeper than a ramp
+_SEATED_RAD = np.radians([35.0, 48.0])  # the lower and the higher thigh, on a high stool
+_SEATED_M_S, _SINKING_M_S = 0.08, 0.03
+_UPRIGHT_RAD = np.radians(28.0)  # of thighs and knees
+
+
+def activities(motion: Motion) -> NDArray[np.int64]:
+    ankles, hips = motion.speed(motion.ankles()), motion.velocity(motion.hips)
+    thighs = motion.thighs()
+    result = np.full(thighs.shape[1], int(Activity.OTHER))
+    bent = np.maximum(np.abs(thighs), motion.knees()).max(axis=0) > _UPRIGHT_RAD
+    busy = (ankles.max(axis=0) > _SWING_M_S) | (np.abs(hips[2]) > 2.0 * _SEATED_M_S)
+    result[~_bridged(motion, bent | busy, 0.4)] = Activity.STANDING
+
+    afoot, mean = stepping(motion), motion.smooth(hips, 0.35)
+    steep = np.abs(mean[2]) > np.maximum(_CLIMB_M_S, _SLOPE * np.hypot(*mean[:2]))
+    flight = motion.smooth((ankles.min(axis=0) > _FLIGHT_M_S) * 1.0, 0.3) > _FLIGHT_SHARE
+    result[afoot] = Activity.WALKING
+    result[afoot & steep & (mean[2] > 0.0)] = Activity.STAIRS_UP
+    result[afoot & steep & (mean[2] < 0.0)] = Activity.STAIRS_DOWN
+    result[afoot & flight & ~steep] = Activity.RUNNING
+
+    low = (np.sort(thighs, axis=0) > _SEATED_RAD[:, None]).all(axis=0) & motion.chair
+    slow = np.linalg.norm(motion.smooth(hips, 0.08), axis=0) < _SEATED_M_S
+    # A transition lasts while the hips move, or the thighs are not yet upright.
+    climb, raised = motion.smooth(hips[2], 0.12), thighs.min(axis=0) > 0.5 * _UPRIGHT_RAD
+    sinking = (climb < -_SINKING_M_S) | raised & (climb < _SINKING_M_S)
+    rising = (climb > _SINKING_M_S) | raised & (climb > -_SINKING_M_S)
+    for (span,) in find_objects(label(low)[0]):
+        rests = span.start + np.flatnonzero(slow[span])
+        if len(rests):
+            first, last = rests[0], rests[-1] + 1
+            result[first - _leading(sinking[:first][::-1]) : first] = Activity.STAND_TO_SIT
+            result[last : last + _leading(rising[last:])] = Activity.SIT_TO_STAND
+            result[first:last] = Activity.SITTING
+    return result
+
+
+def stepping(motion: Motion) -> Mask:
+    """The feet take turns, and carry the body somewhere or round."""
+    ankles = motion.speed(motion.ankles())
+    swings = (ankles > _SWING_M_S) & (ankles > 2.0 * ankles[::-1])
+    both = maximum_filter1d(swings, round(_STRIDE_S * motion.rate_hz)).all(axis=0)
+    travel = np.linalg.norm(motion.smooth(motion.velocity(motion.hips), 0.4), axis=0)
+    left = rot.rotate(motion.segments[0], Y)
+    turn = np.abs(motion.smooth(motion.velocity(np.unwrap(np.arctan2(left[1], left[0]))), 0.4))
+    going = (travel > _TRAVEL_M_S) | (turn > _TURN_RAD_S)
+    moving = _bridged(motion, ankles.max(axis=0) > _SWING_M_S, _DOUBLE_SUPPORT_S)
+    return both & going & moving & motion.walks
+
+
+def _bridged(motion: Motion, mask: Mask, gap_s: float) -> Mask:
+    """With gaps of up to `gap_s` filled."""
+    size = round(gap_s * motion.rate_hz) | 1
+    return minimum_filter1d(maximum_filter1d(mask, size), size)
+
+
+def _leading(mask: Mask) -> int:
+    return int(np.argmin(np.append(mask, False)))

@@ -1,0 +1,137 @@
+"""A motion of rigid legs, and ways to make a new one from it. Time is the last axis."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.interpolate import CubicSpline
+from scipy.ndimage import gaussian_filter1d
+
+from ckf_gait_ros.sim import _rotations as rot
+from ckf_gait_ros.sim._track import Array
+
+THIGHS, SHANKS = [1, 3], [2, 4]
+Y, Z = (0.0, 1.0, 0.0), (0.0, 0.0, 1.0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Motion:
+    """Segments are in the order of `SEGMENTS`, in their true axes."""
+
+    rate_hz: float
+    hips: Array
+    """(3, n): mid-hip, in m."""
+    segments: Array
+    """(5, 4, n): segment to world."""
+    zeros: Array
+    """(5, 4): multiplied on the right, each gives the frame that is upright in standing."""
+    lengths: Array
+    """Hip width, thigh and shank, in m."""
+    chair: NDArray[np.bool_]
+    """(n,): where a low, still pose is a seat and not a squat."""
+    walks: bool = True
+    """False for exercises on the spot, whose steps are not walking."""
+
+    @property
+    def time_s(self) -> Array:
+        return np.arange(self.hips.shape[1]) / self.rate_hz
+
+    def zeroed(self, segment: int) -> Array:
+        return rot.multiply(self.segments[segment], self.zeros[segment])
+
+    def ankles(self) -> Array:
+        """(2, 3, n)."""
+        width, thigh, shank = self.lengths
+        across = 0.5 * width * rot.rotate(self.segments[0], Y)
+        return np.array(
+            [
+                self.hips
+                + outward * across
+                - thigh * rot.rotate(self.segments[upper], Z)
+                - shank * rot.rotate(self.segments[lower], Z)
+                for outward, upper, lower in zip((1, -1), THIGHS, SHANKS, strict=True)
+            ]
+        )
+
+    def velocity(self, positions: Array) -> Array:
+        return np.gradient(positions, axis=-1) * self.rate_hz
+
+    def speed(self, positions: Array) -> Array:
+        return np.linalg.norm(self.velocity(positions), axis=-2)
+
+    def smooth(self, values: Array, spread_s: float) -> Array:
+        return gaussian_filter1d(values, spread_s * self.rate_hz, mode="nearest", truncate=3.0)
+
+    def knees(self) -> Array:
+        """(2, n): flexion from the standing pose, in rad."""
+        pairs = zip(THIGHS, SHANKS, strict=True)
+        return np.array([rot.euler_yxz(self.zeroed(a), self.zeroed(b))[0] for a, b in pairs])
+
+    def thighs(self) -> Array:
+        """(2, n): how far each thigh is raised from its standing direction, in rad."""
+        return self.knees() - np.array([lean(self.zeroed(shank)) for shank in SHANKS])
+
+
+def lean(segment: Array) -> Array:
+    """How far a segment leans forwards."""
+    up = rot.rotate(rot.conjugate(segment), Z)
+    return np.arctan2(-up[0], up[2])
+
+
+def heading(segment: Array) -> Array:
+    """The turn about the vertical that takes the world's y to the segment's."""
+    left = rot.rotate(segment, Y)
+    yaw = np.arctan2(-left[0], left[1])
+    return from_rotation_vector(np.array([0.0 * yaw, 0.0 * yaw, yaw]))
+
+
+def from_rotation_vector(vector: Array) -> Array:
+    angle = np.linalg.norm(vector, axis=0)
+    return np.array([np.cos(angle / 2), *(0.5 * np.sinc(angle / (2 * np.pi)) * vector)])
+
+
+def retimed(motion: Motion, source_s: Array, rate_hz: float) -> Motion:
+    """The poses at `source_s`, played at `rate_hz`."""
+    rows = source_s * motion.rate_hz
+    span = slice(max(int(rows.min()) - 2, 0), int(rows.max()) + 3)
+    values = np.vstack((motion.hips[:, span], motion.segments[..., span].reshape(20, -1)))
+    values = CubicSpline(motion.time_s[span], values, axis=1)(source_s)
+    segments = values[3:].reshape(5, 4, -1)
+    segments /= np.linalg.norm(segments, axis=1, keepdims=True)
+    chair = motion.chair[np.clip(rows.astype(int), 0, len(motion.chair) - 1)]
+    return replace(motion, rate_hz=rate_hz, hips=values[:3], segments=segments, chair=chair)
+
+
+def mirrored(motion: Motion) -> Motion:
+    """Left for right."""
+    order, signs = [0, 3, 4, 1, 2], np.array([1.0, -1.0, 1.0, -1.0])
+    return replace(
+        motion,
+        hips=motion.hips * [[1.0], [-1.0], [1.0]],
+        segments=motion.segments[order] * signs[:, None],
+        zeros=motion.zeros[order] * signs,
+    )
+
+
+def scaled(motion: Motion, size: float) -> Motion:
+    return replace(motion, hips=size * motion.hips, lengths=size * motion.lengths)
+
+
+def bent(motion: Motion, turns: Array, *, feet_stay: bool) -> Motion:
+    """Each segment turned further by `turns` (5, 3, n), about forwards, left and up.
+
+    Either the feet that bear the weight stay where they were, or the hips do.
+    """
+    facing = heading(motion.segments[0])
+    segments = [
+        rot.multiply(from_rotation_vector(rot.rotate(facing, turn)), segment)
+        for turn, segment in zip(turns, motion.segments, strict=True)
+    ]
+    result = replace(motion, segments=np.array(segments))
+    if not feet_stay:
+        return result
+    before = motion.ankles()
+    weight = (0.2 + motion.speed(before)) ** -4.0  # the slower ankle bears the weight
+    weight = motion.smooth(weight / weight.sum(axis=0), 0.05)
+    steps = np.diff(result.ankles() - before, axis=-1, prepend=0.0)
+    return replace(result, hips=motion.hips - np.cumsum((weight[:, None] * steps).sum(0), axis=-1))

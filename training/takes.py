@@ -1,0 +1,157 @@
+"""From clips to what the network learns on: its inputs and right answers, 20 rows a second."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+from scipy.ndimage import gaussian_filter1d
+
+from ckf_gait_ros.core._observer.features import PERIOD_S, Features
+from ckf_gait_ros.core._signals import Signals
+from ckf_gait_ros.core.body import Body
+from ckf_gait_ros.core.calibration import Calibration, SensorCalibration
+from ckf_gait_ros.core.samples import ImuFrame
+from ckf_gait_ros.sim import _rotations as rot
+from ckf_gait_ros.sim._track import Array
+from training import labels, sensors
+from training.episodes import Episodes
+from training.motion import Motion, heading, mirrored, retimed, scaled
+from training.sources import Clip
+
+WINDOW = 100  # rows between two gradient steps: 5 s, a stride or a rise and what follows it
+_RATES = ((100.0, 1), (100.0, 2), (120.0, 2), (120.0, 3), (128.0, 1), (128.0, 2))  # Hz, and every
+_SOURCE_S = 22.0
+_SIMULATED_SHARE = 0.22  # of the draws; these takes are longer
+_ALIGNED = SensorCalibration(mounting=(1.0, 0.0, 0.0, 0.0), lever_m=(0.0, 0.0, 0.0))
+
+Pause = tuple[float, float]
+
+
+class Take(NamedTuple):
+    """From a start of the network's memory."""
+
+    inputs: NDArray[np.float16]
+    answers: NDArray[np.float16]
+    """In the order of the network's means."""
+    activities: NDArray[np.int8]
+
+
+def takes(
+    optical: Sequence[Clip], simulated: Sequence[Clip], hours: float, random: Generator
+) -> Iterator[Take]:
+    weights = np.array([clip.weight for clip in optical])
+    rows = 0
+    while rows * PERIOD_S < 3600.0 * hours:
+        if random.random() < _SIMULATED_SHARE:
+            clip = simulated[random.integers(len(simulated))]
+        else:
+            clip = optical[random.choice(len(optical), p=weights / weights.sum())]
+        rate_hz, every = _RATES[random.integers(len(_RATES))]
+        for take in _record(*_compose(clip.motion, rate_hz, random), every, random):
+            rows += len(take.inputs)
+            yield take
+
+
+def _compose(source: Motion, rate_hz: float, random: Generator) -> tuple[Motion, list[Pause]]:
+    """A new person doing a part of the clip at another pace, with halts and episodes put in."""
+    source_s, pauses = _timeline(source, rate_hz, random)
+    leg_m = random.uniform(0.58, 0.75) if random.random() < 0.1 else random.normal(0.84, 0.06)
+    motion = scaled(retimed(source, source_s, rate_hz), leg_m / source.lengths[1:].sum())
+    if random.random() < 0.5:
+        motion = mirrored(motion)
+    episodes, thighs = Episodes(motion, random), np.degrees(motion.thighs())
+    if random.random() < 0.35:
+        episodes.impair(motion.smooth(labels.stepping(motion) * 1.0, 0.3))
+    for start_s, end_s in pauses:
+        row = round(0.5 * (start_s + end_s) * rate_hz)
+        kind = random.random()
+        if thighs[:, row].min() > 50.0 and motion.chair[row]:
+            episodes.fidget(start_s, end_s)
+        elif np.abs(thighs[:, row]).max() < 22.0 and kind < 0.55:
+            episodes.chair(start_s, end_s)
+        elif np.abs(thighs[:, row]).max() < 22.0 and kind < 0.85:
+            episodes.exercise(start_s, end_s)
+    return episodes.result(), pauses
+
+
+def _timeline(source: Motion, rate_hz: float, random: Generator) -> tuple[Array, list[Pause]]:
+    """For each new frame its time in the source; and the halts, in the new time."""
+    length_s = source.time_s[-1]
+    first_s = max(0.0, random.uniform(-5.0, length_s - _SOURCE_S + 5.0)) if length_s > 12.0 else 0.0
+    last_s = min(first_s + _SOURCE_S, length_s)
+    hips = source.speed(source.hips)
+    # Flight keeps to gravity only at its own pace.
+    pace = random.uniform(0.9, 1.1) if hips.max() > 2.2 else np.exp(random.uniform(-0.55, 0.25))
+    still = (source.speed(source.ankles()).max(axis=0) < 0.12) & (hips < 0.15)
+    if random.random() < 0.8:  # people halt upright or seated, and seldom half-way
+        thighs = np.degrees(source.thighs())
+        still &= (np.abs(thighs).max(axis=0) < 22.0) | (thighs.min(axis=0) > 50.0) & source.chair
+    moments = source.time_s[still & (source.time_s >= first_s) & (source.time_s <= last_s)]
+    count = random.integers(0, 3) if len(moments) else 0
+    new_s, old_s, pauses = [0.0], [first_s], []
+    for moment_s in np.sort(random.choice(moments, count)) if count else ():
+        if pauses and moment_s < old_s[-1] + 2.5:
+            continue
+        start_s = new_s[-1] + (moment_s - old_s[-1]) / pace
+        pauses.append((start_s, start_s + min(2.0 + np.exp(random.normal(2.0, 0.9)), 120.0)))
+        new_s += pauses[-1]
+        old_s += [moment_s, moment_s]
+    new_s.append(new_s[-1] + (last_s - old_s[-1]) / pace)
+    line = np.interp(np.arange(0.0, new_s[-1], 1.0 / rate_hz), new_s, [*old_s, last_s])
+    margin = round(0.5 * rate_hz)
+    line = gaussian_filter1d(np.pad(line, margin, "reflect", reflect_type="odd"), 0.12 * rate_hz)
+    line = line[margin:-margin]
+    if random.random() < 0.08:  # backwards: sitting down for rising, and down the stairs for up
+        return line[::-1], [(new_s[-1] - end, new_s[-1] - start) for start, end in pauses]
+    return line, pauses
+
+
+def _record(motion: Motion, pauses: list[Pause], every: int, random: Generator) -> Iterator[Take]:
+    """One long take of the motion, and short ones that start anywhere in it."""
+    standing_seen = bool(random.random() < 0.6)
+    readings = sensors.read(motion, standing_seen, random)
+    size = 1.0 if random.random() < 0.3 else motion.lengths[1:].sum() / 0.845  # no height given
+    calibration = Calibration(
+        body=Body.from_height(1.72 * size), sensors=(_ALIGNED,) * 3, standing_seen=standing_seen
+    )
+    joints = motion.velocity(np.array([motion.hips, *motion.ankles()]))
+    velocities = [
+        rot.rotate(rot.conjugate(heading(motion.segments[segment])), velocity)
+        for segment, velocity in zip((0, 2, 4), joints, strict=True)
+    ]
+    answers = np.vstack((motion.thighs(), *velocities, *readings.up)).T
+    activities, count = labels.activities(motion), len(answers)
+    table = np.concatenate((readings.acc, readings.gyr), axis=1).transpose(2, 0, 1)
+
+    first = round(random.uniform(0.0, 0.3) * count)
+    if pauses and random.random() < 0.5:  # a start at rest, on a seat as often as not
+        first = round(random.uniform(*pauses[0]) * motion.rate_hz)
+    window = round((WINDOW * PERIOD_S) * motion.rate_hz)
+    starts = random.integers(0, max(count - window // 2, 1), 1 + count // (6 * window))
+    for start, end in [(first, count), *((at, at + window) for at in starts)]:
+        frames = np.arange(start + 2, min(end, count - 2), every)
+        for _ in range(random.poisson(len(frames) * every / motion.rate_hz / 90.0)):  # a dropout
+            lost = random.uniform(start, end) + np.array([0.0, random.uniform(0.1, 0.6)]) * 100.0
+            frames = frames[(frames < lost[0]) | (frames > lost[1])]
+        rows, inputs, ups = _features(table, frames, motion.rate_hz, calibration)
+        if len(rows) > WINDOW // 5:
+            wanted = answers[rows]
+            wanted[:, -9:] -= ups  # the network corrects each sensor's own sense of up
+            yield Take(np.float16(inputs), np.float16(wanted), np.int8(activities[rows] - 1))
+
+
+def _features(
+    table: Array, frames: NDArray[np.int64], rate_hz: float, calibration: Calibration
+) -> tuple[list[int], list[list[float]], Array]:
+    signals, features = Signals(max_gap_s=0.04), Features(calibration)
+    rows, inputs, ups = [], [], []
+    for row, readings in zip(frames.tolist(), table[frames].tolist(), strict=True):
+        samples = [(0, (x[0], x[1], x[2]), (x[3], x[4], x[5])) for x in readings]
+        sensed = signals.update(ImuFrame(round(row * 1e9 / rate_hz), samples))
+        if features.add(sensed):
+            rows.append(row)
+            inputs.append(features.values[:])
+            ups.append(sensed.pelvis.up + sensed.left.up + sensed.right.up)
+    return rows, inputs, np.array(ups)
