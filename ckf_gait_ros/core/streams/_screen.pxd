@@ -5,7 +5,7 @@ from ckf_gait_ros.core._vector cimport quat, vec3
 from ckf_gait_ros.core.streams cimport _defects, _orientation, _units
 
 cdef double _LARGEST, _SPIKE_M_S2, _SPIKE_RAD_S, _MOST_LOST_RAD, _MOST_LOST_M_S
-cdef double _SATURATED_S, _STUCK_S, _STUCK_AT_REST_S, _NOISE_M_S2
+cdef double _SATURATED_S, _STUCK_S, _STUCK_AT_REST_S, _NOISE_M_S2, _IMPACT_M_S2, _LANDING_S
 
 cdef double _length(quat q)
 
@@ -31,5 +31,6 @@ cdef class Screen:
     cdef _judge(self, double dt, vec3 acc, vec3 gyr)
     cdef void _watch_stuck(self, vec3 acc)
     cdef bint _clipping(self)
-    cdef _watch_clipping(self, double dt)
+    cdef bint _is_landing(self, vec3 acc)
+    cdef _watch_clipping(self, double dt, vec3 acc)
     cdef bint _usable(self, double dt, quat rotation, vec3 acc, vec3 gyr) except -1

@@ -12,6 +12,8 @@ _LARGEST = 1e9  # beyond any unit
 _SPIKE_M_S2, _SPIKE_RAD_S = 600.0, 70.0  # beyond 32 g and 2000 deg/s on all axes at once
 _MOST_LOST_RAD, _MOST_LOST_M_S = 0.02, 0.3  # to one flat top
 _SATURATED_S = 1.5  # a stride, so that a sensor that clips in each is never trusted between
+_IMPACT_M_S2 = 74.0  # 8 g less a gain error; only an impact, which no range holds, clips there
+_LANDING_S = 0.1  # 8 g for longer would stop a fall from over 2 m
 _STUCK_S, _STUCK_AT_REST_S = 0.08, 0.2
 _NOISE_M_S2 = 0.03  # an accelerometer with finer steps than this never repeats itself for long
 
@@ -149,7 +151,7 @@ class Screen:
         elif units.acc_problem or units.gyr_problem:
             self.fault = _advice.unit_fault(self.findings, units)
         else:
-            self._watch_clipping(dt)
+            self._watch_clipping(dt, acc)
             saturated = self._saturated_s > 0.0
             self.fault = _advice.saturated(self.findings, self._gyr_saturated) if saturated else ""
 
@@ -176,11 +178,16 @@ class Screen:
     def _clipping(self) -> bool:
         return self._gyr.clipped > 0.0 or self._acc.clipped > 0.0
 
-    def _watch_clipping(self, dt: float) -> None:
+    def _is_landing(self, acc: Vec) -> bool:
+        """At the end of an ample range, and not for so long that an axis has stuck there."""
+        largest = max(abs(acc[0]), abs(acc[1]), abs(acc[2]))
+        return largest > _IMPACT_M_S2 and self._acc.longest_s < _LANDING_S
+
+    def _watch_clipping(self, dt: float, acc: Vec) -> None:
         self._saturated_s -= dt
         if self._gyr.clipped > _MOST_LOST_RAD:
             self._saturated_s, self._gyr_saturated = _SATURATED_S, True
-        elif self._acc.clipped > _MOST_LOST_M_S:
+        elif self._acc.clipped > _MOST_LOST_M_S and not self._is_landing(acc):
             self._gyr_saturated = self._gyr_saturated and self._saturated_s > 0.0
             self._saturated_s = _SATURATED_S
         if not self._clips and (self._gyr.rail or self._acc.rail):

@@ -3,9 +3,11 @@
 Readings pass until they contradict physics. The tests, which never stop:
 
 - Seen from axes that the gyroscope holds steady, the specific force averages to gravity.
+  The mean is weighted so that its error depends on how far the sensor rises and falls, which is
+  bounded in any exercise, and not on its speed or on the size of its accelerations.
 - A limb whose rate changes feels it in the accelerometer. In rad/s, few samples show a change in
   rate without one in acceleration; in deg/s nearly all do, at rest too, where it is noise.
-- A limb cannot accelerate for long without turning.
+- A limb cannot accelerate for long without turning, except up and down.
 - Gravity holds steadier with the rate's true sign than with the opposite one.
 """
 
@@ -18,9 +20,20 @@ FINE, NO_GRAVITY, NOT_GRAVITY, TOO_FAST, TOO_SLOW, BACKWARDS = range(6)
 DEGREE = math.pi / 180.0
 
 _STANDARD_GRAVITY = 9.80665
-_SMOOTHING_S = 0.7
-_FASTEST_RAD_S = 40.0
-_STEADY_SHARE = 0.06
+_SMOOTHING_S = 0.7  # a step; the mean then errs by at most 2.3 m/s² for each metre of rise or fall
+_FASTEST_RAD_S = 40.0  # beyond a range of 2000 deg/s
+_STEADY_SHARE = 0.06  # above the noise and sway of standing
+_RESTING_RAD_S = 0.2  # above a raw gyroscope's bias, and below the turning of a squat
+_YOUNG_S = 0.5  # so long, a stream is judged by its single readings, for want of a mean
+_YOUNG_SLACK_M_S2 = 3.0  # a body that hardly turns does not keep up a larger acceleration
+_GAIN_SLACK_M_S2 = 1.5  # 15 %, well beyond an uncalibrated accelerometer's error
+_JUMP_SLACK_M_S2 = 4.0  # the mean's error in a rise or fall of 1.5 m, and a gain error of 5 %
+_JUMP_S = 2.0  # a rise or fall pulls the mean to one side for less than this
+_START_SLACK_M = 7.0  # a mean of T seconds errs by up to 12 / T² times a rise, here of 0.6 m
+_WEIGHTLESS_M_S2 = 2.5  # what a turning limb feels in flight, and a walking one reads in g
+_FLIGHT_S = 1.0  # the flight of a jump 1.2 m high
+_IMPACT_TIMES = 3.0  # muscles give up to three times the mean force; more is an impact
+_KNOCK_M_S2, _KNOCK_S = 35.0, 0.06  # a reading so large and brief (two at 40 Hz) is no movement
 
 
 def _share(dt: float, memory_s: float, age_s: float) -> float:
@@ -29,22 +42,26 @@ def _share(dt: float, memory_s: float, age_s: float) -> float:
 
 
 class Gravity:
-    """The specific force, smoothed three times over in axes that do not turn."""
+    """The specific force, smoothed three times over in axes that do not turn.
+
+    At the start, `twice` weights the samples by a parabola. That is zero at both ends, so the
+    speed at which the stream happened to begin does not count as an acceleration.
+    """
 
     def __init__(self) -> None:
-        self._once = self.twice = self._thrice = (0.0, 0.0, 0.0)
+        self.once = self.twice = self._thrice = (0.0, 0.0, 0.0)
         self.unrest = 0.0
         """How much gravity seems to move, in m²/s⁴."""
 
     def update(self, dt: float, age_s: float, acc: Vec, gyr: Vec) -> None:
         turn = vec.from_rotation_vector(vec.scale(gyr, -dt))
-        once, twice = vec.rotate(turn, self._once), vec.rotate(turn, self.twice)
+        once, twice = vec.rotate(turn, self.once), vec.rotate(turn, self.twice)
         thrice = vec.rotate(turn, self._thrice)
-        once = vec.add_scaled(once, vec.sub(acc, once), _share(dt, _SMOOTHING_S, age_s))
-        twice = vec.add_scaled(twice, vec.sub(once, twice), _share(dt, _SMOOTHING_S, age_s / 2))
+        once = vec.add_scaled(once, vec.sub(acc, once), _share(dt, _SMOOTHING_S, age_s / 2))
+        twice = vec.add_scaled(twice, vec.sub(once, twice), _share(dt, _SMOOTHING_S, age_s / 3))
         moved = vec.sub(twice, thrice)
-        self._once, self.twice = once, twice
-        self._thrice = vec.add_scaled(thrice, moved, _share(dt, _SMOOTHING_S, age_s / 3))
+        self.once, self.twice = once, twice
+        self._thrice = vec.add_scaled(thrice, moved, _share(dt, _SMOOTHING_S, age_s / 4))
         if age_s > 2.5:
             self.unrest += (vec.dot(moved, moved) - self.unrest) * dt / 6.0
         else:
@@ -74,7 +91,9 @@ class Units:
         self._age_s = self._steady_s = self._weightless_s = self._fitting_s = self._other_s = 0.0
         self._anchor = self._tilt = self._acc = self._gyr = (0.0, 0.0, 0.0)
         self._smooth = self._slow = (0.0, 0.0, 0.0)
-        self._shaking = self._rate = self.turn_rad = 0.0
+        self._shaking = self._swaying = self._rate = self._unturned_s = self.turn_rad = 0.0
+        self._impact_once = self._impact = self._knock_s = self._smoothed_s = self._off_s = 0.0
+        self._shrunk = False
 
     def _forget_votes(self) -> None:
         self._voted_s = self._fast_votes = self._slowed_votes = 0.0
@@ -86,8 +105,11 @@ class Units:
         self._total_s += dt
         size = vec.norm(acc)
         self._size += (size - self._size) * _share(dt, 1.0, self._total_s)
-        self._forwards.update(dt, self._age_s, acc, gyr)
-        self._backwards.update(dt, self._age_s, acc, vec.scale(gyr, -1.0))
+        self._watch_flight(dt, acc, size)
+        self._weigh_impact(dt, size)
+        between = vec.toward(self._gyr, gyr, 0.5)  # the rate between the two samples
+        self._forwards.update(dt, self._age_s, acc, between)
+        self._backwards.update(dt, self._age_s, acc, vec.scale(between, -1.0))
         self.turn_rad += (vec.dot(gyr, vec.unit(self._forwards.twice)) - self.turn_rad / 4.0) * dt
         if vec.norm(vec.sub(acc, self._anchor)) < _STEADY_SHARE * size:
             self._steady_s += dt
@@ -95,19 +117,39 @@ class Units:
             self._tilt = vec.scale(self._tilt, 1.0 - dt)
         else:
             self._anchor, self._steady_s, self._tilt = acc, 0.0, (0.0, 0.0, 0.0)
-        self._smooth = vec.add_scaled(
-            self._smooth, vec.sub(acc, self._smooth), _share(dt, 0.1, self._age_s)
-        )
+        self._knock_s = self._knock_s + dt if size > _KNOCK_M_S2 else 0.0
+        if not 0.0 < self._knock_s < _KNOCK_S:
+            self._smoothed_s += dt
+            self._smooth = vec.toward(self._smooth, acc, _share(dt, 0.1, self._smoothed_s))
+            self._slow = vec.toward(self._slow, self._smooth, _share(dt, 0.5, self._smoothed_s))
         if not first:
             self._vote(dt, acc, gyr)
         self._acc, self._gyr = acc, gyr
-        self._judge_acc(dt, size, vec.norm(gyr) < 0.5)
+        self._judge_acc(dt, vec.norm(gyr) < _RESTING_RAD_S)
         if self._age_s > 0.0:
             self._judge_gyr(dt, vec.norm(gyr))
 
-    def _judge_acc(self, dt: float, size: float, resting: bool) -> None:
-        steady, young = self._steady_s >= 0.2, self._total_s < 0.5
-        self._weightless_s = self._weightless_s + dt if size < 2.5 else 0.0
+    def _watch_flight(self, dt: float, acc: Vec, size: float) -> None:
+        if size >= _WEIGHTLESS_M_S2:
+            self._weightless_s, self._shrunk = 0.0, False
+            return
+        if self._weightless_s == 0.0:
+            # A driver that changes to g carries on from its last reading, 9.8 times smaller.
+            # A take-off does not, and it follows a push, which lifts the recent mean.
+            step = vec.norm(vec.sub(vec.scale(acc, _STANDARD_GRAVITY), self._acc))
+            pushed = vec.norm(self._forwards.once) > _STANDARD_GRAVITY + 1.0  # by 0.7 m/s
+            self._shrunk = step < 0.3 * vec.norm(self._acc) and not pushed
+        self._weightless_s += dt
+
+    def _weigh_impact(self, dt: float, size: float) -> None:
+        """Sampling and clipping misjudge an impact, so its part in the mean proves nothing."""
+        excess = max(0.0, size - _IMPACT_TIMES * self._size)
+        age_s = self._age_s
+        self._impact_once += (excess - self._impact_once) * _share(dt, _SMOOTHING_S, age_s / 2)
+        self._impact += (self._impact_once - self._impact) * _share(dt, _SMOOTHING_S, age_s / 3)
+
+    def _judge_acc(self, dt: float, resting: bool) -> None:
+        steady, young = self._steady_s >= 0.2, self._total_s < _YOUNG_S
         level = 0.0
         if steady and ((young and resting) or self.acc_problem):
             level = vec.norm(self._smooth)
@@ -115,11 +157,12 @@ class Units:
             level = vec.norm(self._forwards.twice)
         self.gravity_m_s2 = level
         if not self.acc_problem:
-            self._suspect_acc(level, young, resting)
+            self._suspect_acc(dt, level, young, resting)
             return
         self.acc_doubt_s += dt
-        if young and self.acc_doubt_s < 0.25 and 5.0 < self._size < 13.0:
-            self.acc_problem = FINE  # the stream began in an odd moment of a step
+        early = self._total_s - self.acc_doubt_s < _YOUNG_S and self._total_s < _FLIGHT_S
+        if early and abs(vec.norm(self._forwards.once) - _STANDARD_GRAVITY) < _YOUNG_SLACK_M_S2:
+            self.acc_problem = FINE  # the stream began in flight, or in an odd moment of a step
             return
         other = _STANDARD_GRAVITY if self.acc_scale == 1.0 else 1.0 / _STANDARD_GRAVITY
         fits = 8.6 < level < 11.1 and self._weightless_s < 0.08
@@ -137,22 +180,36 @@ class Units:
             self._size *= other
             self.restart()
 
-    def _suspect_acc(self, level: float, young: bool, resting: bool) -> None:
-        slack = 3.0 if young else max(1.5, 5.5 / self._age_s)
-        wrong = level > 0.0 and abs(level - _STANDARD_GRAVITY) > slack
-        if wrong and not young:  # unless it is the rate's sign that is wrong
-            wrong = abs(vec.norm(self._backwards.twice) - _STANDARD_GRAVITY) > slack
-        heavy = resting and self._steady_s > 0.04 and abs(vec.norm(self._anchor) - 9.8) > 4.0
-        if young and (heavy or self._size > 150.0):
-            wrong = True
-        if wrong:
+    def _suspect_acc(self, dt: float, level: float, young: bool, resting: bool) -> None:
+        if young:
+            self._suspect_start(resting)
+        elif level > 0.0 and self._mean_is_wrong(dt, level):
             self.acc_problem = NOT_GRAVITY
-        elif young and self._size < 3.5:
-            self.acc_problem = NO_GRAVITY
-        elif self._weightless_s > (0.08 if self._total_s < 2.0 else 0.15):
+        # 0.15 s outlasts the dip that a step can give.
+        if not self.acc_problem and self._weightless_s > (0.15 if self._shrunk else _FLIGHT_S):
             self.acc_problem = NO_GRAVITY
             self.restart()
         self.acc_doubt_s = self._fitting_s = self._other_s = 0.0
+
+    def _suspect_start(self, resting: bool) -> None:
+        """Doubt a stream whose very first readings are wrong, until it has shown gravity."""
+        at_rest = resting and self._steady_s > max(0.04, self._total_s - 0.1)  # nearly throughout
+        if self._size < 3.5 and self._total_s < 0.06:  # all but a heel strike, if it is in g
+            self.acc_problem = NO_GRAVITY
+        elif self._size > 300.0:  # beyond 16 g on all axes at once
+            self.acc_problem = NOT_GRAVITY
+        elif at_rest and abs(vec.norm(self._smooth) - _STANDARD_GRAVITY) > _YOUNG_SLACK_M_S2:
+            self.acc_problem = NOT_GRAVITY
+
+    def _mean_is_wrong(self, dt: float, level: float) -> bool:
+        """Whether the mean is further from gravity, or for longer, than a jump can take it."""
+        # If the opposite rate gives gravity, it is the rate's sign that is wrong.
+        backwards = vec.norm(self._backwards.twice)
+        error = min(abs(level - _STANDARD_GRAVITY), abs(backwards - _STANDARD_GRAVITY))
+        error -= self._impact
+        self._off_s = self._off_s + dt if error > _GAIN_SLACK_M_S2 else 0.0
+        slack = max(_JUMP_SLACK_M_S2, _START_SLACK_M / (self._age_s * self._age_s))
+        return error > slack or self._off_s > _JUMP_S
 
     def _vote(self, dt: float, acc: Vec, gyr: Vec) -> None:
         jolt = vec.norm(vec.sub(acc, self._acc))
@@ -170,11 +227,14 @@ class Units:
         ) * weight
 
     def _judge_gyr(self, dt: float, rate: float) -> None:
-        self._slow = vec.add_scaled(
-            self._slow, vec.sub(self._smooth, self._slow), _share(dt, 0.5, self._age_s)
-        )
-        self._shaking += (vec.norm(vec.sub(self._smooth, self._slow)) - self._shaking) * dt
+        shake = vec.sub(self._smooth, self._slow)
+        sideways = vec.norm(vec.cross(shake, vec.unit(self._slow)))
+        self._shaking += (vec.norm(shake) - self._shaking) * dt
+        self._swaying += (sideways - self._swaying) * dt
         self._rate += (rate - self._rate) * dt
+        # A gyroscope that reads 57 times too little leaves a wide margin below this ratio.
+        unturned = self._shaking > 0.6 and self._swaying > 15.0 * self._rate
+        self._unturned_s = self._unturned_s + dt if unturned else 0.0
         was = self.gyr_problem
         unrest = (self._forwards.unrest + 0.03) / (self._backwards.unrest + 0.03)
         fast = self._fast_votes > (0.35 if was == TOO_FAST else 0.55)
@@ -186,7 +246,7 @@ class Units:
             pass  # rest can hide a wrong scale, so only motion can clear it
         elif self.acc_problem:
             self.gyr_problem = FINE if was == TOO_FAST else was
-        elif self._shaking > 0.6 and self._shaking > 20.0 * self._rate:
+        elif self._unturned_s > 0.5:  # longer than one push
             self.gyr_problem = TOO_SLOW
         elif unrest > 3.0:
             self.gyr_problem = BACKWARDS
