@@ -1,7 +1,7 @@
 from ckf_gait_ros.core cimport _vector as vec
 from ckf_gait_ros.core._vector cimport vec3
 
-cdef double _FLAT_SHARE, _DEAD_AXIS_S, _PEAK_MEMORY_S
+cdef double _FLAT_SHARE, _DEAD_AXIS_S, _PEAK_MEMORY_S, _KNOCK_M_S2, _KNOCK_S
 
 cdef class Axis:
     cdef double _least_range, _value, _step, _peak, _top, _slope, _flat_s
@@ -13,11 +13,18 @@ cdef class Axis:
     cdef bint repeats(self, double value)
     cdef double update(self, double dt, double value, vec3 reading)
 
+cdef class Knocks:
+    cdef double _large_s
+    cdef bint now
+    cdef vec3 calm
+
+    cdef void update(self, double dt, vec3 acc)
+
 cdef class Triad:
     cdef Axis _x, _y, _z
     cdef double _clear_motion
     cdef readonly double frozen_s, longest_s, clipped, quantum, rail
     cdef readonly bint dead_axis
 
-    cdef void update(self, double dt, vec3 reading)
+    cdef void update(self, double dt, vec3 reading, vec3 calm)
     cdef bint _dead(self, Axis axis, vec3 reading)

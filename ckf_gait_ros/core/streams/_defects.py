@@ -6,6 +6,8 @@ from ckf_gait_ros.core.samples import Vec
 _FLAT_SHARE = 0.002  # a factory calibration mixes a little of the other axes into a clipped one
 _DEAD_AXIS_S = 0.2
 _PEAK_MEMORY_S = 60.0  # one wild reading must not hide clipping for good
+_KNOCK_M_S2 = 35.0  # above what muscles give a pelvis, and below a tap of 5 g against gravity
+_KNOCK_S = 0.06  # two samples at 40 Hz
 
 
 class Axis:
@@ -68,6 +70,22 @@ class Axis:
         return 0.2 * lost if self._flat >= 3 else 0.0
 
 
+class Knocks:
+    """Tells a knock on the sensor, which is large and brief, from a movement."""
+
+    def __init__(self) -> None:
+        self._large_s = 0.0
+        self.now = False
+        self.calm = (0.0, 0.0, 0.0)
+        """The last acceleration that was no knock."""
+
+    def update(self, dt: float, acc: Vec) -> None:
+        self._large_s = self._large_s + dt if vec.norm(acc) > _KNOCK_M_S2 else 0.0
+        self.now = 0.0 < self._large_s < _KNOCK_S
+        if not self.now:
+            self.calm = acc
+
+
 class Triad:
     """An accelerometer or a gyroscope. No real one has a range below `least_range`."""
 
@@ -85,7 +103,8 @@ class Triad:
         self.quantum = 1e9
         self.rail = 0.0
 
-    def update(self, dt: float, reading: Vec) -> None:
+    def update(self, dt: float, reading: Vec, calm: Vec) -> None:
+        """`calm` is the reading without knocks, which may shake one axis and not another."""
         x, y, z = self._x, self._y, self._z
         if x.repeats(reading[0]) and y.repeats(reading[1]) and z.repeats(reading[2]):
             self.frozen_s += dt
@@ -93,12 +112,12 @@ class Triad:
             self.clipped = 0.0
             return
         dt, self.frozen_s = dt + self.frozen_s, 0.0
-        lost = max(x.update(dt, reading[0], reading), y.update(dt, reading[1], reading))
-        self.clipped = max(lost, z.update(dt, reading[2], reading))
+        lost = max(x.update(dt, reading[0], calm), y.update(dt, reading[1], calm))
+        self.clipped = max(lost, z.update(dt, reading[2], calm))
         self.longest_s = max(x.frozen_s, y.frozen_s, z.frozen_s)
         self.quantum = min(x.quantum, y.quantum, z.quantum)
         self.rail = max(x.rail, y.rail, z.rail)
-        self.dead_axis = self._dead(x, reading) or self._dead(y, reading) or self._dead(z, reading)
+        self.dead_axis = self._dead(x, calm) or self._dead(y, calm) or self._dead(z, calm)
 
     def _dead(self, axis: Axis, reading: Vec) -> bool:
         if axis.frozen_s < _DEAD_AXIS_S:

@@ -16,6 +16,7 @@ cdef class Screen:
     cdef readonly double turn_rad, rate_rad_s, frozen_s
     cdef _orientation.OrientationCheck _check
     cdef _defects.Triad _acc, _gyr
+    cdef _defects.Knocks _knocks
     cdef bint _add_gravity, _from_ned, _keep_orientation, _has_orientation, _gyr_saturated, _clips
     cdef vec3 _acc_at_freeze, _last_gyr
     cdef double _skipped_s, _saturated_s, _last_dt

@@ -31,6 +31,7 @@ class Screen:
         self._keep_orientation = parameters.orientation != "ignore"
         self._check = _orientation.OrientationCheck()
         self._acc, self._gyr = _defects.Triad(15.0, 4.0), _defects.Triad(2.0, 1.0)
+        self._knocks = _defects.Knocks()
         self._acc_at_freeze = self._last_gyr = (0.0, 0.0, 0.0)
         self._skipped_s = self._saturated_s = self._last_dt = 0.0
         self._unusable = self._spikes = 0
@@ -76,8 +77,9 @@ class Screen:
         if self._is_glitch(acc, gyr):
             self._skipped_s += dt
             return None
-        self._acc.update(dt, acc)
-        self._gyr.update(dt, gyr)
+        self._knocks.update(dt, acc)
+        self._acc.update(dt, acc, self._knocks.calm)
+        self._gyr.update(dt, gyr, gyr)
         self.rate_rad_s = vec.norm(gyr)
         self.frozen_s = min(self._acc.frozen_s, self._gyr.frozen_s)
         if self._is_stale():
@@ -135,12 +137,12 @@ class Screen:
     def _judge(self, dt: float, acc: Vec, gyr: Vec) -> None:
         units = self.units
         acc_scale, gyr_scale = units.acc_scale, units.gyr_scale
-        self._watch_stuck(acc)
+        self._watch_stuck(self._knocks.calm)
         if self._stuck:
             units.restart()
             self.fault = _advice.stuck(self.findings, self._stuck)
             return
-        units.update(dt, acc, gyr)
+        units.update(dt, acc, gyr, self._knocks.now)
         self.turn_rad = units.turn_rad
         if units.acc_scale != acc_scale or units.gyr_scale != gyr_scale:
             # This sample is still in the old units, so it keeps the fault of the one before.

@@ -30,10 +30,12 @@ _GAIN_SLACK_M_S2 = 1.5  # 15 %, well beyond an uncalibrated accelerometer's erro
 _JUMP_SLACK_M_S2 = 4.0  # the mean's error in a rise or fall of 1.5 m, and a gain error of 5 %
 _JUMP_S = 2.0  # a rise or fall pulls the mean to one side for less than this
 _START_SLACK_M = 7.0  # a mean of T seconds errs by up to 12 / T² times a rise, here of 0.6 m
+_FLOWN_SLACK_M = 12.0  # the same for the 1 m from a crouch to the top of a jump
 _WEIGHTLESS_M_S2 = 2.5  # what a turning limb feels in flight, and a walking one reads in g
 _FLIGHT_S = 1.0  # the flight of a jump 1.2 m high
-_IMPACT_TIMES = 3.0  # muscles give up to three times the mean force; more is an impact
-_KNOCK_M_S2, _KNOCK_S = 35.0, 0.06  # a reading so large and brief (two at 40 Hz) is no movement
+_IMPACT_TIMES = 4.0  # a hop's push is under four times the mean force; more is an impact
+_MOST_IMPACT_M_S2 = 300.0  # beyond 16 g on all axes at once
+_UNREST_M2_S4 = 0.04  # how much gravity seems to move in exercise, even with the right sign
 
 
 def _share(dt: float, memory_s: float, age_s: float) -> float:
@@ -62,7 +64,7 @@ class Gravity:
         moved = vec.sub(twice, thrice)
         self.once, self.twice = once, twice
         self._thrice = vec.add_scaled(thrice, moved, _share(dt, _SMOOTHING_S, age_s / 4))
-        if age_s > 2.5:
+        if age_s > 2.5:  # any sooner, a knock or a leap can still favour the wrong sign
             self.unrest += (vec.dot(moved, moved) - self.unrest) * dt / 6.0
         else:
             self.unrest = 0.0
@@ -92,13 +94,13 @@ class Units:
         self._anchor = self._tilt = self._acc = self._gyr = (0.0, 0.0, 0.0)
         self._smooth = self._slow = (0.0, 0.0, 0.0)
         self._shaking = self._swaying = self._rate = self._unturned_s = self.turn_rad = 0.0
-        self._impact_once = self._impact = self._knock_s = self._smoothed_s = self._off_s = 0.0
-        self._shrunk = False
+        self._impact_once = self._impact = self._smoothed_s = self._off_s = 0.0
+        self._shrunk = self._flown = False
 
     def _forget_votes(self) -> None:
         self._voted_s = self._fast_votes = self._slowed_votes = 0.0
 
-    def update(self, dt: float, acc: Vec, gyr: Vec) -> None:
+    def update(self, dt: float, acc: Vec, gyr: Vec, knocked: bool) -> None:
         """Take readings times the present scales, `dt` > 0 s after the last."""
         first = self._age_s == 0.0
         self._age_s += dt
@@ -117,8 +119,7 @@ class Units:
             self._tilt = vec.scale(self._tilt, 1.0 - dt)
         else:
             self._anchor, self._steady_s, self._tilt = acc, 0.0, (0.0, 0.0, 0.0)
-        self._knock_s = self._knock_s + dt if size > _KNOCK_M_S2 else 0.0
-        if not 0.0 < self._knock_s < _KNOCK_S:
+        if not knocked:
             self._smoothed_s += dt
             self._smooth = vec.toward(self._smooth, acc, _share(dt, 0.1, self._smoothed_s))
             self._slow = vec.toward(self._slow, self._smooth, _share(dt, 0.5, self._smoothed_s))
@@ -138,18 +139,22 @@ class Units:
             # A take-off does not, and it follows a push, which lifts the recent mean.
             step = vec.norm(vec.sub(vec.scale(acc, _STANDARD_GRAVITY), self._acc))
             pushed = vec.norm(self._forwards.once) > _STANDARD_GRAVITY + 1.0  # by 0.7 m/s
-            self._shrunk = step < 0.3 * vec.norm(self._acc) and not pushed
+            carries_on = step < 0.3 * vec.norm(self._acc)  # as most samples of a walk do
+            self._shrunk = carries_on and not pushed
         self._weightless_s += dt
+        self._flown = self._flown or self._weightless_s > 0.2  # longer than in a jog
 
     def _weigh_impact(self, dt: float, size: float) -> None:
         """Sampling and clipping misjudge an impact, so its part in the mean proves nothing."""
-        excess = max(0.0, size - _IMPACT_TIMES * self._size)
+        excess = max(0.0, min(size, _MOST_IMPACT_M_S2) - _IMPACT_TIMES * self._size)
         age_s = self._age_s
         self._impact_once += (excess - self._impact_once) * _share(dt, _SMOOTHING_S, age_s / 2)
         self._impact += (self._impact_once - self._impact) * _share(dt, _SMOOTHING_S, age_s / 3)
 
     def _judge_acc(self, dt: float, resting: bool) -> None:
         steady, young = self._steady_s >= 0.2, self._total_s < _YOUNG_S
+        if self._age_s > _FLIGHT_S and 0.0 < self._weightless_s < _FLIGHT_S:
+            steady = False  # a flight is steady too, and by now the mean is the better guide
         level = 0.0
         if steady and ((young and resting) or self.acc_problem):
             level = vec.norm(self._smooth)
@@ -165,7 +170,7 @@ class Units:
             self.acc_problem = FINE  # the stream began in flight, or in an odd moment of a step
             return
         other = _STANDARD_GRAVITY if self.acc_scale == 1.0 else 1.0 / _STANDARD_GRAVITY
-        fits = 8.6 < level < 11.1 and self._weightless_s < 0.08
+        fits = 8.6 < level < 11.1 and self._weightless_s < _FLIGHT_S
         other_fits = 9.0 < level * other < 10.5 and self._size < 2.6 * level
         self._fitting_s = self._fitting_s + dt if fits else 0.0
         self._other_s = self._other_s + dt if other_fits and not self._acc_given else 0.0
@@ -193,23 +198,24 @@ class Units:
 
     def _suspect_start(self, resting: bool) -> None:
         """Doubt a stream whose very first readings are wrong, until it has shown gravity."""
-        at_rest = resting and self._steady_s > max(0.04, self._total_s - 0.1)  # nearly throughout
+        # Steady nearly from the start, and for longer than the peak of a push lasts.
+        at_rest = resting and self._steady_s > max(0.15, self._total_s - 0.1)
+        off = abs(vec.norm(self._smooth) - _STANDARD_GRAVITY) > _YOUNG_SLACK_M_S2
         if self._size < 3.5 and self._total_s < 0.06:  # all but a heel strike, if it is in g
             self.acc_problem = NO_GRAVITY
-        elif self._size > 300.0:  # beyond 16 g on all axes at once
-            self.acc_problem = NOT_GRAVITY
-        elif at_rest and abs(vec.norm(self._smooth) - _STANDARD_GRAVITY) > _YOUNG_SLACK_M_S2:
+        elif self._size > _MOST_IMPACT_M_S2 or (at_rest and off):
             self.acc_problem = NOT_GRAVITY
 
     def _mean_is_wrong(self, dt: float, level: float) -> bool:
         """Whether the mean is further from gravity, or for longer, than a jump can take it."""
-        # If the opposite rate gives gravity, it is the rate's sign that is wrong.
-        backwards = vec.norm(self._backwards.twice)
-        error = min(abs(level - _STANDARD_GRAVITY), abs(backwards - _STANDARD_GRAVITY))
-        error -= self._impact
+        error = abs(level - _STANDARD_GRAVITY) - self._impact
         self._off_s = self._off_s + dt if error > _GAIN_SLACK_M_S2 else 0.0
-        slack = max(_JUMP_SLACK_M_S2, _START_SLACK_M / (self._age_s * self._age_s))
-        return error > slack or self._off_s > _JUMP_S
+        start_slack = _FLOWN_SLACK_M if self._flown else _START_SLACK_M
+        slack = max(_JUMP_SLACK_M_S2, start_slack / (self._age_s * self._age_s))
+        if self._off_s > _JUMP_S:
+            slack = _GAIN_SLACK_M_S2
+        # If the opposite rate gives gravity, it is the rate's sign that is wrong.
+        return min(error, abs(vec.norm(self._backwards.twice) - _STANDARD_GRAVITY)) > slack
 
     def _vote(self, dt: float, acc: Vec, gyr: Vec) -> None:
         jolt = vec.norm(vec.sub(acc, self._acc))
@@ -232,11 +238,11 @@ class Units:
         self._shaking += (vec.norm(shake) - self._shaking) * dt
         self._swaying += (sideways - self._swaying) * dt
         self._rate += (rate - self._rate) * dt
-        # A gyroscope that reads 57 times too little leaves a wide margin below this ratio.
+        # A limb sways by a few m/s² for each rad/s; rates converted twice make it 57 times more.
         unturned = self._shaking > 0.6 and self._swaying > 15.0 * self._rate
         self._unturned_s = self._unturned_s + dt if unturned else 0.0
         was = self.gyr_problem
-        unrest = (self._forwards.unrest + 0.03) / (self._backwards.unrest + 0.03)
+        unrest = (self._forwards.unrest + _UNREST_M2_S4) / (self._backwards.unrest + _UNREST_M2_S4)
         fast = self._fast_votes > (0.35 if was == TOO_FAST else 0.55)
         tilting_unfelt = self._steady_s > 0.4 and vec.norm(self._tilt) > 0.25
         plausible_motion = self._shaking > 0.6 and self._rate < 4.0 * self._shaking
