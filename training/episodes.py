@@ -10,7 +10,7 @@ import numpy as np
 from numpy.random import Generator
 
 from ckf_gait_ros.sim._track import Array
-from training.motion import SHANKS, THIGHS, Motion, bent
+from training.motion import SHANKS, THIGHS, Motion, bent, wander
 
 _PITCH = 1  # the axis to the left: a positive turn tips a segment's top forwards
 
@@ -22,10 +22,13 @@ class Episodes:
         self._motion, self._random, self._between = motion, random, random.uniform
         self._time_s = motion.time_s
         self._planted, self._free = np.zeros((2, 5, 3, len(self._time_s)))
+        self._pivot = np.zeros_like(self._planted)
         self._chair = motion.chair.copy()
 
     def result(self) -> Motion:
         motion = bent(self._motion, np.radians(self._planted), feet_stay=True)
+        if self._pivot.any():
+            motion = bent(motion, np.radians(self._pivot), feet_stay=True)
         return replace(bent(motion, np.radians(self._free), feet_stay=False), chair=self._chair)
 
     def chair(self, start_s: float, end_s: float) -> None:
@@ -33,9 +36,13 @@ class Episodes:
         random, between = self._random, self._between
         start_s, end_s = start_s - between(-0.8, 1.3), end_s + between(-0.8, 1.0)
         self._chair |= (self._time_s > start_s) & (self._time_s < end_s)
-        pace = np.exp(random.normal(0.3, 0.4)) * (3.0 if random.random() < 0.1 else 1.0)
+        if random.random() < 0.4:  # a brisk turn on the last steps, with the knees already bending
+            turn_s = start_s + between(-0.4, 0.4)
+            self._pivot[:, 2] += random.normal(0.0, 90.0) * self._ease(turn_s - 1.3, turn_s)
+        early = between(0.0, 0.25) * (random.random() < 0.5)
+        pace = np.exp(random.normal(0.25, 0.4)) * (3.0 if random.random() < 0.1 else 1.0)
         repeated = random.random() < 0.35
-        thigh = np.clip(random.normal(80.0, 11.0), 52.0, 105.0)
+        thigh = np.clip(random.normal(81.0, 11.0), 45.0, 110.0)
         # One sitter in three holds pelvis and shanks as in standing, so that rest proves nothing.
         alike = random.random() < 0.35
         shank = random.normal(0.0, 2.5) if alike else random.normal(8.0, 14.0)
@@ -47,8 +54,9 @@ class Episodes:
                 return
             seated_s = min(spare_s, between(0.05, 1.5)) if repeated else spare_s
             sat_s, rise_s = start_s + down_s, start_s + down_s + seated_s
-            self._sit(start_s, sat_s, rise_s, rise_s + up_s, (thigh, shank, pelvis), alike)
-            self.fidget(sat_s + 0.5, rise_s - 0.5)
+            self._sit(start_s, sat_s, rise_s, rise_s + up_s, (thigh, shank, pelvis, early), alike)
+            early = 0.0
+            self.fidget(sat_s + 0.2, rise_s - 0.5)
             start_s = rise_s + up_s + between(0.0, 1.2)
 
     def _sit(
@@ -57,21 +65,22 @@ class Episodes:
         sat_s: float,
         rise_s: float,
         end_s: float,
-        pose: tuple[float, float, float],
+        pose: tuple[float, float, float, float],
         alike: bool,
     ) -> None:
         random, between = self._random, self._between
-        thigh, shank, pelvis = pose
+        thigh, shank, pelvis, early = pose
         down_s, up_s = sat_s - start_s, end_s - rise_s
         # Many drop the last of the way, and the seat stops them.
         drop = between(1.0, 1.3) if random.random() < 0.6 else 1.0
         falling = np.minimum(drop * self._ease(start_s, sat_s + 0.7 * (drop - 1.0) * down_s), 1.0)
+        falling += early * (self._ease(start_s - 1.2, start_s + 0.2) - falling)
         depth = self._motion.smooth(falling, between(0.02, 0.06)) - self._ease(rise_s, end_s)
-        knees_ahead = np.sin(np.pi * np.abs(depth) ** between(0.8, 1.6)) * between(2.0, 22.0)
+        knees_ahead = np.sin(np.pi * np.abs(depth) ** between(0.8, 1.6)) * between(-4.0, 24.0)
         # The trunk leans furthest near the seat, and sinks back only once it is there.
         settle_s = min(between(0.5, 1.5), 0.5 * (rise_s - sat_s) + 0.2)
-        lean_in, lean_out = np.clip(between(8.0, 50.0) + random.normal(0.0, 6.0, 2), 3.0, 60.0)
-        landed_s, leaving_s = sat_s - between(0.1, 0.35) * down_s, rise_s + between(0.1, 0.3) * up_s
+        lean_in, lean_out = np.clip(between(3.0, 52.0) + random.normal(0.0, 6.0, 2), 0.0, 60.0)
+        landed_s, leaving_s = sat_s - between(0.1, 0.55) * down_s, rise_s + between(0.1, 0.3) * up_s
         trunk = (
             lean_in * self._ease(start_s, landed_s)
             + (pelvis - lean_in) * self._ease(landed_s, sat_s + settle_s)
@@ -87,12 +96,24 @@ class Episodes:
     def fidget(self, start_s: float, end_s: float) -> None:
         """On a seat: lean, place a foot, extend a knee or march, and end as it began."""
         random, between = self._random, self._between
-        calm_s = np.exp(between(-1.0, 2.8))
+        calm_s = np.exp(between(-1.0, 2.5))
+        if random.random() < 0.5:
+            self._wriggle(start_s, min(start_s + between(1.0, 4.0), end_s))
+        for _ in range(random.integers(3)):  # the feet go to where they stay
+            at_s = start_s + random.exponential(2.0)
+            if at_s < end_s - 2.0:
+                turn = random.normal(0.0, [4.0, 14.0, 6.0])
+                for shank in SHANKS:
+                    at_s += between(0.0, 0.5)
+                    held = self._ease(at_s, at_s + between(0.25, 0.7)) - self._ease(end_s - 0.6, end_s)
+                    self._free[shank] += np.outer(turn * between(0.5, 1.2), held)
         while (start_s := start_s + random.exponential(calm_s)) < end_s - 1.0:
             side, kind, move_s = random.integers(2), random.random(), between(0.3, 1.3)
             back_s = min(start_s + move_s + random.exponential(3.0), end_s - move_s)
             held = self._ease(start_s, start_s + move_s) - self._ease(back_s, back_s + move_s)
-            if kind < 0.45:
+            if kind < 0.15:
+                self._wriggle(start_s, min(start_s + 3.0 * move_s, end_s))
+            elif kind < 0.45:
                 turn = random.normal(0.0, [3.0, 10.0, 5.0]) + [0.0, 4.0, 0.0]
                 self._planted[0] += turn[:, None] * held
                 self._planted[THIGHS, _PITCH] += between(0.0, 0.1) * turn[_PITCH] * held
@@ -110,6 +131,33 @@ class Episodes:
                         self._free[lifted[side], _PITCH] -= angle * self._bump(start_s, move_s, 0.0)
                         start_s, side = start_s + 2.0 * move_s, side ^ alternate
             start_s += move_s
+
+    def _wriggle(self, start_s: float, end_s: float) -> None:
+        """Settling on a seat: the pelvis rocks, and the hips lift and slide by centimetres."""
+        random, between = self._random, self._between
+        if end_s < start_s + 0.8:
+            return
+        size = between(0.3, 1.0) * (self._ease(start_s, start_s + 0.4) - self._ease(end_s - 0.4, end_s))
+        noise = size * wander(self._motion, (6,), between(0.2, 0.5), random)
+        self._planted[0] += [[3.0], [8.0], [4.0]] * noise[:3]
+        self._planted[THIGHS, _PITCH] += 2.5 * noise[3]
+        self._planted[SHANKS, _PITCH] += 4.0 * noise[4]
+        self._planted[SHANKS, 0] += 3.0 * noise[5]
+
+    def restyle(self) -> None:
+        """Nobody moves just as the few people in the clips do."""
+        motion, random = self._motion, self._random
+        moving = motion.speed(motion.hips) + motion.speed(motion.ankles()).max(axis=0)
+        size = self._between(0.0, 1.3) * motion.smooth(np.minimum(3.0 * moving, 1.0), 0.3)
+        noise = size * wander(motion, (3, 3), self._between(0.5, 2.5), random)
+        self._planted[0] += [[2.0], [4.0], [4.0]] * noise[0]
+        self._planted[THIGHS, _PITCH] -= 3.0 * np.logaddexp(0.0, noise[1, 0]) * size
+        self._planted[SHANKS, _PITCH] += 2.0 * np.logaddexp(0.0, noise[1, 0]) * size
+        self._planted[1:, 0] += 1.5 * noise[1, 1]
+        for side, swing in enumerate(motion.speed(motion.ankles())):
+            lifted = motion.smooth(np.minimum(swing, 1.0), 0.05) * noise[2, side]
+            self._free[THIGHS[side], _PITCH] += 4.0 * lifted
+            self._free[SHANKS[side], _PITCH] += 4.0 * lifted * noise[2, 2]
 
     def exercise(self, start_s: float, end_s: float) -> None:
         """Standing: squat, bend the trunk, or move one leg in the air."""

@@ -61,6 +61,7 @@ class Network(nn.Module):
 
 def fit(takes: Sequence[Take], steps: int, random: Generator) -> Network:
     torch.manual_seed(int(random.integers(2**31)))
+    torch.set_num_threads(1)  # more threads gain little at this size, and change the rounding
     torch.set_flush_denormal(True)
     network = Network()
     inner = [p for name, p in network.named_parameters() if p.ndim == 2 and "last" not in name]

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.random import Generator
 from numpy.typing import NDArray
 from scipy.interpolate import CubicSpline
 from scipy.ndimage import gaussian_filter1d
@@ -88,6 +89,12 @@ def heading(segment: Array) -> Array:
 def from_rotation_vector(vector: Array) -> Array:
     angle = np.linalg.norm(vector, axis=0)
     return np.array([np.cos(angle / 2), *(0.5 * np.sinc(angle / (2 * np.pi)) * vector)])
+
+
+def wander(motion: Motion, shape: tuple[int, ...], period_s: float, random: Generator) -> Array:
+    """Smooth noise of about unit size, new every `period_s`."""
+    knots = np.arange(0.0, motion.time_s[-1] + 2.0 * period_s, period_s)
+    return CubicSpline(knots, random.normal(size=(*shape, len(knots))), axis=-1)(motion.time_s)
 
 
 def retimed(motion: Motion, source_s: Array, rate_hz: float) -> Motion:

@@ -4,13 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
-from scipy.interpolate import CubicSpline
 from scipy.signal import butter, lfilter
 
 from ckf_gait_ros.core.samples import GRAVITY_M_S2
 from ckf_gait_ros.sim import _rotations as rot
 from ckf_gait_ros.sim._track import Array
-from training.motion import SHANKS, Motion, Z, from_rotation_vector, lean
+from training.motion import SHANKS, Motion, Z, from_rotation_vector, lean, wander
 
 
 class Readings(NamedTuple):
@@ -26,14 +25,14 @@ def read(motion: Motion, standing_seen: bool, random: Generator) -> Readings:
     ankles, size = motion.ankles(), motion.lengths[1:].sum() / 0.85
     places = [_on_back(motion, size, random)]
     for ankle, shank, outward in zip(ankles, SHANKS, (1.0, -1.0), strict=True):
-        height = motion.lengths[2] * min(0.08 + random.exponential(0.22), 0.85)
-        lever = random.normal([0.01, 0.025 * outward, height], [0.025, 0.03, 0.0])
+        height = motion.lengths[2] * random.uniform(0.28, 0.95) ** 2
+        lever = random.normal([0.02, 0.02 * outward, height], [0.03, 0.03, 0.0])
         places.append((ankle + rot.rotate(motion.segments[shank], lever), motion.zeroed(shank)))
     # Heel strikes: an ankle brakes harder than optical motion, which is low-passed, can show.
     braking = np.maximum(-motion.velocity(motion.speed(ankles)), 0.0)
     strikes = braking * np.exp(-motion.speed(ankles) ** 2)
-    shocks = [0.25 * strikes.sum(axis=0), *strikes]
-    roughness = random.uniform(0.0, 1.0) * (random.random() < 0.85)
+    shocks = [0.4 * strikes.sum(axis=0), *strikes]
+    roughness = random.uniform(0.0, 1.3) ** 2
     tilt = (0.02 if standing_seen else 0.08) * random.uniform(0.2, 1.8)
     columns = []
     for sensor, (position, segment) in enumerate(places):
@@ -42,12 +41,6 @@ def read(motion: Motion, standing_seen: bool, random: Generator) -> Readings:
         columns.append(_sense(motion, position, segment, mounting, shocks[sensor], roughness, random))
     acc, gyr, up = (np.array(column) for column in zip(*columns, strict=True))
     return Readings(acc, gyr, up)
-
-
-def wander(motion: Motion, shape: tuple[int, ...], period_s: float, random: Generator) -> Array:
-    """Smooth noise of about unit size, new every `period_s`."""
-    knots = np.arange(0.0, motion.time_s[-1] + 2.0 * period_s, period_s)
-    return CubicSpline(knots, random.normal(size=(*shape, len(knots))), axis=-1)(motion.time_s)
 
 
 def _on_back(motion: Motion, size: float, random: Generator) -> tuple[Array, Array]:
@@ -80,7 +73,7 @@ def _sense(
     shaken = lfilter([0.15], [1.0, -0.85], 0.12 * np.linalg.norm(force, axis=0) + shock)
     band = butter(1, random.uniform(4.0, 10.0) * np.array([1.0, 2.0]), "band", fs=rate_hz)
     ring = roughness * shaken * lfilter(*band, random.normal(size=(2, 3, count)))
-    turn = mounting + 0.005 * ring[0] + _taps(motion, random)
+    turn = mounting + random.uniform(0.002, 0.014) * ring[0] + _taps(motion, random)
     turn += random.uniform(0.0, 0.004) * wander(motion, (3,), random.uniform(0.4, 2.0), random)
     segment = rot.multiply(segment, from_rotation_vector(turn))
     force += np.diff(ring[1], prepend=0.0) * 2.0
@@ -88,8 +81,12 @@ def _sense(
     to_sensor = rot.conjugate(segment)
     acc = rot.rotate(to_sensor, force)
     gyr = 2.0 * rot.multiply(to_sensor, motion.velocity(segment))[1:]
-    for _ in range(random.poisson(count / rate_hz / 60.0)):  # a knock, of which sampling sees half
-        acc[:, random.integers(count)] += random.normal(0.0, 15.0, 3)
+    # Knocks, of which sampling sees only a part. Most come while the sensor moves.
+    exposed = 0.3 + np.minimum(shaken, 1.0)
+    for row in np.flatnonzero(random.random(count) < exposed * random.uniform(0.0, 0.3) / rate_hz):
+        size = np.exp(random.uniform(-1.5, 0.5))
+        acc[:, row] += size * random.normal(0.0, 12.0, 3)
+        gyr[:, row] += size * random.normal(0.0, 1.5, 3)
     noisy = np.exp(random.uniform(-1.2, 1.0)) * (8.0 if random.random() < 0.08 else 1.0)
     acc = _gains(0.008, random) @ acc * random.normal(1.0, 0.02) + random.normal(0.0, 0.06, (3, 1))
     gyr = _gains(0.008, random) @ gyr + random.normal(0.0, 0.006, (3, 1))

@@ -96,6 +96,10 @@ def _bout(random: Generator) -> list[do.Activity]:
         [do.Walk(1.0), do.Stairs(-steps, cadence_steps_min=cadence, **stairs), do.Walk(1.0)],
         [do.Stairs(steps, cadence_steps_min=cadence, **stairs), turn, do.Stairs(-steps, **stairs)],
         [do.Ramp(seconds, slope_deg=between(-9.0, 9.0), speed_m_s=between(0.6, 1.2))],
+        [do.Walk(seconds, speed_m_s=slow, stiff_knee=sign * between(0.4, 1.0), asymmetry=sign * between(0.0, 0.7))],
+        [do.Walk(seconds, speed_m_s=slow + 0.3, crouch_deg=between(10.0, 40.0))],
+        [do.Jog(3.0 + 0.5 * seconds, between(1.0, 3.2))],
+        [do.Hop(steps)] if sign > 0 else [do.Lunge(between(2.5, 5.0), steps % 2)],
         [do.SideStep(sign * between(0.4, 1.2)), do.WalkBackward(2.0, speed_m_s=between(0.3, 0.7))],
     ]
     bout = choices[random.integers(len(choices))]

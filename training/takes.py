@@ -23,7 +23,7 @@ from training.sources import Clip
 WINDOW = 100  # rows between two gradient steps: 5 s, a stride or a rise and what follows it
 _RATES = ((100.0, 1), (100.0, 2), (120.0, 2), (120.0, 3), (128.0, 1), (128.0, 2))  # Hz, and every
 _SOURCE_S = 22.0
-_SIMULATED_SHARE = 0.22  # of the draws; these takes are longer
+_SIMULATED_SHARE = 0.25  # of the draws; these takes are longer
 _ALIGNED = SensorCalibration(mounting=(1.0, 0.0, 0.0, 0.0), lever_m=(0.0, 0.0, 0.0))
 
 Pause = tuple[float, float]
@@ -62,6 +62,7 @@ def _compose(source: Motion, rate_hz: float, random: Generator) -> tuple[Motion,
     if random.random() < 0.5:
         motion = mirrored(motion)
     episodes, thighs = Episodes(motion, random), np.degrees(motion.thighs())
+    episodes.restyle()
     if random.random() < 0.35:
         episodes.impair(motion.smooth(labels.stepping(motion) * 1.0, 0.3))
     for start_s, end_s in pauses:
@@ -83,7 +84,7 @@ def _timeline(source: Motion, rate_hz: float, random: Generator) -> tuple[Array,
     last_s = min(first_s + _SOURCE_S, length_s)
     hips = source.speed(source.hips)
     # Flight keeps to gravity only at its own pace.
-    pace = random.uniform(0.9, 1.1) if hips.max() > 2.2 else np.exp(random.uniform(-0.55, 0.25))
+    pace = random.uniform(0.88, 1.12) if hips.max() > 2.5 else np.exp(random.uniform(-0.55, 0.35))
     still = (source.speed(source.ankles()).max(axis=0) < 0.12) & (hips < 0.15)
     if random.random() < 0.8:  # people halt upright or seated, and seldom half-way
         thighs = np.degrees(source.thighs())
@@ -136,10 +137,12 @@ def _record(motion: Motion, pauses: list[Pause], every: int, random: Generator) 
             lost = random.uniform(start, end) + np.array([0.0, random.uniform(0.1, 0.6)]) * 100.0
             frames = frames[(frames < lost[0]) | (frames > lost[1])]
         rows, inputs, ups = _features(table, frames, motion.rate_hz, calibration)
-        if len(rows) > WINDOW // 5:
+        late = random.integers(WINDOW // 2) * (random.random() < 0.2)  # the signals ran before
+        if len(rows) - late > WINDOW // 5:
             wanted = answers[rows]
             wanted[:, -9:] -= ups  # the network corrects each sensor's own sense of up
-            yield Take(np.float16(inputs), np.float16(wanted), np.int8(activities[rows] - 1))
+            take = np.float16(inputs), np.float16(wanted), np.int8(activities[rows] - 1)
+            yield Take(*(part[late:] for part in take))
 
 
 def _features(

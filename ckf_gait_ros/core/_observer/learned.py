@@ -10,11 +10,12 @@ from ckf_gait_ros.core.estimate import Activity
 
 BRIDGED_GAP_S = 0.6  # nobody sits down or rises unseen in less
 LEAST_SCALE = 0.004  # rad or m/s: exact rest must not swamp the loss in training
-_STDDEV_PER_SCALE = 1.4142  # of a Laplace distribution
+# A Laplace distribution has √2. On people left out of training the errors are 1.8 times that.
+_STDDEV_PER_SCALE = 2.5
 
 # Motion has told the posture once the network is this sure, for this many periods in a row, that
 # the wearer neither just stands nor just sits, and where both thighs are.
-_SURE_OF_MOTION, _SURE_OF_THIGH_RAD, _SURE_PERIODS = 0.95, 0.3, 4
+_SURE_OF_MOTION, _SURE_OF_THIGH_RAD, _SURE_PERIODS = 0.95, 0.45, 4
 
 _ACTIVITIES = tuple(Activity)
 

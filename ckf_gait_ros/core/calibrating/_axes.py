@@ -10,6 +10,7 @@ from ckf_gait_ros.core.calibrating._motion import Array, Motion
 _MIN_SWING_RAD = 0.12  # a shuffle turns the shank this far
 _MIN_SWING_RATE_RAD_S = 0.3  # and this fast; sway does not
 _MAX_STEP_S = 2.5  # of the slowest gait
+_FALLING_M_S2, _RUNNING_SHARE = -6.0, 0.27  # the fastest walk falls so for a fifth of the time
 _MIN_ROWS = 50  # a second, which two steps need
 _MIN_PELVIS_ACC_M_S2 = 0.3  # RMS; legs that swing from a seat leave the pelvis quieter
 _MAX_OFF_PLANE = 0.3  # the second principal rate's variance, as a share of the first's
@@ -114,5 +115,8 @@ def _pelvis_left(motion: Motion, pitch_rate: Array, up: Array) -> Array:
     sway = _standardised(swinging[:, 0] - swinging[:, 1]) @ level_acc
     # It slows as it rises over that foot. A limp skews this cue, so it counts for less.
     forward = -_standardised(motion.pelvis_climb) @ level_acc
+    climbing = np.einsum("ri,ri->r", acc, pelvis_up)
+    if np.mean(climbing < _FALLING_M_S2) > _RUNNING_SHARE:  # a runner speeds up into the flight
+        forward = -forward
     left = sway + 0.25 * np.cross(up, forward)
     return _unit(left - (left @ up) * up)

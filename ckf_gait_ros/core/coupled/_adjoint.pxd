@@ -5,17 +5,17 @@ from ckf_gait_ros.core.coupled cimport _kalman, _leg, _sensor, _skeleton
 cdef class Record:
     cdef _kalman.Step step
     cdef _sensor.Sensor pelvis, left, right
-    cdef double[8][69] probe
+    cdef double[8][72] probe
     cdef double[8] variance, explained
-    cdef readonly double[69] after
-    cdef double[69] before
+    cdef readonly double[72] after
+    cdef double[72] before
 
     cpdef void take(self, _skeleton.Skeleton skeleton)
 
 @cython.final
 cdef class Backward:
     cdef _kalman.Kalman _scratch
-    cdef double[69] _adjoint, _vector, _product
+    cdef double[72] _adjoint, _vector, _product
 
     cpdef void through(self, Record record, bint wanted)
     @cython.locals(pull=double)

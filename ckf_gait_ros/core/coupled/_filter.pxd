@@ -20,6 +20,8 @@ cdef class Filter:
 
     cpdef void step(self, _signals.Sensed sensed, _stance.Stance stance, opinion.Opinion said)
     cdef void _predict(self, _signals.Sensed sensed, bint stepping)
+    cdef void _fade_give(self, _sensor.Sensor shank, double renewal)
+    cdef double _give_stddev(self, _leg.Leg leg)
     cdef void _add_drift(self, _sensor.Sensor sensor, double by_acc)
     cdef double _measure_leg(self, _leg.Leg leg, bint still)
     cdef void _hold_ankle(self, _sensor.Sensor shank)

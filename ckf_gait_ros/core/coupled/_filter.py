@@ -59,7 +59,12 @@ class Filter:
         skeleton.pelvis.predict(kalman, self._dt, sensed.pelvis.acc, sensed.pelvis.gyr)
         left.predict(kalman, self._dt, sensed.left.acc, sensed.left.gyr)
         right.predict(kalman, self._dt, sensed.right.acc, sensed.right.gyr)
+        renewal = self._dt * self.posture.stirring / model.give_s
+        self._fade_give(left, renewal)
+        self._fade_give(right, renewal)
         kalman.propagate()
+        kalman.add_noise(left.at_give, 1, 2.0 * renewal * self._give_stddev(skeleton.left) ** 2)
+        kalman.add_noise(right.at_give, 1, 2.0 * renewal * self._give_stddev(skeleton.right) ** 2)
         self._add_drift(skeleton.pelvis, model.pelvis_drift_by_acc)
         self._add_drift(left, model.shank_drift_by_acc)
         self._add_drift(right, model.shank_drift_by_acc)
@@ -67,6 +72,13 @@ class Filter:
         at, stride = skeleton.pelvis.at_velocity, left.at_velocity - skeleton.pelvis.at_velocity
         kalman.add_shared_noise(at, stride, self._dt * model.floor_drift**2 * stepping)
         skeleton.refresh()
+
+    def _fade_give(self, shank: _sensor.Sensor, renewal: float) -> None:
+        shank.give *= 1.0 - renewal
+        self.kalman.couple(shank.at_give, shank.at_give, -renewal)
+
+    def _give_stddev(self, leg: _leg.Leg) -> float:
+        return self.model.give + self.model.give_by_fold * min(1.0 - vec.unit(leg.thigh)[2], 1.0)
 
     def _add_drift(self, sensor: _sensor.Sensor, by_acc: float) -> None:
         dt, kalman, model = self._dt, self.kalman, self.model
@@ -96,23 +108,23 @@ class Filter:
         if self._slow_share > 0.0:
             kalman.measure(-leg.rotation_row(), model.hip_rotation, self._slow_share)
             kalman.measure(-leg.adduction_row(), model.hip_adduction, self._slow_share)
-        misfit = length * length + hinge * hinge
         # The ranges of the joints count only while they are exceeded.
         knee, hip = leg.knee_flexion(), leg.hip_flexion()
-        if not model.knee_min <= knee <= model.knee_max:
-            bound = model.knee_min if knee < model.knee_min else model.knee_max
-            misfit += kalman.measure(bound - leg.knee_row(), model.range, share) ** 2
+        least = model.knee_min + model.knee_zero_share * leg.shank.standing_knee
+        if not least <= knee <= model.knee_max:
+            bound = least if knee < least else model.knee_max
+            kalman.measure(bound - leg.knee_row(), model.range, share)
         if not model.hip_min <= hip <= model.hip_max:
             bound = model.hip_min if hip < model.hip_min else model.hip_max
-            misfit += kalman.measure(bound - leg.hip_row(), model.range, share) ** 2
-        return misfit
+            kalman.measure(bound - leg.hip_row(), model.range, share)
+        return length * length + hinge * hinge
 
     def _hold_ankle(self, shank: _sensor.Sensor) -> None:
         model = self.model
         acc, rate = vec.norm(shank.free_acc), vec.norm(shank.rate)
         stddev = math.sqrt(
             model.still**2 + (model.still_by_acc * acc) ** 2 + (model.still_by_rate * rate) ** 2
-        )
+        ) + model.still_by_heard * (self.posture.left_speed if shank is self.skeleton.left.shank else self.posture.right_speed)
         # v + ω × lever = 0
         for axis in range(3):
             slack = stddev * model.still_vertical_factor if axis == 2 else stddev

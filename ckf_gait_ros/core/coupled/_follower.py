@@ -23,7 +23,6 @@ _STANDING_TOLERANCE_RAD = math.radians(7.0)  # how exactly a person takes the sa
 _STANDING: Thighs = ((0.0, 0.04), (0.0, 0.04))
 _SEATED: Thighs = ((1.4, 0.2), (1.4, 0.2))  # chairs put the thigh at 80°, give or take 12°
 UPRIGHT_RAD = 0.7  # half-way to a seat
-_THIGH_DOUBT = 1.5  # the observer's thighs are that much worse on people it has not seen
 _STDDEVS_EVERY_S = 0.033  # they change slowly, and cost a sixth of a step
 _SNAPSHOT_EVERY_S = 2.0  # a loss shows within this, so an older snapshot is clean
 _REFINED_AFTER_S = 4.0  # of walking: three or four strides
@@ -39,7 +38,7 @@ class Follower:
     """
 
     def __init__(self, config: Config, calibration: Calibration) -> None:
-        self.calibration = self._snapshot = calibration
+        self.calibration = self._snapshot = self._last_walked = calibration
         self.filters: tuple[Filter, ...] = ()
         self.judge = Judge(config.coupled)
         self.opinion = Opinion()
@@ -53,7 +52,7 @@ class Follower:
         self._odometry = Odometry()
         self._activity = Activity.UNKNOWN, math.nan
         self._on_foot = self._valid = False
-        self._misfit_s = self._stddevs_age_s = 0.0
+        self._misfit_s2 = self._stddevs_age_s = 0.0
         self._walked_s, self._snapshot_due_s = 0.0, _SNAPSHOT_EVERY_S
 
     def update(self, stamp_ns: int, sensed: Sensed, contacts: FootContacts) -> Estimate:
@@ -88,12 +87,12 @@ class Follower:
         )
 
     def walking_misfit(self) -> float:
-        """The mean misfit over all the steps so far; infinite before there is a whole one."""
-        return self._misfit_s / self.stepped_s if self.stepped_s > 0.3 else math.inf
+        """The mean misfit of the steps, the later counting more; infinite before the first."""
+        return 2.0 * self._misfit_s2 / self.stepped_s**2 if self.stepped_s > 0.3 else math.inf
 
     def latest_calibration(self) -> Calibration:
-        """`calibration`, without waiting to see that tracking goes on."""
-        return self._refined() if self._valid and self._on_foot else self.calibration
+        """As of the last valid steps, without waiting to see that tracking goes on."""
+        return self._refined() if self._valid and self._on_foot else self._last_walked
 
     def _interrupt(self) -> None:
         self._lead(())
@@ -103,7 +102,10 @@ class Follower:
 
     def _hear(self, said: Opinion) -> None:
         self.opinion = said
-        self._on_foot = sum(map(said.chance, _ON_FOOT)) > 0.5
+        on_foot = sum(map(said.chance, _ON_FOOT)) > 0.5
+        if self._on_foot and not on_foot:
+            self._last_walked = self.latest_calibration()
+        self._on_foot = on_foot
         if said.posture_known:
             self._activity = said.activity, said.chance(said.activity)
             # The user's word is for a start, and not for one just after the wearer was seen to sit.
@@ -124,7 +126,7 @@ class Follower:
         if (self.filters and not self.judge.gives_up) or sensed.age_s < _SETTLE_S:
             return
         left, right = (
-            (said.thigh(side), _THIGH_DOUBT * said.thigh_stddev(side)) for side in range(2)
+            (said.thigh(side), said.thigh_stddev(side)) for side in range(2)
         )
         guesses, vouched = [(left, right)], False
         if not said.posture_known:
@@ -166,11 +168,12 @@ class Follower:
         if not self._stance.stepping:
             return
         self.stepped_s += dt
-        self._misfit_s += dt * leader.misfit
+        self._misfit_s2 += dt * self.stepped_s * leader.misfit
         self._walked_s += dt * (self._valid and self._on_foot)
         if self._walked_s >= self._snapshot_due_s:
             self._snapshot_due_s += _SNAPSHOT_EVERY_S
             self.calibration, self._snapshot = self._snapshot, self._refined()
+            self._last_walked = self._snapshot
             self._observer.use(self.calibration)
 
     def _refined(self) -> Calibration:

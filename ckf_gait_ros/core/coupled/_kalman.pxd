@@ -11,8 +11,8 @@ cdef class Step:
     cdef readonly int rows, links
     cdef int shared_index, shared_stride
     cdef double shared_noise
-    cdef double[32][69] gain
-    cdef double[69] error, noise
+    cdef double[32][72] gain
+    cdef double[72] error, noise
     cdef double[32] surprise, precision
     cdef int[32] terms
     cdef int[32][32] index
@@ -23,7 +23,7 @@ cdef class Step:
     cdef void copy(self, Step other)
 
 cdef class Kalman(Step):
-    cdef readonly double[69][69] covariance
+    cdef readonly double[72][72] covariance
     cdef bint[128] _triple
 
     cpdef void begin(self)

@@ -7,7 +7,7 @@ import cython
 from ckf_gait_ros.core.samples import Vec
 
 # These sizes are those of the C arrays in _kalman.pxd.
-SIZE = 69
+SIZE = 72
 MAX_ROWS = 32  # measurements in one step, and one to spare
 MAX_LINKS = 128  # entries of one transition, off its diagonal
 MAX_TERMS = 32  # non-zero entries in one row

@@ -74,7 +74,7 @@ class Leg:
         return self.hip_flexion()
 
     def raised(self) -> float:
-        """How far the thigh is raised from its direction in standing."""
+        """How far the thigh is raised from its direction in standing, by the geometry alone."""
         shank = self.shank
         return self.knee_flexion() - _flexion(shank, (0.0, 0.0, 1.0)) - self._standing_raise()
 
@@ -84,21 +84,21 @@ class Leg:
         turn = vec.sub(vec.cross(slope, self.thigh), vec.cross(_flexion_slope(shank, up), up))
         self._thigh_row(slope, (0.0, 0.0, 0.0), turn)
         self._take_off_standing(True)
-        return self.raised()
+        return self.raised() - shank.give
 
     def reported_knee_row(self) -> float:
         knee = self.knee_row()
         self._take_off_standing(False)
-        return knee - self.shank.standing_knee
+        return knee - self.shank.standing_knee - self.shank.give
 
     def reported_hip_row(self) -> float:
         hip = self.hip_row()
         self._take_off_standing(True)
-        return hip - self._standing_raise()
+        return hip - self._standing_raise() - self.shank.give
 
     def reported_thigh(self, thigh: Vec, shank: Quat, zeroed: Quat) -> Vec:
         """`thigh` as it would be on the `zeroed` shank, if the knee were straight in standing."""
-        straighten = vec.from_rotation_vector((0.0, self.shank.standing_knee, 0.0))
+        straighten = vec.from_rotation_vector((0.0, self.shank.standing_knee + self.shank.give, 0.0))
         return vec.rotate(zeroed, vec.rotate(straighten, vec.unrotate(shank, thigh)))
 
     def _standing_raise(self) -> float:
@@ -109,6 +109,7 @@ class Leg:
     def _take_off_standing(self, with_lean: bool) -> None:
         shank = self.shank
         self.kalman.add(shank.at_standing_knee, -1.0)
+        self.kalman.add(shank.at_give, -1.0)
         if with_lean and shank.standing_seen:
             up = shank.standing_up()
             self.kalman.add3(shank.at_mounting, vec.cross(_local_slope(up), up))

@@ -13,7 +13,7 @@ class Model:
         # Per m/s² of acceleration, and per m/s² that it changes between samples, which sampling
         # misses. The sacrum's sensor rides on soft tissue; a shank's is close to the bone.
         self.pelvis_drift_by_acc, self.shank_drift_by_acc = 0.01, 0.0025
-        self.drift_by_jolt = 0.2
+        self.drift_by_jolt = 0.12
         self.floor_drift = 0.07  # a treadmill's belt changes speed
         self.gyro_bias_drift = 1e-4
         self.acc_bias_drift = 3e-3
@@ -32,9 +32,11 @@ class Model:
 
         # Two planted feet share a floor that may slope.
         self.floor, self.floor_slope = 0.03, 0.15
-        self.seat, self.resting_m_s = 0.1, 0.04
-        self.hips_share, self.ankle_share, self.heard_speed = 0.1, 0.02, 0.005
-        self.thigh_share, self.thigh_news_m_s, self.thigh_at_rest = 0.05, 0.2, 0.02
-        self.standing_share, self.heard_thigh = 0.01, 0.03
+        self.seat, self.resting_m_s = 0.1, 0.07
+        self.hips_share, self.ankle_share, self.heard_speed = 0.1, 0.06, 0.005
+        self.thigh_share, self.thigh_news_m_s, self.thigh_at_rest = 0.08, 0.3, 0.01
+        self.standing_share, self.heard_thigh = 0.02, 0.03
+        self.give, self.give_by_fold, self.give_s, self.news_s = 0.03, 0.1, 0.7, 1.5
+        self.youth, self.youth_s, self.still_by_heard, self.knee_zero_share = 2.0, 1.5, 0.0, 0.0
 
         self.delay_s = parameters.sensor_delay_s

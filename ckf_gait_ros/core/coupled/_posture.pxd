@@ -14,13 +14,14 @@ cdef class Posture:
     cdef _skeleton.Skeleton skeleton
     cdef _kalman.Kalman kalman
     cdef public bint hears_thighs
-    cdef double _rest_height_m
+    cdef double _rest_height_m, _news, _youth
+    cdef readonly double stirring, left_speed, right_speed
 
     cdef void measure(self, _signals.Sensed sensed, _stance.Stance stance, opinion.Opinion said)
     @cython.locals(mean=double, stddev=double)
     cdef void _hear_velocity(self, _sensor.Sensor sensor, opinion.Opinion said, int at, double share)
     @cython.locals(leg=_leg.Leg, share=double)
-    cdef void _hear_thighs(self, opinion.Opinion said, double speed)
+    cdef void _hear_thighs(self, opinion.Opinion said)
     cdef void _share_floor(self, double share)
     cdef void _keep_height(self, double speed, double share)
     cdef void _hold_heading(self, _sensor.Sensor sensor, double share)

@@ -20,6 +20,8 @@ class Posture:
         self.model, self.skeleton, self.kalman = model, skeleton, skeleton.kalman
         self.hears_thighs = True
         self._rest_height_m = -1.0
+        self.stirring = self._news = self.left_speed = self.right_speed = 0.0
+        self._youth = model.youth
 
     def measure(
         self, sensed: _signals.Sensed, stance: _stance.Stance, said: opinion.Opinion
@@ -34,8 +36,12 @@ class Posture:
             self._hear_velocity(right, said, _AT_VELOCITY + 6, self.model.ankle_share)
         # About how fast the hips may be moving.
         speed = vec.norm(said.vector(_AT_VELOCITY)) + vec.norm(said.spread(_AT_VELOCITY))
+        self.left_speed, self.right_speed = vec.norm(said.vector(5)), vec.norm(said.vector(8))
+        self.stirring = min((speed + 0.3 * (self.left_speed + self.right_speed)) / self.model.thigh_news_m_s, 1.0) ** 2
+        self._news = max(self.stirring, self._news * (1.0 - _PERIOD_S / self.model.news_s))
+        self._youth *= 1.0 - _PERIOD_S / self.model.youth_s
         if self.hears_thighs:
-            self._hear_thighs(said, speed)
+            self._hear_thighs(said)
         if stance.left_still and stance.right_still:
             self._share_floor(share)
             self._keep_height(speed, share)
@@ -58,11 +64,10 @@ class Posture:
             stddev += self.model.heard_speed
             self.kalman.measure(mean - sensor.velocity_row(self.kalman, along), stddev, share)
 
-    def _hear_thighs(self, said: opinion.Opinion, speed: float) -> None:
+    def _hear_thighs(self, said: opinion.Opinion) -> None:
         """The observer's errors last until the wearer moves, so at rest it says little anew."""
         model = self.model
-        moving = min(speed / model.thigh_news_m_s, 1.0)
-        share = model.thigh_share * max(moving * moving, model.thigh_at_rest)
+        share = model.thigh_share * max(self._news, model.thigh_at_rest) * (1.0 + self._youth)
         share = max(share, model.standing_share * said.probability[1])
         for side in range(2):
             leg = self.skeleton.left if side == 0 else self.skeleton.right

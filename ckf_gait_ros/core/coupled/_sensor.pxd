@@ -7,12 +7,12 @@ cimport cython
 @cython.final
 cdef class Sensor:
     cdef readonly int at_position, at_velocity, at_turn, at_gyro_bias, at_acc_bias, at_acc_gain
-    cdef readonly int at_mounting, at_lever, at_standing_knee
+    cdef readonly int at_mounting, at_lever, at_standing_knee, at_give
     cdef readonly bint is_shank, standing_seen
     cdef vec3 _standing_up
     cdef public vec3 position, velocity, gyro_bias, acc_bias, lever, acc, gyr
     cdef public quat orientation, mounting
-    cdef public double acc_gain, length, standing_knee
+    cdef public double acc_gain, length, standing_knee, give
     cdef readonly vec3 free_acc, rate, arm
     cdef readonly quat segment, zero
     cdef readonly double jolt

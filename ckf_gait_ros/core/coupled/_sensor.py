@@ -5,7 +5,7 @@ from ckf_gait_ros.core.calibration import SensorCalibration
 from ckf_gait_ros.core.coupled import _kalman
 from ckf_gait_ros.core.samples import Quat, Vec
 
-ERRORS = 23
+ERRORS = 24
 
 # Until walking shows better, a standing shank is taken to lean forwards by 3°, as is usual.
 _USUAL_LONG_AXIS = (0.05, 0.0, 1.0)
@@ -18,7 +18,8 @@ class Sensor:
     world; biases and lever in the sensor's axes; the mounting's turn in the segment's.
 
     `mounting` gives the segment's true axes, and `zero` the ones that are upright in standing.
-    Only the reported angles use `zero` and, for a shank, `standing_knee`.
+    Only the reported angles use `zero` and, for a shank, `standing_knee` and `give`. The give is
+    how far skin and spine make the sensors' geometry overstate the thigh's flexion just now.
     """
 
     def __init__(self, number: int, calibration: SensorCalibration, length: float, standing_seen: bool) -> None:
@@ -26,7 +27,7 @@ class Sensor:
         self.at_position, self.at_velocity, self.at_turn = base, base + 3, base + 6
         self.at_gyro_bias, self.at_acc_bias, self.at_acc_gain = base + 9, base + 12, base + 15
         self.at_mounting, self.at_lever = base + 16, base + 19
-        self.at_standing_knee = base + 22
+        self.at_standing_knee, self.at_give = base + 22, base + 23
         self.position = self.velocity = self.free_acc = (0.0, 0.0, 0.0)
         self.acc = self.gyr = self.rate = (0.0, 0.0, 0.0)
         self.acc_bias = calibration.acc_bias_m_s2
@@ -45,7 +46,7 @@ class Sensor:
         self.standing_knee = calibration.standing_knee_rad
         self.lever = vec.rotate(calibration.mounting, calibration.lever_m)
         self.length = length  # the hip width, or the shank's length
-        self.jolt = 0.0
+        self.jolt = self.give = 0.0
         self.refresh()
 
     def copy(self, other: "Sensor") -> None:
@@ -53,7 +54,7 @@ class Sensor:
         self.position, self.velocity = other.position, other.velocity
         self.orientation, self.gyr, self.gyro_bias = other.orientation, other.gyr, other.gyro_bias
         self.mounting, self.lever = other.mounting, other.lever
-        self.standing_knee = other.standing_knee
+        self.standing_knee, self.give = other.standing_knee, other.give
         self.segment, self.arm = other.segment, other.arm
 
     def calibration(self) -> SensorCalibration:
@@ -136,6 +137,7 @@ class Sensor:
         )
         self.lever = vec.add(self.lever, kalman.error3(self.at_lever))
         self.standing_knee += kalman.error[self.at_standing_knee]
+        self.give += kalman.error[self.at_give]
         self.zero = vec.multiply(self.mounting, vec.from_z_and_y(self.standing_up(), (0.0, 1.0, 0.0)))
         self.refresh()
 

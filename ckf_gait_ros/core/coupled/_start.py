@@ -35,9 +35,10 @@ _ROUGH = _Spread()
 _REFINED = _Spread(0.005, 0.02, 0.01, 0.02, 0.02, 0.08, 0.04, 0.01, 0.025)  # after ten seconds
 _MEAN_ACC_S = 0.15  # after this much rest, the mean reading is the best sign of up
 _TILT_STDDEV = 0.02  # rad: what an accelerometer's bias leaves even at rest
-_SPEED_DOUBT = 1.5  # the observer's velocities are that much worse on people it has not seen
 _HEADING_STDDEV = 0.2  # rad, of a shank against the pelvis: how far people turn a hip
+_START_SHARE = 0.5  # the next opinions repeat the first one's error
 _UNPLACED_M = 0.3  # the joints will place each shank
+_UNKNOWN_M_S = 3.0  # the observer will give each speed
 _HINGE_STDDEV_M = 0.03
 
 
@@ -47,7 +48,8 @@ def start_filter(
     started = Filter(model, calibration)
     skeleton, kalman = started.skeleton, started.kalman
     legs = skeleton.left, skeleton.right
-    for number, sensor in enumerate((skeleton.pelvis, legs[0].shank, legs[1].shank)):
+    sensors = skeleton.pelvis, legs[0].shank, legs[1].shank
+    for number, sensor in enumerate(sensors):
         _start_sensor(kalman, sensor, number, sensed, said)
         _spread_calibration(kalman, sensor, number, calibration)
     for leg, (raised, _) in zip(legs, thighs, strict=True):
@@ -56,6 +58,10 @@ def start_filter(
     skeleton.shift((0.0, 0.0, started.floor_m - lowest))
     skeleton.refresh()
     kalman.begin()
+    for number, sensor in enumerate(sensors):
+        at = VELOCITY + 3 * number
+        for axis, (speed, stddev) in enumerate(zip(said.vector(at), said.spread(at), strict=True)):
+            kalman.measure(speed - sensor.velocity_row(kalman, vec.basis(axis)), stddev, _START_SHARE)
     for leg, (raised, stddev) in zip(legs, thighs, strict=True):
         kalman.measure(raised - leg.raise_row(), stddev, 1.0)
         kalman.measure(-leg.length_row(), model.thigh, 1.0)
@@ -80,8 +86,7 @@ def _start_sensor(
     sensor.refresh()
     at = VELOCITY + 3 * number
     sensor.velocity = vec.sub(said.vector(at), vec.cross(sensor.rate, sensor.arm))
-    for axis, stddev in enumerate(said.spread(at)):
-        kalman.add_noise(sensor.at_velocity + axis, 1, (_SPEED_DOUBT * stddev) ** 2)
+    kalman.add_noise(sensor.at_velocity, 3, _UNKNOWN_M_S**2)
     kalman.add_noise(sensor.at_turn, 2, _TILT_STDDEV**2 + tilt_stddev**2)
     # A bias changes from one switch-on to the next; the tilt filter may know better by now.
     kalman.add_noise(sensor.at_gyro_bias, 3, vec.norm(vec.sub(signal.bias, sensor.gyro_bias)) ** 2)

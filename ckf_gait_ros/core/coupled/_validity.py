@@ -26,7 +26,7 @@ _IMPOSSIBLE = "the pose is not one that a body can take"
 _UNCERTAIN = "the pose is too uncertain"
 
 # The thighs may differ by this angle and this many of the observer's deviations, added as squares.
-_AGREED_RAD, _AGREED_STDDEVS = math.radians(15.0), 2.5
+_AGREED_RAD, _AGREED_STDDEVS = math.radians(20.0), 1.5
 _LOST_MISFIT = 3.0  # on track it is under 1, and under 2 in the hardest real steps
 _FOUND_MISFIT = 1.2
 _PROBATION_S = 0.4

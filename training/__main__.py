@@ -1,0 +1,64 @@
+"""Train the observer, and write its weights.
+
+    python -m training MOTIONS [--fold a|b] [--out FILE]
+
+MOTIONS is the folder of optical clips that docs/observer.md describes.
+"""
+
+import os
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # each shard has a core of its own
+
+import argparse
+import functools
+import importlib.util
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+import numpy as np
+
+from ckf_gait_ros.core._observer.network import WEIGHTS
+from training.sources import FOLDS, optical_clips, simulated_clips
+from training.takes import Take, takes
+
+_SHARDS = 2  # fixed, so that the result does not depend on the number of cores
+
+
+def _shard(args: argparse.Namespace, seed: np.random.SeedSequence) -> list[Take]:
+    random = np.random.default_rng(seed)
+    optical = list(optical_clips(args.motions, FOLDS.get(args.fold, ())))
+    return list(takes(optical, simulated_clips(random), args.hours / _SHARDS, random))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("motions", type=Path, metavar="MOTIONS", help="a folder of .npz clips")
+    parser.add_argument("--fold", choices=FOLDS, help="leave this fold's people out")
+    parser.add_argument("--out", type=Path, help="default: the weights that the package ships")
+    parser.add_argument("--hours", type=float, default=50.0, help="of virtual sensor data")
+    parser.add_argument("--steps", type=int, default=12_000)
+    parser.add_argument("--seed", type=int, default=0)
+    args = parser.parse_args()
+    if not any(args.motions.glob("*.npz")):
+        parser.error(f"{args.motions} holds no .npz clips")
+    if args.fold and args.out is None:
+        parser.error("a fold's weights are for scoring, not for shipping; give --out")
+    out = args.out or WEIGHTS
+    if not out.parent.is_dir():
+        parser.error(f"there is no folder {out.parent}")
+    if importlib.util.find_spec("torch") is None:
+        parser.error("training needs PyTorch; in the clone, run: pip install -e '.[training]'")
+
+    *seeds, fitting = np.random.SeedSequence(args.seed).spawn(_SHARDS + 1)
+    print(f"Making {args.hours:g} hours of virtual sensor data", flush=True)
+    with ProcessPoolExecutor(_SHARDS) as pool:
+        data = [take for shard in pool.map(functools.partial(_shard, args), seeds) for take in shard]
+
+    from training.fit import fit  # only now: PyTorch's threads do not survive a fork
+
+    fit(data, args.steps, np.random.default_rng(fitting)).save(out)
+    print(f"The weights are in {out}")
+
+
+if __name__ == "__main__":
+    main()
