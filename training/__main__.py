@@ -52,7 +52,9 @@ def main() -> None:
     *seeds, fitting = np.random.SeedSequence(args.seed).spawn(_SHARDS + 1)
     print(f"Making {args.hours:g} hours of virtual sensor data", flush=True)
     with ProcessPoolExecutor(_SHARDS) as pool:
-        data = [take for shard in pool.map(functools.partial(_shard, args), seeds) for take in shard]
+        data = [
+            take for shard in pool.map(functools.partial(_shard, args), seeds) for take in shard
+        ]
 
     from training.fit import fit  # only now: PyTorch's threads do not survive a fork
 

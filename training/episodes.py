@@ -20,7 +20,7 @@ class Episodes:
 
     def __init__(self, motion: Motion, random: Generator) -> None:
         self._motion, self._random, self._between = motion, random, random.uniform
-        self._time_s = motion.time_s
+        self._time_s, self._ease, self._bump = motion.time_s, motion.ease, motion.bump
         self._planted, self._free = np.zeros((2, 5, 3, len(self._time_s)))
         self._pivot = np.zeros_like(self._planted)
         self._chair = motion.chair.copy()
@@ -45,6 +45,8 @@ class Episodes:
         thigh = np.clip(random.normal(81.0, 11.0), 45.0, 110.0)
         # One sitter in three holds pelvis and shanks as in standing, so that rest proves nothing.
         alike = random.random() < 0.35
+        stool = random.random() < 0.15
+        thigh = between(35.0, 70.0) if stool else thigh
         shank = random.normal(0.0, 2.5) if alike else random.normal(8.0, 14.0)
         pelvis = random.normal(0.0, 2.5) if alike else random.normal(-14.0, 12.0)
         while True:
@@ -57,6 +59,8 @@ class Episodes:
             self._sit(start_s, sat_s, rise_s, rise_s + up_s, (thigh, shank, pelvis, early), alike)
             early = 0.0
             self.fidget(sat_s + 0.2, rise_s - 0.5)
+            if stool or random.random() < 0.1:
+                self._perch(sat_s, rise_s, between(65.0, 115.0) - thigh if stool else 20.0)
             start_s = rise_s + up_s + between(0.0, 1.2)
 
     def _sit(
@@ -93,19 +97,35 @@ class Episodes:
         if not alike:  # knees apart, and one foot ahead of the other
             self._free[SHANKS] += random.normal(0.0, 4.0, (2, 3, 1)) * depth
 
+    def _perch(self, start_s: float, end_s: float, raised: float) -> None:
+        """One foot or both go up: onto a stool's rung or a footrest, or over the other knee."""
+        random, between = self._random, self._between
+        back = random.normal(15.0, 20.0)
+        for side in random.permutation(2)[: random.integers(1, 3)]:
+            start_s, move_s = start_s + between(0.0, 1.2), between(0.5, 1.2)
+            hold_s = end_s - between(0.0, 1.0) - start_s - 2.0 * move_s
+            if hold_s > 0.0:
+                held = self._bump(start_s, move_s, hold_s)
+                self._free[THIGHS[side], _PITCH] -= raised * between(0.8, 1.1) * held
+                self._free[SHANKS[side]] += np.outer(random.normal([0, back, 0], 8.0), held)
+
     def fidget(self, start_s: float, end_s: float) -> None:
         """On a seat: lean, place a foot, extend a knee or march, and end as it began."""
         random, between = self._random, self._between
         calm_s = np.exp(between(-1.0, 2.5))
         if random.random() < 0.5:
             self._wriggle(start_s, min(start_s + between(1.0, 4.0), end_s))
+        if random.random() < 0.5:  # talking, or busy with the hands: never quite at rest
+            self._wriggle(start_s, end_s, between(0.02, 0.2))
         for _ in range(random.integers(3)):  # the feet go to where they stay
             at_s = start_s + random.exponential(2.0)
             if at_s < end_s - 2.0:
                 turn = random.normal(0.0, [4.0, 14.0, 6.0])
                 for shank in SHANKS:
                     at_s += between(0.0, 0.5)
-                    held = self._ease(at_s, at_s + between(0.25, 0.7)) - self._ease(end_s - 0.6, end_s)
+                    held = self._ease(at_s, at_s + between(0.25, 0.7)) - self._ease(
+                        end_s - 0.6, end_s
+                    )
                     self._free[shank] += np.outer(turn * between(0.5, 1.2), held)
         while (start_s := start_s + random.exponential(calm_s)) < end_s - 1.0:
             side, kind, move_s = random.integers(2), random.random(), between(0.3, 1.3)
@@ -114,7 +134,7 @@ class Episodes:
             if kind < 0.15:
                 self._wriggle(start_s, min(start_s + 3.0 * move_s, end_s))
             elif kind < 0.45:
-                turn = random.normal(0.0, [3.0, 10.0, 5.0]) + [0.0, 4.0, 0.0]
+                turn = random.normal([0.0, 4.0, 0.0], [3.0, 10.0, 5.0])
                 self._planted[0] += turn[:, None] * held
                 self._planted[THIGHS, _PITCH] += between(0.0, 0.1) * turn[_PITCH] * held
             elif kind < 0.75:
@@ -132,14 +152,14 @@ class Episodes:
                         start_s, side = start_s + 2.0 * move_s, side ^ alternate
             start_s += move_s
 
-    def _wriggle(self, start_s: float, end_s: float) -> None:
+    def _wriggle(self, start_s: float, end_s: float, most: float = 1.0) -> None:
         """Settling on a seat: the pelvis rocks, and the hips lift and slide by centimetres."""
         random, between = self._random, self._between
         if end_s < start_s + 0.8:
             return
-        size = between(0.3, 1.0) * (self._ease(start_s, start_s + 0.4) - self._ease(end_s - 0.4, end_s))
+        size = most * between(0.3, 1.0) * self._bump(start_s, 0.4, end_s - start_s - 0.8)
         noise = size * wander(self._motion, (6,), between(0.2, 0.5), random)
-        self._planted[0] += [[3.0], [8.0], [4.0]] * noise[:3]
+        self._planted[0] += noise[:3] * [[3.0], [8.0], [4.0]]
         self._planted[THIGHS, _PITCH] += 2.5 * noise[3]
         self._planted[SHANKS, _PITCH] += 4.0 * noise[4]
         self._planted[SHANKS, 0] += 3.0 * noise[5]
@@ -162,7 +182,7 @@ class Episodes:
     def exercise(self, start_s: float, end_s: float) -> None:
         """Standing: squat, bend the trunk, or move one leg in the air."""
         random, between = self._random, self._between
-        kind, size, side = random.random(), between(0.25, 1.0), random.integers(2)
+        kind, size, side = random.random(), between(0.25, 1.0), int(random.integers(2))
         pace, ahead, trunk = np.exp(between(-0.6, 1.2)), between(0.25, 0.55), between(0.1, 0.55)
         hang, swung = between(-0.6, 1.0), random.normal(0.0, [10.0, 6.0, 6.0])
         self._chair &= (self._time_s < start_s) | (self._time_s > end_s)
@@ -177,7 +197,7 @@ class Episodes:
                 self._planted[SHANKS, _PITCH] += 75.0 * ahead * np.sin(1.7 * shape)
                 self._planted[0, _PITCH] += 90.0 * trunk * shape
             elif kind < 0.55:  # the hips go back as the trunk goes forward
-                self._planted[0] += np.outer(swung + [0.0, 100.0 * trunk, 0.0], shape)
+                self._planted[0] += np.outer(np.add(swung, [0.0, 100.0 * trunk, 0.0]), shape)
                 self._planted[THIGHS, _PITCH] -= 25.0 * ahead * shape
                 self._planted[SHANKS, _PITCH] -= 6.0 * hang * shape
             else:
@@ -223,12 +243,3 @@ class Episodes:
             hike = (1.0 - 2.0 * side) * between(0.0, 0.2) * lost
             self._free[[0, THIGHS[side], SHANKS[side]], 0] += hike
         self._planted[0] += np.outer(random.normal([0.0, 4.0, 0.0], [2.0, 7.0, 5.0]), stepping)
-
-    def _ease(self, start_s: float, end_s: float) -> Array:
-        """From 0 to 1 with the least jerk."""
-        share = np.clip((self._time_s - start_s) / max(end_s - start_s, 0.15), 0.0, 1.0)
-        return share * share * share * (10.0 + share * (6.0 * share - 15.0))
-
-    def _bump(self, start_s: float, move_s: float, hold_s: float) -> Array:
-        back_s = start_s + move_s + hold_s
-        return self._ease(start_s, start_s + move_s) - self._ease(back_s, back_s + move_s)

@@ -1,6 +1,7 @@
 """The observer's network in PyTorch, and fitting it."""
 
 from collections.abc import Iterator, Sequence
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -32,10 +33,10 @@ class Network(nn.Module):
         self.memory = nn.LSTM(WIDTH, WIDTH)
         self.second = nn.Linear(2 * WIDTH, WIDTH)
         self.last = nn.Linear(WIDTH, OUTPUTS)
-        with torch.no_grad():  # start with memories of up to half a minute, and no opinion
-            lasting = torch.log(1.0 + torch.logspace(-0.5, 2.8, WIDTH))
-            self.memory.bias_ih_l0[: 2 * WIDTH] = torch.cat((-lasting, lasting))
-            self.last.weight *= 0.1
+        # Start with memories of up to half a minute, and no opinion.
+        lasting = torch.log(1.0 + torch.logspace(-0.5, 2.8, WIDTH))
+        self.state_dict()["memory.bias_ih_l0"][: 2 * WIDTH] = torch.cat((-lasting, lasting))
+        self.last.weight.data *= 0.1
 
     def forward(self, inputs: Tensor, state: State | None = None) -> tuple[Tensor, State]:
         """(rows, lanes, COUNT) in; the means, the logarithms of their scales, and logits out."""
@@ -47,16 +48,15 @@ class Network(nn.Module):
 
     def save(self, path: Path) -> None:
         """For each layer one matrix, with a row for each input and the bias as the last row."""
-        memory = self.memory
-        layers = {
-            "first": (self.first.weight.T, self.first.bias),
-            "memory": (memory.weight_ih_l0.T, memory.weight_hh_l0.T, memory.bias_ih_l0 + memory.bias_hh_l0),
-            "second": (self.second.weight.T, self.second.bias),
-            "last": (self.last.weight.T, self.last.bias),
-        }
-        arrays = {name: torch.vstack(parts).detach().numpy() for name, parts in layers.items()}
+        part = self.state_dict()
+        part["memory.weight"] = torch.hstack([part[f"memory.weight_{k}_l0"] for k in ("ih", "hh")])
+        part["memory.bias"] = part["memory.bias_ih_l0"] + part["memory.bias_hh_l0"]
+        first, memory, second, last = (
+            torch.vstack((part[f"{name}.weight"].T, part[f"{name}.bias"])).numpy()
+            for name in ("first", "memory", "second", "last")
+        )
         with path.open("wb") as file:
-            np.savez(file, **arrays)
+            np.savez(file, first=first, memory=memory, second=second, last=last)
 
 
 def fit(takes: Sequence[Take], steps: int, random: Generator) -> Network:
@@ -77,7 +77,9 @@ def fit(takes: Sequence[Take], steps: int, random: Generator) -> Network:
     quick = torch.cpu._is_avx512_bf16_supported()
     state = torch.zeros(1, _LANES, WIDTH), torch.zeros(1, _LANES, WIDTH)
     recent = np.zeros(3)
-    for step, (inputs, answers, activities, goes_on) in zip(range(steps), _batches(takes, random)):
+    for step, (inputs, answers, activities, goes_on) in enumerate(
+        islice(_batches(takes, random), steps)
+    ):
         state = state[0].detach().float() * goes_on, state[1].detach().float() * goes_on
         with torch.autocast("cpu", torch.bfloat16, quick and step < (1 - _EXACT_SHARE) * steps):
             outputs, state = network(inputs, state)
@@ -119,10 +121,10 @@ def _batches(takes: Sequence[Take], random: Generator) -> Iterator[tuple[Tensor,
         goes_on = torch.ones(1, _LANES, 1)
         for lane in range(_LANES):
             if len(playing[lane].inputs) - at[lane] < WINDOW // 5:
-                playing[lane], at[lane] = takes[random.integers(len(takes))], 0
+                playing[lane], at[lane] = takes[int(random.integers(len(takes)))], 0
                 goes_on[0, lane] = 0.0
             for batch, rows in zip((inputs, answers, activities), playing[lane], strict=True):
-                part = rows[at[lane] : at[lane] + WINDOW]
+                part = np.asarray(rows)[at[lane] : at[lane] + WINDOW]
                 batch[: len(part), lane] = part
             at[lane] += WINDOW
         floats = (torch.from_numpy(batch).float() for batch in (inputs, answers))

@@ -1,6 +1,7 @@
 """A motion of rigid legs, and ways to make a new one from it. Time is the last axis."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.random import Generator
@@ -33,26 +34,35 @@ class Motion:
     walks: bool = True
     """False for exercises on the spot, whose steps are not walking."""
 
-    @property
+    @cached_property
     def time_s(self) -> Array:
         return np.arange(self.hips.shape[1]) / self.rate_hz
 
     def zeroed(self, segment: int) -> Array:
         return rot.multiply(self.segments[segment], self.zeros[segment])
 
+    def hip_joints(self) -> Array:
+        """(2, 3, n)."""
+        across = 0.5 * self.lengths[0] * rot.rotate(self.segments[0], Y)
+        return np.array([self.hips + across, self.hips - across])
+
     def ankles(self) -> Array:
         """(2, 3, n)."""
-        width, thigh, shank = self.lengths
-        across = 0.5 * width * rot.rotate(self.segments[0], Y)
-        return np.array(
-            [
-                self.hips
-                + outward * across
-                - thigh * rot.rotate(self.segments[upper], Z)
-                - shank * rot.rotate(self.segments[lower], Z)
-                for outward, upper, lower in zip((1, -1), THIGHS, SHANKS, strict=True)
-            ]
-        )
+        _, thigh, shank = self.lengths
+        return self.hip_joints() - [
+            thigh * rot.rotate(upper, Z) + shank * rot.rotate(lower, Z)
+            for upper, lower in zip(self.segments[THIGHS], self.segments[SHANKS], strict=True)
+        ]
+
+    def ease(self, start_s: float, end_s: float) -> Array:
+        """From 0 to 1 with the least jerk."""
+        share = np.clip((self.time_s - start_s) / max(end_s - start_s, 0.15), 0.0, 1.0)
+        return share * share * share * (10.0 + share * (6.0 * share - 15.0))
+
+    def bump(self, start_s: float, move_s: float, hold_s: float) -> Array:
+        """From 0 to 1 and back."""
+        back_s = start_s + move_s + hold_s
+        return self.ease(start_s, start_s + move_s) - self.ease(back_s, back_s + move_s)
 
     def velocity(self, positions: Array) -> Array:
         return np.gradient(positions, axis=-1) * self.rate_hz

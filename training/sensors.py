@@ -30,7 +30,7 @@ def read(motion: Motion, standing_seen: bool, random: Generator) -> Readings:
         places.append((ankle + rot.rotate(motion.segments[shank], lever), motion.zeroed(shank)))
     # Heel strikes: an ankle brakes harder than optical motion, which is low-passed, can show.
     braking = np.maximum(-motion.velocity(motion.speed(ankles)), 0.0)
-    strikes = braking * np.exp(-motion.speed(ankles) ** 2)
+    strikes = braking * np.exp(-(motion.speed(ankles) ** 2))
     shocks = [0.4 * strikes.sum(axis=0), *strikes]
     roughness = random.uniform(0.0, 1.3) ** 2
     tilt = (0.02 if standing_seen else 0.08) * random.uniform(0.2, 1.8)
@@ -38,7 +38,9 @@ def read(motion: Motion, standing_seen: bool, random: Generator) -> Readings:
     for sensor, (position, segment) in enumerate(places):
         twist = (0.1 if sensor else 0.16) * random.uniform(0.1, 1.5)
         mounting = random.normal(0.0, [0.7 * tilt, tilt, twist])[:, None]
-        columns.append(_sense(motion, position, segment, mounting, shocks[sensor], roughness, random))
+        columns.append(
+            _sense(motion, position, segment, mounting, shocks[sensor], roughness, random)
+        )
     acc, gyr, up = (np.array(column) for column in zip(*columns, strict=True))
     return Readings(acc, gyr, up)
 

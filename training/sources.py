@@ -64,7 +64,9 @@ def simulated_clips(random: Generator) -> list[Clip]:
     while len(clips) < _SCRIPTS:
         try:
             script = [part for _ in range(3) for part in _bout(random)]
-            run = simulate([do.Stand(0.5), *script], rate_hz=60.0, seed=len(clips), variability=0.05)
+            run = simulate(
+                [do.Stand(0.5), *script], rate_hz=60.0, seed=len(clips), variability=0.05
+            )
         except GaitError:  # not every drawn stride is within a leg's reach
             continue
         body = run.calibration.body
@@ -96,7 +98,14 @@ def _bout(random: Generator) -> list[do.Activity]:
         [do.Walk(1.0), do.Stairs(-steps, cadence_steps_min=cadence, **stairs), do.Walk(1.0)],
         [do.Stairs(steps, cadence_steps_min=cadence, **stairs), turn, do.Stairs(-steps, **stairs)],
         [do.Ramp(seconds, slope_deg=between(-9.0, 9.0), speed_m_s=between(0.6, 1.2))],
-        [do.Walk(seconds, speed_m_s=slow, stiff_knee=sign * between(0.4, 1.0), asymmetry=sign * between(0.0, 0.7))],
+        [
+            do.Walk(
+                seconds,
+                speed_m_s=slow,
+                stiff_knee=sign * between(0.4, 1.0),
+                asymmetry=sign * between(0.0, 0.7),
+            )
+        ],
         [do.Walk(seconds, speed_m_s=slow + 0.3, crouch_deg=between(10.0, 40.0))],
         [do.Jog(3.0 + 0.5 * seconds, between(1.0, 3.2))],
         [do.Hop(steps)] if sign > 0 else [do.Lunge(between(2.5, 5.0), steps % 2)],

@@ -1,14 +1,14 @@
 """From clips to what the network learns on: its inputs and right answers, 20 rows a second."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 from scipy.ndimage import gaussian_filter1d
 
-from ckf_gait_ros.core._observer.features import PERIOD_S, Features
+from ckf_gait_ros.core._observer.features import PERIOD_S, UNCHANGED_AFTER_S, Features
 from ckf_gait_ros.core._signals import Signals
 from ckf_gait_ros.core.body import Body
 from ckf_gait_ros.core.calibration import Calibration, SensorCalibration
@@ -19,6 +19,7 @@ from training import labels, sensors
 from training.episodes import Episodes
 from training.motion import Motion, heading, mirrored, retimed, scaled
 from training.sources import Clip
+from training.stances import with_lunges
 
 WINDOW = 100  # rows between two gradient steps: 5 s, a stride or a rise and what follows it
 _RATES = ((100.0, 1), (100.0, 2), (120.0, 2), (120.0, 3), (128.0, 1), (128.0, 2))  # Hz, and every
@@ -45,7 +46,7 @@ def takes(
     rows = 0
     while rows * PERIOD_S < 3600.0 * hours:
         if random.random() < _SIMULATED_SHARE:
-            clip = simulated[random.integers(len(simulated))]
+            clip = simulated[int(random.integers(len(simulated)))]
         else:
             clip = optical[random.choice(len(optical), p=weights / weights.sum())]
         rate_hz, every = _RATES[random.integers(len(_RATES))]
@@ -63,18 +64,26 @@ def _compose(source: Motion, rate_hz: float, random: Generator) -> tuple[Motion,
         motion = mirrored(motion)
     episodes, thighs = Episodes(motion, random), np.degrees(motion.thighs())
     episodes.restyle()
+    lunges = []
     if random.random() < 0.35:
-        episodes.impair(motion.smooth(labels.stepping(motion) * 1.0, 0.3))
+        episodes.impair(motion.smooth(labels.stepping(motion).astype(float), 0.3))
     for start_s, end_s in pauses:
         row = round(0.5 * (start_s + end_s) * rate_hz)
         kind = random.random()
         if thighs[:, row].min() > 50.0 and motion.chair[row]:
             episodes.fidget(start_s, end_s)
-        elif np.abs(thighs[:, row]).max() < 22.0 and kind < 0.55:
+        elif np.abs(thighs[:, row]).max() > 22.0:
+            continue
+        elif kind < 0.5:
             episodes.chair(start_s, end_s)
-        elif np.abs(thighs[:, row]).max() < 22.0 and kind < 0.85:
+        elif kind < 0.73:
             episodes.exercise(start_s, end_s)
-    return episodes.result(), pauses
+        elif kind < 0.87:
+            lunges.append((start_s + 0.2, end_s))
+    motion = episodes.result()
+    for span in lunges:
+        motion = with_lunges(motion, *span, random)
+    return motion, pauses
 
 
 def _timeline(source: Motion, rate_hz: float, random: Generator) -> tuple[Array, list[Pause]]:
@@ -91,12 +100,13 @@ def _timeline(source: Motion, rate_hz: float, random: Generator) -> tuple[Array,
         still &= (np.abs(thighs).max(axis=0) < 22.0) | (thighs.min(axis=0) > 50.0) & source.chair
     moments = source.time_s[still & (source.time_s >= first_s) & (source.time_s <= last_s)]
     count = random.integers(0, 3) if len(moments) else 0
-    new_s, old_s, pauses = [0.0], [first_s], []
+    new_s, old_s = [0.0], [first_s]
+    pauses: list[Pause] = []
     for moment_s in np.sort(random.choice(moments, count)) if count else ():
         if pauses and moment_s < old_s[-1] + 2.5:
             continue
         start_s = new_s[-1] + (moment_s - old_s[-1]) / pace
-        pauses.append((start_s, start_s + min(2.0 + np.exp(random.normal(2.0, 0.9)), 120.0)))
+        pauses.append((start_s, start_s + min(2.0 + np.exp(random.normal(2.15, 1.0)), 150.0)))
         new_s += pauses[-1]
         old_s += [moment_s, moment_s]
     new_s.append(new_s[-1] + (last_s - old_s[-1]) / pace)
@@ -141,8 +151,11 @@ def _record(motion: Motion, pauses: list[Pause], every: int, random: Generator) 
         if len(rows) - late > WINDOW // 5:
             wanted = answers[rows]
             wanted[:, -9:] -= ups  # the network corrects each sensor's own sense of up
-            take = np.float16(inputs), np.float16(wanted), np.int8(activities[rows] - 1)
-            yield Take(*(part[late:] for part in take))
+            yield Take(
+                np.array(inputs[late:], np.float16),
+                wanted[late:].astype(np.float16),
+                (activities[rows[late:]] - 1).astype(np.int8),
+            )
 
 
 def _features(
@@ -151,9 +164,10 @@ def _features(
     signals, features = Signals(max_gap_s=0.04), Features(calibration)
     rows, inputs, ups = [], [], []
     for row, readings in zip(frames.tolist(), table[frames].tolist(), strict=True):
-        samples = [(0, (x[0], x[1], x[2]), (x[3], x[4], x[5])) for x in readings]
+        # Plain tuples, which are much quicker to make than `ImuSample`s.
+        samples: Any = [(0, (x[0], x[1], x[2]), (x[3], x[4], x[5])) for x in readings]
         sensed = signals.update(ImuFrame(round(row * 1e9 / rate_hz), samples))
-        if features.add(sensed):
+        if features.add(sensed) and sensed.rest_s < UNCHANGED_AFTER_S:
             rows.append(row)
             inputs.append(features.values[:])
             ups.append(sensed.pelvis.up + sensed.left.up + sensed.right.up)

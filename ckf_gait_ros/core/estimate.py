@@ -2,7 +2,7 @@
 
 import math
 from enum import IntEnum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ckf_gait_ros.core.samples import Quat, Vec
 
@@ -66,9 +66,7 @@ class Pose(NamedTuple):
     """Segment to world, in the order of `SEGMENTS`."""
 
 
-class Estimate(NamedTuple):
-    """One frame's result. Act on it only while `valid`; what is unknown is NaN."""
-
+class _Fields(NamedTuple):
     stamp_ns: int
     status: Status
     reason: str = ""
@@ -82,10 +80,38 @@ class Estimate(NamedTuple):
     pose: Pose | None = None
     phase: tuple[float, float] = (math.nan, math.nan)
     """Left and right share of the cycle since initial contact, in [0, 1); NaN unless walking."""
+
+
+class Estimate(_Fields):
+    """One frame's result. Act on it only while `valid`; what is unknown is NaN.
+
+    It unpacks and compares as the eight fields above, so the activity is read by name only.
+    """
+
     activity: Activity = Activity.UNKNOWN
     """Told from the sensors alone, so it may be known while the angles are not valid."""
     activity_probability: float = math.nan
     """From 0 to 1; NaN while the activity is unknown."""
+
+    def __new__(
+        cls,
+        stamp_ns: int,
+        status: Status,
+        reason: str = "",
+        angles: tuple[float, ...] = UNKNOWN_ANGLES,
+        rates: tuple[float, ...] = UNKNOWN_ANGLES,
+        stddevs: tuple[float, ...] = UNKNOWN_ANGLES,
+        pose: Pose | None = None,
+        phase: tuple[float, float] = (math.nan, math.nan),
+        activity: Activity = Activity.UNKNOWN,
+        activity_probability: float = math.nan,
+    ) -> "Estimate":
+        self = tuple.__new__(cls, (stamp_ns, status, reason, angles, rates, stddevs, pose, phase))
+        self.activity, self.activity_probability = activity, activity_probability
+        return self
+
+    def _replace(self, /, **changes: Any) -> "Estimate":
+        return Estimate(**{**self._asdict(), **vars(self), **changes})
 
     @property
     def valid(self) -> bool:

@@ -25,6 +25,11 @@ _NO_PHASE = math.nan, math.nan
 class Tracker:
     """Calibrates if it must, runs the estimator that `config` names, and adds phase and strides."""
 
+    _calibration: Calibration | None
+    _estimator: Follower | PaperEstimator | None
+    _enrolment: Enrolment | None
+    _watch: PlacementWatch | None
+
     def __init__(
         self,
         config: Config | None = None,
@@ -56,10 +61,7 @@ class Tracker:
 
     def recalibrate(self) -> None:
         """Forget the calibration, and wait for standing and a few steps."""
-        self._calibration: Calibration | None = None
-        self._estimator: Follower | PaperEstimator | None = None
-        self._enrolment: Enrolment | None = None
-        self._watch: PlacementWatch | None = None
+        self._calibration = self._estimator = self._watch = None
         self._fault = ""
         self.reset()
 
@@ -89,7 +91,8 @@ class Tracker:
         phase = self._phase.update(frame, contacts)
         if estimate.activity is Activity.SITTING:
             phase = _NO_PHASE  # feet that move under a seat are not walking
-        estimate = Estimate(*estimate[:6], pose, phase, *estimate[8:])
+        activity = estimate.activity, estimate.activity_probability
+        estimate = Estimate(*estimate[:6], pose, phase, *activity)
         return estimate, self._strides.update(estimate, contacts)
 
     def _estimate(self, frame: ImuFrame, sensed: Sensed, contacts: FootContacts) -> Estimate:
@@ -107,9 +110,7 @@ class Tracker:
         self._watch.update(sensed, contacts, estimate)
         return estimate
 
-    def _enrol(
-        self, frame: ImuFrame, sensed: Sensed, contacts: FootContacts
-    ) -> Estimate:
+    def _enrol(self, frame: ImuFrame, sensed: Sensed, contacts: FootContacts) -> Estimate:
         """Seek a calibration: the first, or one that fits better than a doubted one."""
         if self._enrolment is None:
             self._enrolment = Enrolment(self._config, self.body, self.calibration)

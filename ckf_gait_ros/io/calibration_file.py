@@ -128,15 +128,23 @@ def _sensor(sensors: "_Group", name: str) -> SensorCalibration:
         acc_bias_m_s2=entry.vector("acc_bias_m_s2", 3, (0.0, _MAX_BIAS_M_S2)),
         long_axis=entry.vector("long_axis", 3, (0.99, 1.01)) if "long_axis" in entry else None,
         standing_knee_rad=(
-            entry.number("standing_knee_rad", _STANDING_KNEE_RAD) if "standing_knee_rad" in entry else 0.0
+            entry.number("standing_knee_rad", _STANDING_KNEE_RAD)
+            if "standing_knee_rad" in entry
+            else 0.0
         ),
     )
 
 
 class _Group:
-    """A mapping with the expected entries and no others, whose errors give the entry's full name."""
+    """A mapping with only the expected entries, whose errors give the entry's full name."""
 
-    def __init__(self, content: dict[str, Any], prefix: str, names: tuple[str, ...], optional: tuple[str, ...] = ()):
+    def __init__(
+        self,
+        content: dict[str, Any],
+        prefix: str,
+        names: tuple[str, ...],
+        optional: tuple[str, ...] = (),
+    ):
         self._content, self._prefix = content, prefix
         for name in names:
             if content.get(name) is None:

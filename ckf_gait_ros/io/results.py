@@ -77,7 +77,8 @@ class ResultWriter:
 
     def add(self, output: "Output") -> None:
         _, contacts, events, estimate, strides = output
-        stamp_ns, status, reason, angles, rates, stddevs, pose, phase, activity, chance = estimate
+        stamp_ns, status, reason, angles, rates, stddevs, pose, phase = estimate
+        activity, chance = estimate.activity, estimate.activity_probability
         if pose is None:
             packed_pose = _NO_POSE
         else:

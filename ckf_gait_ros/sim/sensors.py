@@ -79,13 +79,15 @@ class Sensors:
         ]
         mountings = drawn if self.mountings is None else np.array(self.mountings, float)
         levers = usual + slips if self.levers_m is None else np.array(self.levers_m, float)
+        axes = None, (0.0, 0.0, 1.0), (0.0, 0.0, 1.0)  # the simulated shanks stand upright
         pelvis, left, right = (
             SensorCalibration(
                 mounting=tuple((mounting / math.hypot(*mounting)).tolist()),
                 lever_m=tuple(lever.tolist()),
                 gyro_bias_rad_s=tuple(bias.tolist()),
                 acc_scale=self.acc_scale,
+                long_axis=axis,
             )
-            for mounting, lever, bias in zip(mountings, levers, biases, strict=True)
+            for mounting, lever, bias, axis in zip(mountings, levers, biases, axes, strict=True)
         )
         return Calibration(body=body, sensors=(pelvis, left, right))

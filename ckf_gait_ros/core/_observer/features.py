@@ -11,6 +11,7 @@ from ckf_gait_ros.core.samples import Quat, Vec
 
 # Changing anything here means training the weights again.
 PERIOD_S = 0.05  # the posture has nothing faster than a tenth of a second in it
+UNCHANGED_AFTER_S = 2.5  # longer rest is not read, so that no length of it wears the memory away
 COUNT = 66  # the size of the C arrays in features.pxd
 _PER_SENSOR = 21
 _SUMS = 8  # for each sensor: rate, free acceleration, and the square of each
@@ -101,7 +102,9 @@ class Features:
         self._write_vector(at + 3, vec.unrotate(mounting, rate), gain * per_s)
         self._write_vector(at + 6, level(up, vec.unrotate(mounting, acc)), 0.3 * gain * per_s)
         self._write_vector(at + 9, level(up, vec.unrotate(mounting, signal.velocity)), 1.5 * gain)
-        self._write_vector(at + 12, level(up, vec.unrotate(mounting, self._faded(sensor))), 2 * gain)
+        self._write_vector(
+            at + 12, level(up, vec.unrotate(mounting, self._faded(sensor))), 2 * gain
+        )
         self.values[at + 15] = _squash(per_s * vec.dot(rate, signal.up))
         # Logarithms tell rest from slow motion, down to a floor above any sensor's noise.
         self.values[at + 16] = 0.25 * math.log(per_s * self._sums[sums + 6] + 1e-3)

@@ -11,6 +11,7 @@ cdef long _SURE_PERIODS
 cdef class LearnedObserver:
     cdef features.Features _features
     cdef network.Network _network
+    cdef opinion.Opinion _said
     cdef long _sure_periods
 
     @cython.locals(i=long, total=double)

@@ -4,6 +4,7 @@ import math
 
 from ckf_gait_ros.core import _signals
 from ckf_gait_ros.core._observer import features, network, opinion
+from ckf_gait_ros.core._observer.features import UNCHANGED_AFTER_S
 from ckf_gait_ros.core._observer.network import INPUTS, MEANS, OUTPUTS
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.estimate import Activity
@@ -25,7 +26,7 @@ class LearnedObserver:
 
     def __init__(self, calibration: Calibration) -> None:
         self._features, self._network = features.Features(calibration), network.Network()
-        self._sure_periods = 0
+        self._sure_periods, self._said = 0, opinion.Opinion()
 
     def use(self, calibration: Calibration) -> None:
         self._features.use(calibration)
@@ -36,6 +37,8 @@ class LearnedObserver:
             self._forget()
         if not self._features.add(sensed):
             return None
+        if sensed.rest_s >= UNCHANGED_AFTER_S:
+            return self._said
         total = 0.0
         for i in range(INPUTS):
             self._network.signal[i] = self._features.values[i]
@@ -45,17 +48,18 @@ class LearnedObserver:
             return None
         self._network.step()
         said = self._read()
-        if self._sure_periods < _SURE_PERIODS:
-            passive = said.chance(Activity.STANDING) + said.chance(Activity.SITTING)
-            sure = max(said.thigh_stddev(0), said.thigh_stddev(1)) < _SURE_OF_THIGH_RAD
-            telling = sure and 1.0 - passive > _SURE_OF_MOTION and sensed.rest_s == 0.0
-            self._sure_periods = self._sure_periods + 1 if telling else 0
-        said.posture_known = self._sure_periods >= _SURE_PERIODS
+        passive = said.chance(Activity.STANDING) + said.chance(Activity.SITTING)
+        sure = max(said.thigh_stddev(0), said.thigh_stddev(1)) < _SURE_OF_THIGH_RAD
+        sure = sure and 1.0 - passive > _SURE_OF_MOTION and sensed.rest_s == 0.0
+        self._sure_periods = self._sure_periods + 1 if sure else 0
+        said.telling = self._sure_periods >= _SURE_PERIODS
+        said.posture_known = said.telling or self._said.posture_known
+        self._said = said
         return said
 
     def _forget(self) -> None:
         self._network.forget()
-        self._sure_periods = 0
+        self._sure_periods, self._said = 0, opinion.Opinion()
 
     def _read(self) -> opinion.Opinion:
         said, net, means = opinion.Opinion(), self._network, MEANS

@@ -7,7 +7,7 @@ cdef class Opinion:
     cdef double[20] mean, stddev
     cdef double[10] probability
     cdef public object activity
-    cdef public bint posture_known
+    cdef public bint posture_known, telling
 
     cpdef void put(self, int index, double mean, double stddev)
     cpdef vec3 vector(self, int index)

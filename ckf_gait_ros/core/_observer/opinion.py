@@ -15,15 +15,15 @@ class Opinion:
     - `VELOCITY`: of mid-hip and each ankle, in m/s: forwards, leftwards and upwards.
     - `UP`: what to add to each sensor's own `up`, in its segment's axes.
 
-    `probability` is indexed by `Activity`. `posture_known` is false until motion has told standing
-    from sitting: before that, the thighs and the activity are guesses.
+    `probability` is indexed by `Activity`. `telling` is true while the motion itself tells standing
+    from sitting, and `posture_known` once it has: before that, thighs and activity are guesses.
     """
 
     def __init__(self) -> None:
         if not cython.compiled:
             self.mean, self.stddev, self.probability = [0.0] * 20, [0.0] * 20, [0.0] * 10
         self.activity = Activity.UNKNOWN
-        self.posture_known = False
+        self.posture_known = self.telling = False
 
     def put(self, index: int, mean: float, stddev: float) -> None:
         self.mean[index], self.stddev[index] = mean, stddev

@@ -58,7 +58,7 @@ class RuleObserver:
         if self._upright:
             said.activity = Activity.WALKING if stepping else Activity.STANDING
             said.believe(said.activity, 1.0)
-        said.posture_known = self._upright
+        said.posture_known, said.telling = self._upright, self._upright and stepping
         return said
 
     def _guess_leg(self, said: Opinion, sensed: Sensed, contacts: FootContacts, side: int) -> None:

@@ -40,7 +40,9 @@ class StandingSearch:
             self._resting = None
         if self.found or (said := self._observer.update(sensed, contacts)) is None:
             return
-        seat = said.chance(Activity.SIT_TO_STAND) + said.posture_known * said.chance(Activity.SITTING)
+        seat = said.chance(Activity.SIT_TO_STAND) + said.posture_known * said.chance(
+            Activity.SITTING
+        )
         if sensed.rest_s >= REST_S and self._is_upright(sensed):
             self._resting, self._left_s = sensed, math.inf
             self._stood = said.posture_known and said.chance(Activity.STANDING) > _SURE
@@ -63,7 +65,9 @@ class StandingSearch:
                 gyro_bias_rad_s=signal.bias,
                 acc_scale=vec.norm(signal.mean_acc) / GRAVITY_M_S2,
             )
-            for sensor, signal in zip(self._inferred.sensors, map(self._resting.signal, range(3)), strict=True)
+            for sensor, signal in zip(
+                self._inferred.sensors, map(self._resting.signal, range(3)), strict=True
+            )
         )
         return replace(self._inferred, sensors=(pelvis, left, right), standing_seen=True)
 

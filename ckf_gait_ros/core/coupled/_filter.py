@@ -30,11 +30,15 @@ class Filter:
         self.misfit = self._saved_share = self._unanchored_s = 0.0
         self.anchored = self._heard = False
 
-    def step(self, sensed: _signals.Sensed, stance: _stance.Stance, said: opinion.Opinion | None) -> None:
+    def step(
+        self, sensed: _signals.Sensed, stance: _stance.Stance, said: opinion.Opinion | None
+    ) -> None:
         """`said` is the observer's opinion, if this frame brought a new one."""
         skeleton, dt = self.skeleton, sensed.dt
         self._dt, self._share = dt, dt / 0.01
-        self._saved_share += self._share  # the weakest rows are saved up for the frame after an opinion
+        self._saved_share += (
+            self._share
+        )  # the weakest rows are saved up for the frame after an opinion
         self._slow_share = self._saved_share if self._heard else 0.0
         self._saved_share -= self._slow_share
         self._heard = said is not None
@@ -124,7 +128,11 @@ class Filter:
         acc, rate = vec.norm(shank.free_acc), vec.norm(shank.rate)
         stddev = math.sqrt(
             model.still**2 + (model.still_by_acc * acc) ** 2 + (model.still_by_rate * rate) ** 2
-        ) + model.still_by_heard * (self.posture.left_speed if shank is self.skeleton.left.shank else self.posture.right_speed)
+        ) + model.still_by_heard * (
+            self.posture.left_speed
+            if shank is self.skeleton.left.shank
+            else self.posture.right_speed
+        )
         # v + ω × lever = 0
         for axis in range(3):
             slack = stddev * model.still_vertical_factor if axis == 2 else stddev

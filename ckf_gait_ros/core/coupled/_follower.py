@@ -125,9 +125,9 @@ class Follower:
                 self._lead(tuple(ranked))
         if (self.filters and not self.judge.gives_up) or sensed.age_s < _SETTLE_S:
             return
-        left, right = (
-            (said.thigh(side), said.thigh_stddev(side)) for side in range(2)
-        )
+        if self.filters and said.posture_known and not said.telling:
+            return  # either may be the wrong one, and rest cannot show which
+        left, right = ((said.thigh(side), said.thigh_stddev(side)) for side in range(2))
         guesses, vouched = [(left, right)], False
         if not said.posture_known:
             if not (self._stance.left_still and self._stance.right_still):

@@ -98,7 +98,9 @@ class Leg:
 
     def reported_thigh(self, thigh: Vec, shank: Quat, zeroed: Quat) -> Vec:
         """`thigh` as it would be on the `zeroed` shank, if the knee were straight in standing."""
-        straighten = vec.from_rotation_vector((0.0, self.shank.standing_knee + self.shank.give, 0.0))
+        straighten = vec.from_rotation_vector(
+            (0.0, self.shank.standing_knee + self.shank.give, 0.0)
+        )
         return vec.rotate(zeroed, vec.rotate(straighten, vec.unrotate(shank, thigh)))
 
     def _standing_raise(self) -> float:

@@ -37,7 +37,13 @@ class Posture:
         # About how fast the hips may be moving.
         speed = vec.norm(said.vector(_AT_VELOCITY)) + vec.norm(said.spread(_AT_VELOCITY))
         self.left_speed, self.right_speed = vec.norm(said.vector(5)), vec.norm(said.vector(8))
-        self.stirring = min((speed + 0.3 * (self.left_speed + self.right_speed)) / self.model.thigh_news_m_s, 1.0) ** 2
+        self.stirring = (
+            min(
+                (speed + 0.3 * (self.left_speed + self.right_speed)) / self.model.thigh_news_m_s,
+                1.0,
+            )
+            ** 2
+        )
         self._news = max(self.stirring, self._news * (1.0 - _PERIOD_S / self.model.news_s))
         self._youth *= 1.0 - _PERIOD_S / self.model.youth_s
         if self.hears_thighs:

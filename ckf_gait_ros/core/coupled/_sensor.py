@@ -22,7 +22,9 @@ class Sensor:
     how far skin and spine make the sensors' geometry overstate the thigh's flexion just now.
     """
 
-    def __init__(self, number: int, calibration: SensorCalibration, length: float, standing_seen: bool) -> None:
+    def __init__(
+        self, number: int, calibration: SensorCalibration, length: float, standing_seen: bool
+    ) -> None:
         base = number * ERRORS
         self.at_position, self.at_velocity, self.at_turn = base, base + 3, base + 6
         self.at_gyro_bias, self.at_acc_bias, self.at_acc_gain = base + 9, base + 12, base + 15
@@ -47,6 +49,7 @@ class Sensor:
         self.lever = vec.rotate(calibration.mounting, calibration.lever_m)
         self.length = length  # the hip width, or the shank's length
         self.jolt = self.give = 0.0
+        self.segment, self.arm = self.mounting, self.lever
         self.refresh()
 
     def copy(self, other: "Sensor") -> None:
@@ -138,7 +141,9 @@ class Sensor:
         self.lever = vec.add(self.lever, kalman.error3(self.at_lever))
         self.standing_knee += kalman.error[self.at_standing_knee]
         self.give += kalman.error[self.at_give]
-        self.zero = vec.multiply(self.mounting, vec.from_z_and_y(self.standing_up(), (0.0, 1.0, 0.0)))
+        self.zero = vec.multiply(
+            self.mounting, vec.from_z_and_y(self.standing_up(), (0.0, 1.0, 0.0))
+        )
         self.refresh()
 
     def add_segment_turn(self, kalman: _kalman.Kalman, weight: Vec) -> None:

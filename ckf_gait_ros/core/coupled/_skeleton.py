@@ -110,7 +110,10 @@ class Skeleton:
         shank = leg.shank.segment_ahead(ahead_s)
         thigh = _kinematics.thigh_orientation(leg.thigh_ahead(ahead_s), shank)
         to_zero = vec.multiply(vec.conjugate(leg.shank.mounting), leg.shank.zero)
-        now, then = self._angles(leg, to_zero, ahead_s), self._angles(leg, to_zero, ahead_s + _TICK_S)
+        now, then = (
+            self._angles(leg, to_zero, ahead_s),
+            self._angles(leg, to_zero, ahead_s + _TICK_S),
+        )
         rates = (
             (then[0] - now[0]) / _TICK_S,
             (then[1] - now[1]) / _TICK_S,
@@ -123,7 +126,7 @@ class Skeleton:
         ankle = vec.add_scaled(knee, vec.z_axis(shank), -leg.shank.length)
         return now, rates, (hip, knee, ankle), (thigh, shank)
 
-    def _angles(self, leg: _leg.Leg, to_zero: Quat, ahead_s: float) -> Quat:
+    def _angles(self, leg: _leg.Leg, to_zero: Quat, ahead_s: float) -> tuple:
         """One leg's four reported angles."""
         true = leg.shank.segment_ahead(ahead_s)
         shank = vec.multiply(true, to_zero)

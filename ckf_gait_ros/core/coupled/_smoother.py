@@ -95,7 +95,9 @@ class Smoother:
         )
         activity = live.activity, live.activity_probability
         if status is Status.TRACKING and live.activity is Activity.UNKNOWN:
-            seated = min(forward.skeleton.left.raised(), forward.skeleton.right.raised()) > UPRIGHT_RAD
+            seated = (
+                min(forward.skeleton.left.raised(), forward.skeleton.right.raised()) > UPRIGHT_RAD
+            )
             activity = Activity.SITTING if seated else Activity.STANDING, 1.0
         pose = self._odometry.place(pose) if math.isfinite(sum(angles)) else None
         return Estimate(

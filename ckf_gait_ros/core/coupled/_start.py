@@ -61,7 +61,9 @@ def start_filter(
     for number, sensor in enumerate(sensors):
         at = VELOCITY + 3 * number
         for axis, (speed, stddev) in enumerate(zip(said.vector(at), said.spread(at), strict=True)):
-            kalman.measure(speed - sensor.velocity_row(kalman, vec.basis(axis)), stddev, _START_SHARE)
+            kalman.measure(
+                speed - sensor.velocity_row(kalman, vec.basis(axis)), stddev, _START_SHARE
+            )
     for leg, (raised, stddev) in zip(legs, thighs, strict=True):
         kalman.measure(raised - leg.raise_row(), stddev, 1.0)
         kalman.measure(-leg.length_row(), model.thigh, 1.0)
@@ -112,7 +114,9 @@ def _spread_calibration(
     kalman.add_noise(sensor.at_acc_gain, 1, spread.acc_gain**2)
     kalman.add_noise(sensor.at_lever, 3, spread.lever**2)
     if number == 0:  # nothing shows the pelvis's pitch; its roll shows against the hips
-        kalman.add_noise(sensor.at_mounting, 1, 0.0 if calibration.standing_seen else spread.tilt**2)
+        kalman.add_noise(
+            sensor.at_mounting, 1, 0.0 if calibration.standing_seen else spread.tilt**2
+        )
         kalman.add_noise(sensor.at_mounting + 2, 1, spread.pelvis_twist**2)
         return
     along = vec.scale(vec.z_axis(sensor.mounting), spread.along_shank)

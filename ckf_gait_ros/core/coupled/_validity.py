@@ -69,7 +69,9 @@ class Judge:
             self.posture_known = said.posture_known or self._vouched
             self._apart = disagreement(leader, said) if said.posture_known else 0.0
         misfit = leader.misfit
-        self.doubt = _MISFITS if not misfit < _LOST_MISFIT else _DISAGREES if self._apart > 1 else ""
+        self.doubt = (
+            _MISFITS if not misfit < _LOST_MISFIT else _DISAGREES if self._apart > 1 else ""
+        )
         if self.doubt:
             self._distrust()
             self._failed_s += dt

@@ -1,0 +1,84 @@
+"""Lunges and wide stances: the feet are put somewhere, and the legs bend to reach them."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.random import Generator
+
+from ckf_gait_ros.sim import _rotations as rot
+from ckf_gait_ros.sim._track import Array
+from training.motion import SHANKS, THIGHS, Motion, Y, from_rotation_vector, heading
+
+_SOFT_M = 0.004  # a knee straightens over this much of the leg's reach, and does not snap
+
+
+def with_lunges(motion: Motion, start_s: float, end_s: float, random: Generator) -> Motion:
+    """One foot steps out in any direction, the hips dip between the feet, and it steps back."""
+    between, leg_m = random.uniform, motion.lengths[1:].sum()
+    hips, trunk = np.zeros((2, 3, len(motion.time_s)))
+    feet, toes = np.zeros((2, *hips.shape)), np.zeros((2, hips.shape[1]))
+    bearing = random.choice([0.0, 0.5 * np.pi, np.pi, between(0.0, np.pi)], p=[0.3, 0.4, 0.1, 0.2])
+    reach, dip = leg_m * between(0.15, 0.9), leg_m * between(0.0, 0.4)
+    step_s, pace_s, stays = between(0.5, 1.1), between(0.6, 2.2), random.random() < 0.6
+    while (spare_s := end_s - start_s - 2.0 * step_s - 0.3) > 2.0 * pace_s:
+        side = random.integers(2)
+        outward = 1.0 - 2.0 * side
+        place = reach * np.array([np.cos(bearing), outward * np.sin(bearing), 0.0])
+        out_s, back_s = start_s + step_s, start_s + step_s + (spare_s if stays else 2.0 * pace_s)
+        going, coming = motion.ease(start_s, out_s), motion.ease(back_s, back_s + step_s)
+        out, share = going - coming, between(0.35, 0.6)
+        feet[side] += np.outer(place, out)
+        feet[side, 2] += between(0.1, 0.5) * (going * (1.0 - going) + coming * (1.0 - coming))
+        toes[side] += outward * between(0.0, 0.8) * np.sin(bearing) * out
+        hips += np.outer(share * place, out)
+        at_s = out_s - 0.2 + stays * random.exponential(1.0)
+        while at_s + 2.0 * pace_s < back_s + 0.1:
+            hold_s = min(stays * random.exponential(0.5), back_s + 0.1 - at_s - 2.0 * pace_s)
+            down = motion.bump(at_s, pace_s, hold_s)
+            towards = np.sin(bearing) * between(-0.4, 0.4) + between(-0.05, 0.15)
+            hips += np.outer(towards * place - [0.4 * dip * np.sin(bearing), 0.0, dip], down)
+            trunk += np.outer(random.normal([0.0, 1.2, 0.0], [0.3, 0.8, 0.4]) * dip, down)
+            at_s += 2.0 * pace_s + hold_s + random.exponential(0.7)
+        start_s = back_s + step_s + random.exponential(0.7)
+    return _reposed(
+        replace(motion, chair=motion.chair & ~feet.any(axis=(0, 1))), hips, trunk, feet, toes
+    )
+
+
+def _reposed(motion: Motion, hips: Array, trunk: Array, feet: Array, toes: Array) -> Motion:
+    """Hips and feet moved (forwards, leftwards, up), and pelvis and knees turned, by so much."""
+    facing, segments = heading(motion.segments[0]), motion.segments.copy()
+    segments[0] = rot.multiply(from_rotation_vector(rot.rotate(facing, trunk)), segments[0])
+    moved = replace(motion, hips=motion.hips + rot.rotate(facing, hips), segments=segments)
+    ankles = motion.ankles() + np.array([rot.rotate(facing, foot) for foot in feet])
+    before, after = motion.hip_joints() - motion.ankles(), moved.hip_joints() - ankles
+    # Besides their dip, the hips sink as far as the more stretched leg needs.
+    level = (after[:, :2] ** 2).sum(axis=1)
+    excess = after[:, 2] - hips[2] - np.sqrt(np.maximum((before**2).sum(axis=1) - level, 0.01))
+    sunk = motion.smooth(np.maximum(excess.max(axis=0), 0.0), 0.06) * [[0.0], [0.0], [1.0]]
+    for side in range(2):
+        left = rot.rotate(motion.segments[SHANKS[side]], Y)
+        turned = rot.rotate(from_rotation_vector(np.outer([0.0, 0.0, 1.0], toes[side])), left)
+        old, new = _leg(motion, before[side], left), _leg(motion, after[side] - sunk, turned)
+        for segment, was, now in zip((THIGHS[side], SHANKS[side]), old, new, strict=True):
+            change = rot.multiply(now, rot.conjugate(was))
+            segments[segment] = rot.multiply(change, motion.segments[segment])
+    return replace(moved, hips=moved.hips - sunk)
+
+
+def _leg(motion: Motion, reach: Array, left: Array) -> list[Array]:
+    """The thigh and shank that span `reach` from ankle to hip, with the knee's axis near `left`."""
+    _, thigh, shank = motion.lengths
+    span = np.linalg.norm(reach, axis=0)
+    axis = reach / span
+    upright = np.array([1.0 + axis[2], -axis[1], axis[0], 0.0 * span])
+    upright /= np.linalg.norm(upright, axis=0)
+    across = rot.rotate(rot.conjugate(upright), left)
+    twist = np.outer([0.0, 0.0, 1.0], np.unwrap(np.arctan2(-across[0], across[1])))
+    whole = rot.multiply(upright, from_rotation_vector(twist))
+    span = thigh + shank - _SOFT_M * np.logaddexp(0.0, (thigh + shank - span) / _SOFT_M)
+    result = []
+    for sign, own, other in ((-1.0, thigh, shank), (1.0, shank, thigh)):
+        angle = np.arccos(np.clip((own**2 + span**2 - other**2) / (2.0 * own * span), -1.0, 1.0))
+        result.append(rot.multiply(whole, from_rotation_vector(np.outer(Y, sign * angle))))
+    return result
