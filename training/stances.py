@@ -1,4 +1,4 @@
-"""Lunges and wide stances: the feet are put somewhere, and the legs bend to reach them."""
+"""Lunges, wide stances and slopes: the feet are put somewhere, and the legs bend to reach them."""
 
 from dataclasses import replace
 
@@ -16,6 +16,7 @@ def with_lunges(motion: Motion, start_s: float, end_s: float, random: Generator)
     """One foot steps out in any direction, the hips dip between the feet, and it steps back."""
     between, leg_m = random.uniform, motion.lengths[1:].sum()
     hips, trunk = np.zeros((2, 3, len(motion.time_s)))
+    dips = np.zeros_like(motion.time_s)
     feet, toes = np.zeros((2, *hips.shape)), np.zeros((2, hips.shape[1]))
     bearing = random.choice([0.0, 0.5 * np.pi, np.pi, between(0.0, np.pi)], p=[0.3, 0.4, 0.1, 0.2])
     reach, dip = leg_m * between(0.15, 0.9), leg_m * between(0.0, 0.4)
@@ -36,26 +37,52 @@ def with_lunges(motion: Motion, start_s: float, end_s: float, random: Generator)
             hold_s = min(stays * random.exponential(0.5), back_s + 0.1 - at_s - 2.0 * pace_s)
             down = motion.bump(at_s, pace_s, hold_s)
             towards = np.sin(bearing) * between(-0.4, 0.4) + between(-0.05, 0.15)
-            hips += np.outer(towards * place - [0.4 * dip * np.sin(bearing), 0.0, dip], down)
+            hips += np.outer(towards * place - [0.4 * dip * np.sin(bearing), 0.0, 0.0], down)
+            dips += dip * down
             trunk += np.outer(random.normal([0.0, 1.2, 0.0], [0.3, 0.8, 0.4]) * dip, down)
             at_s += 2.0 * pace_s + hold_s + random.exponential(0.7)
         start_s = back_s + step_s + random.exponential(0.7)
-    return _reposed(
-        replace(motion, chair=motion.chair & ~feet.any(axis=(0, 1))), hips, trunk, feet, toes
-    )
+    afoot = replace(motion, chair=motion.chair & ~feet.any(axis=(0, 1)))
+    return _reposed(afoot, hips, dips, trunk, feet, toes)
 
 
-def _reposed(motion: Motion, hips: Array, trunk: Array, feet: Array, toes: Array) -> Motion:
-    """Hips and feet moved (forwards, leftwards, up), and pelvis and knees turned, by so much."""
+def on_a_slope(motion: Motion, random: Generator) -> Motion:
+    """A part of the way made a ramp, or as steep as stairs: real descents are few in the clips."""
+    between, ankles = random.uniform, motion.ankles()
+    way = motion.hips[:2, np.argmax(np.hypot(*(motion.hips - motion.hips[:, :1])[:2]))]
+    way = way - motion.hips[:2, 0]
+    length_m = float(np.linalg.norm(way))
+    if length_m < 1.5:
+        return motion
+    along = way / length_m @ (np.array([motion.hips, *ankles]) - motion.hips[:, :1])[:, :2]
+    first_m = between(-0.5, 0.5) * length_m
+    last_m = max(first_m, 0.0) + between(0.4, 1.2) * length_m
+    covered = 0.1 * (np.logaddexp(0, (along - first_m) / 0.1) - np.logaddexp(0, (along - last_m) / 0.1))
+    steep = between(0.03, 0.13) if random.random() < 0.25 else between(0.22, 0.42)
+    heights = random.choice([-steep, steep], p=[0.65, 0.35]) * covered
+    moves = heights[:, None] * np.array([[0.0], [0.0], [1.0]])
+    climbs = np.abs(motion.velocity(heights))
+    moves[1:, 2] += between(0.0, 0.07) * motion.smooth(climbs[1:], 0.03) ** 2  # over the edge
+    trunk = np.outer([0.0, between(0.0, 0.4), 0.0], motion.smooth(motion.velocity(heights[0]), 0.3))
+    dips = between(0.0, 0.08) * motion.smooth(climbs[0], 0.3)
+    return _reposed(motion, moves[0], dips, trunk, moves[1:], np.zeros_like(heights[1:]))
+
+
+def _reposed(
+    motion: Motion, hips: Array, dips: Array, trunk: Array, feet: Array, toes: Array
+) -> Motion:
+    """Hips and feet moved (forwards, leftwards, up), and pelvis and knees turned, by so much.
+
+    The hips also sink as far as the more stretched leg needs, and by `dips` beyond that.
+    """
     facing, segments = heading(motion.segments[0]), motion.segments.copy()
     segments[0] = rot.multiply(from_rotation_vector(rot.rotate(facing, trunk)), segments[0])
     moved = replace(motion, hips=motion.hips + rot.rotate(facing, hips), segments=segments)
     ankles = motion.ankles() + np.array([rot.rotate(facing, foot) for foot in feet])
     before, after = motion.hip_joints() - motion.ankles(), moved.hip_joints() - ankles
-    # Besides their dip, the hips sink as far as the more stretched leg needs.
     level = (after[:, :2] ** 2).sum(axis=1)
-    excess = after[:, 2] - hips[2] - np.sqrt(np.maximum((before**2).sum(axis=1) - level, 0.01))
-    sunk = motion.smooth(np.maximum(excess.max(axis=0), 0.0), 0.06) * [[0.0], [0.0], [1.0]]
+    excess = after[:, 2] - np.sqrt(np.maximum((before**2).sum(axis=1) - level, 0.01))
+    sunk = np.outer([0, 0, 1], dips + motion.smooth(np.maximum(excess.max(axis=0), 0.0), 0.06))
     for side in range(2):
         left = rot.rotate(motion.segments[SHANKS[side]], Y)
         turned = rot.rotate(from_rotation_vector(np.outer([0.0, 0.0, 1.0], toes[side])), left)

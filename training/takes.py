@@ -19,7 +19,7 @@ from training import labels, sensors
 from training.episodes import Episodes
 from training.motion import Motion, heading, mirrored, retimed, scaled
 from training.sources import Clip
-from training.stances import with_lunges
+from training.stances import on_a_slope, with_lunges
 
 WINDOW = 100  # rows between two gradient steps: 5 s, a stride or a rise and what follows it
 _RATES = ((100.0, 1), (100.0, 2), (120.0, 2), (120.0, 3), (128.0, 1), (128.0, 2))  # Hz, and every
@@ -62,6 +62,9 @@ def _compose(source: Motion, rate_hz: float, random: Generator) -> tuple[Motion,
     motion = scaled(retimed(source, source_s, rate_hz), leg_m / source.lengths[1:].sum())
     if random.random() < 0.5:
         motion = mirrored(motion)
+    level, unhurried = np.ptp(motion.hips[2]) < 0.15, motion.speed(motion.hips).max() < 1.9
+    if level and unhurried and random.random() < 0.35:
+        motion = on_a_slope(motion, random)
     episodes, thighs = Episodes(motion, random), np.degrees(motion.thighs())
     episodes.restyle()
     lunges = []

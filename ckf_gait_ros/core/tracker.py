@@ -7,6 +7,7 @@ from ckf_gait_ros.core._odometry import Odometry
 from ckf_gait_ros.core._signals import Sensed, Signals
 from ckf_gait_ros.core.body import DEFAULT_HEIGHT_NOTICE, Body
 from ckf_gait_ros.core.calibrating._enrolment import Enrolment
+from ckf_gait_ros.core.calibrating._placement import describe
 from ckf_gait_ros.core.calibrating._standing import NO_STANDING_NOTICE
 from ckf_gait_ros.core.calibrating._watch import PlacementWatch
 from ckf_gait_ros.core.calibration import Calibration
@@ -20,6 +21,7 @@ from ckf_gait_ros.core.samples import FootContacts, ImuFrame
 
 _MAX_PELVIS_SPEED_M_S = 4.5  # a run; anything faster is the filter correcting itself
 _NO_PHASE = math.nan, math.nan
+_SUSPECTED = "a sensor may have moved; walk a few steps straight ahead"
 
 
 class Tracker:
@@ -80,10 +82,12 @@ class Tracker:
         if sensed.dt == 0.0:
             self._phase, self._strides = GaitPhase(), StrideMeter()
         estimate = self._estimate(frame, sensed, contacts)
-        if self._watch is None or self._watch.doubt:
+        if self._watch is None or self._watch.moved:
             estimate = self._enrol(frame, sensed, contacts)
         else:
             self._enrolment, self._fault = None, ""
+            if self._watch.suspicious and estimate.valid:
+                estimate = estimate._replace(status=Status.LOST, reason=_SUSPECTED)
         pose = estimate.pose
         if pose:
             reach_m = _MAX_PELVIS_SPEED_M_S * sensed.dt
@@ -114,8 +118,8 @@ class Tracker:
         """Seek a calibration: the first, or one that fits better than a doubted one."""
         if self._enrolment is None:
             self._enrolment = Enrolment(self._config, self.body, self.calibration)
-        enrolment = self._enrolment
-        fault = enrolment.fault or (self._watch.doubt if self._watch else "")
+        enrolment, moved = self._enrolment, self._watch.moved if self._watch else []
+        fault = enrolment.fault or (describe(moved) if moved else "")
         if fault and fault != self._fault:
             self._notices.append(fault)
         self._fault = fault
@@ -123,6 +127,8 @@ class Tracker:
             self._adopt(result.calibration)
             self._estimator = result.estimator
             self._odometry.rejoin()
+        elif self.calibration and set(moved) <= set(enrolment.cleared):
+            self._watch = PlacementWatch(self.calibration)  # the gait changed, and not the straps
         if fault:
             reason = f"{fault}. Then {enrolment.awaited}"
             return Estimate(frame.stamp_ns, Status.SENSOR_FAULT, reason)

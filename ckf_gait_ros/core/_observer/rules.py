@@ -18,13 +18,14 @@ _TILT_DOUBT = 2.0  # a tilt filter's errors are not the white noise that it assu
 _STEP_MEMORY_S = 2.0  # the slowest stride
 _CARRIED_M_S = 0.05  # steps move the pelvis more than this; feet under a seat do not
 _LEVEL_CHANGE_M = 0.08  # sitting down passes this; the bob of walking does not
+_HALTED_S = 0.7  # both feet are down for less in the slowest gait
 
 
 class RuleObserver:
-    """The posture is known from steps, until the pelvis next sinks or rises on the spot."""
+    """The posture is known from steps, and only while they go on: rules miss a sitting down."""
 
     def __init__(self, calibration: Calibration) -> None:
-        self._due_s = 0.0
+        self._due_s = self._stir = 0.0
         self._down_s = [math.inf, math.inf]
         self._upright = False
         self.use(calibration)
@@ -45,20 +46,22 @@ class RuleObserver:
             self._down_s[side] = self._down_s[side] + PERIOD_S if contacts.on_ground[side] else 0.0
             self._guess_leg(said, sensed, contacts, side)
         stir = vec.norm(sensed.pelvis.velocity)
+        self._stir += (stir - self._stir) * PERIOD_S / _HALTED_S
         stepping = max(self._down_s) < _STEP_MEMORY_S
         hips = _WALKING_M_S if min(self._down_s) < 0.5 else _RESTING_M_S + _SPEED_PER_SENSED * stir
         for axis in range(3):
             said.put(VELOCITY + axis, 0.0, hips)
             for sensor in range(3):
                 said.put(UP + 3 * sensor + axis, 0.0, _TILT_DOUBT * sensed.signal(sensor).stddev)
-        if planted and abs(sensed.rise_m) > _LEVEL_CHANGE_M and min(self._down_s) > 0.3:
+        sinking = planted and sensed.rise_m < -_LEVEL_CHANGE_M
+        if sinking or not stepping or min(self._down_s) > _HALTED_S or self._stir < _CARRIED_M_S:
             self._upright = False
-        elif stepping and not planted and stir > _CARRIED_M_S:
+        elif not planted:
             self._upright = True
         if self._upright:
-            said.activity = Activity.WALKING if stepping else Activity.STANDING
+            said.activity = Activity.WALKING
             said.believe(said.activity, 1.0)
-        said.posture_known, said.telling = self._upright, self._upright and stepping
+        said.posture_known = said.telling = self._upright
         return said
 
     def _guess_leg(self, said: Opinion, sensed: Sensed, contacts: FootContacts, side: int) -> None:

@@ -10,13 +10,13 @@ from ckf_gait_ros.core.calibrating._audition import CLEARLY_WORSE, Audition, Ver
 from ckf_gait_ros.core.calibrating._axes import last_steps
 from ckf_gait_ros.core.calibrating._first_guess import first_guess
 from ckf_gait_ros.core.calibrating._motion_log import MotionLog
-from ckf_gait_ros.core.calibrating._placement import moved_sensors
+from ckf_gait_ros.core.calibrating._placement import moved_sensors, tilted_sensors
 from ckf_gait_ros.core.calibrating._standing import REST_S, StandingSearch
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.coupled._follower import Follower
 from ckf_gait_ros.core.paper.estimator import PaperEstimator
-from ckf_gait_ros.core.samples import FootContacts, ImuFrame
+from ckf_gait_ros.core.samples import LEFT_SHANK, PELVIS, RIGHT_SHANK, FootContacts, ImuFrame
 
 _STEPS = 4  # two strides show the axes well enough for the filter to start
 _STEPS_WITHOUT_STANDING = 5  # the mean lean needs a little more
@@ -27,6 +27,7 @@ _REPLAYED_PER_FRAME = 8  # spreads the work, so that no frame is held up
 _SEARCHED_PER_FRAME = 100  # the observer alone is that much cheaper
 _GUESS_EVERY_S = 0.1  # a guess costs about a millisecond
 _RETRY_AFTER_S = 1.0  # one more stride
+_SWAPPED_VERDICTS = 5  # more than against; a turn in hemiparetic gait gives three in a row
 
 
 class _Kept(NamedTuple):
@@ -50,6 +51,8 @@ class Enrolment:
 
     def __init__(self, config: Config, body: Body, doubted: Calibration | None = None) -> None:
         self.fault = ""
+        self.cleared: list[int] = []
+        """The sensors that a new calibration has found where the doubted one has them."""
         self._config, self._body, self._doubted = config, body, doubted
         self._log = MotionLog(_STEPS_S)
         self._history: deque[_Kept] = deque()
@@ -57,6 +60,7 @@ class Enrolment:
         self._attempt: Iterator[Enrolled | None] | None = None
         self._due_s = 0.0
         self._rested = False
+        self._swapped = 0
         self._verdict = Verdict.FITS
 
     @property
@@ -111,12 +115,17 @@ class Enrolment:
                 if config.estimator == "paper":
                     paper = paper if paper and sensed.dt else PaperEstimator(config, calibration)
                     paper.update(frame, contacts)
-        verdict, before = audition.verdict(), self._verdict
+        verdict = audition.verdict()
         self._verdict, self._due_s = verdict, self._log.time_s + _RETRY_AFTER_S
-        if verdict is before is Verdict.SWAPPED:
-            self.fault = verdict.value
-        if verdict is Verdict.FITS and not (old and _is_as_good(old, audition.follower)):
+        self._swapped = max(0, self._swapped + (1 if verdict is Verdict.SWAPPED else -1))
+        if self._swapped >= _SWAPPED_VERDICTS:
+            self.fault = Verdict.SWAPPED.value
+        if verdict is not Verdict.FITS:
+            return
+        if not old or _is_clearly_better(audition.follower, old):
             yield Enrolled(calibration, paper or audition.follower)
+        else:
+            self.cleared = [LEFT_SHANK, RIGHT_SHANK] + [PELVIS] * calibration.standing_seen
 
     def _with_standing(
         self, inferred: Calibration, history: list[_Kept]
@@ -133,7 +142,8 @@ class Enrolment:
         return search.calibration()
 
 
-def _is_as_good(old: Follower, new: Follower) -> bool:
-    """No joint shows the pelvis's pitch, so a mounting that no gait explains fits worse too."""
+def _is_clearly_better(new: Follower, old: Follower) -> bool:
+    """The joints hardly show a tilt, so a mounting that the steps do not bear out is worse too."""
+    before, after = old.calibration, new.latest_calibration()
     misfits = old.walking_misfit() > CLEARLY_WORSE * new.walking_misfit()
-    return not (misfits or moved_sensors(old.calibration, new.latest_calibration(), brisk=True))
+    return bool(misfits or moved_sensors(before, after) or tilted_sensors(before, after))

@@ -4,21 +4,19 @@ import math
 
 from ckf_gait_ros.core import _vector as vec
 from ckf_gait_ros.core.calibration import Calibration
-from ckf_gait_ros.core.samples import SENSORS
+from ckf_gait_ros.core.samples import PELVIS, SENSORS
 
 # Well past how far a guess from a few steps scatters: tilt, and twist about the segment.
 _MAX_TILT_RAD = math.radians(25.0)
-_MAX_PELVIS_TWIST_RAD, _MAX_SHANK_TWIST_RAD = math.radians(60.0), math.radians(20.0)
-_REVERSED_RAD = math.radians(135.0)
+_MAX_PELVIS_TWIST_RAD, _MAX_SHANK_TWIST_RAD = math.radians(60.0), math.radians(35.0)
+_REVERSED_RAD = math.radians(135.0)  # nearer to backwards than to sideways
+# Past how far two zeros differ with nothing moved: from standing, and inferred from walking.
+_STANDING_TILT_RAD, _WALKING_TILT_RAD = math.radians(7.0), math.radians(11.0)
 
 
-def moved_sensors(calibration: Calibration, seen: Calibration, *, brisk: bool) -> list[int]:
-    """The sensors whose mounting in `seen`, a guess from recent walking, is another.
-
-    Short steps, which are not `brisk`, show the knee's axis only half as well.
-    """
-    shank_twist = _MAX_SHANK_TWIST_RAD * (1.0 if brisk else 2.0)
-    limits = _MAX_PELVIS_TWIST_RAD, shank_twist, shank_twist
+def moved_sensors(calibration: Calibration, seen: Calibration) -> list[int]:
+    """The sensors whose mounting in `seen`, a guess from recent walking, is another."""
+    limits = _MAX_PELVIS_TWIST_RAD, _MAX_SHANK_TWIST_RAD, _MAX_SHANK_TWIST_RAD
     tilts, twists = [], []
     for known, guessed in zip(calibration.sensors, seen.sensors, strict=True):
         turn = vec.multiply(vec.conjugate(known.mounting), guessed.mounting)
@@ -30,6 +28,21 @@ def moved_sensors(calibration: Calibration, seen: Calibration, *, brisk: bool) -
         sensor
         for sensor in range(3)
         if tilts[sensor] > _MAX_TILT_RAD or twists[sensor] > limits[sensor]
+    ]
+
+
+def tilted_sensors(old: Calibration, new: Calibration) -> list[int]:
+    """The sensors that a filter's `new` calibration has tilted against the `old` one.
+
+    Unless both saw standing, the pelvis is never among them: a stoop looks the same as a slip.
+    """
+    stood = old.standing_seen and new.standing_seen
+    limit = _STANDING_TILT_RAD if stood else _WALKING_TILT_RAD
+    return [
+        sensor
+        for sensor, (before, after) in enumerate(zip(old.sensors, new.sensors, strict=True))
+        if (stood or sensor != PELVIS)
+        and vec.dot(vec.z_axis(before.mounting), vec.z_axis(after.mounting)) < math.cos(limit)
     ]
 
 

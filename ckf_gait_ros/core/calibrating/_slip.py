@@ -12,16 +12,16 @@ from ckf_gait_ros.core.samples import LEFT_SHANK, PELVIS, RIGHT_SHANK
 # Pelvic pitch and roll; the shanks' difference in pitch and in roll, since speed and slope
 # change both alike; each knee axis's twist. Impaired walking and turning stay below these.
 _LASTING_RAD = np.radians([16.0, 12.0, 12.0, 24.0, 35.0, 35.0])
-_SUDDEN_RAD = np.radians([22.0, 18.0, 24.0, 35.0, 60.0, 60.0])
-_STEADY_TWIST_RAD = np.radians(12.0)
-_USUAL_STRIDES, _FIRST_STRIDES = 12, 3
+_SUDDEN_RAD = np.radians([22.0, 18.0, 24.0, 35.0, 60.0, 60.0])  # not one steady stride is so odd
+_STEADY_TWIST_RAD = np.radians(12.0)  # of a knee's axis, from one forward stride to the next
+_USUAL_STRIDES, _FIRST_STRIDES = 12, 3  # their median outvotes a turn, and follows a slow change
 
 
 class SlipDetector:
-    """Compares each level stride with the usual one. `strikes` counts odd ones in a row."""
+    """Compares each level stride with the usual one. `odd` is true if the last differed."""
 
     def __init__(self, calibration: Calibration) -> None:
-        self.strikes = 0
+        self.odd = False
         self._axes = np.array(
             [
                 [vec.x_axis(s.mounting), vec.y_axis(s.mounting), vec.z_axis(s.mounting)]
@@ -44,8 +44,8 @@ class SlipDetector:
         odd = np.abs(change) > _LASTING_RAD
         lasting = odd & (self._last * np.sign(change) > _LASTING_RAD)
         self._last = change
-        self.strikes = self.strikes + 1 if lasting.any() else int(odd.any())
-        if not odd.any():
+        self.odd = bool(odd.any())
+        if not self.odd:
             self._usual.append(pose)
         moved = lasting | (np.abs(change) > _SUDDEN_RAD)
         tilted = max((LEFT_SHANK, RIGHT_SHANK), key=lambda s: abs(pitch[s]) + abs(roll[s]))

@@ -5,12 +5,13 @@ from collections import deque
 
 import numpy as np
 
+from ckf_gait_ros.core import _vector as vec
 from ckf_gait_ros.core._signals import Sensed
 from ckf_gait_ros.core.calibrating._axes import walking_axes
 from ckf_gait_ros.core.calibrating._first_guess import first_guess
 from ckf_gait_ros.core.calibrating._motion import Motion
 from ckf_gait_ros.core.calibrating._motion_log import MotionLog
-from ckf_gait_ros.core.calibrating._placement import describe, moved_sensors
+from ckf_gait_ros.core.calibrating._placement import moved_sensors
 from ckf_gait_ros.core.calibrating._slip import SlipDetector
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.estimate import Activity, Estimate
@@ -18,33 +19,35 @@ from ckf_gait_ros.core.samples import FootContacts
 
 _STRIDE_S = 0.7, 3.0  # quicker is running, and slower is one step at a time
 _SAME_PACE = 1.3  # a ratio of durations: steady strides differ by less, even after a stroke
-_MAX_TURN_RAD = math.radians(35.0)  # in a stride; turning leans the body and twists the shanks
+_MAX_TURN_RAD = math.radians(70.0)  # in a stride; a sharper turn leans the body
+_STRAIGHT_RAD = math.radians(35.0)  # in the strides of a guess; more twists the shanks
 _MIN_SWING_RAD_S = 0.5  # RMS; steps on the spot turn the shanks less
-_BRISK_RAD_S = 1.2
 _GUESSED_STRIDES = 2
 _STRIDES_WHILE_WELL = 3  # between two guesses, each of which costs about a millisecond
 _NOT_LEVEL = Activity.STAIRS_UP, Activity.STAIRS_DOWN, Activity.RUNNING
 
 
 class PlacementWatch:
-    """Judges only steady, straight strides, which no exercise gives, whatever the mounting.
+    """Judges only steady strides, which no exercise gives, whatever the mounting.
 
-    Each is compared with the usual one, and the mounting with a guess from the last two. A doubt
+    Each is compared with the usual one, and the mounting with a guess from the last two. A finding
     stands until a later stride refutes it, so the watch lives as long as its calibration.
     """
 
     def __init__(self, calibration: Calibration) -> None:
-        self.doubt = ""
-        """What is wrong; empty while all is well."""
+        self.suspicious = False
+        """One stride spoke against the calibration: enough to withhold the angles."""
+        self.moved: list[int] = []
+        """The sensors that a second stride spoke against too: enough to report a fault."""
         self._calibration = calibration
         self._log = MotionLog(_GUESSED_STRIDES * _STRIDE_S[1])
         self._slips = SlipDetector(calibration)
         self._on_ground = True, True
         self._landings: deque[tuple[int, float]] = deque(maxlen=2 * _GUESSED_STRIDES + 1)
         self._off_level_s = -math.inf
+        self._stride_s = math.inf
         self._strikes = self._skipped = 0
         self._confirmed = False
-        self._slipped: list[int] = []
         self._misplaced: list[int] = []
 
     def update(self, sensed: Sensed, contacts: FootContacts, estimate: Estimate) -> None:
@@ -57,42 +60,45 @@ class PlacementWatch:
         if contacts.on_ground != self._on_ground:
             for side in range(2):
                 if contacts.on_ground[side] and not self._on_ground[side]:
-                    self._landed(side)
+                    self._landed(side, fits=estimate.valid)
             self._on_ground = contacts.on_ground
 
-    def _landed(self, side: int) -> None:
+    def _landed(self, side: int, *, fits: bool) -> None:
         if self._landings and self._landings[-1][0] == side:  # the feet did not take turns
             self._landings.clear()
         self._landings.append((side, self._log.time_s))
         times = [time_s for _, time_s in self._landings]
-        strides = [later - earlier for earlier, later in zip(times, times[2:], strict=False)]
-        if side or len(strides) < 2 or times[-3] < self._off_level_s:
+        if len(times) < 3:
             return
-        steady = max(strides) < _SAME_PACE * min(strides)
-        if not (steady and _STRIDE_S[0] < strides[-1] < _STRIDE_S[1]):
+        before_s, self._stride_s = self._stride_s, times[-1] - times[-3]
+        steady = 1.0 / _SAME_PACE < self._stride_s / before_s < _SAME_PACE
+        level = times[-3] > self._off_level_s
+        if side or not (steady and level and _STRIDE_S[0] < self._stride_s < _STRIDE_S[1]):
             return
         motion = self._log.recent(times[-1] - times[0])
         stride = motion.rows(motion.time_s > times[-3])
-        swing = _swing_rad_s(stride)
-        if swing < _MIN_SWING_RAD_S or _turned_rad(stride) > _MAX_TURN_RAD:
+        if _swing_rad_s(stride) < _MIN_SWING_RAD_S or _turned_rad(stride) > _MAX_TURN_RAD:
             return
-        self._slipped = self._slips.judge(stride)
+        slipped = self._slips.judge(stride)
         self._skipped += 1
-        if self._strikes or not self._confirmed or self._skipped >= _STRIDES_WHILE_WELL:
-            self._compare_with_guess(motion, brisk=swing > _BRISK_RAD_S)
-        moved = self._slipped or self._misplaced
-        self.doubt = describe(moved) if moved else ""
-
-    def _compare_with_guess(self, motion: Motion, *, brisk: bool) -> None:
-        axes = walking_axes(motion)
-        if axes is None or _turned_rad(motion) > _MAX_TURN_RAD:
-            return
-        self._skipped = 0
-        seen = first_guess(self._calibration.body, axes)
-        moved = moved_sensors(self._calibration, seen, brisk=brisk)
-        self._strikes = self._strikes + 1 if moved else 0
+        due = self._strikes or not self._confirmed or self._skipped >= _STRIDES_WHILE_WELL
+        if due and len(times) > 3 and _turned_rad(motion) < _STRAIGHT_RAD:
+            self._compare_with_guess(motion, fits=fits)
+        self.moved = slipped or self._misplaced
         # A calibration that has never fitted gets no benefit of the doubt.
-        self._misplaced = moved if self._strikes > self._confirmed else []
+        self.suspicious = bool(self._slips.odd or self._strikes > self._confirmed)
+
+    def _compare_with_guess(self, motion: Motion, *, fits: bool) -> None:
+        axes = walking_axes(motion)
+        if axes is None:
+            return
+        if fits:  # a stiff leg hides which way it swings, but one worn backwards would not fit
+            for shank in (1, 2):
+                known = vec.y_axis(self._calibration.sensors[shank].mounting)
+                axes.left[shank] *= np.sign(axes.left[shank] @ known)
+        moved = moved_sensors(self._calibration, first_guess(self._calibration.body, axes))
+        self._skipped, self._strikes = 0, self._strikes + 1 if moved else 0
+        self._misplaced = moved if self._strikes > 1 else []
         self._confirmed = self._confirmed or not moved
 
 

@@ -73,7 +73,7 @@ class Follower:
             unknown = (UNKNOWN_ANGLES,) * 3
             return Estimate(stamp_ns, status, reason, *unknown, None, _NO_PHASE, *self._activity)
         leader = self.filters[0]
-        judge.watch(dt, leader, said)
+        judge.watch(sensed, stance, leader, said)
         angles, rates, pose = leader.skeleton.read(self._model.delay_s)
         self._stddevs_age_s += dt
         if self._stddevs_age_s > _STDDEVS_EVERY_S:

@@ -4,6 +4,7 @@ cdef double _STEP_MEMORY_S, _FLAT_FROM_S, _FLAT_UNTIL_S
 
 cdef class Stance:
     cdef readonly bint left_still, right_still, stepping
+    cdef readonly long landings
     cdef double _left_down_s, _right_down_s, _left_up_s, _right_up_s
 
     @cython.locals(left_down=bint, right_down=bint)

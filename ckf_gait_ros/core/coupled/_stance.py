@@ -9,20 +9,25 @@ _STEP_MEMORY_S = 2.0  # the slowest stride
 
 
 class Stance:
-    """`stepping` is true while both feet have lately left the ground."""
+    """`stepping` is true while both feet have lately left the ground.
+
+    `landings` counts the footfalls since the last reset.
+    """
 
     def __init__(self) -> None:
         self.reset()
 
     def reset(self) -> None:
         self.left_still = self.right_still = self.stepping = False
+        self.landings = 0
         self._left_down_s = self._right_down_s = _STEP_MEMORY_S
-        self._left_up_s = self._right_up_s = _FLAT_UNTIL_S
+        self._left_up_s = self._right_up_s = 0.0
 
     def update(self, dt: float, contacts: FootContacts, walking: bool) -> None:
         """Unless the wearer is `walking`, a foot that is not in the air may yet be moving."""
         self.left_still, self.right_still = contacts.still
         left_down, right_down = contacts.on_ground
+        self.landings += (left_down and self._left_up_s > 0) + (right_down and self._right_up_s > 0)
         self._left_up_s = 0.0 if left_down else self._left_up_s + dt
         self._right_up_s = 0.0 if right_down else self._right_up_s + dt
         if walking and left_down and _FLAT_FROM_S < self._right_up_s < _FLAT_UNTIL_S:

@@ -8,13 +8,17 @@ All of these must hold:
 3. The sensors fit the joints.
 4. The angles are ones that a body can take, and the knees are certain enough.
 5. The filter has passed 2 and 3 for a while. One that fails either for long is given up.
+6. After a start in motion, each leg has twice taken weight, or some seconds have passed. Until
+   then the filter and the observer share the error of a tilt that no still foot has shown.
 """
 
 import math
 
 from ckf_gait_ros.core._limits import possible, possible_ranges
 from ckf_gait_ros.core._observer.opinion import Opinion
+from ckf_gait_ros.core._signals import Sensed
 from ckf_gait_ros.core.coupled._filter import Filter
+from ckf_gait_ros.core.coupled._stance import Stance
 from ckf_gait_ros.core.estimate import Estimate, Status
 from ckf_gait_ros.core.parameters.coupled import CoupledParameters
 
@@ -30,6 +34,8 @@ _AGREED_RAD, _AGREED_STDDEVS = math.radians(20.0), 1.5
 _LOST_MISFIT = 3.0  # on track it is under 1, and under 2 in the hardest real steps
 _FOUND_MISFIT = 1.2
 _PROBATION_S = 0.4
+_SETTLED_LANDINGS, _SETTLED_S = 4, 2.6  # restarts in stroke gait are within 12° by then
+_RESTED_S = 0.15  # rest shows the tilt at once
 _RELAPSE_S = 6.0  # whatever loses one filter after another is still there: ask more of the next
 _PATIENCE_S = 0.6  # the observer's own slips are briefer
 _MAX_CORRECTION_RAD = 0.45  # past this, the smoother's linear correction cannot be believed
@@ -43,7 +49,8 @@ class Judge:
         least = math.degrees(parameters.knee_min_rad) - _KNEE_SLACK_DEG
         self._ranges = possible_ranges((least, least))
         self._max_stddev = parameters.max_stddev_rad
-        self._was_valid = False
+        self._wariness = 1 if parameters.observer else 2  # rules give a rougher first pose
+        self._was_valid = self._settled = False
         self._now_s, self._lost_s, self._probation_s = 0.0, -math.inf, _PROBATION_S
         self.begin(vouched=False)
 
@@ -56,15 +63,18 @@ class Judge:
 
     def interrupt(self) -> None:
         """The frames broke off, so what follows is a start and not a loss."""
-        self._was_valid = False
+        self._was_valid = self._settled = False
 
     @property
     def gives_up(self) -> bool:
         return self._failed_s > _PATIENCE_S
 
-    def watch(self, dt: float, leader: Filter, said: Opinion | None) -> None:
+    def watch(self, sensed: Sensed, stance: Stance, leader: Filter, said: Opinion | None) -> None:
+        dt = sensed.dt
         self._now_s += dt
         if said is not None:
+            waited = max(stance.landings / _SETTLED_LANDINGS, sensed.age_s / _SETTLED_S)
+            self._settled = self._settled or waited >= self._wariness or sensed.rest_s > _RESTED_S
             self._vouched = self._vouched and not said.posture_known
             self.posture_known = said.posture_known or self._vouched
             self._apart = disagreement(leader, said) if said.posture_known else 0.0
@@ -79,7 +89,8 @@ class Judge:
         self._failed_s = max(0.0, self._failed_s - dt)
         if not self.trusted:
             self._passed_s = self._passed_s + dt if misfit < _FOUND_MISFIT else 0.0
-        self.trusted = self.posture_known and (self.trusted or self._passed_s >= self._probation_s)
+            self.trusted = self._settled and self._passed_s >= self._probation_s
+        self.trusted = self.trusted and self.posture_known
 
     def verdict(self, angles: tuple, rates: tuple, stddevs: tuple) -> tuple[Status, str]:
         """The status of this frame, and its reason."""

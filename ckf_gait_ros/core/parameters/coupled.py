@@ -46,7 +46,7 @@ class CoupledParameters:
     )
     observer: bool = parameter(
         True,
-        "Use the learned observer; without it only walking and standing are valid",
+        "Use the learned observer; without it the angles are valid in walking only",
     )
 
     def __post_init__(self) -> None:
