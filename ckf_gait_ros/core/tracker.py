@@ -46,7 +46,7 @@ class Tracker:
         self._odometry = Odometry()
         self.recalibrate()
         if calibration:
-            self._adopt(replace(calibration, body=self.body))
+            self._adopt(replace(calibration, body=self.body), given=True)
 
     @property
     def calibration(self) -> Calibration | None:
@@ -119,12 +119,14 @@ class Tracker:
         if self._enrolment is None:
             self._enrolment = Enrolment(self._config, self.body, self.calibration)
         enrolment, moved = self._enrolment, self._watch.moved if self._watch else []
-        fault = enrolment.fault or (describe(moved) if moved else "")
+        # A calibration of our own that no stride bore out was a bad guess, and no sensor's fault.
+        blamed = self._watch and moved and (self._given or self._watch.confirmed)
+        fault = enrolment.fault or (describe(moved) if blamed else "")
         if fault and fault != self._fault:
             self._notices.append(fault)
         self._fault = fault
         if result := enrolment.update(frame, sensed, contacts):
-            self._adopt(result.calibration)
+            self._adopt(result.calibration, given=False)
             self._estimator = result.estimator
             self._odometry.rejoin()
         elif self.calibration and set(moved) <= set(enrolment.cleared):
@@ -134,9 +136,9 @@ class Tracker:
             return Estimate(frame.stamp_ns, Status.SENSOR_FAULT, reason)
         return Estimate(frame.stamp_ns, Status.CALIBRATING, enrolment.awaited)
 
-    def _adopt(self, calibration: Calibration) -> None:
+    def _adopt(self, calibration: Calibration, *, given: bool) -> None:
         self._calibration, self._watch = calibration, PlacementWatch(calibration)
-        self._enrolment = None
+        self._enrolment, self._given = None, given
         if not calibration.standing_seen:
             self._notices.append(NO_STANDING_NOTICE)
 

@@ -1,5 +1,6 @@
 """Trying a rough calibration in the coupled filter, beside its mirror image."""
 
+import math
 from dataclasses import replace
 from enum import Enum
 
@@ -12,6 +13,8 @@ from ckf_gait_ros.core.samples import FootContacts
 
 _MAX_MISFIT = 2.0  # the hardest real steps stay under this
 CLEARLY_WORSE = 1.5  # a ratio of misfits; two guesses at one mounting differ by less
+_TELLING_RATIO = 6.0  # usual for swapped legs; no one audition may count for more
+_MAX_DOUBTED_SHARE = 0.15  # of the steps; with a shank's axis backwards it is 0.25 and more
 
 
 class Verdict(Enum):
@@ -36,18 +39,29 @@ class Audition:
         pelvis, left, right = calibration.sensors
         turned = replace(pelvis, mounting=vec.multiply(pelvis.mounting, (0.0, 0.0, 0.0, 1.0)))
         self._tracking = False
+        self._doubted_s2 = 0.0
         self.follower = Follower(config, calibration)
         self._mirror = Follower(config, replace(calibration, sensors=(turned, right, left)))
 
     def update(self, sensed: Sensed, contacts: FootContacts) -> None:
         stamp_ns = contacts.stamp_ns
         self._tracking = self.follower.update(stamp_ns, sensed, contacts).valid
+        self._doubted_s2 += sensed.dt * self.follower.stepped_s * bool(self.follower.judge.doubt)
         mirrored = FootContacts(stamp_ns, contacts.on_ground[::-1], contacts.still[::-1])
         self._mirror.update(stamp_ns, sensed.mirrored(), mirrored)
 
-    def verdict(self) -> Verdict:
+    def evidence(self) -> float:
+        """Positive as far as it fits better than its mirror image; a logarithm, so it adds up."""
         own, mirror = self.follower.walking_misfit(), self._mirror.walking_misfit()
-        if mirror < _MAX_MISFIT and own > CLEARLY_WORSE * mirror:
+        if not 0.0 < min(own, mirror) < _MAX_MISFIT:
+            return 0.0
+        return math.log(max(1.0 / _TELLING_RATIO, min(mirror / own, _TELLING_RATIO)))
+
+    def verdict(self) -> Verdict:
+        if self.evidence() < -math.log(CLEARLY_WORSE):
             return Verdict.SWAPPED
-        fits = self._tracking and own < _MAX_MISFIT and mirror > CLEARLY_WORSE * own
+        own, mirror = self.follower.walking_misfit(), self._mirror.walking_misfit()
+        most_s2 = _MAX_DOUBTED_SHARE * 0.5 * self.follower.stepped_s**2  # later steps count more
+        calm = self._tracking and self._doubted_s2 < most_s2
+        fits = calm and own < _MAX_MISFIT and mirror > CLEARLY_WORSE * own
         return Verdict.FITS if fits else Verdict.MISFITS

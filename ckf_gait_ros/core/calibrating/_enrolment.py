@@ -1,5 +1,6 @@
 """From no calibration to a running estimator: guess, replay the steps, and check the fit."""
 
+import math
 from collections import deque
 from collections.abc import Generator, Iterator
 from typing import NamedTuple
@@ -27,7 +28,8 @@ _REPLAYED_PER_FRAME = 8  # spreads the work, so that no frame is held up
 _SEARCHED_PER_FRAME = 100  # the observer alone is that much cheaper
 _GUESS_EVERY_S = 0.1  # a guess costs about a millisecond
 _RETRY_AFTER_S = 1.0  # one more stride
-_SWAPPED_VERDICTS = 5  # more than against; a turn in hemiparetic gait gives three in a row
+_SWAPPED_EVIDENCE = 1.8  # swapped legs give this in two or three auditions; turns have given 0.8
+_UNSWAPPED_EVIDENCE = 0.9  # most gaits give this at once; a very slow, swapped one has given 0.8
 
 
 class _Kept(NamedTuple):
@@ -60,14 +62,14 @@ class Enrolment:
         self._attempt: Iterator[Enrolled | None] | None = None
         self._due_s = 0.0
         self._rested = False
-        self._swapped = 0
+        self._swapped = self._unswapped = 0.0
         self._verdict = Verdict.FITS
 
     @property
     def awaited(self) -> str:
         """What the wearer should do next."""
-        if self._verdict is Verdict.MISFITS:
-            return f"walk on, straight ahead: {self._verdict.value}"
+        if self._verdict is not Verdict.FITS and not self.fault:
+            return f"walk on, straight ahead: {Verdict.MISFITS.value}"
         if self._rested:
             return "walk a few steps forwards"
         return "stand still for two seconds, then walk a few steps forwards"
@@ -117,10 +119,11 @@ class Enrolment:
                     paper.update(frame, contacts)
         verdict = audition.verdict()
         self._verdict, self._due_s = verdict, self._log.time_s + _RETRY_AFTER_S
-        self._swapped = max(0, self._swapped + (1 if verdict is Verdict.SWAPPED else -1))
-        if self._swapped >= _SWAPPED_VERDICTS:
+        self._swapped = max(0.0, self._swapped - audition.evidence() - math.log(CLEARLY_WORSE))
+        self._unswapped = max(0.0, self._unswapped + audition.evidence())
+        if self._swapped > _SWAPPED_EVIDENCE:
             self.fault = Verdict.SWAPPED.value
-        if verdict is not Verdict.FITS:
+        if verdict is not Verdict.FITS or self._swapped or self._unswapped < _UNSWAPPED_EVIDENCE:
             return
         if not old or _is_clearly_better(audition.follower, old):
             yield Enrolled(calibration, paper or audition.follower)

@@ -24,6 +24,7 @@ _STRAIGHT_RAD = math.radians(35.0)  # in the strides of a guess; more twists the
 _MIN_SWING_RAD_S = 0.5  # RMS; steps on the spot turn the shanks less
 _GUESSED_STRIDES = 2
 _STRIDES_WHILE_WELL = 3  # between two guesses, each of which costs about a millisecond
+_MOST_STRIKES = 4  # a limp hides swapped legs from some guesses, so one good guess clears nothing
 _NOT_LEVEL = Activity.STAIRS_UP, Activity.STAIRS_DOWN, Activity.RUNNING
 
 
@@ -47,7 +48,8 @@ class PlacementWatch:
         self._off_level_s = -math.inf
         self._stride_s = math.inf
         self._strikes = self._skipped = 0
-        self._confirmed = False
+        self.confirmed = False
+        """Some strides have borne the calibration out."""
         self._misplaced: list[int] = []
 
     def update(self, sensed: Sensed, contacts: FootContacts, estimate: Estimate) -> None:
@@ -81,12 +83,12 @@ class PlacementWatch:
             return
         slipped = self._slips.judge(stride)
         self._skipped += 1
-        due = self._strikes or not self._confirmed or self._skipped >= _STRIDES_WHILE_WELL
+        due = self._strikes or not self.confirmed or self._skipped >= _STRIDES_WHILE_WELL
         if due and len(times) > 3 and _turned_rad(motion) < _STRAIGHT_RAD:
             self._compare_with_guess(motion, fits=fits)
         self.moved = slipped or self._misplaced
         # A calibration that has never fitted gets no benefit of the doubt.
-        self.suspicious = bool(self._slips.odd or self._strikes > self._confirmed)
+        self.suspicious = bool(self._slips.odd or self._strikes > self.confirmed)
 
     def _compare_with_guess(self, motion: Motion, *, fits: bool) -> None:
         axes = walking_axes(motion)
@@ -97,9 +99,10 @@ class PlacementWatch:
                 known = vec.y_axis(self._calibration.sensors[shank].mounting)
                 axes.left[shank] *= np.sign(axes.left[shank] @ known)
         moved = moved_sensors(self._calibration, first_guess(self._calibration.body, axes))
-        self._skipped, self._strikes = 0, self._strikes + 1 if moved else 0
-        self._misplaced = moved if self._strikes > 1 else []
-        self._confirmed = self._confirmed or not moved
+        self._skipped = 0
+        self._strikes = min(self._strikes + 1, _MOST_STRIKES) if moved else max(self._strikes - 1, 0)
+        self._misplaced = (moved or self._misplaced) if self._strikes > 1 else []
+        self.confirmed = self.confirmed or not self._strikes
 
 
 def _swing_rad_s(motion: Motion) -> float:
