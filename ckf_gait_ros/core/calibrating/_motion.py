@@ -20,6 +20,8 @@ class Motion(NamedTuple):
     """(rows, 3), m/s² without gravity"""
     pelvis_climb: Array
     """(rows,), m/s upwards, high-passed"""
+    shank_velocity: Array
+    """(rows, side, 3), m/s, high-passed"""
 
     def level_rate(self) -> Array:
         """`rate` without the part that turns the wearer round."""

@@ -9,7 +9,7 @@ from ckf_gait_ros.core import _signals
 from ckf_gait_ros.core import _vector as vec
 from ckf_gait_ros.core.calibrating._motion import Motion
 
-_ROW = struct.Struct("23d")
+_ROW = struct.Struct("29d")
 _ROW_S = 0.0195  # about 50 rows a second, whatever the sensors' rate
 _SAME_WALK_S = 3.0  # after a longer break the sensors may have been handled
 
@@ -38,13 +38,15 @@ class MotionLog:
             pelvis.rate,
             left.rate,
             right.rate,
+            left.velocity,
+            right.velocity,
         ):
             values.extend(vector)
         self._rows.append(_ROW.pack(*values))
 
     def recent(self, duration_s: float = 1e9) -> Motion:
         """The rows that are kept, oldest first."""
-        rows = np.frombuffer(b"".join(self._rows)).reshape(-1, 23)
+        rows = np.frombuffer(b"".join(self._rows)).reshape(-1, 29)
         rows = rows[rows[:, 0] > self.time_s - duration_s]
         return Motion(
             time_s=rows[:, 0],
@@ -52,4 +54,5 @@ class MotionLog:
             pelvis_acc=rows[:, 2:5],
             up=rows[:, 5:14].reshape(-1, 3, 3),
             rate=rows[:, 14:23].reshape(-1, 3, 3),
+            shank_velocity=rows[:, 23:29].reshape(-1, 2, 3),
         )

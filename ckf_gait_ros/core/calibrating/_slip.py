@@ -12,7 +12,6 @@ from ckf_gait_ros.core.samples import LEFT_SHANK, PELVIS, RIGHT_SHANK
 # Pelvic pitch and roll; the shanks' difference in pitch and in roll, since speed and slope
 # change both alike; each knee axis's twist. Impaired walking and turning stay below these.
 _LASTING_RAD = np.radians([16.0, 12.0, 12.0, 24.0, 35.0, 35.0])
-_SUDDEN_RAD = np.radians([22.0, 18.0, 24.0, 35.0, 60.0, 60.0])  # not one steady stride is so odd
 _STEADY_TWIST_RAD = np.radians(12.0)  # of a knee's axis, from one forward stride to the next
 _USUAL_STRIDES, _FIRST_STRIDES = 12, 3  # their median outvotes a turn, and follows a slow change
 
@@ -32,7 +31,7 @@ class SlipDetector:
         self._last = np.zeros(6)
 
     def judge(self, stride: Motion) -> list[int]:
-        """The sensors that seem to have moved."""
+        """The sensors that were odd in the same way in this stride and the last."""
         pose = self._mean_pose(stride)
         if len(self._usual) < _FIRST_STRIDES:
             self._usual.append(pose)
@@ -47,10 +46,9 @@ class SlipDetector:
         self.odd = bool(odd.any())
         if not self.odd:
             self._usual.append(pose)
-        moved = lasting | (np.abs(change) > _SUDDEN_RAD)
         tilted = max((LEFT_SHANK, RIGHT_SHANK), key=lambda s: abs(pitch[s]) + abs(roll[s]))
         owners = (PELVIS, PELVIS, tilted, tilted, LEFT_SHANK, RIGHT_SHANK)
-        return sorted({owner for owner, flag in zip(owners, moved, strict=True) if flag})
+        return sorted({owner for owner, flag in zip(owners, lasting, strict=True) if flag})
 
     def _mean_pose(self, stride: Motion) -> Array:
         """Pitch, roll and the twist of the main axis of rotation, for each sensor."""

@@ -40,15 +40,14 @@ class StandingSearch:
             self._resting = None
         if self.found or (said := self._observer.update(sensed, contacts)) is None:
             return
-        seat = said.chance(Activity.SIT_TO_STAND) + said.posture_known * said.chance(
-            Activity.SITTING
-        )
+        rising = said.chance(Activity.SIT_TO_STAND)
+        seated = said.posture_known and rising + said.chance(Activity.SITTING) > _POSSIBLE
         if sensed.rest_s >= REST_S and self._is_upright(sensed):
             self._resting, self._left_s = sensed, math.inf
             self._stood = said.posture_known and said.chance(Activity.STANDING) > _SURE
         elif self._stood:
             self.found = True
-        elif seat > _POSSIBLE or sensed.rise_m > _RISE_M:
+        elif seated or rising > _SURE or sensed.rise_m > _RISE_M:
             self._resting = None
         elif self._resting and said.posture_known and said.activity is not Activity.SITTING:
             self._left_s = min(self._left_s, sensed.age_s)

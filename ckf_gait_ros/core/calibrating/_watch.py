@@ -21,7 +21,8 @@ _STRIDE_S = 0.7, 3.0  # quicker is running, and slower is one step at a time
 _SAME_PACE = 1.3  # a ratio of durations: steady strides differ by less, even after a stroke
 _MAX_TURN_RAD = math.radians(70.0)  # in a stride; a sharper turn leans the body
 _STRAIGHT_RAD = math.radians(35.0)  # in the strides of a guess; more twists the shanks
-_MIN_SWING_RAD_S = 0.5  # RMS; steps on the spot turn the shanks less
+_MIN_SWING_RAD_S = 0.5  # RMS; shifting the feet turns the shanks less
+_MIN_LEVEL_RATIO = 1.5  # the shanks' level to vertical speed: 2 in a shuffle, 0.8 on the spot
 _GUESSED_STRIDES = 2
 _STRIDES_WHILE_WELL = 3  # between two guesses, each of which costs about a millisecond
 _MOST_STRIKES = 4  # a limp hides swapped legs from some guesses, so one good guess clears nothing
@@ -79,7 +80,7 @@ class PlacementWatch:
             return
         motion = self._log.recent(times[-1] - times[0])
         stride = motion.rows(motion.time_s > times[-3])
-        if _swing_rad_s(stride) < _MIN_SWING_RAD_S or _turned_rad(stride) > _MAX_TURN_RAD:
+        if not _travels(stride) or _turned_rad(stride) > _MAX_TURN_RAD:
             return
         slipped = self._slips.judge(stride)
         self._skipped += 1
@@ -105,9 +106,12 @@ class PlacementWatch:
         self.confirmed = self.confirmed or not self._strikes
 
 
-def _swing_rad_s(motion: Motion) -> float:
-    """The RMS rate of the livelier shank."""
-    return float(np.sqrt((motion.level_rate()[:, 1:] ** 2).sum(axis=2).mean(axis=0)).max())
+def _travels(stride: Motion) -> bool:
+    """Whether the shanks swing, and move along more than up and down."""
+    swing = np.sqrt((stride.level_rate()[:, 1:] ** 2).sum(axis=2).mean(axis=0)).max()
+    vertical = ((stride.shank_velocity * stride.up[:, 1:]).sum(axis=2) ** 2).sum()
+    level = (stride.shank_velocity**2).sum() - vertical
+    return bool(swing > _MIN_SWING_RAD_S and level > _MIN_LEVEL_RATIO**2 * vertical)
 
 
 def _turned_rad(motion: Motion) -> float:

@@ -114,7 +114,7 @@ class Filter:
             kalman.measure(-leg.adduction_row(), model.hip_adduction, self._slow_share)
         # The ranges of the joints count only while they are exceeded.
         knee, hip = leg.knee_flexion(), leg.hip_flexion()
-        least = model.knee_min + model.knee_zero_share * leg.shank.standing_knee
+        least = model.knee_min + leg.shank.standing_knee
         if not least <= knee <= model.knee_max:
             bound = least if knee < least else model.knee_max
             kalman.measure(bound - leg.knee_row(), model.range, share)
@@ -128,10 +128,6 @@ class Filter:
         acc, rate = vec.norm(shank.free_acc), vec.norm(shank.rate)
         stddev = math.sqrt(
             model.still**2 + (model.still_by_acc * acc) ** 2 + (model.still_by_rate * rate) ** 2
-        ) + model.still_by_heard * (
-            self.posture.left_speed
-            if shank is self.skeleton.left.shank
-            else self.posture.right_speed
         )
         # v + ω × lever = 0
         for axis in range(3):

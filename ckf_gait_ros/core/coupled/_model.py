@@ -4,39 +4,46 @@ from ckf_gait_ros.core.parameters.coupled import CoupledParameters
 
 
 class Model:
-    """Drifts are over one second; measurements are for one sample at 100 Hz."""
+    """Drifts are over one second; measurements are for one sample at 100 Hz.
+
+    The sizes were tuned on the recordings that docs/accuracy.md names.
+    """
 
     def __init__(self, parameters: CoupledParameters) -> None:
         self.velocity_drift = parameters.velocity_noise_m_s
         self.turn_drift = parameters.angle_noise_rad
-        self.turn_drift_by_rate = 0.003  # the gyroscope's scale and alignment
+        self.turn_drift_by_rate = 0.001  # the gyroscope's scale and alignment
         # Per m/s² of acceleration, and per m/s² that it changes between samples, which sampling
         # misses. The sacrum's sensor rides on soft tissue; a shank's is close to the bone.
-        self.pelvis_drift_by_acc, self.shank_drift_by_acc = 0.01, 0.0025
+        self.pelvis_drift_by_acc, self.shank_drift_by_acc = 0.006, 0.0025
         self.drift_by_jolt = 0.12
-        self.floor_drift = 0.07  # a treadmill's belt changes speed
-        self.gyro_bias_drift = 1e-4
-        self.acc_bias_drift = 3e-3
+        self.floor_drift = 0.04  # a treadmill's belt changes speed
+        self.gyro_bias_drift, self.acc_bias_drift = 1e-4, 3e-3  # of a MEMS sensor that warms up
         self.strap_drift_by_rate = 1e-4  # rad or m, per rad/s: straps creep only in motion
 
         # The foot rolls under a still ankle, and the heel starts to rise before that shows.
         self.still = parameters.still_ankle_stddev_m_s
-        self.still_by_acc, self.still_by_rate, self.still_vertical_factor = 0.05, 0.1, 2.0
+        self.still_by_acc, self.still_by_rate, self.still_vertical_factor = 0.1, 0.1, 2.0
         # A bent spine moves the sacrum's sensor against the hips, hence more slack when sitting.
-        self.thigh, self.thigh_by_fold = parameters.thigh_stddev_m, 0.08
+        self.thigh, self.thigh_by_fold = parameters.thigh_stddev_m, 0.1
         self.hinge, self.hinge_by_fold = parameters.hinge_stddev_m, 0.1
+        # It also misstates the thigh's angle, by an error that lasts about a step while moving.
+        self.give, self.give_by_fold, self.give_s = 0.045, 0.13, 0.4
+        # Just enough to keep what nothing else shows from drifting.
         self.hip_rotation, self.hip_adduction = 1.0, 3.0
+        # Joints end softly, at about the ranges of a supple adult.
         self.range = 0.05
         self.knee_min, self.knee_max = parameters.knee_min_rad, 2.7
         self.hip_min, self.hip_max = -0.7, 2.4
 
-        # Two planted feet share a floor that may slope.
-        self.floor, self.floor_slope = 0.03, 0.15
-        self.seat, self.resting_m_s = 0.1, 0.07
-        self.hips_share, self.ankle_share, self.heard_speed = 0.1, 0.06, 0.005
-        self.thigh_share, self.thigh_news_m_s, self.thigh_at_rest = 0.08, 0.3, 0.01
-        self.standing_share, self.heard_thigh = 0.02, 0.03
-        self.give, self.give_by_fold, self.give_s, self.news_s = 0.03, 0.1, 0.7, 1.5
-        self.youth, self.youth_s, self.still_by_heard, self.knee_zero_share = 2.0, 1.5, 0.0, 0.0
+        # Two planted feet share a floor that may slope, and a seat keeps its height.
+        self.floor, self.floor_slope, self.seat = 0.03, 0.15, 0.1
+        # The observer's errors last for about a second, so each of its twenty opinions a second is
+        # only this share of a measurement; and it is never believed closer than these deviations.
+        self.hips_share, self.ankle_share, self.thigh_share = 0.06, 0.15, 0.04
+        self.heard_speed, self.heard_thigh = 0.005, 0.03
+        self.thigh_at_rest = 0.01  # of that share: at rest it only repeats itself
+        # Per rad² of a raised thigh. Sensor geometry is exact in walking, and rough near a seat.
+        self.thigh_by_raise = 2.0
 
         self.delay_s = parameters.sensor_delay_s

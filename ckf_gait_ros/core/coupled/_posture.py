@@ -1,27 +1,36 @@
 """Weak knowledge of the whole body. The sensors and the observer choose it, never the filter."""
 
+import math
+
 from ckf_gait_ros.core import _signals
 from ckf_gait_ros.core import _vector as vec
 from ckf_gait_ros.core._observer import opinion
+from ckf_gait_ros.core._observer.features import PERIOD_S
+from ckf_gait_ros.core._observer.opinion import VELOCITY
 from ckf_gait_ros.core.coupled import _model, _sensor, _skeleton, _stance
 
-_PERIOD_S = 0.05  # of the opinions
-_AT_VELOCITY = 2  # in an opinion
+_PERIOD_S, _HIPS, _LEFT, _RIGHT = PERIOD_S, VELOCITY, VELOCITY + 3, VELOCITY + 6  # as C numbers
 _STAIR_M = 0.1  # lower than any stair's rise
 _RESTING_S = 1.0  # longer than any pause within a movement
 _RESTING_RATE_RAD_S = 0.03  # postural sway about the vertical
+_RESTING_M_S = 0.07  # hips on a seat stay below this; the slowest rise does not
 _MOVED_M = 0.08  # hips that the filter has moved this far have changed their seat
+_BRISK_M_S = 0.3  # of the hips: a movement that gives the observer a fresh view
+_ANKLE_WEIGHT = 0.3  # an ankle moves about three times as fast as the hips
+_NEWS_S = 1.5  # the observer goes on refining a pose for this long after the movement
 
 
 class Posture:
-    """`hears_thighs` is false for a filter that tries one of two postures, as yet untold."""
+    """`hears_thighs` is false for a filter that tries one of two postures, as yet untold.
+
+    `stirring` is how much the observer sees the body move: 0 at rest, and 1 if it is brisk.
+    """
 
     def __init__(self, model: _model.Model, skeleton: _skeleton.Skeleton) -> None:
         self.model, self.skeleton, self.kalman = model, skeleton, skeleton.kalman
         self.hears_thighs = True
         self._rest_height_m = -1.0
-        self.stirring = self._news = self.left_speed = self.right_speed = 0.0
-        self._youth = model.youth
+        self.stirring = self._news = 0.0
 
     def measure(
         self, sensed: _signals.Sensed, stance: _stance.Stance, said: opinion.Opinion
@@ -29,23 +38,15 @@ class Posture:
         """Once for each opinion."""
         skeleton, share = self.skeleton, _PERIOD_S / 0.01
         left, right = skeleton.left.shank, skeleton.right.shank
-        self._hear_velocity(skeleton.pelvis, said, _AT_VELOCITY, self.model.hips_share)
+        self._hear_velocity(skeleton.pelvis, said, _HIPS, self.model.hips_share)
         if not stance.left_still:
-            self._hear_velocity(left, said, _AT_VELOCITY + 3, self.model.ankle_share)
+            self._hear_velocity(left, said, _LEFT, self.model.ankle_share)
         if not stance.right_still:
-            self._hear_velocity(right, said, _AT_VELOCITY + 6, self.model.ankle_share)
-        # About how fast the hips may be moving.
-        speed = vec.norm(said.vector(_AT_VELOCITY)) + vec.norm(said.spread(_AT_VELOCITY))
-        self.left_speed, self.right_speed = vec.norm(said.vector(5)), vec.norm(said.vector(8))
-        self.stirring = (
-            min(
-                (speed + 0.3 * (self.left_speed + self.right_speed)) / self.model.thigh_news_m_s,
-                1.0,
-            )
-            ** 2
-        )
-        self._news = max(self.stirring, self._news * (1.0 - _PERIOD_S / self.model.news_s))
-        self._youth *= 1.0 - _PERIOD_S / self.model.youth_s
+            self._hear_velocity(right, said, _RIGHT, self.model.ankle_share)
+        speed = vec.norm(said.vector(_HIPS)) + vec.norm(said.spread(_HIPS))  # at the most
+        ankles = vec.norm(said.vector(_LEFT)) + vec.norm(said.vector(_RIGHT))
+        self.stirring = min((speed + _ANKLE_WEIGHT * ankles) / _BRISK_M_S, 1.0) ** 2
+        self._news = max(self.stirring, self._news * (1.0 - _PERIOD_S / _NEWS_S))
         if self.hears_thighs:
             self._hear_thighs(said)
         if stance.left_still and stance.right_still:
@@ -73,12 +74,12 @@ class Posture:
     def _hear_thighs(self, said: opinion.Opinion) -> None:
         """The observer's errors last until the wearer moves, so at rest it says little anew."""
         model = self.model
-        share = model.thigh_share * max(self._news, model.thigh_at_rest) * (1.0 + self._youth)
-        share = max(share, model.standing_share * said.probability[1])
+        share = model.thigh_share * max(self._news, model.thigh_at_rest)
         for side in range(2):
             leg = self.skeleton.left if side == 0 else self.skeleton.right
             stddev = said.stddev[side] + model.heard_thigh
-            self.kalman.measure(said.mean[side] - leg.raise_row(), stddev, share)
+            more = 1.0 + model.thigh_by_raise * min(max(said.mean[side], 0.0), 0.5 * math.pi) ** 2
+            self.kalman.measure(said.mean[side] - leg.raise_row(), stddev, share * more)
 
     def _share_floor(self, share: float) -> None:
         """Two still ankles are level, unless a stair apart."""
@@ -97,7 +98,7 @@ class Posture:
         pelvis, left, right = self.skeleton.pelvis, self.skeleton.left, self.skeleton.right
         feet = vec.toward(left.shank.joint_ahead(0.0), right.shank.joint_ahead(0.0), 0.5)
         height = pelvis.joint_ahead(0.0)[2] - feet[2]
-        if speed > self.model.resting_m_s or abs(height - self._rest_height_m) > _MOVED_M:
+        if speed > _RESTING_M_S or abs(height - self._rest_height_m) > _MOVED_M:
             self._rest_height_m = height
             return
         self.kalman.new_row()
