@@ -14,6 +14,7 @@ from pathlib import Path
 import _trials as trials
 import gait_events
 import numpy as np
+from _tables import print_table
 from _trials import WITH_REFERENCE, Trial, Walking
 
 from ckf_gait_ros.analysis.reference import load_motion
@@ -212,13 +213,6 @@ def _percent(share: float) -> str:
     return f"{100 * share:.1f} %"
 
 
-def _print_table(header: Iterable[str], rows: Iterable[Iterable[str]]) -> None:
-    names = list(header)
-    for cells in (names, ["---"] * len(names), *rows):
-        print("| " + " | ".join(cells) + " |")
-    print(flush=True)
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     data = Path(os.environ.get("CKF_GAIT_DATA", Path(__file__).resolve().parents[2] / "shared"))
@@ -234,11 +228,11 @@ def main() -> None:
         [*r.rows(), *(() if args.no_simulated else simulated_rows(r.estimator))] for r in results
     ]
     print("Pairs are knee / hip flexion RMSE.\n")
-    _print_table(
+    print_table(
         ("Measure", "Target", "Coupled", "Paper"),
         ((*ours, theirs[2]) for ours, theirs in zip(*columns, strict=True)),
     )
-    _print_table(
+    print_table(
         ("Recording", "Coupled, live", "Valid", "Coupled, offline", "Paper, live"),
         (
             (
@@ -252,7 +246,7 @@ def main() -> None:
         ),
     )
     if args.variations:
-        _print_table(
+        print_table(
             ("Variation", "Mean", "Worst", "Valid: mean", "Valid: least"),
             (
                 (

@@ -57,7 +57,9 @@ def on_a_slope(motion: Motion, random: Generator) -> Motion:
     along = way / length_m @ (np.array([motion.hips, *ankles]) - motion.hips[:, :1])[:, :2]
     first_m = between(-0.5, 0.5) * length_m
     last_m = max(first_m, 0.0) + between(0.4, 1.2) * length_m
-    covered = 0.1 * (np.logaddexp(0, (along - first_m) / 0.1) - np.logaddexp(0, (along - last_m) / 0.1))
+    covered = 0.1 * (
+        np.logaddexp(0, (along - first_m) / 0.1) - np.logaddexp(0, (along - last_m) / 0.1)
+    )
     steep = between(0.03, 0.13) if random.random() < 0.25 else between(0.22, 0.42)
     heights = random.choice([-steep, steep], p=[0.65, 0.35]) * covered
     moves = heights[:, None] * np.array([[0.0], [0.0], [1.0]])

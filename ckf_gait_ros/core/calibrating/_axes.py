@@ -14,6 +14,9 @@ _FALLING_M_S2, _RUNNING_SHARE = -6.0, 0.27  # the fastest walk falls so for a fi
 _MIN_ROWS = 50  # a second, which two steps need
 _MIN_PELVIS_ACC_M_S2 = 0.3  # RMS; legs that swing from a seat leave the pelvis quieter
 _MAX_OFF_PLANE = 0.3  # the second principal rate's variance, as a share of the first's
+# In rises, squats and hops the shanks turn together, which looks like steps if one axis is taken
+# backwards. The sizes of their rates then correlate by over 0.75, and in gait negatively.
+_MAX_UNISON = 0.4
 
 
 class Axes(NamedTuple):
@@ -27,6 +30,7 @@ class Axes(NamedTuple):
     """The longest run of swings that alternate between the legs."""
     span: slice
     """The rows of that run."""
+    running: bool
 
 
 def walking_axes(motion: Motion) -> Axes | None:
@@ -46,19 +50,24 @@ def walking_axes(motion: Motion) -> Axes | None:
     steps, span = _alternating_swings(motion.time_s, pitch_rate)
     if steps < 2 or np.mean(motion.pelvis_acc[span] ** 2) * 3.0 < _MIN_PELVIS_ACC_M_S2**2:
         return None
+    if _standardised(np.abs(pitch_rate[span])).prod(axis=1).mean() > _MAX_UNISON:
+        return None
+    climbing = np.einsum("ri,ri->r", motion.pelvis_acc, motion.up[:, 0])
+    running = bool(np.mean(climbing[span] < _FALLING_M_S2) > _RUNNING_SHARE)
     mean_up = _unit(motion.up.mean(axis=0))
-    pelvis_left = _pelvis_left(motion, pitch_rate, mean_up[0])
-    return Axes(np.vstack((pelvis_left, knee_axes * signs[:, None])), mean_up, steps, span)
+    pelvis_left = _pelvis_left(motion, pitch_rate, mean_up[0], running=running)
+    left = np.vstack((pelvis_left, knee_axes * signs[:, None]))
+    return Axes(left, mean_up, steps, span, running)
 
 
-def last_steps(motion: Motion, least: int) -> tuple[Axes, int, float] | None:
-    """The axes from a run of at least so many steps; their number, and when they began."""
+def last_steps(motion: Motion, least: int) -> tuple[Axes, int, Motion] | None:
+    """The axes from a run of at least so many steps; their number, and their motion."""
     rough = walking_axes(motion)
     if rough is None or rough.steps < least:
         return None
     walk = motion.rows(rough.span)
     closer = walking_axes(walk)  # without whatever came before the steps
-    return None if closer is None else (closer, rough.steps, float(walk.time_s[0]))
+    return None if closer is None else (closer, rough.steps, walk)
 
 
 def _unit(vectors: Array) -> Array:
@@ -105,7 +114,7 @@ def _alternating_swings(time_s: Array, pitch_rate: Array) -> tuple[int, slice]:
     return best
 
 
-def _pelvis_left(motion: Motion, pitch_rate: Array, up: Array) -> Array:
+def _pelvis_left(motion: Motion, pitch_rate: Array, up: Array, *, running: bool) -> Array:
     """Good to about 20°; the coupled filter refines it."""
     pelvis_up = motion.up[:, 0]
     acc = motion.pelvis_acc
@@ -115,8 +124,7 @@ def _pelvis_left(motion: Motion, pitch_rate: Array, up: Array) -> Array:
     sway = _standardised(swinging[:, 0] - swinging[:, 1]) @ level_acc
     # It slows as it rises over that foot. A limp skews this cue, so it counts for less.
     forward = -_standardised(motion.pelvis_climb) @ level_acc
-    climbing = np.einsum("ri,ri->r", acc, pelvis_up)
-    if np.mean(climbing < _FALLING_M_S2) > _RUNNING_SHARE:  # a runner speeds up into the flight
+    if running:  # a runner speeds up into the flight
         forward = -forward
     left = sway + 0.25 * np.cross(up, forward)
     return _unit(left - (left @ up) * up)

@@ -98,8 +98,8 @@ class Enrolment:
         found = last_steps(self._log.recent(), _STEPS)
         if found is None:
             return
-        axes, steps, began_s = found
-        history = list(self._history)
+        axes, steps, walk = found
+        history, began_s = list(self._history), walk.time_s[0]
         self._backlog = deque(kept for kept in history if kept.time_s >= began_s - _LEAD_IN_S)
         calibration = yield from self._with_standing(first_guess(self._body, axes), history)
         if not calibration.standing_seen and steps < _STEPS_WITHOUT_STANDING:

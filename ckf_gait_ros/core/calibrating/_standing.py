@@ -17,7 +17,8 @@ NO_STANDING_NOTICE = (
 )
 
 REST_S = 0.7  # long enough to average the sway, and longer than any pause in a stride
-_MAX_LEAN_ERROR_RAD = math.radians(16.0)  # from the pose that walking suggests
+# From the pose that walking suggests, for pelvis and shanks. A crouched gait leans the shanks.
+_MAX_LEAN_ERRORS_RAD = tuple(map(math.radians, (16.0, 25.0, 25.0)))
 _RISE_M = 0.1  # standing up passes this; the bob of walking does not
 _SURE, _POSSIBLE = 0.9, 0.3  # probabilities: a seat as zero is far worse than an inferred zero
 _CLEAR_S = 0.6  # of telling motion: by then a rise has shown itself
@@ -72,6 +73,8 @@ class StandingSearch:
 
     def _is_upright(self, sensed: Sensed) -> bool:
         return all(
-            vec.dot(vec.unit(sensed.signal(sensor).mean_acc), up) > math.cos(_MAX_LEAN_ERROR_RAD)
-            for sensor, up in enumerate(self._upright)
+            vec.dot(vec.unit(sensed.signal(sensor).mean_acc), up) > math.cos(limit)
+            for sensor, (up, limit) in enumerate(
+                zip(self._upright, _MAX_LEAN_ERRORS_RAD, strict=True)
+            )
         )

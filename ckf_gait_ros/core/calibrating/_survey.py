@@ -2,12 +2,13 @@
 
 from collections import deque
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
 from ckf_gait_ros.core._signals import Signals
 from ckf_gait_ros.core.body import Body
-from ckf_gait_ros.core.calibrating._axes import walking_axes
+from ckf_gait_ros.core.calibrating._axes import Axes, last_steps, walking_axes
 from ckf_gait_ros.core.calibrating._first_guess import first_guess
 from ckf_gait_ros.core.calibrating._motion import Motion
 from ckf_gait_ros.core.calibrating._motion_log import MotionLog
@@ -21,6 +22,7 @@ _HOP_S = 2.0  # so that the windows overlap by those steps
 _LEAD_IN_HOPS = 8  # the standing before the first steps
 _MIN_STEPS = 3  # each leg swings, and one twice
 _ENOUGH_ROWS = 4000  # about 80 s of walking
+_SAME_AXIS = 0.8  # the cosine of 37°: more than a knee's axis scatters from walk to walk
 
 
 def no_walking(fault: str = "") -> CalibrationError:
@@ -31,26 +33,30 @@ def no_walking(fault: str = "") -> CalibrationError:
     )
 
 
+class _Walk(NamedTuple):
+    axes: Axes
+    motion: Motion
+    frames: slice
+    """With the standing before it."""
+
+
 def survey(frames: Iterable[ImuFrame], config: Config) -> tuple[Calibration, slice]:
     """The calibration with an inferred zero, and which frames hold its walking.
 
     It stops once it has seen enough.
     """
-    walks: list[Motion] = []
+    walks: list[_Walk] = []
     signals, log = Signals(None, config.sync.max_gap_s), MotionLog(_SPAN_S)
-    count, fault, first, due_s = 0, "", 0, _HOP_S
+    count, fault, due_s = 0, "", _HOP_S
     lately: deque[int] = deque([0], maxlen=_LEAD_IN_HOPS)
 
     def collect() -> None:
-        nonlocal first
         motion = log.recent()
-        axes = walking_axes(motion)
-        if axes is not None and axes.steps >= _MIN_STEPS:
-            walk = motion.rows(axes.span)
-            walk = walk.rows(walk.time_s > (walks[-1].time_s[-1] if walks else -1.0))
+        if (found := last_steps(motion, _MIN_STEPS)) is not None:
+            axes, _, walk = found
+            walk = walk.rows(walk.time_s > (walks[-1].motion.time_s[-1] if walks else -1.0))
             if len(walk.time_s):
-                first = first if walks else lately[0]
-                walks.append(walk)
+                walks.append(_Walk(axes, walk, slice(lately[0], count)))
 
     for frame in frames:
         count += 1
@@ -65,11 +71,28 @@ def survey(frames: Iterable[ImuFrame], config: Config) -> tuple[Calibration, sli
             due_s += _HOP_S
             lately.append(count)
             collect()
-            if sum(len(walk.time_s) for walk in walks) >= _ENOUGH_ROWS:
+            if _rows(walks) >= _ENOUGH_ROWS:
                 break
     collect()
 
-    axes = walking_axes(Motion(*map(np.concatenate, zip(*walks, strict=True)))) if walks else None
+    walks = _most_usual(walks)
+    columns = zip(*(walk.motion for walk in walks), strict=True)
+    axes = walking_axes(Motion(*map(np.concatenate, columns))) if walks else None
     if axes is None:
         raise no_walking(fault)
-    return first_guess(Body.from_parameters(config.body), axes), slice(first, count)
+    span = slice(walks[0].frames.start, walks[-1].frames.stop)
+    return first_guess(Body.from_parameters(config.body), axes), span
+
+
+def _most_usual(walks: list[_Walk]) -> list[_Walk]:
+    """The most walking that shows the same knee axes; lunges and side steps show others."""
+    walks = [walk for walk in walks if not walk.axes.running] or walks
+
+    def like(one: _Walk) -> list[_Walk]:
+        return [w for w in walks if (w.axes.left * one.axes.left)[1:].sum(1).min() > _SAME_AXIS]
+
+    return max(map(like, walks), key=_rows, default=[])
+
+
+def _rows(walks: list[_Walk]) -> int:
+    return sum(len(walk.motion.time_s) for walk in walks)

@@ -101,7 +101,9 @@ class PlacementWatch:
                 axes.left[shank] *= np.sign(axes.left[shank] @ known)
         moved = moved_sensors(self._calibration, first_guess(self._calibration.body, axes))
         self._skipped = 0
-        self._strikes = min(self._strikes + 1, _MOST_STRIKES) if moved else max(self._strikes - 1, 0)
+        self._strikes = (
+            min(self._strikes + 1, _MOST_STRIKES) if moved else max(self._strikes - 1, 0)
+        )
         self._misplaced = (moved or self._misplaced) if self._strikes > 1 else []
         self.confirmed = self.confirmed or not self._strikes
 

@@ -18,7 +18,7 @@ from ckf_gait_ros.core.coupled._validity import UNTOLD, YOUNG, Judge, disagreeme
 from ckf_gait_ros.core.estimate import UNKNOWN_ANGLES, Activity, Estimate, Status
 from ckf_gait_ros.core.samples import FootContacts
 
-_SETTLE_S = 0.25  # the observer needs a part of a step, or this much rest, to give a pose
+_SETTLE_S, _STEP_S = 0.25, 0.65  # the observer needs this much rest, or a step, to give a pose
 _STANDING_TOLERANCE_RAD = math.radians(7.0)  # how exactly a person takes the same stance again
 _STANDING: Thighs = ((0.0, 0.04), (0.0, 0.04))
 _SEATED: Thighs = ((1.4, 0.2), (1.4, 0.2))  # chairs put the thigh at 80°, give or take 12°
@@ -125,6 +125,8 @@ class Follower:
                 self._lead(tuple(ranked))
         if (self.filters and not self.judge.gives_up) or sensed.age_s < _SETTLE_S:
             return
+        if said.posture_known and sensed.age_s < _STEP_S:
+            return
         if self.filters and said.posture_known and not said.telling:
             return  # either may be the wrong one, and rest cannot show which
         left, right = ((said.thigh(side), said.thigh_stddev(side)) for side in range(2))
@@ -145,8 +147,6 @@ class Follower:
         self.judge.begin(vouched=vouched)
 
     def _lead(self, filters: tuple[Filter, ...]) -> None:
-        for each in filters:
-            each.posture.hears_thighs = len(filters) == 1
         if filters[:1] != self.filters[:1]:
             self._odometry.rejoin()
             self._stddevs_age_s = math.inf

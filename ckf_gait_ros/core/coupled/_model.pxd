@@ -7,5 +7,5 @@ cdef class Model:
     cdef public double range, knee_min, knee_max, hip_min, hip_max
     cdef public double floor, floor_slope, seat, hips_share, ankle_share, heard_speed
     cdef public double thigh_share, thigh_at_rest, heard_thigh, give, give_by_fold, give_s
-    cdef public double thigh_by_raise
+    cdef public double thigh_by_raise, standing_share, brisk
     cdef public double delay_s

@@ -41,8 +41,10 @@ class Model:
         # The observer's errors last for about a second, so each of its twenty opinions a second is
         # only this share of a measurement; and it is never believed closer than these deviations.
         self.hips_share, self.ankle_share, self.thigh_share = 0.06, 0.15, 0.04
-        self.heard_speed, self.heard_thigh = 0.005, 0.03
-        self.thigh_at_rest = 0.01  # of that share: at rest it only repeats itself
+        self.heard_speed, self.heard_thigh = 0.03, 0.03
+        # Hips this fast give it a fresh view. At rest it only repeats itself, so it counts for this
+        # part of that share; but standing, unlike a seat, always has the same height.
+        self.brisk, self.thigh_at_rest, self.standing_share = 0.3, 0.01, 0.04
         # Per rad² of a raised thigh. Sensor geometry is exact in walking, and rough near a seat.
         self.thigh_by_raise = 2.0
 

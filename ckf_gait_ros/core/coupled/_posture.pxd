@@ -8,14 +8,13 @@ from ckf_gait_ros.core._vector cimport vec3
 from ckf_gait_ros.core.coupled cimport _kalman, _leg, _model, _sensor, _skeleton, _stance
 
 cdef double _PERIOD_S, _STAIR_M, _RESTING_S, _RESTING_RATE_RAD_S, _RESTING_M_S, _MOVED_M
-cdef double _BRISK_M_S, _ANKLE_WEIGHT, _NEWS_S
+cdef double _ANKLE_WEIGHT, _FIRST_NEWS, _NEWS_S
 cdef long _HIPS, _LEFT, _RIGHT
 
 cdef class Posture:
     cdef _model.Model model
     cdef _skeleton.Skeleton skeleton
     cdef _kalman.Kalman kalman
-    cdef public bint hears_thighs
     cdef double _rest_height_m, _news
     cdef readonly double stirring
 

@@ -8,6 +8,7 @@ from ckf_gait_ros.core._observer import opinion
 from ckf_gait_ros.core._observer.features import PERIOD_S
 from ckf_gait_ros.core._observer.opinion import VELOCITY
 from ckf_gait_ros.core.coupled import _model, _sensor, _skeleton, _stance
+from ckf_gait_ros.core.estimate import Activity
 
 _PERIOD_S, _HIPS, _LEFT, _RIGHT = PERIOD_S, VELOCITY, VELOCITY + 3, VELOCITY + 6  # as C numbers
 _STAIR_M = 0.1  # lower than any stair's rise
@@ -15,22 +16,18 @@ _RESTING_S = 1.0  # longer than any pause within a movement
 _RESTING_RATE_RAD_S = 0.03  # postural sway about the vertical
 _RESTING_M_S = 0.07  # hips on a seat stay below this; the slowest rise does not
 _MOVED_M = 0.08  # hips that the filter has moved this far have changed their seat
-_BRISK_M_S = 0.3  # of the hips: a movement that gives the observer a fresh view
 _ANKLE_WEIGHT = 0.3  # an ankle moves about three times as fast as the hips
+_FIRST_NEWS = 4.0  # a new filter knows less than the observer, and leans on it harder
 _NEWS_S = 1.5  # the observer goes on refining a pose for this long after the movement
 
 
 class Posture:
-    """`hears_thighs` is false for a filter that tries one of two postures, as yet untold.
-
-    `stirring` is how much the observer sees the body move: 0 at rest, and 1 if it is brisk.
-    """
+    """`stirring` is how much the observer sees the body move: 0 at rest, and 1 if briskly."""
 
     def __init__(self, model: _model.Model, skeleton: _skeleton.Skeleton) -> None:
         self.model, self.skeleton, self.kalman = model, skeleton, skeleton.kalman
-        self.hears_thighs = True
         self._rest_height_m = -1.0
-        self.stirring = self._news = 0.0
+        self.stirring, self._news = 0.0, _FIRST_NEWS
 
     def measure(
         self, sensed: _signals.Sensed, stance: _stance.Stance, said: opinion.Opinion
@@ -45,9 +42,9 @@ class Posture:
             self._hear_velocity(right, said, _RIGHT, self.model.ankle_share)
         speed = vec.norm(said.vector(_HIPS)) + vec.norm(said.spread(_HIPS))  # at the most
         ankles = vec.norm(said.vector(_LEFT)) + vec.norm(said.vector(_RIGHT))
-        self.stirring = min((speed + _ANKLE_WEIGHT * ankles) / _BRISK_M_S, 1.0) ** 2
+        self.stirring = min((speed + _ANKLE_WEIGHT * ankles) / self.model.brisk, 1.0) ** 2
         self._news = max(self.stirring, self._news * (1.0 - _PERIOD_S / _NEWS_S))
-        if self.hears_thighs:
+        if said.posture_known:
             self._hear_thighs(said)
         if stance.left_still and stance.right_still:
             self._share_floor(share)
@@ -75,6 +72,7 @@ class Posture:
         """The observer's errors last until the wearer moves, so at rest it says little anew."""
         model = self.model
         share = model.thigh_share * max(self._news, model.thigh_at_rest)
+        share = max(share, model.standing_share * said.chance(Activity.STANDING))
         for side in range(2):
             leg = self.skeleton.left if side == 0 else self.skeleton.right
             stddev = said.stddev[side] + model.heard_thigh

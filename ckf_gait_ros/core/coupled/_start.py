@@ -35,11 +35,12 @@ _ROUGH = _Spread()
 _REFINED = _Spread(0.005, 0.02, 0.01, 0.02, 0.02, 0.08, 0.04, 0.01, 0.025)  # after ten seconds
 _MEAN_ACC_S = 0.15  # after this much rest, the mean reading is the best sign of up
 _TILT_STDDEV = 0.02  # rad: what an accelerometer's bias leaves even at rest
+_MOVING_TILT_STDDEV = 0.05  # rad: real sensors in motion are this much worse than virtual
 _HEADING_STDDEV = 0.2  # rad, of a shank against the pelvis: how far people turn a hip
 _START_SHARE = 0.5  # the next opinions repeat the first one's error
 _UNPLACED_M = 0.3  # the joints will place each shank
 _UNKNOWN_M_S = 3.0  # the observer will give each speed
-_HINGE_STDDEV_M = 0.03
+_HINGE_STDDEV_M = 0.03  # nothing else places the knee sideways
 
 
 def start_filter(
@@ -82,7 +83,7 @@ def _start_sensor(
         up, tilt_stddev = signal.mean_acc, 0.0
     else:
         up = vec.add(signal.up, vec.rotate(sensor.zero, said.vector(UP + 3 * number)))
-        tilt_stddev = max(said.spread(UP + 3 * number))
+        tilt_stddev = math.hypot(max(said.spread(UP + 3 * number)), _MOVING_TILT_STDDEV)
     sensor.orientation = vec.conjugate(vec.from_z_and_y(up, vec.y_axis(sensor.mounting)))
     sensor.acc, sensor.gyr = signal.acc, signal.gyr
     sensor.refresh()

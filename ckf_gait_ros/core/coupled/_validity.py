@@ -8,8 +8,8 @@ All of these must hold:
 3. The sensors fit the joints.
 4. The angles are ones that a body can take, and the knees are certain enough.
 5. The filter has passed 2 and 3 for a while. One that fails either for long is given up.
-6. After a start in motion, each leg has twice taken weight, or some seconds have passed. Until
-   then the filter and the observer share the error of a tilt that no still foot has shown.
+6. A start in motion has settled. Until then the filter and the observer share the error of a tilt
+   that no still foot has shown.
 """
 
 import math
@@ -32,10 +32,12 @@ _UNCERTAIN = "the pose is too uncertain"
 # The thighs may differ by this angle and this many of the observer's deviations, added as squares.
 _AGREED_RAD, _AGREED_STDDEVS = math.radians(20.0), 1.5
 _LOST_MISFIT = 3.0  # on track it is under 1, and under 2 in the hardest real steps
-_FOUND_MISFIT = 1.2
-_PROBATION_S = 0.4
-_SETTLED_LANDINGS, _SETTLED_S = 4, 2.6  # restarts in stroke gait are within 12° by then
-_RESTED_S = 0.15  # rest shows the tilt at once
+_FOUND_MISFIT = 1.2  # a filter on probation must fit as one on track does
+_PROBATION_S = 0.4  # the memory of the misfit
+# A start has settled after this long; or once each leg has twice taken weight, if filter and
+# observer are then this close; or at a rest. By then restarts in stroke gait are within 12°.
+_SETTLED_S, _SETTLED_LANDINGS, _CLOSE_RAD, _RESTED_S = 2.8, 4, math.radians(8.5), 0.15
+_GAP_GAIN = 0.1  # for each opinion: closeness is averaged over about a step
 _RELAPSE_S = 6.0  # whatever loses one filter after another is still there: ask more of the next
 _PATIENCE_S = 0.6  # the observer's own slips are briefer
 _MAX_CORRECTION_RAD = 0.45  # past this, the smoother's linear correction cannot be believed
@@ -59,7 +61,7 @@ class Judge:
         self.trusted = self.posture_known = self._vouched = vouched
         self.doubt = ""
         """What speaks against the filter at this moment."""
-        self._apart = self._passed_s = self._failed_s = 0.0
+        self._gap_rad = self._apart = self._passed_s = self._failed_s = 0.0
 
     def interrupt(self) -> None:
         """The frames broke off, so what follows is a start and not a loss."""
@@ -73,8 +75,7 @@ class Judge:
         dt = sensed.dt
         self._now_s += dt
         if said is not None:
-            waited = max(stance.landings / _SETTLED_LANDINGS, sensed.age_s / _SETTLED_S)
-            self._settled = self._settled or waited >= self._wariness or sensed.rest_s > _RESTED_S
+            self._settled = self._settled or self._settles(sensed, stance, leader, said)
             self._vouched = self._vouched and not said.posture_known
             self.posture_known = said.posture_known or self._vouched
             self._apart = disagreement(leader, said) if said.posture_known else 0.0
@@ -128,6 +129,17 @@ class Judge:
             return _IMPOSSIBLE
         certain = stddevs[3] <= self._max_stddev and stddevs[7] <= self._max_stddev
         return "" if certain and math.isfinite(sum(rates) + sum(stddevs)) else _UNCERTAIN
+
+    def _settles(self, sensed: Sensed, stance: Stance, leader: Filter, said: Opinion) -> bool:
+        legs = leader.skeleton.left, leader.skeleton.right
+        gap = max(abs(leg.raised() - said.thigh(leg.side)) for leg in legs)
+        self._gap_rad += (gap - self._gap_rad) * _GAP_GAIN
+        stepped = stance.landings >= self._wariness * _SETTLED_LANDINGS
+        return (
+            sensed.age_s > self._wariness * _SETTLED_S
+            or (stepped and self._gap_rad < _CLOSE_RAD)
+            or sensed.rest_s > _RESTED_S
+        )
 
     def _distrust(self) -> None:
         if self.trusted:

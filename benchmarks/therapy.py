@@ -1,0 +1,153 @@
+"""The tables for chairs, exercises, stairs, restarts and the activity.
+
+    python benchmarks/therapy.py [--data FOLDER] [--built FOLDER] [--folds FOLDER]
+
+The virtual recordings are made from motion that the shipped observer was trained on. With
+--folds, each is run with weights that never saw its person; missing weights are trained first.
+"""
+
+import argparse
+import contextlib
+import os
+import subprocess
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+import _sessions as sessions
+import _trials as trials
+import _upsets as upsets
+import numpy as np
+import pandas as pd
+from _activity_labels import right_shares
+from _tables import print_table
+
+from ckf_gait_ros.core import offline
+from ckf_gait_ros.core._observer import network
+from ckf_gait_ros.core.config import Config
+from ckf_gait_ros.sim.activities import Stand, Walk
+from ckf_gait_ros.sim.wearer import simulate
+
+ROOT = Path(__file__).resolve().parents[1]
+sys.path.append(str(ROOT))
+
+from training.sources import FOLDS  # noqa: E402
+
+# Recordings, the way they are run, and the target: knee and hip, valid, wrong, alarm.
+ROWS = (
+    ("tug_*", "live", "6°, 90 %, 0.5 %, 0"),
+    ("tug_*", "offline", "0.5 % wrong"),
+    ("tug_*", "cold", "0.5 % wrong"),
+    ("qmt_*", "live", "8°"),
+    ("palermo_walk", "live", "4.5°, 98 %"),
+    ("dot_walk_*", "live", "No alarm"),
+    ("dot_cycle_*", "live", "No alarm"),
+    ("lecture_walk", "live", "No alarm"),
+    ("lecture_run", "live", "No alarm"),
+    ("uiprmd_*", "live", "5°, 85 %, 0.5 %, 0.5 %"),
+    ("cmumocap_*", "live", "6°, 80 %, 1 %, 0.5 %"),
+    ("nikon_*stairs*", "live", "3.5°, 98 %"),
+    ("child_*", "live", "6°, 50 %, 0.5 %, 0"),
+)
+_WAYS = {"live": "", "offline": ", offline", "cold": ", no calibration"}
+_IMPAIRED = {"stiff knee": {"stiff_knee": 1.0}, "crouch of 35°": {"crouch_deg": 35.0}}
+
+
+def fold_of(folder: Path) -> str | None:
+    return next((fold for fold, people in FOLDS.items() if folder.name.startswith(people)), None)
+
+
+@contextlib.contextmanager
+def weights_without(folder: Path, folds: Path | None) -> Iterator[None]:
+    """The observer as trained without this recording's person."""
+    shipped, fold = network.WEIGHTS, fold_of(folder)
+    network.WEIGHTS = folds / f"{fold}.npz" if folds and fold else shipped
+    try:
+        yield
+    finally:
+        network.WEIGHTS = shipped
+
+
+def train_missing(folds: Path, motions: Path) -> None:
+    folds.mkdir(parents=True, exist_ok=True)
+    for fold in FOLDS:
+        if not (out := folds.resolve() / f"{fold}.npz").exists():
+            command = ["-m", "training", motions.resolve(), "--fold", fold, "--out", out]
+            subprocess.run([sys.executable, *command], cwd=ROOT, check=True, stdout=sys.stderr)
+
+
+def print_recordings(places: list[Path], folds: Path | None) -> None:
+    table, live = [], []
+    for pattern, way, target in ROWS:
+        folders, runs = sorted(f for place in places for f in place.glob(pattern)), []
+        if not folders:
+            print(f"There is no {pattern}; see --built.", file=sys.stderr)
+            continue
+        for folder in folders:
+            with weights_without(folder, folds):
+                runs.append(sessions.run(folder, way))
+        live += runs if way == "live" else []
+        kind = sessions.about(folders[0]).get("kind", "real")
+        kind += ", **trained on**" if fold_of(folders[0]) and not folds else ""
+        knee, hip, *shares = sessions.figures(pd.concat(runs, ignore_index=True))
+        cells = f"{knee:.1f}° / {hip:.1f}°", *(f"{share:.1f} %" for share in shares)
+        table.append((f"`{pattern}`{_WAYS[way]}", kind, target, *cells))
+    print_table(("Recordings", "Kind", "Target", "Error", "Valid", "Wrong", "Alarm", "2 SD"), table)
+    print_table(
+        ("Activity", "Seconds", "Right"),
+        ((name, f"{s:.0f}", f"{p:.1f} %") for name, (s, p) in right_shares(live).iterrows()),
+    )
+
+
+def stroke_row(folder: Path) -> tuple[str, ...]:
+    frames, config = trials.read_frames(folder), trials.config_for(folder)
+    calibration = offline.calibrate(frames.copy, config)
+    waits_s, peaks = np.transpose(list(upsets.restarts(frames, calibration, config)))
+    on, off = (
+        upsets.swing_peaks_deg(frames, calibration, config.updated({"coupled.observer": used}))
+        for used in (True, False)
+    )
+    return (
+        f"`{folder.name}`",
+        f"{(peaks > 12.0).sum()} (worst {peaks.max():.0f}°)",
+        f"{np.median(waits_s):.1f} s",
+        f"{100 * upsets.faults(upsets.live(frames, None, config)).mean():.1f} %",
+        f"{on.min():.1f}° / {off[on.argmin()]:.1f}°",
+    )
+
+
+def simulated_rows() -> Iterator[tuple[str, str, str]]:
+    config = Config().updated({"body.height_m": 1.72})
+    scripts = {
+        name: [Stand(2.0), Walk(20.0, speed_m_s=0.8, **gait)] for name, gait in _IMPAIRED.items()
+    }
+    for name, script in (*scripts.items(), ("`exercises`", "exercises")):
+        errors, valid = trials.simulated_errors(simulate(script), config)
+        knee, share = np.sqrt(np.mean(errors[valid] ** 2)), valid[valid.argmax() :].mean()
+        yield name, f"{knee:.1f}°", f"{100 * share:.1f} %"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    data = Path(os.environ.get("CKF_GAIT_DATA", ROOT.parent / "shared"))
+    parser.add_argument("--data", type=Path, default=data, help="holds activities/ and recordings/")
+    parser.add_argument("--built", type=Path, help="the recordings that may not be stored")
+    parser.add_argument("--folds", type=Path, help="a folder for each fold's weights")
+    args = parser.parse_args()
+    places = [args.data / "activities", args.data / "recordings", *filter(None, [args.built])]
+    for place in places:
+        if not place.is_dir():
+            parser.error(f"{place} is not a folder of recordings")
+    if args.folds:
+        train_missing(args.folds, args.data / "motions")
+
+    print_recordings(places, args.folds)
+    print_table(
+        ("Recording", "Restarts over 12°", "Median wait", "Alarm", "Weak knee, on / off"),
+        map(stroke_row, sorted(places[1].glob("stroke_*"))),
+    )
+    print_table(("Simulated", "Knee", "Valid"), simulated_rows())
+
+
+if __name__ == "__main__":
+    main()
