@@ -36,7 +36,7 @@ def main() -> None:
     parser.add_argument("--fold", choices=FOLDS, help="leave this fold's people out")
     parser.add_argument("--out", type=Path, help="default: the weights that the package ships")
     parser.add_argument("--hours", type=float, default=50.0, help="of virtual sensor data")
-    parser.add_argument("--steps", type=int, default=12_000)
+    parser.add_argument("--steps", type=int, default=13_000)
     parser.add_argument("--seed", type=int, default=0)
     args = parser.parse_args()
     if not any(args.motions.glob("*.npz")):

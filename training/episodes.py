@@ -40,7 +40,9 @@ class Episodes:
             turn_s = start_s + between(-0.4, 0.4)
             self._pivot[:, 2] += random.normal(0.0, 90.0) * self._ease(turn_s - 1.3, turn_s)
         early = between(0.0, 0.25) * (random.random() < 0.5)
-        pace = np.exp(random.normal(0.25, 0.4)) * (3.0 if random.random() < 0.1 else 1.0)
+        pace = np.exp(random.normal(0.25, 0.4)) * (
+            between(2.0, 5.0) if random.random() < 0.18 else 1.0
+        )
         repeated = random.random() < 0.35
         thigh = np.clip(random.normal(81.0, 11.0), 45.0, 110.0)
         # One sitter in three holds pelvis and shanks as in standing, so that rest proves nothing.
@@ -50,7 +52,7 @@ class Episodes:
         shank = random.normal(0.0, 2.5) if alike else random.normal(8.0, 14.0)
         pelvis = random.normal(0.0, 2.5) if alike else random.normal(-14.0, 12.0)
         while True:
-            down_s, up_s = np.clip(pace * between(0.8, 1.25, 2), 0.6, 8.0)
+            down_s, up_s = np.clip(pace * between(0.8, 1.25, 2), 0.6, 9.0)
             spare_s = end_s - start_s - down_s - up_s
             if spare_s < 0.1:
                 return
@@ -129,12 +131,15 @@ class Episodes:
                     self._free[shank] += np.outer(turn * between(0.5, 1.2), held)
         while (start_s := start_s + random.exponential(calm_s)) < end_s - 1.0:
             side, kind, move_s = random.integers(2), random.random(), between(0.3, 1.3)
+            reach = 0.15 <= kind < 0.27 and start_s < end_s - 6.0  # as if to rise, but staying
+            move_s = between(0.7, 3.0) if reach else move_s
             back_s = min(start_s + move_s + random.exponential(3.0), end_s - move_s)
             held = self._ease(start_s, start_s + move_s) - self._ease(back_s, back_s + move_s)
             if kind < 0.15:
                 self._wriggle(start_s, min(start_s + 3.0 * move_s, end_s))
             elif kind < 0.45:
                 turn = random.normal([0.0, 4.0, 0.0], [3.0, 10.0, 5.0])
+                turn[_PITCH] += reach * between(10.0, 40.0)
                 self._planted[0] += turn[:, None] * held
                 self._planted[THIGHS, _PITCH] += between(0.0, 0.1) * turn[_PITCH] * held
             elif kind < 0.75:

@@ -58,6 +58,18 @@ class Network(nn.Module):
         with path.open("wb") as file:
             np.savez(file, first=first, memory=memory, second=second, last=last)
 
+    def load(self, path: Path) -> None:
+        """Take what `save` wrote."""
+        part = {"memory.bias_hh_l0": torch.zeros(4 * WIDTH)}
+        with np.load(path) as stored:
+            for name, matrix in stored.items():
+                rows = torch.from_numpy(matrix)
+                part[f"{name}.weight"], part[f"{name}.bias"] = rows[:-1].T, rows[-1]
+        part["memory.bias_ih_l0"] = part.pop("memory.bias")
+        halves = part.pop("memory.weight").chunk(2, dim=1)
+        part["memory.weight_ih_l0"], part["memory.weight_hh_l0"] = halves
+        self.load_state_dict(part)
+
 
 def fit(takes: Sequence[Take], steps: int, random: Generator) -> Network:
     torch.manual_seed(int(random.integers(2**31)))

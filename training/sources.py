@@ -69,14 +69,17 @@ def simulated_clips(random: Generator) -> list[Clip]:
             )
         except GaitError:  # not every drawn stride is within a leg's reach
             continue
-        body = run.calibration.body
+        body, chair = run.calibration.body, np.zeros(len(run.time_s), bool)
+        for activity, start_s, end_s in run.spans:
+            if isinstance(activity, do.SitDown | do.Sit | do.StandUp):
+                chair |= (run.time_s >= start_s) & (run.time_s <= end_s)
         motion = Motion(
             rate_hz=run.rate_hz,
             hips=run.positions[:, 0].T,
             segments=_unbroken(run.orientations.transpose(1, 2, 0)),
             zeros=np.tile([1.0, 0.0, 0.0, 0.0], (5, 1)),
             lengths=np.array([body.hip_width_m, body.left_thigh_m, body.left_shank_m]),
-            chair=np.zeros(len(run.time_s), bool),
+            chair=chair,
         )
         clips.append(Clip(motion, 1.0))
     return clips
@@ -86,6 +89,7 @@ def _bout(random: Generator) -> list[do.Activity]:
     """Some way on foot, often a turn as before a chair, and a halt."""
     between, sign = random.uniform, random.choice([-1.0, 1.0])
     seconds, slow = between(2.0, 6.0), between(0.35, 0.9)
+    slowness = np.exp(between(0.2, 2.2))
     steps, cadence = int(random.integers(3, 12)), between(55.0, 120.0)
     stairs = {"rise_m": between(0.12, 0.21), "run_m": between(0.24, 0.34)}
     turn = do.Turn(sign * between(90.0, 200.0), speed_m_s=between(0.3, 0.7))
@@ -108,6 +112,8 @@ def _bout(random: Generator) -> list[do.Activity]:
         ],
         [do.Walk(seconds, speed_m_s=slow + 0.3, crouch_deg=between(10.0, 40.0))],
         [do.Jog(3.0 + 0.5 * seconds, between(1.0, 3.2))],
+        [do.Walk(1.0), do.Jog(seconds + 1.0, between(1.2, 2.6))],
+        [do.SitDown(slowness), do.Sit(between(0.5, 4.0)), do.StandUp(slowness * between(0.7, 1.2))],
         [do.Hop(steps)] if sign > 0 else [do.Lunge(between(2.5, 5.0), steps % 2)],
         [do.SideStep(sign * between(0.4, 1.2)), do.WalkBackward(2.0, speed_m_s=between(0.3, 0.7))],
     ]

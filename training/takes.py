@@ -63,7 +63,7 @@ def _compose(source: Motion, rate_hz: float, random: Generator) -> tuple[Motion,
     if random.random() < 0.5:
         motion = mirrored(motion)
     level, unhurried = np.ptp(motion.hips[2]) < 0.15, motion.speed(motion.hips).max() < 1.9
-    if level and unhurried and random.random() < 0.35:
+    if level and unhurried and random.random() < 0.4:
         motion = on_a_slope(motion, random)
     episodes, thighs = Episodes(motion, random), np.degrees(motion.thighs())
     episodes.restyle()

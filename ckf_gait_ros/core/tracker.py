@@ -144,5 +144,10 @@ class Tracker:
 
 
 def _follower_of(tracker: Tracker) -> Follower | None:
-    """The coupled estimator that gave the last estimate, for the smoother."""
+    """The coupled estimator that gave the last estimate, for the smoother.
+
+    There is none while the straps are in doubt, as no hindsight may make those frames valid.
+    """
+    if tracker._watch and tracker._watch.suspicious:
+        return None
     return tracker._estimator if isinstance(tracker._estimator, Follower) else None

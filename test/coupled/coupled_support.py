@@ -2,18 +2,17 @@
 
 import functools
 
+import _upsets as upsets
 import numpy as np
 from shared_data import recorded_frames
 
-from ckf_gait_ros.core import _vector as vec
 from ckf_gait_ros.core import offline
 from ckf_gait_ros.core.config import Config
-from ckf_gait_ros.core.pipeline import Pipeline
-from ckf_gait_ros.core.samples import ImuSample
 from ckf_gait_ros.sim.activities import Stand, Walk
 from ckf_gait_ros.sim.wearer import simulate
 
 CONFIG = Config().updated({"body.height_m": 1.72})
+VOUCHED = CONFIG.updated({"coupled.trust_standing_start": True})
 KNEES, FLEXION = [3, 7], [0, 3, 4, 7]
 
 
@@ -31,56 +30,18 @@ def real_walk():
 
 
 def live(frames, calibration=None, config=CONFIG):
-    pipeline = Pipeline(config, calibration)
-    return [pipeline.update(frame).estimate for frame in frames]
+    return upsets.live(frames, calibration, config)
 
 
-def calibrated(simulation):
-    return live(simulation.frames(), offline.calibrate(simulation.frames, CONFIG))
-
-
-def degrees(estimates):
-    return np.degrees([estimate.angles for estimate in estimates])
-
-
-def valid(estimates):
-    return np.array([estimate.valid for estimate in estimates])
-
-
-def seconds(items):
-    return np.array([item.stamp_ns * 1e-9 for item in items])
+def calibrated(simulation, config=VOUCHED):
+    return live(simulation.frames(), offline.calibrate(simulation.frames, config), config)
 
 
 def errors_deg(estimates, true_angles, columns=FLEXION):
     """Of the valid frames."""
-    return (degrees(estimates) - np.degrees(true_angles))[valid(estimates)][:, columns]
+    errors = upsets.degrees(estimates) - np.degrees(true_angles)
+    return errors[upsets.valid(estimates)][:, columns]
 
 
 def rms(values):
     return float(np.sqrt(np.mean(np.square(values))))
-
-
-def altered(frames, sensor, change, start_s=0.0, end_s=np.inf):
-    def alter(frame):
-        samples = list(frame.samples)
-        samples[sensor] = change(samples[sensor])
-        return frame._replace(samples=tuple(samples))
-
-    return [alter(f) if start_s <= f.stamp_ns * 1e-9 < end_s else f for f in frames]
-
-
-def slipped(frames, calibration, sensor, start_s, turn_deg, duration_s=0.3):
-    """The sensor turns on its strap, about its segment's axes."""
-    turn = vec.rotate(calibration.sensors[sensor].mounting, tuple(np.radians(turn_deg)))
-
-    def change(sample):
-        done = (sample.stamp_ns * 1e-9 - start_s) / duration_s
-        moved = vec.from_rotation_vector(vec.scale(turn, min(done, 1.0)))
-        gyr = vec.add_scaled(vec.unrotate(moved, sample.gyr), turn, (done < 1.0) / duration_s)
-        return ImuSample(sample.stamp_ns, vec.unrotate(moved, sample.acc), gyr)
-
-    return altered(frames, sensor, change, start_s)
-
-
-def swapped(frames):
-    return [f._replace(samples=(f.samples[0], f.samples[2], f.samples[1])) for f in frames]

@@ -2,7 +2,8 @@
 
 import numpy as np
 import pytest
-from coupled_support import CONFIG, live, seconds, valid, walk
+from _upsets import seconds, valid, with_dropout
+from coupled_support import CONFIG, live, walk
 from shared_data import recorded_frames
 
 from ckf_gait_ros.core import _vector as vec
@@ -14,7 +15,7 @@ from ckf_gait_ros.core.estimate import Status
 from ckf_gait_ros.core.parameters.body import BodyParameters
 from ckf_gait_ros.core.pipeline import Pipeline
 from ckf_gait_ros.core.samples import INITIAL_CONTACT, LEFT
-from ckf_gait_ros.sim.activities import Sit, Squat, Stand, Walk
+from ckf_gait_ros.sim.activities import Hop, Sit, SitDown, Squat, Stand, StandUp, Walk
 from ckf_gait_ros.sim.sensors import Sensors
 from ckf_gait_ros.sim.wearer import simulate
 
@@ -41,6 +42,40 @@ def test_a_seat_is_not_taken_for_standing():
     found = offline.calibrate(simulation.frames, CONFIG)
     assert found.standing_seen
     assert apart_deg(found.sensors[0].mounting, simulation.calibration.sensors[0].mounting) < 5.0
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_an_upright_seat_is_not_zero_though_it_looks_like_standing(seed):
+    simulation = simulate(
+        [Sit(5, fidget=0.0, upright=True), Walk(8), Sit(4, upright=True)], seed=seed
+    )
+    frames = [f for f in simulation.frames() if f.stamp_ns < simulation.spans[-1].end_s * 1e9]
+    assert not offline.calibrate(frames.copy, CONFIG).standing_seen
+
+
+def test_a_dropout_in_the_first_steps_keeps_the_standing_zero():
+    pipeline = Pipeline(CONFIG)
+    estimates = [pipeline.update(f).estimate for f in with_dropout(list(walk().frames()), 3.6)]
+    assert estimates[-1].valid
+    assert pipeline.tracker.calibration.standing_seen
+
+
+def test_exercises_after_the_walk_do_not_spoil_the_calibration():
+    simulation = simulate("exercises", seed=4)
+    found = offline.calibrate(simulation.frames, CONFIG)
+    assert found.standing_seen
+    for ours, true in zip(found.sensors, simulation.calibration.sensors, strict=True):
+        assert apart_deg(ours.mounting, true.mounting) < 5.0
+
+
+@pytest.mark.parametrize(
+    "exercise", [[SitDown(1.2), Sit(0.3), StandUp(1.0)] * 6, [Squat(2.0)] * 6, [Hop(12)]]
+)
+def test_shanks_that_turn_together_are_not_steps(exercise):
+    simulation = simulate([Stand(2), *exercise])
+    with pytest.raises(CalibrationError, match="no walking"):
+        offline.calibrate(simulation.frames, CONFIG)
+    assert {estimate.status for estimate in live(simulation.frames())} == {Status.CALIBRATING}
 
 
 def test_without_walking_the_error_says_so():

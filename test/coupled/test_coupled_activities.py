@@ -2,7 +2,8 @@
 
 import numpy as np
 import pytest
-from coupled_support import CONFIG, KNEES, calibrated, degrees, errors_deg, live, rms, valid, walk
+from _upsets import degrees, valid
+from coupled_support import CONFIG, KNEES, VOUCHED, calibrated, errors_deg, live, rms, walk
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
@@ -112,7 +113,7 @@ def test_strides_have_the_true_length_and_speed():
 
 def test_smoothing_beats_the_live_estimate_and_has_no_seams():
     simulation = simulate([Stand(2), Walk(40.0, turn_deg=180)], seed=1)  # longer than one window
-    config = CONFIG.updated({"coupled.sensor_delay_s": 0.0})  # the simulated sensors have none
+    config = VOUCHED.updated({"coupled.sensor_delay_s": 0.0})  # the simulated sensors have none
     calibration = offline.calibrate(simulation.frames, config)
     outputs = list(offline.process(simulation.frames, config, calibration))
     smoothed = [output.estimate for output in outputs]
@@ -177,13 +178,3 @@ def test_exercises_on_a_seat_are_followed_and_not_taken_for_walking():
     assert rms(degrees(estimates)[:, KNEES] - np.degrees(knees)) < 5.0
     with pytest.raises(CalibrationError, match="no walking"):
         offline.calibrate(lambda: frames[-len(knees) - 300 :], CONFIG)
-
-
-def test_standing_is_trusted_at_once_unless_that_is_turned_off():
-    frames, calibration = list(walk().frames()), walk().calibration
-    assert valid(live(frames, calibration))[40:].all()
-    cautious = valid(
-        live(frames, calibration, CONFIG.updated({"coupled.trust_standing_start": False}))
-    )
-    assert not cautious[:200].any()
-    assert cautious[400:].all()

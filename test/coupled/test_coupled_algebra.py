@@ -13,7 +13,7 @@ from ckf_gait_ros.core.coupled._skeleton import Skeleton
 from ckf_gait_ros.core.coupled.estimator import CoupledEstimator
 from ckf_gait_ros.core.step_detector import StepDetector
 
-SIZE = 66
+SIZE = 72
 SEEDS = st.integers(0, 10_000)
 
 
@@ -70,11 +70,15 @@ def leader_after(count):
     estimator, detector = CoupledEstimator(CONFIG, simulation.calibration), StepDetector(CONFIG)
     for frame in list(simulation.frames())[:count]:
         estimator.update(frame, detector.update(frame)[0])
-    return estimator._leader
+    return estimator._follower.filters[0]
 
 
 @pytest.mark.parametrize(
-    "name", ["length_row", "hinge_row", "knee_row", "hip_row", "adduction_row", "rise_row"]
+    "name",
+    [
+        *("length_row", "hinge_row", "knee_row", "hip_row", "adduction_row"),
+        *("raise_row", "reported_knee_row", "reported_hip_row"),
+    ],
 )
 def test_each_row_is_the_slope_of_its_quantity(name):
     walking = leader_after(530).skeleton
@@ -97,7 +101,7 @@ def test_each_row_is_the_slope_of_its_quantity(name):
 
 
 def test_the_covariance_stays_symmetric_and_positive():
-    covariance = np.array(leader_after(1200).filter.kalman.covariance)
+    covariance = np.array(leader_after(1200).kalman.covariance)
     assert np.array_equal(covariance, covariance.T)
     assert np.linalg.eigvalsh(covariance).min() > -1e-12
     assert covariance.max() < 0.1

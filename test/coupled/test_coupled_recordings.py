@@ -24,6 +24,7 @@ LIMITS = {
 def run(name):
     folder = shared(f"recordings/{name}")
     frames, config = trials.read_frames(folder), trials.config_for(folder)
+    config = config.updated({"coupled.trust_standing_start": True})  # none starts on a seat
     return folder, frames, config, trials.live(frames, config)
 
 

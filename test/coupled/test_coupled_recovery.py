@@ -2,18 +2,17 @@
 
 import numpy as np
 import pytest
-from coupled_support import (
-    CONFIG,
-    FLEXION,
+from _upsets import (
     altered,
-    degrees,
-    live,
-    real_walk,
+    departure_deg,
+    faults,
     seconds,
     slipped,
     swapped,
     valid,
+    with_dropout,
 )
+from coupled_support import CONFIG, live, real_walk
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from shared_data import recorded_frames
@@ -24,12 +23,6 @@ from ckf_gait_ros.core.errors import CalibrationError
 from ckf_gait_ros.core.estimate import Status
 from ckf_gait_ros.core.pipeline import Pipeline
 from ckf_gait_ros.core.samples import LEFT_SHANK, PELVIS, RIGHT_SHANK, SENSORS, ImuSample
-
-
-def departure_deg(estimates, undisturbed):
-    """Each frame's largest flexion difference; 0 where it is not valid."""
-    difference = np.abs(degrees(estimates) - degrees(undisturbed))[:, FLEXION].max(axis=1)
-    return np.where(valid(estimates), difference, 0.0)
 
 
 @pytest.mark.parametrize("start", range(600, 730, 13))
@@ -86,6 +79,46 @@ def test_a_slipped_strap_is_named_and_calibrated_anew(sensor, turn_deg):
     assert any("slipped" in notice for notice in pipeline.tracker.take_notices())
     assert valid(estimates)[time_s > 17.0].all()
     assert departure_deg(estimates, undisturbed)[time_s > 10.5].max() < 15.0
+
+
+@pytest.mark.parametrize("after_s", [1.0, 2.5, 4.0])
+@pytest.mark.parametrize(("sensor", "turn_deg"), [(RIGHT_SHANK, (0, 22, 0)), (PELVIS, (0, 30, 0))])
+def test_a_dropout_does_not_erase_a_slip(sensor, turn_deg, after_s):
+    frames, calibration, undisturbed = real_walk()
+    upset = with_dropout(slipped(frames, calibration, sensor, 8.0, turn_deg), 8.0 + after_s)
+    estimates, time_s = live(upset, calibration), seconds(frames)
+    assert any(f"no longer fits {SENSORS[sensor]}:" in estimate.reason for estimate in estimates)
+    assert departure_deg(estimates, undisturbed)[time_s > 10.5].max() < 15.0
+    assert estimates[-1].valid
+
+
+def test_smoothing_does_not_make_a_doubted_frame_valid():
+    frames, calibration, _ = real_walk()
+    moved = slipped(frames[:1500], calibration, RIGHT_SHANK, 8.0, (0, 20, 0))
+    doubted = ["may have moved" in estimate.reason for estimate in live(moved, calibration)]
+    smoothed = [output.estimate for output in offline.process(moved.copy, CONFIG, calibration)]
+    assert any(doubted)
+    assert not valid(smoothed)[doubted].any()
+
+
+def test_a_doubt_withholds_the_angles_and_keeps_the_calibration():
+    frames, calibration, _ = real_walk()
+    pipeline, time_s = Pipeline(CONFIG, calibration), seconds(frames)
+    moved = slipped(frames, calibration, PELVIS, 8.0, (0, 30, 0))
+    estimates = []
+    for frame in slipped(moved, calibration, PELVIS, 10.1, (0, -30, 0)):
+        estimates.append(pipeline.update(frame).estimate)
+        assert pipeline.tracker.calibration.refined
+    assert faults(estimates).any()
+    assert valid(estimates)[time_s > 14.0].all()
+
+
+@pytest.mark.parametrize("dropout_s", [2.0, 5.0])
+def test_swapped_legs_are_caught_across_a_dropout(dropout_s):
+    frames, calibration, _ = real_walk()
+    estimates = live(with_dropout(swapped(frames[:2000]), dropout_s), calibration)
+    assert not valid(estimates).any()
+    assert "left and right sensors seem swapped" in estimates[-1].reason
 
 
 @pytest.mark.parametrize("saved", [False, True])

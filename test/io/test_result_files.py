@@ -14,7 +14,7 @@ from rosbags.highlevel import AnyReader
 from scipy.spatial.transform import Rotation
 from shared_data import shared
 
-from ckf_gait_ros.core.estimate import ANGLES, Estimate, Status, Stride
+from ckf_gait_ros.core.estimate import ANGLES, Activity, Estimate, Status, Stride
 from ckf_gait_ros.core.samples import RIGHT, TOE_OFF, ContactEvent
 from ckf_gait_ros.io import _cells
 from ckf_gait_ros.io._bags.results import TOPICS, ResultBag
@@ -42,6 +42,7 @@ def outputs(simulation):
         events=(ContactEvent(START_NS + 5, RIGHT, TOE_OFF, START_NS + 7),),
         strides=(Stride(START_NS, START_NS + 10**9, RIGHT, 1.0, 1.25, 1.25, 0.6, 1.0, math.nan),),
     )
+    outputs[8] = changed(outputs[8], activity=Activity.STAIRS_UP, activity_probability=0.75)
     outputs[10:20] = [changed(output, status=Status.LOST) for output in outputs[10:20]]
     return outputs
 
@@ -89,6 +90,8 @@ def test_the_tables(tmp_path, outputs, simulation):
     assert (angles[0]["time"], angles[0]["status"]) == ("1710419459.900000001", "calibrating")
     assert angles[0]["reason"] == "'" + REASON
     assert angles[0]["left_knee_flexion_deg"] == poses[0]["pelvis_x"] == ""
+    activities = [(row["activity"], row["activity_probability"]) for row in angles[7:9]]
+    assert activities == [("unknown", ""), ("stairs_up", "0.750")]
     row = angles[9]
     assert (row["right_knee_flexion_rate_deg_s"], row["left_hip_flexion_stddev_deg"]) == (
         "57.2958",

@@ -34,6 +34,8 @@ sensors = st.builds(
     gyro_bias_rad_s=vectors,
     acc_scale=st.floats(0.9, 1.1),
     acc_bias_m_s2=vectors,
+    long_axis=st.sampled_from([None, (0.6, 0.0, 0.8)]),
+    standing_knee_rad=small,
 )
 calibrations = st.builds(
     Calibration,
@@ -52,7 +54,10 @@ def test_a_calibration_round_trips_exactly(tmp_path_factory, calibration):
 
 
 def test_every_field_of_a_calibration_is_saved(tmp_path):
-    save_calibration(load_calibration(VERSION_1), tmp_path / "a.yaml")
+    calibration = load_calibration(VERSION_1)
+    shank = dataclasses.replace(calibration.sensors[1], long_axis=(0, 0, 1), standing_knee_rad=0.1)
+    whole = dataclasses.replace(calibration, sensors=(calibration.sensors[0], shank, shank))
+    save_calibration(whole, tmp_path / "a.yaml")
     text = (tmp_path / "a.yaml").read_text()
     kinds = (Calibration, SensorCalibration, Body)
     assert [f.name for kind in kinds for f in dataclasses.fields(kind) if f.name not in text] == []
@@ -64,6 +69,13 @@ def test_a_version_1_file_is_read():
     assert calibration.body.height_m == 1.8
     assert [*calibration.sensors[1].mounting] == stored["sensors"]["left_shank"]["mounting_wxyz"]
     assert [*calibration.sensors[2].lever_m] == stored["sensors"]["right_shank"]["lever_m"]
+
+
+def test_the_first_released_configuration_keeps_every_value():
+    path = VERSION_1.with_name("config_v1.yaml")
+    config, stored = load_config(path), yaml.safe_load(path.read_text())["/**"]["ros__parameters"]
+    assert {name: getattr(config.coupled, name) for name in stored["coupled"]} == stored["coupled"]
+    assert config.coupled.trust_standing_start
 
 
 @pytest.mark.parametrize(
@@ -80,6 +92,8 @@ def test_a_version_1_file_is_read():
         ("sensors.right_shank.lever_m", [0, 0, 120], "must be between"),
         ("sensors.pelvis.acc_scale", 0, "must be a number between"),
         ("sensors.pelvis.acc_scale", True, "must be a number between"),
+        ("sensors.left_shank.long_axis", [0, 0, 2], "must be between 0.99 and 1.01"),
+        ("sensors.left_shank.standing_knee_rad", 5, "must be a number between -1.5 and 1.5"),
         ("sensors.pelvis.colour", "red", "is not an entry"),
         ("body.left_thigh_m", math.inf, "must be a number between"),
         ("body.height_m", 180, "must be a number between 0.8 and 2.5"),

@@ -11,7 +11,7 @@ from ckf_gait_ros.core.estimate import Activity
 from ckf_gait_ros.core.samples import FootContacts
 
 _STANCE_KNEE_RAD, _SWING_THIGH_RAD = 0.17, 0.3  # their means in a usual stride
-_STANCE_STDDEV, _SWING_STDDEV, _UNKNOWN_STDDEV = 0.25, 0.45, 1.0  # rad; wide enough for any gait
+_STANCE_STDDEV, _SWING_STDDEV, _UNKNOWN_STDDEV = 0.25, 0.45, 0.5  # rad; wide enough for any gait
 _STILL_M_S, _WALKING_M_S, _SWING_M_S = 0.1, 1.0, 2.5  # how fast a joint may then be
 _RESTING_M_S, _SPEED_PER_SENSED = 0.02, 4.0  # the sensed velocity is high-passed, so it reads low
 _TILT_DOUBT = 2.0  # a tilt filter's errors are not the white noise that it assumes

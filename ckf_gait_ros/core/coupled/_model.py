@@ -37,14 +37,14 @@ class Model:
         self.hip_min, self.hip_max = -0.7, 2.4
 
         # Two planted feet share a floor that may slope, and a seat keeps its height.
-        self.floor, self.floor_slope, self.seat = 0.03, 0.15, 0.1
+        self.floor, self.floor_slope, self.seat, self.seated_speed = 0.03, 0.15, 0.1, 0.015
         # The observer's errors last for about a second, so each of its twenty opinions a second is
         # only this share of a measurement; and it is never believed closer than these deviations.
         self.hips_share, self.ankle_share, self.thigh_share = 0.06, 0.15, 0.04
         self.heard_speed, self.heard_thigh = 0.03, 0.03
         # Hips this fast give it a fresh view. At rest it only repeats itself, so it counts for this
         # part of that share; but standing, unlike a seat, always has the same height.
-        self.brisk, self.thigh_at_rest, self.standing_share = 0.3, 0.01, 0.04
+        self.brisk, self.thigh_at_rest, self.standing_share = 0.15, 0.01, 0.04
         # Per rad² of a raised thigh. Sensor geometry is exact in walking, and rough near a seat.
         self.thigh_by_raise = 2.0
 

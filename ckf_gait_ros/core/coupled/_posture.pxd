@@ -7,7 +7,7 @@ from ckf_gait_ros.core._observer cimport opinion
 from ckf_gait_ros.core._vector cimport vec3
 from ckf_gait_ros.core.coupled cimport _kalman, _leg, _model, _sensor, _skeleton, _stance
 
-cdef double _PERIOD_S, _STAIR_M, _RESTING_S, _RESTING_RATE_RAD_S, _RESTING_M_S, _MOVED_M
+cdef double _PERIOD_S, _STAIR_M, _RESTING_S, _RESTING_RATE_RAD_S, _RESTING_M_S, _SEATED, _MOVED_M
 cdef double _ANKLE_WEIGHT, _FIRST_NEWS, _NEWS_S
 cdef long _HIPS, _LEFT, _RIGHT
 
@@ -23,6 +23,7 @@ cdef class Posture:
     cdef void _hear_velocity(self, _sensor.Sensor sensor, opinion.Opinion said, int at, double share)
     @cython.locals(leg=_leg.Leg, share=double, more=double)
     cdef void _hear_thighs(self, opinion.Opinion said)
+    cdef void _keep_seat(self, double chance)
     cdef void _share_floor(self, double share)
     cdef void _keep_height(self, double speed, double share)
     cdef void _hold_heading(self, _sensor.Sensor sensor, double share)

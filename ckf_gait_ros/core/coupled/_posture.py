@@ -15,6 +15,7 @@ _STAIR_M = 0.1  # lower than any stair's rise
 _RESTING_S = 1.0  # longer than any pause within a movement
 _RESTING_RATE_RAD_S = 0.03  # postural sway about the vertical
 _RESTING_M_S = 0.07  # hips on a seat stay below this; the slowest rise does not
+_SEATED = 0.9  # the probability of sitting, which a descent reaches only at its end
 _MOVED_M = 0.08  # hips that the filter has moved this far have changed their seat
 _ANKLE_WEIGHT = 0.3  # an ankle moves about three times as fast as the hips
 _FIRST_NEWS = 4.0  # a new filter knows less than the observer, and leans on it harder
@@ -46,6 +47,7 @@ class Posture:
         self._news = max(self.stirring, self._news * (1.0 - _PERIOD_S / _NEWS_S))
         if said.posture_known:
             self._hear_thighs(said)
+        self._keep_seat(said.chance(Activity.SITTING) * said.posture_known)
         if stance.left_still and stance.right_still:
             self._share_floor(share)
             self._keep_height(speed, share)
@@ -78,6 +80,12 @@ class Posture:
             stddev = said.stddev[side] + model.heard_thigh
             more = 1.0 + model.thigh_by_raise * min(max(said.mean[side], 0.0), 0.5 * math.pi) ** 2
             self.kalman.measure(said.mean[side] - leg.raise_row(), stddev, share * more)
+
+    def _keep_seat(self, chance: float) -> None:
+        """A seat stops the hips, so the speed that is left after a landing is an error."""
+        if chance > _SEATED:
+            climb = self.skeleton.pelvis.velocity_row(self.kalman, (0.0, 0.0, 1.0))
+            self.kalman.measure(-climb, self.model.seated_speed, 1.0)
 
     def _share_floor(self, share: float) -> None:
         """Two still ankles are level, unless a stair apart."""

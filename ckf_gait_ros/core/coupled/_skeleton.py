@@ -14,6 +14,9 @@ _TICK_S = 0.002  # the rates are differences over this
 # What the filter cannot see (skin motion, the knee's true axis), in rad: added to its own figure.
 _UNSEEN_FLEXION, _UNSEEN_ADDUCTION, _UNSEEN_ROTATION = 0.03, 0.05, 0.17
 _UNSEEN_SEATED = 0.05  # more with a level thigh, whose height nothing checks
+# Gravity shows less of a knee's flexion the more its axis is tilted, as in a side lunge. Past the
+# tilt that gait has (a sine), each unit adds this much; at 30° the knee is too uncertain.
+_USUAL_SPLAY, _UNSEEN_SPLAYED = 0.3, 0.7
 _UNSEEN_ZERO = 0.08  # how far a zero that was inferred from walking is from standing
 
 
@@ -92,8 +95,10 @@ class Skeleton:
         elif angle % 4 == 2:
             unseen = _UNSEEN_ROTATION
         else:
-            thigh = self.left.thigh if angle < 4 else self.right.thigh
-            unseen = _UNSEEN_FLEXION + _UNSEEN_SEATED * min(1.0 - vec.unit(thigh)[2], 1.0)
+            leg = self.left if angle < 4 else self.right
+            splay = abs(vec.y_axis(leg.shank.segment)[2])
+            unseen = _UNSEEN_FLEXION + _UNSEEN_SEATED * min(1.0 - vec.unit(leg.thigh)[2], 1.0)
+            unseen += _UNSEEN_SPLAYED * max(splay - _USUAL_SPLAY, 0.0)
         zero = 0.0 if self.pelvis.standing_seen else _UNSEEN_ZERO
         return math.sqrt(abs(variance) + unseen * unseen + zero * zero)
 

@@ -24,7 +24,7 @@ class _Spread(NamedTuple):
     acc_bias: float = 0.03
     acc_gain: float = 0.02
     tilt: float = 0.06  # how people differ in the lean of a shank, standing or walking
-    standing_knee: float = 0.1  # and in how straight they stand
+    standing_knee: float = 0.05  # and in how straight they stand
     pelvis_twist: float = 0.25  # the sway shows the pelvis's left only roughly
     shank_twist: float = 0.1
     lever: float = 0.02

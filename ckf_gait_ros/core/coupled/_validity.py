@@ -4,7 +4,7 @@ All of these must hold:
 
 1. The posture is known. Three sensors at rest cannot tell sitting from standing, so motion must
    have told the observer, or the user must have vouched for a standing start.
-2. The observer, which never reads the filter, puts both thighs about where the filter has them.
+2. The observer, which never reads the filter, knows both thighs and agrees with it on them.
 3. The sensors fit the joints.
 4. The angles are ones that a body can take, and the knees are certain enough.
 5. The filter has passed 2 and 3 for a while. One that fails either for long is given up.
@@ -27,10 +27,12 @@ YOUNG = "finding the pose"
 _DISAGREES = "the filter and the observer disagree about the thighs"
 _MISFITS = "the sensors disagree with the joints"
 _IMPOSSIBLE = "the pose is not one that a body can take"
+_UNCHECKED = "the observer cannot tell the pose"
 _UNCERTAIN = "the pose is too uncertain"
 
 # The thighs may differ by this angle and this many of the observer's deviations, added as squares.
 _AGREED_RAD, _AGREED_STDDEVS = math.radians(20.0), 1.5
+_CHECKING_STDDEV_RAD = math.radians(30.0)  # a vaguer observer agrees with sitting and standing
 _LOST_MISFIT = 3.0  # on track it is under 1, and under 2 in the hardest real steps
 _FOUND_MISFIT = 1.2  # a filter on probation must fit as one on track does
 _PROBATION_S = 0.4  # the memory of the misfit
@@ -61,7 +63,7 @@ class Judge:
         self.trusted = self.posture_known = self._vouched = vouched
         self.doubt = ""
         """What speaks against the filter at this moment."""
-        self._gap_rad = self._apart = self._passed_s = self._failed_s = 0.0
+        self._gap_rad = self._observer_stddev = self._apart = self._passed_s = self._failed_s = 0.0
 
     def interrupt(self) -> None:
         """The frames broke off, so what follows is a start and not a loss."""
@@ -76,6 +78,7 @@ class Judge:
         self._now_s += dt
         if said is not None:
             self._settled = self._settled or self._settles(sensed, stance, leader, said)
+            self._observer_stddev = said.posture_known * max(map(said.thigh_stddev, (0, 1)))
             self._vouched = self._vouched and not said.posture_known
             self.posture_known = said.posture_known or self._vouched
             self._apart = disagreement(leader, said) if said.posture_known else 0.0
@@ -98,6 +101,7 @@ class Judge:
         if not self.posture_known:
             return self.withheld(UNTOLD)
         cause = self.doubt or self._objection(angles, rates, stddevs)
+        cause = cause or (_UNCHECKED if self._observer_stddev > _CHECKING_STDDEV_RAD else "")
         if cause or not self.trusted:
             return self.withheld(cause or YOUNG)
         self._was_valid = True
