@@ -20,6 +20,8 @@ from ckf_gait_ros.core.samples import FootContacts, ImuFrame
 from ckf_gait_ros.core.step_detector import StepDetector
 from ckf_gait_ros.core.tracker import _follower_of
 
+_LATE_STANDING = 6000  # frames after the last walking, about a minute, in which a halt may come
+
 FrameSource = Callable[[], Iterable[ImuFrame]]
 """Opens the aligned recording afresh on each call."""
 
@@ -34,7 +36,7 @@ def calibrate(frames: FrameSource, config: Config) -> Calibration:
     """
     rough, span = survey(frames(), config)
     search = StandingSearch(config, rough)
-    for sensed, contacts in _sensed(islice(frames(), span.stop), config, rough):
+    for sensed, contacts in _sensed(islice(frames(), span.stop + _LATE_STANDING), config, rough):
         search.update(sensed, contacts)
         if search.found:
             break
@@ -52,12 +54,12 @@ def calibrate(frames: FrameSource, config: Config) -> Calibration:
 def _sensed(
     frames: Iterable[ImuFrame], config: Config, calibration: Calibration
 ) -> Iterator[tuple[Sensed, FootContacts]]:
-    signals = Signals(calibration, config.sync.max_gap_s)
+    signals = Signals(calibration, config.sync.max_gap_s, shared=True)
     detector = StepDetector(replace(config, step_detector="swing"), calibration, _signals=signals)
     for frame in frames:
-        contacts = detector.update(frame)[0]
+        contacts, sensed = detector.update(frame)[0], signals.update(frame)
         if not frame.fault:
-            yield signals.update(frame), contacts
+            yield sensed, contacts
 
 
 def process(

@@ -28,7 +28,7 @@ class Pipeline:
     def __init__(self, config: Config | None = None, calibration: Calibration | None = None):
         config = config or Config()
         self.synchronizer = Synchronizer(config.sync)
-        signals = Signals(calibration, config.sync.max_gap_s)
+        signals = Signals(calibration, config.sync.max_gap_s, shared=True)
         self.step_detector = StepDetector(config, calibration, _signals=signals)
         self.tracker = Tracker(config, calibration, _signals=signals)
 

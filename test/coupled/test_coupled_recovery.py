@@ -94,7 +94,7 @@ def test_a_dropout_does_not_erase_a_slip(sensor, turn_deg, after_s):
 
 def test_smoothing_does_not_make_a_doubted_frame_valid():
     frames, calibration, _ = real_walk()
-    moved = slipped(frames[:1500], calibration, RIGHT_SHANK, 8.0, (0, 20, 0))
+    moved = slipped(frames[:1500], calibration, PELVIS, 8.0, (0, 22, 0))
     doubted = ["may have moved" in estimate.reason for estimate in live(moved, calibration)]
     smoothed = [output.estimate for output in offline.process(moved.copy, CONFIG, calibration)]
     assert any(doubted)

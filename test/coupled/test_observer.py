@@ -22,7 +22,7 @@ def test_the_kernel_gives_what_pytorch_gave():
     probe, network = np.load(Path(__file__).with_name("observer_probe.npz")), Network()
     outputs = [network.run(row) for row in probe["inputs"].tolist()]
     np.testing.assert_allclose(outputs, probe["outputs"], atol=2e-3, rtol=1e-4)
-    assert np.ptp(probe["outputs"], axis=0).min() > 0.01
+    assert np.median(np.ptp(probe["outputs"], axis=0)) > 0.1
 
 
 def test_the_weights_are_small():

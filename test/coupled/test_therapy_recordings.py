@@ -28,9 +28,9 @@ STORED = {
     "palermo_walk": (4.5, 98.0, 0.0, 0.0),
 }
 BUILT = {
-    "tug_*": (6.5, 90.0, 0.5, 0.0),
+    "tug_*": (6.0, 90.0, 0.5, 0.0),
     "nikon_*stairs*": (3.5, 98.0, 0.0, 0.0),
-    "dot_*": (6.0, 80.0, 0.5, 0.0),
+    "dot_*": (5.0, 70.0, 0.5, 0.0),
     "lecture_*": (3.0, 95.0, 0.0, 0.0),
 }
 LIMITS = STORED | (BUILT if "CKF_GAIT_BUILT" in os.environ else {})

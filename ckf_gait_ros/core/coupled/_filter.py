@@ -114,7 +114,8 @@ class Filter:
             kalman.measure(-leg.adduction_row(), model.hip_adduction, self._slow_share)
         # The ranges of the joints count only while they are exceeded.
         knee, hip = leg.knee_flexion(), leg.hip_flexion()
-        least = model.knee_min + leg.shank.standing_knee
+        zero = leg.shank.standing_knee if leg.shank.standing_seen else model.inferred_knee
+        least = model.knee_min + zero
         if not least <= knee <= model.knee_max:
             bound = least if knee < least else model.knee_max
             kalman.measure(bound - leg.knee_row(), model.range, share)

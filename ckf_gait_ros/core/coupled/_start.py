@@ -27,7 +27,7 @@ class _Spread(NamedTuple):
     standing_knee: float = 0.05  # and in how straight they stand
     pelvis_twist: float = 0.25  # the sway shows the pelvis's left only roughly
     shank_twist: float = 0.1
-    lever: float = 0.02
+    lever: float = 0.03
     along_shank: float = 0.08  # anywhere between ankle and knee
 
 

@@ -39,8 +39,10 @@ _PROBATION_S = 0.4  # the memory of the misfit
 # A start has settled after this long; or once each leg has twice taken weight, if filter and
 # observer are then this close; or at a rest. By then restarts in stroke gait are within 12°.
 _SETTLED_S, _SETTLED_LANDINGS, _CLOSE_RAD, _RESTED_S = 2.8, 4, math.radians(8.5), 0.15
+_CALM_MISFIT = 0.2  # and the joints fit as well as they do in steady, slow gait
 _GAP_GAIN = 0.1  # for each opinion: closeness is averaged over about a step
 _RELAPSE_S = 6.0  # whatever loses one filter after another is still there: ask more of the next
+_BLIP_S = 0.12  # one or two odd opinions withhold their own frames, and no more
 _PATIENCE_S = 0.6  # the observer's own slips are briefer
 _MAX_CORRECTION_RAD = 0.45  # past this, the smoother's linear correction cannot be believed
 _KNEE_SLACK_DEG = 15.0  # past the soft end of extension: people stand with a knee bent this much
@@ -87,8 +89,9 @@ class Judge:
             _MISFITS if not misfit < _LOST_MISFIT else _DISAGREES if self._apart > 1 else ""
         )
         if self.doubt:
-            self._distrust()
             self._failed_s += dt
+            if self._failed_s > _BLIP_S or not self.trusted:
+                self._distrust()
             return
         self._failed_s = max(0.0, self._failed_s - dt)
         if not self.trusted:
@@ -141,7 +144,7 @@ class Judge:
         stepped = stance.landings >= self._wariness * _SETTLED_LANDINGS
         return (
             sensed.age_s > self._wariness * _SETTLED_S
-            or (stepped and self._gap_rad < _CLOSE_RAD)
+            or (stepped and self._gap_rad < _CLOSE_RAD and leader.misfit < _CALM_MISFIT)
             or sensed.rest_s > _RESTED_S
         )
 
