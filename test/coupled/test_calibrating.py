@@ -60,6 +60,12 @@ def test_a_dropout_in_the_first_steps_keeps_the_standing_zero():
     assert pipeline.tracker.calibration.standing_seen
 
 
+def test_after_a_long_stand_the_pose_has_its_place():
+    estimates = live(simulate([Stand(9), Walk(6)], seed=3).frames())
+    assert estimates[-1].valid
+    assert np.isfinite([estimate.pose.positions for estimate in estimates if estimate.pose]).all()
+
+
 def test_exercises_after_the_walk_do_not_spoil_the_calibration():
     simulation = simulate("exercises", seed=4)
     found = offline.calibrate(simulation.frames, CONFIG)

@@ -13,6 +13,7 @@ cdef class LearnedObserver:
     cdef network.Network _network
     cdef opinion.Opinion _said
     cdef long _sure_periods
+    cdef double _read_s
 
     @cython.locals(i=long, total=double)
     cpdef opinion.Opinion update(self, _signals.Sensed sensed, contacts)

@@ -4,7 +4,7 @@ import math
 
 from ckf_gait_ros.core import _signals
 from ckf_gait_ros.core._observer import features, network, opinion
-from ckf_gait_ros.core._observer.features import UNCHANGED_AFTER_S
+from ckf_gait_ros.core._observer.features import PERIOD_S, UNCHANGED_AFTER_S
 from ckf_gait_ros.core._observer.network import INPUTS, MEANS, OUTPUTS
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.estimate import Activity
@@ -26,7 +26,7 @@ class LearnedObserver:
 
     def __init__(self, calibration: Calibration) -> None:
         self._features, self._network = features.Features(calibration), network.Network()
-        self._sure_periods, self._said = 0, opinion.Opinion()
+        self._sure_periods, self._read_s, self._said = 0, 0.0, opinion.Opinion()
 
     def use(self, calibration: Calibration) -> None:
         self._features.use(calibration)
@@ -37,8 +37,9 @@ class LearnedObserver:
             self._forget()
         if not self._features.add(sensed):
             return None
-        if sensed.rest_s >= UNCHANGED_AFTER_S:
+        if min(sensed.rest_s, self._read_s) >= UNCHANGED_AFTER_S:
             return self._said
+        self._read_s += PERIOD_S
         total = 0.0
         for i in range(INPUTS):
             self._network.signal[i] = self._features.values[i]
@@ -59,7 +60,7 @@ class LearnedObserver:
 
     def _forget(self) -> None:
         self._network.forget()
-        self._sure_periods, self._said = 0, opinion.Opinion()
+        self._sure_periods, self._read_s, self._said = 0, 0.0, opinion.Opinion()
 
     def _read(self) -> opinion.Opinion:
         said, net, means = opinion.Opinion(), self._network, MEANS

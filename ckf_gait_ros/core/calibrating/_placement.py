@@ -17,10 +17,9 @@ _STANDING_TILT_RAD, _WALKING_TILT_RAD = math.radians(7.0), math.radians(11.0)
 def moved_sensors(calibration: Calibration, seen: Calibration) -> list[int]:
     """The sensors whose mounting in `seen`, a guess from recent walking, is another."""
     limits = _MAX_PELVIS_TWIST_RAD, _MAX_SHANK_TWIST_RAD, _MAX_SHANK_TWIST_RAD
-    tilts, twists = [], []
+    tilts, twists = _tilts(calibration, seen), []
     for known, guessed in zip(calibration.sensors, seen.sensors, strict=True):
         turn = vec.multiply(vec.conjugate(known.mounting), guessed.mounting)
-        tilts.append(math.acos(max(-1.0, min(1.0, vec.z_axis(turn)[2]))))
         twists.append(2.0 * math.atan2(abs(turn[3]), abs(turn[0])))
     if min(twists[1:]) > _REVERSED_RAD and max(tilts) < _MAX_TILT_RAD and twists[0] < _REVERSED_RAD:
         return []  # walking backwards
@@ -38,12 +37,20 @@ def tilted_sensors(old: Calibration, new: Calibration) -> list[int]:
     """
     stood = old.standing_seen and new.standing_seen
     limit = _STANDING_TILT_RAD if stood else _WALKING_TILT_RAD
-    return [
-        sensor
-        for sensor, (before, after) in enumerate(zip(old.sensors, new.sensors, strict=True))
-        if (stood or sensor != PELVIS)
-        and vec.dot(vec.z_axis(before.mounting), vec.z_axis(after.mounting)) < math.cos(limit)
-    ]
+    tilts = _tilts(old, new)
+    return [sensor for sensor in range(3) if (stood or sensor != PELVIS) and tilts[sensor] > limit]
+
+
+def _tilts(old: Calibration, new: Calibration) -> list[float]:
+    """How far each sensor's up differs, less the lean that a crouch or a slope gives both shanks."""
+    pairs = zip(old.sensors, new.sensors, strict=True)
+    ups = [vec.unrotate(before.mounting, vec.z_axis(after.mounting)) for before, after in pairs]
+    pitches = [math.atan2(up[0], up[2]) for up in ups]
+    if not new.standing_seen:
+        shared = min(pitches[1:], key=abs) if pitches[1] * pitches[2] > 0.0 else 0.0
+        shared = max(-_MAX_TILT_RAD, min(shared, _MAX_TILT_RAD))
+        pitches[1:] = [pitch - shared for pitch in pitches[1:]]
+    return [math.hypot(pitch, up[1]) for pitch, up in zip(pitches, ups, strict=True)]
 
 
 def describe(sensors: list[int]) -> str:

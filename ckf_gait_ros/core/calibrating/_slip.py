@@ -13,6 +13,7 @@ from ckf_gait_ros.core.samples import LEFT_SHANK, PELVIS, RIGHT_SHANK
 # change both alike; each knee axis's twist. Impaired walking and turning stay below these.
 _LASTING_RAD = np.radians([16.0, 12.0, 12.0, 24.0, 35.0, 35.0])
 _STEADY_TWIST_RAD = np.radians(12.0)  # of a knee's axis, from one forward stride to the next
+_NEXT_STRIDE_S = 0.3  # less than any stride that was passed over
 _USUAL_STRIDES, _FIRST_STRIDES = 12, 3  # their median outvotes a turn, and follows a slow change
 
 
@@ -28,7 +29,7 @@ class SlipDetector:
             ]
         )
         self._usual: deque[Array] = deque(maxlen=_USUAL_STRIDES)
-        self._last = np.zeros(6)
+        self._last, self._last_s, self._lasting = np.zeros(6), 0.0, np.zeros(6, bool)
 
     def judge(self, stride: Motion) -> list[int]:
         """The sensors that were odd in the same way in this stride and the last."""
@@ -42,7 +43,9 @@ class SlipDetector:
             change[4:] = 0.0
         odd = np.abs(change) > _LASTING_RAD
         lasting = odd & (self._last * np.sign(change) > _LASTING_RAD)
-        self._last = change
+        # On rough ground, strides that are far apart may both be odd by chance.
+        lasting &= self._lasting | (stride.time_s[0] - self._last_s < _NEXT_STRIDE_S)
+        self._last, self._last_s, self._lasting = change, stride.time_s[-1], lasting
         self.odd = bool(odd.any())
         if not self.odd:
             self._usual.append(pose)

@@ -5,7 +5,7 @@ from ckf_gait_ros.core cimport _vector as vec
 from ckf_gait_ros.core._observer cimport opinion
 from ckf_gait_ros.core.coupled cimport _kalman, _leg, _model, _posture, _sensor, _skeleton, _stance
 
-cdef double _ANCHOR_EVERY_S, _MISFIT_MEMORY_S, _SAME_FLOOR_M, _LEVELLING_S
+cdef double _SPLAY_FADES_PER_S, _ANCHOR_EVERY_S, _MISFIT_MEMORY_S, _SAME_FLOOR_M, _LEVELLING_S
 
 cdef class Filter:
     cdef readonly object calibration

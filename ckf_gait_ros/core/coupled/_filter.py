@@ -11,6 +11,7 @@ from ckf_gait_ros.core.coupled import _leg, _model, _posture, _sensor, _skeleton
 _ANCHOR_EVERY_S = 1.0  # before the unobservable errors can grow large
 _MISFIT_MEMORY_S = 0.4  # about a step
 _SAME_FLOOR_M = 0.04  # a footfall this near the last floor is on it
+_SPLAY_FADES_PER_S = 0.07  # the error made in a side lunge outlasts the way back up
 _LEVELLING_S = 0.3  # about as long as a foot lies flat
 
 
@@ -50,6 +51,10 @@ class Filter:
         self.kalman.finish()
         skeleton.correct()
         self.misfit += (misfit - self.misfit) * dt / (dt + _MISFIT_MEMORY_S)
+
+    def is_finite(self) -> bool:
+        left, right = self.skeleton.left, self.skeleton.right
+        return math.isfinite(self.misfit + vec.dot(left.thigh, right.thigh))
 
     def _predict(self, sensed: _signals.Sensed, stepping: bool) -> None:
         skeleton, model, kalman = self.skeleton, self.model, self.kalman
@@ -101,8 +106,10 @@ class Filter:
     def _measure_leg(self, leg: _leg.Leg, still: bool) -> float:
         """Gives the sum of the joints' squared innovations."""
         kalman, model, share = self.kalman, self.model, self._share
+        leg.shank.splay -= _SPLAY_FADES_PER_S * self._dt
         if still:
             self._hold_ankle(leg.shank)
+            leg.shank.splay = max(leg.shank.splay, abs(vec.y_axis(leg.shank.segment)[2]))
         fold = (1.0 - vec.unit(leg.thigh)[2]) ** 2  # 0 standing, 1 seated
         # |τ| = l_thigh
         length = kalman.measure(-leg.length_row(), model.thigh + model.thigh_by_fold * fold, share)

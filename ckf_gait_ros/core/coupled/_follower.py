@@ -67,7 +67,7 @@ class Follower:
             each.step(sensed, stance, said)
         if said is not None:
             self._choose(sensed, said)
-        if not self.filters or not math.isfinite(self.filters[0].misfit):
+        if not self.filters or not self.filters[0].is_finite():
             self._lead(())
             status, reason = judge.withheld(YOUNG if self.opinion.posture_known else UNTOLD)
             unknown = (UNKNOWN_ANGLES,) * 3

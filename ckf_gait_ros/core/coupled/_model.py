@@ -16,7 +16,7 @@ class Model:
         # Per m/s² of acceleration, and per m/s² that it changes between samples, which sampling
         # misses. The sacrum's sensor rides on soft tissue; a shank's is close to the bone.
         self.pelvis_drift_by_acc, self.shank_drift_by_acc = 0.006, 0.0025
-        self.drift_by_jolt = 0.07
+        self.drift_by_jolt = 0.05
         self.floor_drift = 0.04  # a treadmill's belt changes speed
         self.gyro_bias_drift, self.acc_bias_drift = 1e-4, 3e-3  # of a MEMS sensor that warms up
         self.strap_drift_by_rate = 1e-4  # rad or m, per rad/s: straps creep only in motion
@@ -41,7 +41,7 @@ class Model:
         self.floor, self.floor_slope, self.seat, self.seated_speed = 0.03, 0.15, 0.1, 0.015
         # The observer's errors last for about a second, so each of its twenty opinions a second is
         # only this share of a measurement; and it is never believed closer than these deviations.
-        self.hips_share, self.ankle_share, self.thigh_share = 0.06, 0.04, 0.04
+        self.hips_share, self.ankle_share, self.thigh_share = 0.06, 0.02, 0.04
         self.heard_speed, self.heard_thigh = 0.03, 0.03
         # Hips this fast give it a fresh view. At rest it only repeats itself, so it counts for this
         # part of that share; but standing, unlike a seat, always has the same height.

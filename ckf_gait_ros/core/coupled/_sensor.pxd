@@ -12,7 +12,7 @@ cdef class Sensor:
     cdef vec3 _standing_up
     cdef public vec3 position, velocity, gyro_bias, acc_bias, lever, acc, gyr
     cdef public quat orientation, mounting
-    cdef public double acc_gain, length, standing_knee, give
+    cdef public double acc_gain, length, standing_knee, give, splay
     cdef readonly vec3 free_acc, rate, arm
     cdef readonly quat segment, zero
     cdef readonly double jolt

@@ -20,6 +20,7 @@ class Sensor:
     `mounting` gives the segment's true axes, and `zero` the ones that are upright in standing.
     Only the reported angles use `zero` and, for a shank, `standing_knee` and `give`. The give is
     how far skin and spine make the sensors' geometry overstate the thigh's flexion just now.
+    `splay` is the sine of the most that a planted shank has lately leaned sideways.
     """
 
     def __init__(
@@ -48,7 +49,7 @@ class Sensor:
         self.standing_knee = calibration.standing_knee_rad
         self.lever = vec.rotate(calibration.mounting, calibration.lever_m)
         self.length = length  # the hip width, or the shank's length
-        self.jolt = self.give = 0.0
+        self.jolt = self.give = self.splay = 0.0
         self.segment, self.arm = self.mounting, self.lever
         self.refresh()
 
@@ -58,7 +59,7 @@ class Sensor:
         self.orientation, self.gyr, self.gyro_bias = other.orientation, other.gyr, other.gyro_bias
         self.mounting, self.lever = other.mounting, other.lever
         self.standing_knee, self.give = other.standing_knee, other.give
-        self.segment, self.arm = other.segment, other.arm
+        self.segment, self.arm, self.splay = other.segment, other.arm, other.splay
 
     def calibration(self) -> SensorCalibration:
         return SensorCalibration(

@@ -38,7 +38,7 @@ _FOUND_MISFIT = 1.2  # a filter on probation must fit as one on track does
 _PROBATION_S = 0.4  # the memory of the misfit
 # A start has settled after this long; or once each leg has twice taken weight, if filter and
 # observer are then this close; or at a rest. By then restarts in stroke gait are within 12°.
-_SETTLED_S, _SETTLED_LANDINGS, _CLOSE_RAD, _RESTED_S = 2.8, 4, math.radians(8.5), 0.15
+_SETTLED_S, _SETTLED_LANDINGS, _CLOSE_RAD, _RESTED_S = 2.7, 4, math.radians(8.5), 0.15
 _CALM_MISFIT = 0.2  # and the joints fit as well as they do in steady, slow gait
 _GAP_GAIN = 0.1  # for each opinion: closeness is averaged over about a step
 _RELAPSE_S = 6.0  # whatever loses one filter after another is still there: ask more of the next
@@ -58,10 +58,13 @@ class Judge:
         self._wariness = 1 if parameters.observer else 2  # rules give a rougher first pose
         self._was_valid = self._settled = False
         self._now_s, self._lost_s, self._probation_s = 0.0, -math.inf, _PROBATION_S
+        self._failed_s = 0.0
         self.begin(vouched=False)
 
     def begin(self, *, vouched: bool) -> None:
         """A new filter leads. If `vouched`, the user has said that its pose is standing."""
+        if self.gives_up:
+            self._note_loss()
         self.trusted = self.posture_known = self._vouched = vouched
         self.doubt = ""
         """What speaks against the filter at this moment."""
@@ -150,10 +153,13 @@ class Judge:
 
     def _distrust(self) -> None:
         if self.trusted:
-            again = self._now_s - self._lost_s < _RELAPSE_S
-            longer = min(2.0 * self._probation_s, _RELAPSE_S / 3)
-            self._probation_s, self._lost_s = longer if again else _PROBATION_S, self._now_s
+            self._note_loss()
         self.trusted, self._passed_s = False, 0.0
+
+    def _note_loss(self) -> None:
+        again = self._now_s - self._lost_s < _RELAPSE_S
+        longer = min(2.0 * self._probation_s, _RELAPSE_S / 3)
+        self._probation_s, self._lost_s = longer if again else _PROBATION_S, self._now_s
 
 
 def disagreement(one: Filter, said: Opinion) -> float:

@@ -19,7 +19,7 @@ class CoupledParameters:
         0.05, "How fast a still ankle may yet move", "m/s", (0.001, 1.0)
     )
     thigh_stddev_m: float = parameter(
-        0.012, "Slack in the length of an upright thigh", "m", (0.001, 0.2)
+        0.008, "Slack in the length of an upright thigh", "m", (0.001, 0.2)
     )
     hinge_stddev_m: float = parameter(
         0.1, "How far the hip may lie out of the knee's plane", "m", (0.001, 1.0)
