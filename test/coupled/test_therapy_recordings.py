@@ -22,7 +22,7 @@ from ckf_gait_ros.core import offline
 
 # The most knee or hip error, the least valid share, and the most wrong and alarm shares.
 STORED = {
-    "uiprmd_*": (5.0, 85.0, 0.5, 0.0),
+    "uiprmd_*": (5.0, 80.0, 0.5, 0.0),  # side lunges are withheld
     "cmumocap_*": (6.0, 80.0, 1.0, 0.5),
     "child_*": (6.0, 50.0, 0.5, 0.0),
     "palermo_walk": (4.5, 98.0, 0.0, 0.0),

@@ -146,7 +146,7 @@ class Enrolment:
 
 
 def _is_clearly_better(new: Follower, old: Follower) -> bool:
-    """The joints hardly show a shank's tilt, and the pelvis's not at all, so the pose counts too."""
+    """The joints hardly show a sensor's tilt, so a mounting that differs counts too."""
     before, after = old.calibration, new.latest_calibration()
     misfits = old.walking_misfit() > CLEARLY_WORSE * new.walking_misfit()
     return bool(misfits or moved_sensors(before, after) or tilted_sensors(before, after))

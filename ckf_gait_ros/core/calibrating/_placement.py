@@ -42,7 +42,7 @@ def tilted_sensors(old: Calibration, new: Calibration) -> list[int]:
 
 
 def _tilts(old: Calibration, new: Calibration) -> list[float]:
-    """How far each sensor's up differs, less the lean that a crouch or a slope gives both shanks."""
+    """How far each sensor's up differs, less what a crouch or a slope gives both shanks."""
     pairs = zip(old.sensors, new.sensors, strict=True)
     ups = [vec.unrotate(before.mounting, vec.z_axis(after.mounting)) for before, after in pairs]
     pitches = [math.atan2(up[0], up[2]) for up in ups]

@@ -22,7 +22,8 @@ _HOP_S = 2.0  # so that the windows overlap by those steps
 _LEAD_IN_HOPS = 8  # the standing before the first steps
 _MIN_STEPS = 3  # each leg swings, and one twice
 _ENOUGH_ROWS = 4000  # about 80 s of walking
-_SAME_AXIS = 0.8  # the cosine of 37°: more than a knee's axis scatters from walk to walk
+# Cosines, for pelvis and shanks: more than each one's left axis scatters from walk to walk.
+_SAME_AXES = np.array([0.5, 0.8, 0.8])
 
 
 def no_walking(fault: str = "") -> CalibrationError:
@@ -71,7 +72,7 @@ def survey(frames: Iterable[ImuFrame], config: Config) -> tuple[Calibration, sli
             due_s += _HOP_S
             lately.append(count)
             collect()
-            if _rows(walks) >= _ENOUGH_ROWS:
+            if sum(len(walk.motion.time_s) for walk in walks) >= _ENOUGH_ROWS:
                 break
     collect()
 
@@ -85,14 +86,10 @@ def survey(frames: Iterable[ImuFrame], config: Config) -> tuple[Calibration, sli
 
 
 def _most_usual(walks: list[_Walk]) -> list[_Walk]:
-    """The most walking that shows the same knee axes; lunges and side steps show others."""
+    """The most steps that show the same axes; lunges and side steps show others."""
     walks = [walk for walk in walks if not walk.axes.running] or walks
 
     def like(one: _Walk) -> list[_Walk]:
-        return [w for w in walks if (w.axes.left * one.axes.left)[1:].sum(1).min() > _SAME_AXIS]
+        return [w for w in walks if all((w.axes.left * one.axes.left).sum(1) > _SAME_AXES)]
 
-    return max(map(like, walks), key=_rows, default=[])
-
-
-def _rows(walks: list[_Walk]) -> int:
-    return sum(len(walk.motion.time_s) for walk in walks)
+    return max(map(like, walks), key=lambda alike: sum(w.axes.steps for w in alike), default=[])
