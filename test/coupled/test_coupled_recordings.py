@@ -3,6 +3,7 @@
 import functools
 
 import _trials as trials
+import gait_events
 import numpy as np
 import pytest
 from shared_data import shared
@@ -47,6 +48,12 @@ def test_with_the_offset_left_in(name, limit):
     reference = trials.reference_of(folder, walking=False)
     assert max(trial.with_offset(reference)) < limit
     assert trial.against(reference).valid_share > 0.98
+
+
+def test_fast_gait_stays_valid_at_40_hz():
+    folder, _, config, _ = run("qmt_sit_and_fast_gait")
+    frames = gait_events.frames_of(gait_events.resampled(gait_events.read_table(folder), 40.0))
+    assert trials.live(frames, config).walking(trials.reference_of(folder)).valid > 0.85
 
 
 @pytest.mark.parametrize("name", [name for name in LIMITS if name.startswith("neura")])

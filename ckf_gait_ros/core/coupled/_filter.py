@@ -92,7 +92,8 @@ class Filter:
     def _add_drift(self, sensor: _sensor.Sensor, by_acc: float) -> None:
         dt, kalman, model = self._dt, self.kalman, self.model
         acc, rate = vec.norm(sensor.free_acc), vec.norm(sensor.rate)
-        jolt = model.drift_by_jolt * sensor.jolt
+        # Below 100 Hz, sampling misses more of each jolt.
+        jolt = model.drift_by_jolt * sensor.jolt * max(self._share, 1.0)
         velocity = model.velocity_drift**2 + (by_acc * acc) ** 2 + dt * jolt * jolt
         turn = model.turn_drift**2 + (model.turn_drift_by_rate * rate) ** 2
         strap = (model.strap_drift_by_rate * rate) ** 2
