@@ -48,7 +48,7 @@ class Results:
     def rows(self) -> Iterator[tuple[str, str, str]]:
         """Measure, target and figure."""
         walking = np.array(list(self.walking.values()))
-        yield "Walking, live, offset removed: mean of eight", "4.5°", _pair(walking.mean(axis=0))
+        yield "Walking, live, offset removed: mean of eight", "3°", _pair(walking.mean(axis=0))
         yield "The worst of the eight", "7°", _pair(walking.max(axis=0))
         yield "Valid in walking: the least of the eight", "90 %", _percent(walking[:, 2].min())
         yield "`neura_s02_ankle`, offset left in", "6°", self._whole("neura_s02_ankle")
