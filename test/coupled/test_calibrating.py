@@ -2,8 +2,8 @@
 
 import numpy as np
 import pytest
-from _upsets import seconds, valid, with_dropout
-from coupled_support import CONFIG, live, walk
+from _upsets import seconds, slipped, valid, with_dropout
+from coupled_support import CONFIG, errors_deg, live, walk
 from shared_data import recorded_frames
 
 from ckf_gait_ros.core import _vector as vec
@@ -14,7 +14,7 @@ from ckf_gait_ros.core.errors import CalibrationError, ParameterError
 from ckf_gait_ros.core.estimate import Status
 from ckf_gait_ros.core.parameters.body import BodyParameters
 from ckf_gait_ros.core.pipeline import Pipeline
-from ckf_gait_ros.core.samples import INITIAL_CONTACT, LEFT
+from ckf_gait_ros.core.samples import INITIAL_CONTACT, LEFT, PELVIS
 from ckf_gait_ros.sim.activities import Hop, Sit, SitDown, Squat, Stand, StandUp, Walk
 from ckf_gait_ros.sim.sensors import Sensors
 from ckf_gait_ros.sim.wearer import simulate
@@ -64,6 +64,17 @@ def test_after_a_long_stand_the_pose_has_its_place():
     estimates = live(simulate([Stand(9), Walk(6)], seed=3).frames())
     assert estimates[-1].valid
     assert np.isfinite([estimate.pose.positions for estimate in estimates if estimate.pose]).all()
+
+
+def test_standing_ends_a_doubt_about_the_pelvis_with_a_new_zero():
+    simulation = simulate([Walk(14), Stand(3), Walk(9)], seed=3)
+    frames = list(simulation.frames())
+    inferred = offline.calibrate(lambda: frames[200:1300], CONFIG)
+    estimates = live(slipped(frames, inferred, PELVIS, 9.0, (0, 20, 0)), inferred)
+    assert not inferred.standing_seen
+    assert any(estimate.status is Status.SENSOR_FAULT for estimate in estimates)
+    assert valid(estimates)[-200:].all()
+    assert np.abs(errors_deg(estimates[-200:], simulation.angles[-200:])).max() < 10.0
 
 
 def test_exercises_after_the_walk_do_not_spoil_the_calibration():

@@ -148,5 +148,7 @@ class Enrolment:
 def _is_clearly_better(new: Follower, old: Follower) -> bool:
     """The joints hardly show a sensor's tilt, so a mounting that differs counts too."""
     before, after = old.calibration, new.latest_calibration()
+    if after.standing_seen and not before.standing_seen:
+        return True
     misfits = old.walking_misfit() > CLEARLY_WORSE * new.walking_misfit()
     return bool(misfits or moved_sensors(before, after) or tilted_sensors(before, after))

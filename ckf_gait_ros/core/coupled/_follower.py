@@ -22,6 +22,9 @@ _SETTLE_S, _STEP_S = 0.25, 0.65  # the observer needs this much rest, or a step,
 _STANDING_TOLERANCE_RAD = math.radians(7.0)  # how exactly a person takes the same stance again
 _STANDING: Thighs = ((0.0, 0.04), (0.0, 0.04))
 _SEATED: Thighs = ((1.4, 0.2), (1.4, 0.2))  # chairs put the thigh at 80°, give or take 12°
+_AFOOT: Thighs = ((0.0, 0.3), (0.0, 0.3))  # in any stance that is not a squat
+_VOUCHED_BY_S = 1.0  # a wearer who stands for the start has come to rest by then
+_LEAST_STEPPED_S = 0.3  # about one swing
 UPRIGHT_RAD = 0.7  # half-way to a seat
 _STDDEVS_EVERY_S = 0.033  # they change slowly, and cost a sixth of a step
 _SNAPSHOT_EVERY_S = 2.0  # a loss shows within this, so an older snapshot is clean
@@ -88,7 +91,9 @@ class Follower:
 
     def walking_misfit(self) -> float:
         """The mean misfit of the steps, the later counting more; infinite before the first."""
-        return 2.0 * self._misfit_s2 / self.stepped_s**2 if self.stepped_s > 0.3 else math.inf
+        if self.stepped_s <= _LEAST_STEPPED_S:
+            return math.inf
+        return 2.0 * self._misfit_s2 / self.stepped_s**2
 
     def latest_calibration(self) -> Calibration:
         """As of the last valid steps, without waiting to see that tracking goes on."""
@@ -136,10 +141,10 @@ class Follower:
                 return
             standing = self._as_calibrated(sensed)
             vouched = standing and self._vouches and not self.filters
-            if vouched and sensed.rest_s < _SETTLE_S - sensed.dt and sensed.age_s < 1.0:
+            if vouched and sensed.rest_s < _SETTLE_S - sensed.dt and sensed.age_s < _VOUCHED_BY_S:
                 return
             vouched = vouched and sensed.rest_s > 0.0
-            upright = ((0.0, 0.3),) * 2 if min(left[0], right[0]) > UPRIGHT_RAD else (left, right)
+            upright = _AFOOT if min(left[0], right[0]) > UPRIGHT_RAD else (left, right)
             guesses = [_STANDING] if vouched else [_STANDING if standing else upright, _SEATED]
         self._lead(
             tuple(start_filter(self._model, self.calibration, sensed, said, g) for g in guesses)

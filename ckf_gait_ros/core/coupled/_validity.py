@@ -37,7 +37,7 @@ _LOST_MISFIT = 3.0  # on track it is under 1, and under 2 in the hardest real st
 _FOUND_MISFIT = 1.2  # a filter on probation must fit as one on track does
 _PROBATION_S = 0.4  # the memory of the misfit
 # A start has settled after this long; or once each leg has twice taken weight, if filter and
-# observer are then this close; or at a rest. By then restarts in stroke gait are within 12°.
+# observer are then this close; or at a rest. Most restarts in stroke gait are then within 12°.
 _SETTLED_S, _SETTLED_LANDINGS, _CLOSE_RAD, _RESTED_S = 2.7, 4, math.radians(8.5), 0.15
 _CALM_MISFIT = 0.2  # and the joints fit as well as they do in steady, slow gait
 _GAP_GAIN = 0.1  # for each opinion: closeness is averaged over about a step
