@@ -68,7 +68,8 @@ def test_a_sensor_drops_out_and_returns(ros, walk, calibrated, layout):
     angles = wearer.feed(list(others) + walk[1900:2400])
     assert angles[-1].valid
     assert JointAngles.CALIBRATING not in {each.status for each in angles}
-    assert float(values(ros.report("left_shank"))["rate_hz"]) == pytest.approx(100.0, rel=0.05)
+    measured = ros.report("left_shank", lambda status: float(values(status)["rate_hz"]) > 0.0)
+    assert float(values(measured)["rate_hz"]) == pytest.approx(100.0, rel=0.05)
     assert values(ros.report(": calibration"))["calibrated"] == "True"
 
 
@@ -80,7 +81,7 @@ def test_a_misnamed_topic_is_named_with_those_that_exist(ros, layout):
     for topic in ("imu/pelvis", "imu/left_shank", "xsens/right"):
         ros.node.create_publisher(Imu, topic, 1)
     ros.wait_for(lambda: "are /imu/left_shank, /imu/pelvis, /xsens/right" in run.log, "the log")
-    assert "/imu/right_shank; the Imu topics that exist are" in angles[-1].reason
+    ros.wait_for(lambda: "/imu/right_shank; the Imu topics that exist are" in angles[-1].reason)
     assert ros.report("right_shank").message == "no messages on /imu/right_shank"
 
 
@@ -108,7 +109,9 @@ def test_loss_reordering_bad_samples_units_and_an_offset_clock(ros, walk, calibr
     walking = [each for each in wearer.angles if stamp(each) > shift_ns + 14e9]
     assert sum(each.valid for each in walking) > 250
     assert knee_change_deg(walking, estimates(calibrated, frames), shift_ns) < 1.0
-    assert float(values(ros.report("right_shank"))["loss_percent"]) == pytest.approx(5.0, abs=3.0)
+    ros.report(
+        "right_shank", lambda status: abs(float(values(status)["loss_percent"]) - 5.0) <= 3.0
+    )
     assert "sync.pelvis_acc_scale" in wearer.processes["gait_node"].log
 
 
