@@ -6,6 +6,7 @@ import cython
 
 from ckf_gait_ros.core import _signals, _tilt
 from ckf_gait_ros.core import _vector as vec
+from ckf_gait_ros.core._arrays import zeros
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.samples import Quat, Vec
 
@@ -23,9 +24,9 @@ class Features:
 
     def __init__(self, calibration: Calibration) -> None:
         if not cython.compiled:
-            self.values = [0.0] * COUNT
-            self._sums = [0.0] * (3 * _SUMS)
-            self._fading = [0.0] * 9
+            self.values = zeros(COUNT)
+            self._sums = zeros(3 * _SUMS)
+            self._fading = zeros(9)
         self._summed_s = self._due_s = 0.0
         self.use(calibration)
 

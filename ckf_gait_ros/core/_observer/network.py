@@ -8,6 +8,8 @@ from typing import Any
 import cython
 import numpy as np
 
+from ckf_gait_ros.core._arrays import zeros
+
 # These sizes are those of the C arrays in network.pxd, and of the weights.
 INPUTS, WIDTH = 66, 96
 MEANS = 20  # two thighs; the velocities of mid-hip and both ankles; three corrections of up
@@ -30,10 +32,10 @@ class Network:
     def __init__(self) -> None:
         self._first, self._memory, self._second, self._last = _layers(WEIGHTS)
         if not cython.compiled:
-            self.signal = [0.0] * (2 * WIDTH)
-            self.result: Any = [0.0] * (4 * WIDTH)
-            self._hidden, self._cell = [0.0] * WIDTH, [0.0] * WIDTH
-            self._active = [0] * (2 * WIDTH)
+            self.signal = zeros(2 * WIDTH)
+            self.result = zeros(4 * WIDTH)
+            self._hidden, self._cell = zeros(WIDTH), zeros(WIDTH)
+            self._active = zeros(2 * WIDTH)
 
     def forget(self) -> None:
         for i in range(WIDTH):

@@ -2,6 +2,7 @@
 
 import cython
 
+from ckf_gait_ros.core._arrays import zeros
 from ckf_gait_ros.core.estimate import Activity
 from ckf_gait_ros.core.samples import Vec
 
@@ -21,7 +22,7 @@ class Opinion:
 
     def __init__(self) -> None:
         if not cython.compiled:
-            self.mean, self.stddev, self.probability = [0.0] * 20, [0.0] * 20, [0.0] * 10
+            self.mean, self.stddev, self.probability = zeros(20), zeros(20), zeros(10)
         self.activity = Activity.UNKNOWN
         self.posture_known = self.telling = False
 

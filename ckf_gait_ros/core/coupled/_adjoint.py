@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 import cython
 
+from ckf_gait_ros.core._arrays import zeros
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.coupled import _kalman, _sensor, _skeleton
 
@@ -21,11 +22,11 @@ class Record:
         self.left = _sensor.Sensor(1, calibration.sensors[1], 0.0, True)
         self.right = _sensor.Sensor(2, calibration.sensors[2], 0.0, True)
         if not cython.compiled:
-            self.probe = _kalman.zeros(8, _kalman.SIZE)  # P h of each angle
-            self.variance = _kalman.zeros(8)  # h P hᵀ
-            self.explained = _kalman.zeros(8)  # what later measurements take off that
-            self.after = _kalman.zeros(_kalman.SIZE)  # λ after the step's measurements
-            self.before = _kalman.zeros(_kalman.SIZE)
+            self.probe = zeros(8, _kalman.SIZE)  # P h of each angle
+            self.variance = zeros(8)  # h P hᵀ
+            self.explained = zeros(8)  # what later measurements take off that
+            self.after = zeros(_kalman.SIZE)  # λ after the step's measurements
+            self.before = zeros(_kalman.SIZE)
 
     def take(self, skeleton: _skeleton.Skeleton) -> None:
         kalman = skeleton.kalman
@@ -47,9 +48,9 @@ class Backward:
     def __init__(self) -> None:
         self._scratch = _kalman.Kalman()  # its covariance is Λ
         if not cython.compiled:
-            self._adjoint = _kalman.zeros(_kalman.SIZE)
-            self._vector = _kalman.zeros(_kalman.SIZE)
-            self._product = _kalman.zeros(_kalman.SIZE)
+            self._adjoint = zeros(_kalman.SIZE)
+            self._vector = zeros(_kalman.SIZE)
+            self._product = zeros(_kalman.SIZE)
 
     def through(self, record: Record, wanted: bool) -> None:
         """Go back through one step; `wanted` also finds its smoothed variances."""

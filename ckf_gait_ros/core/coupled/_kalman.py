@@ -4,6 +4,7 @@ import math
 
 import cython
 
+from ckf_gait_ros.core._arrays import zeros
 from ckf_gait_ros.core.samples import Vec
 
 # These sizes are those of the C arrays in _kalman.pxd.
@@ -13,11 +14,6 @@ MAX_LINKS = 128  # entries of one transition, off its diagonal
 MAX_TERMS = 32  # non-zero entries in one row
 
 _OUTLIER = 2.5  # standard deviations: one sound sample in a hundred is further off
-
-
-def zeros(rows: int, columns: int = 0) -> list:
-    """Nested lists, for running uncompiled. Compiled, they are C arrays that start as zeros."""
-    return [[0] * columns for _ in range(rows)] if columns else [0] * rows
 
 
 class Step:
