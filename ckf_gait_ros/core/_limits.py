@@ -2,7 +2,7 @@
 
 import math
 
-Ranges = tuple[tuple[float, float], ...]
+Ranges = tuple  # of (least, greatest); Cython 0.29 cannot subscript a built-in type
 
 # A little past the ranges of a supple adult, in degrees: hip flexion, adduction and rotation.
 _HIP = (-50.0, 145.0), (-60.0, 60.0), (-75.0, 75.0)
