@@ -1,14 +1,17 @@
 """What was written against a release, or stored with one, works with this code.
 
 Each release has a folder here, named by its commit, that is never changed. Its files are of a
-simulated wearer. `results/` is that release's `ckf-gait process` of its imu.mcap.
+simulated wearer. The summary.json and the tables beside it are that release's `ckf-gait process` of
+its imu.mcap.
 """
 
+import functools
 import json
 import re
 import shutil
 import subprocess
 import sys
+from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
@@ -22,22 +25,32 @@ from rosbags.rosbag2 import Reader
 from ckf_gait_ros import msg
 from ckf_gait_ros.analysis.reference import load_results
 from ckf_gait_ros.cli.main import main
+from ckf_gait_ros.io.calibration_file import load_calibration, save_calibration
 from ckf_gait_ros.io.config_file import load_config
 
 ROOT = Path(__file__).parents[2]
-RELEASE = Path(__file__).with_name("b65fdf7")
-SURFACE = json.loads((RELEASE / "surface.json").read_text())
-MODULES = sorted({name.partition(":")[0] for name in SURFACE["names"]})
+HERE = Path(__file__).parent
+RELEASES = [HERE / "b65fdf7", HERE / "1810d1c"]
+SURFACES = {each.name: json.loads((each / "surface.json").read_text()) for each in RELEASES}
+MODULES = sorted(
+    {(commit, name.partition(":")[0]) for commit, old in SURFACES.items() for name in old["names"]}
+)
+COMMANDS = [(commit, command) for commit, old in SURFACES.items() for command in old["flags"]]
+MESSAGES = [path for each in RELEASES for path in sorted(each.glob("msg/*.msg"))]
+# Each release has those of the releases before it, and these.
 LAUNCH_ARGUMENTS = {
-    "gait": "namespace frame_prefix pelvis_topic left_topic right_topic config height calibration "
-    "estimator layout external_contacts use_sim_time rviz record",
-    "bag": "bag rate loop player",
+    ("b65fdf7", "gait"): "namespace frame_prefix pelvis_topic left_topic right_topic config height "
+    "calibration estimator layout external_contacts use_sim_time rviz record",
+    ("b65fdf7", "bag"): "bag rate loop player",
+    ("1810d1c", "gait"): "autosave joints joints_topic autostart",
 }
+each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 
 
-@pytest.fixture(scope="module")
-def now():
-    command = [sys.executable, surface.__file__, RELEASE / "surface.json"]
+@functools.cache
+def now(commit):
+    """What the names and commands of that release are in this code."""
+    command = [sys.executable, surface.__file__, HERE / commit / "surface.json"]
     found = subprocess.run(command, capture_output=True, text=True)
     assert found.returncode == 0, found.stderr
     return json.loads(found.stdout)
@@ -75,17 +88,22 @@ def test_the_check_of_parameters_tells_a_break(new, same):
     assert takes_the_same_calls("a, b=, *, k", new) == same
 
 
-@pytest.mark.parametrize("module", MODULES)
-def test_public_names_take_the_same_calls(now, module):
-    for name, old in SURFACE["names"].items():
+def test_every_stored_release_is_tested():
+    assert {path.parent for path in HERE.glob("*/surface.json")} == set(RELEASES)
+    assert len(MESSAGES) == 5 + 6
+
+
+@pytest.mark.parametrize(("commit", "module"), MODULES)
+def test_public_names_take_the_same_calls(commit, module):
+    for name, old in SURFACES[commit]["names"].items():
         if name.startswith(module + ":"):
             surface.resolved(name)  # as it is installed, with the kernels compiled
-            assert old is None or takes_the_same_calls(old, now["names"][name]), name
+            assert old is None or takes_the_same_calls(old, now(commit)["names"][name]), name
 
 
-@pytest.mark.parametrize("command", SURFACE["flags"])
-def test_a_command_keeps_its_flags_and_requires_no_more(now, command):
-    old, new = (set(each["flags"][command].split(", ")) for each in (SURFACE, now))
+@pytest.mark.parametrize(("commit", "command"), COMMANDS)
+def test_a_command_keeps_its_flags_and_requires_no_more(commit, command):
+    old, new = (set(each["flags"][command].split(", ")) for each in (SURFACES[commit], now(commit)))
     assert {flag.rstrip("!") for flag in old} <= {flag.rstrip("!") for flag in new}
     assert not any(flag.endswith("!") for flag in new - old)
 
@@ -93,13 +111,13 @@ def test_a_command_keeps_its_flags_and_requires_no_more(now, command):
 def test_the_executables_and_launch_arguments_are_there():
     for name in ("ckf-gait", "gait_node", "imu_sync", "step_detector", "estimator"):
         assert shutil.which(name, path=Path(sys.executable).parent)
-    for name, arguments in LAUNCH_ARGUMENTS.items():
+    for (_, name), arguments in LAUNCH_ARGUMENTS.items():
         source = (ROOT / "launch" / f"{name}.launch.py").read_text()
         declared = re.findall(r'rgument\(\s*"(\w+)"|"(\w+_topic)":', source)
         assert set(arguments.split()) <= set(map("".join, declared))
 
 
-@pytest.mark.parametrize("path", sorted(RELEASE.glob("msg/*.msg")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", MESSAGES, ids=lambda path: f"{path.parts[-3]}-{path.stem}")
 def test_a_message_is_unchanged(path):
     old, new = (
         re.sub(r"#.*", "", each.read_text()).split() for each in (path, ROOT / "msg" / path.name)
@@ -107,7 +125,8 @@ def test_a_message_is_unchanged(path):
     assert new == old
 
 
-def test_the_configuration_keeps_every_value():
+@each_release
+def test_the_configuration_keeps_every_value(release):
     def check(loaded, stored):
         for name, value in stored.items():
             if isinstance(value, dict):
@@ -115,36 +134,58 @@ def test_the_configuration_keeps_every_value():
             else:
                 assert getattr(loaded, name) == value, name
 
-    path = RELEASE / "gait.yaml"
+    path = release / "gait.yaml"
     check(load_config(path), yaml.safe_load(path.read_text())["/**"]["ros__parameters"])
 
 
-def test_a_bag_of_our_messages_reads_whole():
-    stored, knees = pd.read_csv(RELEASE / "angles.csv"), []
-    with Reader(RELEASE / "gait_bag") as bag:
+@each_release
+def test_the_calibration_keeps_every_value_when_saved_again(release, tmp_path):
+    save_calibration(load_calibration(release / "calibration.yaml"), tmp_path / "calibration.yaml")
+    old, new = (
+        pd.json_normalize(yaml.safe_load((each / "calibration.yaml").read_text())).iloc[0]
+        for each in (release, tmp_path)
+    )
+    assert new.format_version >= old.pop("format_version")
+    assert new[old.index].to_dict() == old.to_dict()
+
+
+@each_release
+def test_a_bag_of_our_messages_reads_whole(release):
+    stored, read = pd.read_csv(release / "angles.csv"), defaultdict(list)
+    with Reader(release / "gait_bag") as bag:
         ours = [each for each in bag.connections if each.msgtype.startswith("ckf_gait_ros/")]
-        assert len(ours) == 5
         for connection, _, data in bag.messages(ours):
-            message = deserialize_message(data, getattr(msg, Path(connection.msgtype).name))
-            if isinstance(message, msg.JointAngles):
-                knees.append(message.left_knee_flexion)
+            name = Path(connection.msgtype).name
+            read[name].append(deserialize_message(data, getattr(msg, name)))
+    assert len(ours) == len(read)
+    assert set(read) == {path.stem for path in release.glob("msg/*.msg")}
+    knees = [message.left_knee_flexion for message in read["JointAngles"]]
     np.testing.assert_allclose(np.degrees(knees), stored.left_knee_flexion_deg, atol=1e-3)
-    assert len(load_results(RELEASE / "angles.csv")[0].time_s) == len(stored)
+    assert len(load_results(release / "angles.csv")[0].time_s) == len(stored)
+    if "GaitState" in read:
+        assert [state.valid for state in read["GaitState"]] == list(stored.valid == 1)
+        activities = [getattr(msg.GaitState, name.upper()) for name in stored.activity]
+        assert [state.activity for state in read["GaitState"]] == activities
 
 
-def test_the_stored_inputs_give_results_with_every_old_column_and_key(tmp_path):
-    words = ["process", RELEASE / "imu.mcap", "--out", tmp_path, "--config", RELEASE / "gait.yaml"]
-    assert main([*map(str, words), "--calibration", str(RELEASE / "calibration.yaml")]) == 0
-    for path in RELEASE.glob("results/*.csv"):
-        old, new = (list(pd.read_csv(each, nrows=0)) for each in (path, tmp_path / path.name))
+@each_release
+def test_the_stored_inputs_give_results_with_every_old_column_and_key(release, tmp_path):
+    (summary,) = release.rglob("summary.json")
+    results, mode = summary.parent, json.loads(summary.read_text())["details"]["mode"]
+    words = ["process", release / "imu.mcap", "--out", tmp_path, "--config", release / "gait.yaml"]
+    words += ["--calibration", release / "calibration.yaml", "--mode", mode]
+    assert main(list(map(str, words))) == 0
+    for name in ("angles.csv", "events.csv", "pose.csv", "strides.csv"):
+        old, new = (list(pd.read_csv(each / name, nrows=0)) for each in (results, tmp_path))
         assert new[: len(old)] == old
-    old, new = (pd.read_csv(each / "angles.csv") for each in (RELEASE / "results", tmp_path))
-    assert new.valid.mean() > 0.95
+    old, new = (pd.read_csv(each / "angles.csv") for each in (results, tmp_path))
+    # Live, the output is withheld until the first step.
+    assert new.valid[old.valid.idxmax() if mode == "live" else 0 :].mean() > 0.95
     assert (new.left_knee_flexion_deg - old.left_knee_flexion_deg).abs().max() < 5
 
     old, new = (
         pd.json_normalize(json.loads((each / "summary.json").read_text())).iloc[0]
-        for each in (RELEASE / "results", tmp_path)
+        for each in (results, tmp_path)
     )
     assert set(old.index) <= set(new.index) and new.format_version == 1
     assert new.speed_m_s == pytest.approx(old.speed_m_s, abs=0.03)
