@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from _trials import FLEXION
 
-from ckf_gait_ros.core import _vector as vec
+from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.estimate import Estimate, Status

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy.ndimage import gaussian_filter1d
 
 from ckf_gait_ros.core._observer.features import PERIOD_S, UNCHANGED_AFTER_S, Features
-from ckf_gait_ros.core._signals import Signals
+from ckf_gait_ros.core._signals.frame import SignalFilter
 from ckf_gait_ros.core.body import Body
 from ckf_gait_ros.core.calibration import Calibration, SensorCalibration
 from ckf_gait_ros.core.samples import ImuFrame
@@ -164,14 +164,14 @@ def _record(motion: Motion, pauses: list[Pause], every: int, random: Generator) 
 def _features(
     table: Array, frames: NDArray[np.int64], rate_hz: float, calibration: Calibration
 ) -> tuple[list[int], list[list[float]], Array]:
-    signals, features = Signals(max_gap_s=0.04), Features(calibration)
+    signal_filter, features = SignalFilter(max_gap_s=0.04), Features(calibration)
     rows, inputs, ups = [], [], []
     for row, readings in zip(frames.tolist(), table[frames].tolist(), strict=True):
         # Plain tuples, which are much quicker to make than `ImuSample`s.
         samples: Any = [(0, (x[0], x[1], x[2]), (x[3], x[4], x[5])) for x in readings]
-        sensed = signals.update(ImuFrame(round(row * 1e9 / rate_hz), samples))
-        if features.add(sensed) and sensed.rest_s < UNCHANGED_AFTER_S:
+        signals = signal_filter.update(ImuFrame(round(row * 1e9 / rate_hz), samples))
+        if features.add(signals) and signals.rest_s < UNCHANGED_AFTER_S:
             rows.append(row)
             inputs.append(features.values[:])
-            ups.append(sensed.pelvis.up + sensed.left.up + sensed.right.up)
+            ups.append(signals.pelvis.up + signals.left.up + signals.right.up)
     return rows, inputs, np.array(ups)

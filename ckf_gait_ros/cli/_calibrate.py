@@ -35,7 +35,7 @@ def main(args: argparse.Namespace) -> int:
     with contextlib.ExitStack() as stack:
         stack.callback(lambda: print_warnings(frames.warnings))  # they may explain a failure
         advance = stack.enter_context(progress_bar("frames"))
-        frames = Frames(recording, config.sync, advance, hindsight=True)
+        frames = Frames(recording, config.sync, advance, hindsight=True, _config=config)
         calibration = offline.calibrate(lambda: frames.with_joints(joints), config)
         for joint in config.joints.names.keys() - {each.joint for each in calibration.encoders}:
             frames.notify(f"the {joint} encoder did not follow the walk; see ckf-gait check")

@@ -63,11 +63,11 @@ def _check_recording(args: argparse.Namespace, config: Config) -> int:
         return _tell(lines, [str(error)], [*source.warnings, *advice])
     config, joints = joints_of(source, config, args.joints)
     checkup = Checkup(config, _options.calibration_from(config), joints() if joints else ())
-    live = Frames(recording := Recording(source, names), config.sync)
+    live = Frames(recording := Recording(source, names), config.sync, _config=config)
     for reading in live._readings():
         checkup.push(*reading)
     lines += checkup.finish(names, live=False)
-    whole = Frames(recording, config.sync, hindsight=True)
+    whole = Frames(recording, config.sync, hindsight=True, _config=config)
     problems = [*whole._clock_problems(), *checkup.problems]
     return _tell(lines, problems, [*live.warnings, *checkup.advice, *whole.warnings])
 

@@ -5,9 +5,9 @@ from pathlib import Path
 
 from ckf_gait_ros.cli._console import aligned, print_warnings, printable
 from ckf_gait_ros.cli._options import add_overwrite_argument
-from ckf_gait_ros.core._optional import needing
 from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.io._atomic import refuse_existing, replacing
+from ckf_gait_ros.io._optional import needing
 
 _PAGE = "comparison.html"
 

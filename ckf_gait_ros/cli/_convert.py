@@ -6,11 +6,11 @@ from pathlib import Path
 
 from ckf_gait_ros.cli import _options
 from ckf_gait_ros.cli._console import print_warnings, printable, progress_bar, tidy_termination
-from ckf_gait_ros.core._optional import needing_rosbags
 from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.core.samples import SENSORS
 from ckf_gait_ros.io._atomic import Staging, refuse_existing
 from ckf_gait_ros.io._messages.fields import fill_imu
+from ckf_gait_ros.io._optional import needing_rosbags
 from ckf_gait_ros.io.recording import Recording
 
 _FORMATS = {".mcap": "mcap", ".db3": "sqlite3", ".bag": "ros1"}

@@ -14,12 +14,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ckf_gait_ros.cli._options import add_overwrite_argument
-from ckf_gait_ros.core._optional import needing
 from ckf_gait_ros.core.config import ESTIMATORS, Config
 from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.core.estimate import ANGLES, Estimate
 from ckf_gait_ros.core.samples import ImuSample
 from ckf_gait_ros.io._atomic import Staging, refuse_existing
+from ckf_gait_ros.io._optional import needing
 from ckf_gait_ros.nodes._process import private_domain, require_ros, use_one_blas_thread
 
 if TYPE_CHECKING:

@@ -10,7 +10,6 @@ from typing import Any
 
 from ckf_gait_ros.cli._joints import joints_of
 from ckf_gait_ros.core import offline
-from ckf_gait_ros.core._optional import needing, needing_rosbags
 from ckf_gait_ros.core.body import DEFAULT_HEIGHT_NOTICE, Body
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.config import Config
@@ -18,6 +17,7 @@ from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.core.pipeline import Output, Pipeline
 from ckf_gait_ros.core.samples import SENSORS
 from ckf_gait_ros.io._joints import JointSource
+from ckf_gait_ros.io._optional import needing, needing_rosbags
 from ckf_gait_ros.io._yaml import read_yaml
 from ckf_gait_ros.io.frames import Frames
 from ckf_gait_ros.io.opensim import MotionWriter
@@ -71,7 +71,13 @@ def run_job(job: Job, folder: Path, on_frames: Callable[[int], Any] | None = Non
         recording = open_recording(job.path, **job.reading)
         config, joints = joints_of(recording.input, job.config, job.joints)
         job = replace(job, config=config)
-        frames = Frames(recording, job.config.sync, on_frames, hindsight=job.mode == "offline")
+        frames = Frames(
+            recording,
+            job.config.sync,
+            on_frames,
+            hindsight=job.mode == "offline",
+            _config=job.config,
+        )
         body = Body.from_parameters(
             job.config.body, job.calibration.body if job.calibration else None
         )

@@ -6,8 +6,8 @@ import io
 import sys
 from collections.abc import Sequence
 
-from ckf_gait_ros.core._optional import needing
 from ckf_gait_ros.core.errors import GaitError
+from ckf_gait_ros.io._optional import needing
 
 # Each is a module `cli._<name>` with `add_arguments(parser)` and `main(args) -> int`. Only the
 # chosen one is imported, which keeps the nodes' start quick.

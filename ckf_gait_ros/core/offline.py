@@ -5,8 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from itertools import islice
 
-from ckf_gait_ros.core._signals import Sensed, Signals
-from ckf_gait_ros.core.calibrating._audition import Audition, Verdict
+from ckf_gait_ros.core.calibrating._leg_swap import LegSwapTest, Verdict
 from ckf_gait_ros.core.calibrating._standing import StandingSearch
 from ckf_gait_ros.core.calibrating._survey import no_walking, survey
 from ckf_gait_ros.core.calibration import Calibration
@@ -17,9 +16,8 @@ from ckf_gait_ros.core.errors import CalibrationError
 from ckf_gait_ros.core.estimate import Estimate
 from ckf_gait_ros.core.gait.strides import StrideMeter
 from ckf_gait_ros.core.pipeline import Output, Pipeline
-from ckf_gait_ros.core.samples import FootContacts, ImuFrame, JointSample
-from ckf_gait_ros.core.step_detector import StepDetector
-from ckf_gait_ros.core.tracker import _follower_of, _placement_of
+from ckf_gait_ros.core.samples import ImuFrame, JointSample
+from ckf_gait_ros.core.step_detector import _replayed
 
 _LATE_STANDING = 6000  # frames after the last walking, about a minute, in which a halt may come
 
@@ -41,37 +39,25 @@ def calibrate(frames: FrameSource, config: Config) -> Calibration:
 
     rough, span = survey(imus(), config)
     search = StandingSearch(config, rough)
-    for sensed, contacts in _sensed(islice(imus(), span.stop + _LATE_STANDING), config, rough):
-        search.update(sensed, contacts)
+    for signals, contacts in _replayed(islice(imus(), span.stop + _LATE_STANDING), config, rough):
+        search.update(signals, contacts)
         if search.found:
             break
     rough = search.calibration()
-    audition = Audition(config, rough)
-    for sensed, contacts in _sensed(islice(imus(), span.start, span.stop), config, rough):
-        audition.update(sensed, contacts)
-    if not audition.follower.stepped_s:  # the shanks swung, but the feet took no steps
+    swap_test = LegSwapTest(config, rough)
+    for signals, contacts in _replayed(islice(imus(), span.start, span.stop), config, rough):
+        swap_test.update(signals, contacts)
+    if not swap_test.bank.stepped_s:  # the shanks swung, but the feet took no steps
         raise no_walking()
-    if audition.verdict() is Verdict.SWAPPED:
+    if swap_test.verdict() is Verdict.SWAPPED:
         raise CalibrationError(f"cannot calibrate: {Verdict.SWAPPED.value}")
-    calibration = audition.follower.latest_calibration()
+    calibration = swap_test.bank.latest_calibration()
     if not config.joints.names:
         return calibration
     pipeline = Pipeline(config, calibration)
     deque(islice(pipeline.run(frames()), span.stop), maxlen=0)
     found = pipeline.tracker.calibration or calibration
     return replace(calibration, encoders=found.encoders)
-
-
-def _sensed(
-    frames: Iterable[ImuFrame], config: Config, calibration: Calibration
-) -> Iterator[tuple[Sensed, FootContacts]]:
-    signals = Signals(calibration, config.sync.max_gap_s)
-    detector = StepDetector(replace(config, step_detector="swing"), calibration)
-    for frame in frames:
-        sensed = signals.update(frame)
-        contacts, _ = detector.update(frame, _sensed=sensed)
-        if not frame.fault:
-            yield sensed, contacts
 
 
 def process(
@@ -93,7 +79,7 @@ def _without_misplaced(
     """A calibration that the first strides refute was wrong before them too."""
     pipeline, fault, until = Pipeline(config, calibration), "", 0
     for count, output in enumerate(pipeline.run(frames())):
-        fit = _placement_of(pipeline.tracker)
+        fit = pipeline.tracker._placement_fits()
         if fit is not None:
             fault, until = output.estimate.reason, count * (not fit)
             break
@@ -132,5 +118,5 @@ def _smoothed(pipeline: Pipeline, outputs: Iterable[Output], config: Config) -> 
 
     for output in outputs:
         waiting.append(output)
-        yield from release(smoother.add(output.estimate, _follower_of(pipeline.tracker)))
+        yield from release(smoother.add(output.estimate, pipeline.tracker._smoothable()))
     yield from release(smoother.flush())

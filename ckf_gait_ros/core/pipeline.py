@@ -3,11 +3,12 @@
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from ckf_gait_ros.core._contact_source import ContactSource, Detected
-from ckf_gait_ros.core._signals import Signals
+from ckf_gait_ros.core._signals.frame import SignalFilter
+from ckf_gait_ros.core._timing.monitor import ClockMonitor
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.estimate import Estimate, Stride
+from ckf_gait_ros.core.gait._contact_source import ContactSource, Detected
 from ckf_gait_ros.core.samples import ContactEvent, FootContacts, ImuFrame, ImuSample, JointSample
 from ckf_gait_ros.core.step_detector import StepDetector
 from ckf_gait_ros.core.streams.synchronizer import Synchronizer
@@ -25,11 +26,11 @@ class Output(NamedTuple):
 
 
 class Pipeline:
-    """The only wiring of the stages: the nodes and the commands run this. Strictly causal."""
+    """Every estimate of the nodes and the commands comes through this. Strictly causal."""
 
     def __init__(self, config: Config | None = None, calibration: Calibration | None = None):
         self._config = config = config or Config()
-        self.synchronizer = Synchronizer(config.sync)
+        self.synchronizer = Synchronizer(config.sync, _search=ClockMonitor(config))
         self.tracker = Tracker(config, calibration)
         self._outside = ContactSource(config)
         self._start_detection(calibration)
@@ -43,9 +44,9 @@ class Pipeline:
 
     def update(self, frame: ImuFrame) -> Output:
         """Take one frame that is already aligned and screened."""
-        sensed = self._signals.update(frame)
-        contacts, events = self.step_detector.update(frame, _sensed=sensed)
-        estimate, strides = self.tracker.update(frame, contacts, _sensed=sensed)
+        signals = self._signal_filter.update(frame)
+        contacts, events = self.step_detector.update(frame, _signals=signals)
+        estimate, strides = self.tracker.update(frame, contacts, _signals=signals)
         return Output(frame, contacts, events, estimate, strides)
 
     def push_joints(self, sample: JointSample) -> None:
@@ -65,9 +66,9 @@ class Pipeline:
 
         A frame may wait for them. Each frame gives one output, in order, from this or a later call.
         """
-        sensed = self._signals.update(frame)
-        contacts, events = self.step_detector.update(frame, _sensed=sensed)
-        self._outside.add_frame(Detected(frame, sensed, contacts, events), now_ns)
+        signals = self._signal_filter.update(frame)
+        contacts, events = self.step_detector.update(frame, _signals=signals)
+        self._outside.add_frame(Detected(frame, signals, contacts, events), now_ns)
         return self.release(now_ns)
 
     def submit_contacts(
@@ -80,8 +81,8 @@ class Pipeline:
     def release(self, now_ns: int) -> list[Output]:
         """The submitted frames that have their contacts, or have waited long enough."""
         return [
-            Output(frame, contacts, events, *self.tracker.update(frame, contacts, _sensed=sensed))
-            for frame, sensed, contacts, events in self._outside.ready(now_ns)
+            Output(frame, contacts, events, *self.tracker.update(frame, contacts, _signals=signals))
+            for frame, signals, contacts, events in self._outside.ready(now_ns)
         ]
 
     @property
@@ -115,5 +116,5 @@ class Pipeline:
         return self.synchronizer.take_notices() + self.tracker.take_notices()
 
     def _start_detection(self, calibration: Calibration | None) -> None:
-        self._signals = Signals(calibration, self._config.sync.max_gap_s)
+        self._signal_filter = SignalFilter(calibration, self._config.sync.max_gap_s)
         self.step_detector = StepDetector(self._config, calibration)

@@ -7,7 +7,7 @@ knee: its last two take up the slack that a filter allows the hinge, and measure
 from typing import NamedTuple
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from ckf_gait_ros.core import _vector as vec
+from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core.body import Body
 from ckf_gait_ros.core.estimate import Pose
 from ckf_gait_ros.core.samples import SIDES, Vec

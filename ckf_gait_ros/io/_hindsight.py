@@ -3,12 +3,14 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
-from ckf_gait_ros.core._timing.finding import Verdict
-from ckf_gait_ros.core._timing.whole import Clocks, find_clocks
+from ckf_gait_ros.core._timing.finding import Clocks, Verdict
+from ckf_gait_ros.core._timing.whole import find_clocks
+from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.core.samples import SENSORS, ImuFrame
-from ckf_gait_ros.core.streams._advice import is_of_the_setup
+from ckf_gait_ros.core.streams._findings import Fault, FaultKind
 
+_OF_THE_SETUP = FaultKind.AXES, FaultKind.SIGN  # motion shows them, but they cannot begin later
 _LASTING = 0.5  # of the frames since a fault was found; a false one is soon disproved
 
 
@@ -16,7 +18,7 @@ class UnusableRecording(GaitError):
     """No part of it can be trusted."""
 
 
-def examined(frames: Iterable[ImuFrame], *, clocks: bool) -> Clocks | None:
+def examined(frames: Iterable[ImuFrame], config: Config, *, clocks: bool) -> Clocks | None:
     """The clocks, if the motion tells. Raises `UnusableRecording`."""
     faulty: Counter[str] = Counter()
     first: dict[str, int] = {}
@@ -31,7 +33,7 @@ def examined(frames: Iterable[ImuFrame], *, clocks: bool) -> Clocks | None:
             yield frame
 
     stream = counted()
-    found = find_clocks(stream) if clocks else None
+    found = find_clocks(stream, config) if clocks else None
     for _ in stream:
         pass
     verdict = found.finding.verdict if found else Verdict.UNKNOWN
@@ -42,6 +44,10 @@ def examined(frames: Iterable[ImuFrame], *, clocks: bool) -> Clocks | None:
             f"that tells by how many strides; set sync.{name}_time_offset_s"
         )
     for fault, seen in faulty.items() if verdict is not Verdict.OFF else ():
-        if is_of_the_setup(fault) and seen > _LASTING * (count - first[fault]):
+        if (
+            isinstance(fault, Fault)
+            and fault.kind in _OF_THE_SETUP
+            and seen > _LASTING * (count - first[fault])
+        ):
             raise UnusableRecording(fault)
     return None if verdict is Verdict.UNKNOWN else found

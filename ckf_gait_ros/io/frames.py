@@ -5,8 +5,10 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from typing import cast
 
-from ckf_gait_ros.core._timing.finding import Finding, Verdict
-from ckf_gait_ros.core._timing.whole import Clocks, rate_factor
+from ckf_gait_ros.core._timing.finding import Clocks, Finding, Verdict
+from ckf_gait_ros.core._timing.monitor import ClockMonitor
+from ckf_gait_ros.core._timing.whole import rate_factor
+from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.core.parameters.sync import SyncParameters
 from ckf_gait_ros.core.samples import SENSORS, ImuFrame, JointSample
@@ -33,6 +35,7 @@ class Frames:
         on_frames: Callable[[int], object] | None = None,
         *,
         hindsight: bool = False,
+        _config: Config | None = None,
     ):
         """`on_frames` is told of each thousand frames, for a progress bar.
 
@@ -41,6 +44,7 @@ class Frames:
         """
         self._on_frames, self._hindsight = on_frames, hindsight
         self._recording, self._parameters = recording, parameters or SyncParameters()
+        self._config = _config or Config()  # for the search for a lag
         self._notices: dict[str, None] = {}
 
     @property
@@ -62,7 +66,9 @@ class Frames:
         count, duration_ns = 0, 0
         faults: Counter[str] = Counter()
         last: ImuFrame | None = None
-        synchronizer = Synchronizer(self._parameters, _known=self._clocks)
+        synchronizer = Synchronizer(
+            self._parameters, _search=ClockMonitor(self._config, self._clocks)
+        )
         for frame in self._aligned(synchronizer, JointQueue(joints()) if joints else None):
             if isinstance(frame, JointSample):
                 yield frame
@@ -114,11 +120,11 @@ class Frames:
         """What must be known before the first frame is given."""
 
         def unmended() -> Iterator[ImuFrame]:
-            synchronizer = Synchronizer(self._parameters, _watching=False)
+            synchronizer = Synchronizer(self._parameters, _search=None)
             return cast(Iterator[ImuFrame], self._aligned(synchronizer, None))
 
         rate_hz = self._recording.input.assumed_rate_hz
-        if rate_hz and (factor := rate_factor(unmended())) != 1.0:
+        if rate_hz and (factor := rate_factor(unmended(), self._config)) != 1.0:
             self.notify(
                 f"the motion contradicts --sample-rate {rate_hz:g}: it fits about "
                 f"{rate_hz * factor:.0f} Hz better, so the angles may be wrong"
@@ -126,7 +132,7 @@ class Frames:
         if not self._hindsight:
             return None
         try:
-            clocks = examined(unmended(), clocks=self._parameters.stamps != "header")
+            clocks = examined(unmended(), self._config, clocks=self._parameters.stamps != "header")
             if clocks is None and (doubt := self._recording.input.doubt):
                 raise UnusableRecording(
                     f"{doubt}, and their motion does not match; they are from different "

@@ -4,10 +4,10 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
-from ckf_gait_ros.core._optional import needing_rosbags
 from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.io._bags.files import bag_files
 from ckf_gait_ros.io._input import Input, Reading
+from ckf_gait_ros.io._optional import needing_rosbags
 from ckf_gait_ros.io._tables.clocks import RATE_LIMITS_HZ
 from ckf_gait_ros.io._tables.files import TableInput
 from ckf_gait_ros.io._tables.naming import read_naming

@@ -5,7 +5,7 @@ import os
 from pathlib import Path
 from typing import TextIO
 
-from ckf_gait_ros.core import _vector as vec
+from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core.estimate import Estimate, Pose
 from ckf_gait_ros.core.pipeline import Output
 from ckf_gait_ros.io._atomic import hidden_beside

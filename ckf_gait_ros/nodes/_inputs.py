@@ -10,8 +10,6 @@ from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import Imu
 
 from ckf_gait_ros import msg
-from ckf_gait_ros.core._freshness import Backlog, FrameAges, LinkMeter
-from ckf_gait_ros.core._sim_clock import SimClock
 from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.samples import SENSORS, ImuFrame
 from ckf_gait_ros.core.streams.synchronizer import Synchronizer
@@ -20,6 +18,8 @@ from ckf_gait_ros.io._messages.fields import stamp_ns
 from ckf_gait_ros.nodes import _topics as topics
 from ckf_gait_ros.nodes._diagnostics import OK, WARN, Report, sensor_report
 from ckf_gait_ros.nodes._executor import MessageInfo, subscribe_with_info
+from ckf_gait_ros.nodes._freshness import Backlog, FrameAges, LinkMeter
+from ckf_gait_ros.nodes._sim_clock import SimClock
 
 FrameHandler = Callable[[ImuFrame, int], None]
 """Takes a frame, and the time on the steady clock at which its oldest sample was measured."""

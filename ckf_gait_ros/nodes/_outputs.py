@@ -18,7 +18,6 @@ from tf2_msgs.msg import TFMessage
 from visualization_msgs.msg import MarkerArray
 
 from ckf_gait_ros import msg
-from ckf_gait_ros.core._freshness import FreshnessGate
 from ckf_gait_ros.core.body import Body
 from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.estimate import Estimate, Pose, Status
@@ -29,6 +28,7 @@ from ckf_gait_ros.io._messages.fields import fill_event, fill_stamp, fill_stride
 from ckf_gait_ros.io._messages.scene import Scene
 from ckf_gait_ros.io._messages.tree import TransformTree
 from ckf_gait_ros.nodes import _topics as topics
+from ckf_gait_ros.nodes._freshness import FreshnessGate
 
 _ACKNOWLEDGED_WITHIN = Duration(seconds=1)  # a subscriber that has died never answers
 _LINGER_S = 0.1  # for best-effort subscribers, which do not answer

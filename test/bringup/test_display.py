@@ -15,8 +15,8 @@ from std_msgs.msg import String
 from tf2_msgs.msg import TFMessage
 from visualization_msgs.msg import Marker, MarkerArray
 
-from ckf_gait_ros.core import _vector as vec
 from ckf_gait_ros.core import urdf
+from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core.body import Body
 from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.estimate import ANGLES, POINTS, Activity, Estimate, Pose, Status

@@ -6,8 +6,8 @@ from _upsets import seconds, slipped, valid, with_dropout
 from coupled_support import CONFIG, errors_deg, live, walk
 from stand_ins import frames_like
 
-from ckf_gait_ros.core import _vector as vec
 from ckf_gait_ros.core import offline
+from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core.body import Body
 from ckf_gait_ros.core.config import Config, parameter_specs
 from ckf_gait_ros.core.errors import CalibrationError, ParameterError

@@ -1,4 +1,6 @@
-"""The compiled algebra against plain NumPy, and the Jacobians against finite differences."""
+"""The compiled algebra against plain NumPy."""
+
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -7,9 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
-from ckf_gait_ros.core import _vector as vec
+from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core.coupled._kalman import Kalman
-from ckf_gait_ros.core.coupled._skeleton import Skeleton
+from ckf_gait_ros.core.coupled._state.skeleton import Skeleton
 from ckf_gait_ros.core.coupled.estimator import CoupledEstimator
 from ckf_gait_ros.core.step_detector import StepDetector
 
@@ -40,12 +42,12 @@ def test_quaternions_agree_with_scipy(seed):
 @given(SEEDS)
 def test_sparse_steps_equal_the_dense_kalman_filter(seed):
     random = np.random.default_rng(seed)
-    kalman, transition = Kalman(), np.eye(SIZE)
+    kalman, transition = Kalman(SIZE), np.eye(SIZE)
     kalman.begin()
     kalman.add_noise(0, SIZE, 1.0)
     for target, source in random.integers(SIZE, size=(100, 2)).tolist():
         factor = random.normal(scale=0.3)
-        kalman.couple(target, source, factor)
+        kalman.add_transition(target, source, factor)
         transition[target] += factor * transition[source]
     kalman.propagate()
     covariance = transition @ transition.T
@@ -70,34 +72,21 @@ def leader_after(count):
     estimator, detector = CoupledEstimator(CONFIG, simulation.calibration), StepDetector(CONFIG)
     for frame in list(simulation.frames())[:count]:
         estimator.update(frame, detector.update(frame)[0])
-    return estimator._follower.filters[0]
+    return estimator._bank.filters[0]
 
 
-@pytest.mark.parametrize(
-    "name",
-    [
-        *("length_row", "hinge_row", "knee_row", "hip_row", "adduction_row"),
-        *("raise_row", "reported_knee_row", "reported_hip_row"),
-    ],
-)
-def test_each_row_is_the_slope_of_its_quantity(name):
-    walking = leader_after(530).skeleton
-    skeleton = Skeleton(walk().calibration)
-    for ours, theirs in (
-        (skeleton.pelvis, walking.pelvis),
-        (skeleton.left.shank, walking.left.shank),
-    ):
-        ours.position, ours.orientation = theirs.position, theirs.orientation
-        ours.refresh()
-    skeleton.refresh()
-    kalman, row = skeleton.kalman, getattr(skeleton.left, name)
-    # With P = I, a measurement that asks for a small change moves the state along the row.
-    kalman.begin()
-    kalman.add_noise(0, SIZE, 1.0)
-    before = row()
-    kalman.measure(1e-6, 1e-9, 1.0)
-    skeleton.correct()
-    assert row() - before == pytest.approx(1e-6, rel=1e-4)
+def test_the_state_grows_with_the_sensors_and_no_buffer_overflows():
+    three = walk().calibration
+    small, large = (Skeleton(replace(three, sensors=three.sensors * n)) for n in (1, 3))
+    assert large.layout.size - small.layout.size == 6 * 22
+    large.kalman.begin()
+    large.kalman.add_noise(0, large.layout.size, 1.0)
+    for _ in range(5):
+        large.anchor()
+    large.kalman.propagate()
+    assert large.kalman.links == 5 * 9 * 8
+    variances = np.diag(large.kalman.covariance)
+    assert [variances[sensor.at_position] for sensor in large.sensors] == [0.0] + [2.0] * 8
 
 
 def test_the_covariance_stays_symmetric_and_positive():

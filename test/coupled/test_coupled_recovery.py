@@ -18,8 +18,8 @@ from hypothesis import strategies as st
 from shared_data import recorded_frames
 from stand_ins import frames_like
 
-from ckf_gait_ros.core import _vector as vec
 from ckf_gait_ros.core import offline
+from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core.errors import CalibrationError
 from ckf_gait_ros.core.estimate import Status
 from ckf_gait_ros.core.pipeline import Pipeline

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 from _upsets import altered, faults, valid, with_dropout
-from coupled_support import CONFIG, KNEES, VOUCHED, calibrated, errors_deg, live, rms, walk
+from coupled_support import CONFIG, KNEES, STANDING_START, calibrated, errors_deg, live, rms, walk
 
-from ckf_gait_ros.core import _vector as vec
 from ckf_gait_ros.core import offline
+from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core.estimate import Activity, Status
 from ckf_gait_ros.sim.activities import Sit, SitDown, Stand, StandUp, Turn, Walk
 from ckf_gait_ros.sim.wearer import simulate
@@ -46,7 +46,7 @@ def test_an_impaired_gait_is_not_pulled_towards_a_healthy_one(gait):
 
 def test_a_rest_alone_is_not_valid_unless_the_user_vouches():
     frames, calibration = list(walk().frames()), walk().calibration
-    assert valid(live(frames, calibration, VOUCHED))[40:].all()
+    assert valid(live(frames, calibration, STANDING_START))[40:].all()
     cautious = valid(live(frames, calibration))
     assert not cautious[:200].any()
     assert cautious[400:].all()
@@ -68,7 +68,7 @@ def test_offline_the_rise_reveals_the_seat_before_it():
     assert np.abs(errors_deg(estimates, simulation.angles, KNEES)).max() < 15.0
 
 
-@pytest.mark.parametrize("config", [CONFIG, VOUCHED])
+@pytest.mark.parametrize("config", [CONFIG, STANDING_START])
 @pytest.mark.parametrize("length_s", [0.15, 2.0])
 def test_a_dropout_on_an_upright_seat_does_not_stand_the_wearer_up(config, length_s):
     simulation = simulate([Stand(2), Walk(4), Sit(12, fidget=0.0, upright=True), StandUp(1.3)])

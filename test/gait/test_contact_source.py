@@ -1,9 +1,9 @@
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ckf_gait_ros.core._contact_source import ContactSource, Detected, Source
-from ckf_gait_ros.core._signals import Signals
+from ckf_gait_ros.core._signals.frame import SignalFilter
 from ckf_gait_ros.core.config import Config
+from ckf_gait_ros.core.gait._contact_source import ContactSource, Detected, Source
 from ckf_gait_ros.core.pipeline import Pipeline
 from ckf_gait_ros.core.samples import LEFT, TOE_OFF, ContactEvent, FootContacts, ImuFrame, ImuSample
 from ckf_gait_ros.core.step_detector import StepDetector
@@ -19,13 +19,13 @@ class Bench:
 
     def __init__(self):
         self.source = ContactSource(Config())
-        self.signals = Signals()
+        self.signal_filter = SignalFilter()
 
     def frame(self, ms, stamp_ms=None):
         stamp = (ms if stamp_ms is None else stamp_ms) * MS
         frame = ImuFrame(stamp, (ImuSample(stamp, (0.0, 0.0, 9.81), (0.0, 0.0, 0.0)),) * 3)
         contacts = FootContacts(stamp, OWN, OWN)
-        own = Detected(frame, self.signals.update(frame), contacts, ("own event",))
+        own = Detected(frame, self.signal_filter.update(frame), contacts, ("own event",))
         self.source.add_frame(own, ms * MS)
         return self.ready(ms)
 

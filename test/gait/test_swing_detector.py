@@ -10,7 +10,7 @@ from gait_support import START_NS, scoring
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ckf_gait_ros.core import _vector as vec
+from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.errors import ParameterError
 from ckf_gait_ros.core.gait.swing_detector import SwingDetector

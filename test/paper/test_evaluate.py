@@ -9,7 +9,7 @@ from shared_data import shared
 
 from ckf_gait_ros.analysis.metrics import Motion, angle_error, compare
 from ckf_gait_ros.cli.main import main
-from ckf_gait_ros.core import _vector as vec
+from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core.samples import INITIAL_CONTACT
 
 KNEE = "left_knee_flexion_deg"

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from paper_support import simulated
 from shared_data import shared
 
-from ckf_gait_ros.core import _vector as vec
+from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core.body import Body
 from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.core.paper.filter import PaperFilter

@@ -7,7 +7,7 @@ from shared_data import recorded_frames, shared
 
 from ckf_gait_ros.analysis.metrics import Motion, compare
 from ckf_gait_ros.analysis.reference import load_motion
-from ckf_gait_ros.core import _vector as vec
+from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core.errors import CalibrationError
 from ckf_gait_ros.core.paper.lab import calibrate_with_reference, mounting_from_pose, search_heading
 

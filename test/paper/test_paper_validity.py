@@ -8,7 +8,7 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from paper_support import changed, estimated, knee_rmse_deg, simulated, valid
 
-from ckf_gait_ros.core import _vector as vec
+from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.paper.estimator import PaperEstimator
 from ckf_gait_ros.core.paper.variance_detector import VarianceDetector

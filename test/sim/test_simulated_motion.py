@@ -8,7 +8,7 @@ from scipy.integrate import cumulative_trapezoid
 from scipy.spatial.transform import Rotation
 from sim_checks import ANKLES, FLAWLESS, KNEES, UNEVEN, assert_sound, during, rotations, times
 
-from ckf_gait_ros.core import _kinematics
+from ckf_gait_ros.core._math import kinematics
 from ckf_gait_ros.core.body import Body
 from ckf_gait_ros.core.samples import GRAVITY_M_S2, INITIAL_CONTACT, TOE_OFF
 from ckf_gait_ros.sim import activities as act
@@ -86,7 +86,7 @@ def test_angles_are_those_that_the_estimators_define():
     sim = simulate("therapy", rate_hz=10)
     for angles, quats in zip(sim.angles, sim.orientations.tolist(), strict=True):
         pelvis, *legs = map(tuple, quats)
-        expected = [_kinematics.leg_angles(k, pelvis, *legs[2 * k : 2 * k + 2]) for k in (0, 1)]
+        expected = [kinematics.leg_angles(k, pelvis, *legs[2 * k : 2 * k + 2]) for k in (0, 1)]
         assert np.abs(angles - np.ravel(expected)).max() < 1e-9
 
 

@@ -8,7 +8,7 @@ import yaml
 from shared_data import shared
 
 from ckf_gait_ros.cli.main import main
-from ckf_gait_ros.core import _vector as vec
+from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.core.samples import GRAVITY_M_S2, TOE_OFF
 from ckf_gait_ros.io.recording import open_recording

@@ -10,7 +10,7 @@ import random
 import numpy as np
 from stand_ins import THERE_AND_BACK, samples_like
 
-from ckf_gait_ros.core import _vector as vec
+from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.samples import ImuFrame, ImuSample
 from ckf_gait_ros.core.streams.synchronizer import Synchronizer

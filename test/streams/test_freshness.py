@@ -2,11 +2,11 @@
 
 import pytest
 
-from ckf_gait_ros.core._freshness import Backlog, FrameAges, FreshnessGate, LinkMeter, StampMeter
 from ckf_gait_ros.core.estimate import Estimate, Status
 from ckf_gait_ros.core.parameters.node import NodeParameters
 from ckf_gait_ros.core.parameters.sync import SyncParameters
 from ckf_gait_ros.core.streams.synchronizer import Synchronizer
+from ckf_gait_ros.nodes._freshness import Backlog, FrameAges, FreshnessGate, LinkMeter, StampMeter
 from ckf_gait_ros.sim.activities import Stand
 from ckf_gait_ros.sim.wearer import simulate
 

@@ -1,4 +1,4 @@
-from ckf_gait_ros.core._sim_clock import SimClock
+from ckf_gait_ros.nodes._sim_clock import SimClock
 
 MS = 1_000_000
 

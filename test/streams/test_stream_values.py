@@ -22,7 +22,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from shared_data import needs_recordings, real
 
-from ckf_gait_ros.core import _vector as vec
+from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core.samples import SENSORS
 
 STARTS = {"standing": ("neura_s02_ankle", 0.0), "walking": ("stroke_02", 5.3, 15.0)}

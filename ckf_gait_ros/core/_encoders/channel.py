@@ -20,8 +20,8 @@ _RANGES_RAD = {"hip": (-0.9, 2.5), "knee": (-0.45, 2.9)}  # a supple adult's, an
 class Channel:
     """After `advance`, `angle` and `rate` are those at the frame's stamp, if it is `current`.
 
-    `age_s` is the age of the reading, which is `fresh` at only one frame. `give` is the part of
-    the angle that was taken off for the effort. `flaw` is what is wrong with the latest readings.
+    `age_s` is the age of the reading, which is `fresh` at only one frame. `deflection` was
+    taken off the angle for the effort. `flaw` is what is wrong with the latest readings.
     """
 
     def __init__(self, joint: str, parameters: JointParameters) -> None:
@@ -37,7 +37,7 @@ class Channel:
         self._on_frames_clock = False
         self.readings = 0
         self.position = self.angle = math.nan
-        self.rate = self.age_s = self.give = 0.0
+        self.rate = self.age_s = self.deflection = 0.0
         self.fresh = self.current = self.ever_moved = False
         self.silent, self.flaw = True, ""
 
@@ -52,8 +52,8 @@ class Channel:
                 stamp_ns = self._frame_ns + 1  # it arrived after that frame, and before the next
         while self._coming and self._coming[-1][0] >= stamp_ns:
             self._coming.pop()
-        give = effort / self._stiffness if self._stiffness and math.isfinite(effort) else 0.0
-        self._coming.append((stamp_ns, position, give))
+        deflection = effort / self._stiffness if self._stiffness and math.isfinite(effort) else 0.0
+        self._coming.append((stamp_ns, position, deflection))
 
     def advance(self, frame_ns: int) -> None:
         """Take the readings up to a frame's stamp, and no later one."""
@@ -69,19 +69,19 @@ class Channel:
         if not self.current:
             self.fresh = False
             return
-        (first_ns, first, _), (stamp_ns, self.position, give) = past[0], past[-1]
+        (first_ns, first, _), (stamp_ns, self.position, deflection) = past[0], past[-1]
         span_ns = stamp_ns - first_ns
         known = _SLOPE_NS // 2 < span_ns < _LONGEST_SLOPE_NS
         self.rate = self.sign * (self.position - first) / (span_ns * 1e-9) if known else 0.0
-        self.age_s, self.give = (frame_ns - stamp_ns) * 1e-9, self.sign * give
+        self.age_s, self.deflection = (frame_ns - stamp_ns) * 1e-9, self.sign * deflection
         read = self.sign * self.position + self.offset_rad
-        self.angle = read - self.give + self.rate * self.age_s
+        self.angle = read - self.deflection + self.rate * self.age_s
         if abs(self.position) > _DEGREES_FROM:
             self.flaw = "degrees"
         elif not self._range[0] <= read <= self._range[1]:
             self.flaw = "range"
 
-    def _take(self, stamp_ns: int, position: float, give: float) -> None:
+    def _take(self, stamp_ns: int, position: float, deflection: float) -> None:
         past = self._past
         if past and stamp_ns <= past[-1][0]:
             return
@@ -91,7 +91,7 @@ class Channel:
             if abs(position - past[-1][1]) > _JUMP_RAD + _FASTEST_RAD_S * max(since_s, held_s):
                 self.flaw = "jump"
             self._changed_ns, self.ever_moved = stamp_ns, True
-        past.append((stamp_ns, position, give))
+        past.append((stamp_ns, position, deflection))
         while len(past) > 2 and stamp_ns - past[1][0] >= _SLOPE_NS:
             past.popleft()
         self.fresh = True

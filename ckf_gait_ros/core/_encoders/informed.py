@@ -1,13 +1,13 @@
-"""The observer's opinion, corrected by the encoders."""
+"""The observer's prediction, corrected by the encoders."""
 
 import math
 from collections.abc import Sequence
 
-from ckf_gait_ros.core._encoders.witness import Witness
-from ckf_gait_ros.core._observer.opinion import VELOCITY, Opinion
-from ckf_gait_ros.core._signals import Sensed
+from ckf_gait_ros.core._encoders.monitor import EncoderMonitor
+from ckf_gait_ros.core._observer.output import VELOCITY, ObserverOutput
+from ckf_gait_ros.core._signals.frame import FrameSignals
 from ckf_gait_ros.core.calibration import Calibration
-from ckf_gait_ros.core.coupled._follower import UPRIGHT_RAD, leans_within
+from ckf_gait_ros.core.coupled._bank import UPRIGHT_RAD, leans_within
 from ckf_gait_ros.core.estimate import _ON_FOOT, Activity
 from ckf_gait_ros.core.samples import FootContacts
 
@@ -23,81 +23,89 @@ _RESTS = Activity.STANDING, Activity.SITTING
 
 
 class InformedObserver:
-    """Before each frame, set `heard` to the observer's new opinion, if any, `witnesses` to those
-    in use, and `raised` to how far they say that the thigh of a side is raised.
+    """Before each frame, set `unaided` to the observer's new prediction, if any, `monitors` to
+    those in use, and `raised` to how far they say that the thigh of a side is raised.
     """
 
     def __init__(self, calibration: Calibration) -> None:
-        self.heard: Opinion | None = None
-        self.witnesses: Sequence[Witness] = ()
+        self.unaided: ObserverOutput | None = None
+        self.monitors: Sequence[EncoderMonitor] = ()
         self.raised: dict[int, float] = {}
         self._calibration = calibration
-        self._told, self._rate = False, 0.0
+        self._posture_known, self._rate = False, 0.0
 
     def use(self, calibration: Calibration) -> None:
         self._calibration = calibration
 
-    def update(self, sensed: Sensed, contacts: FootContacts) -> Opinion | None:
+    def update(self, signals: FrameSignals, contacts: FootContacts) -> ObserverOutput | None:
         planted = all(contacts.still)
-        rate = max((each.channel.rate for each in self.witnesses), key=abs, default=0.0) * planted
-        self._rate += (rate - self._rate) * sensed.dt / (sensed.dt + _RATE_MEMORY_S)
+        rate = max((each.channel.rate for each in self.monitors), key=abs, default=0.0) * planted
+        self._rate += (rate - self._rate) * signals.dt / (signals.dt + _RATE_MEMORY_S)
         raised = self.raised
-        if self.heard is None or not raised:
-            return self.heard
+        if self.unaided is None or not raised:
+            return self.unaided
         thigh = sum(raised.values()) / len(raised)
-        self._told = self._told or (planted and self._may_tell(thigh, sensed))
-        if not (self._told or self.heard.posture_known):
-            return self.heard
-        said = self.heard.copy()
-        error = sum(angle - said.thigh(side) for side, angle in raised.items()) / len(raised)
-        # In steps the filter hears the encoders well enough by itself.
+        self._posture_known = self._posture_known or (
+            planted and self._shows_posture(thigh, signals)
+        )
+        if not (self._posture_known or self.unaided.posture_known):
+            return self.unaided
+        prediction = self.unaided.copy()
+        error = sum(angle - prediction.thigh(side) for side, angle in raised.items()) / len(raised)
+        # In steps the filter follows the encoders well enough by itself.
         informs = (
-            (planted and said.activity not in _ON_FOOT)
-            or not said.posture_known
+            (planted and prediction.activity not in _ON_FOOT)
+            or not prediction.posture_known
             or abs(error) > _CONFUSED_RAD
         )
         for side in range(2 * informs):
             if side in raised:
-                said.put(side, raised[side], min(said.thigh_stddev(side), _THIGH_STDDEV_RAD))
-            elif not (said.posture_known or planted):
-                said.put(side, said.thigh(side) + error, _CONFUSED_RAD)
-            elif not said.posture_known:
+                prediction.put(
+                    side, raised[side], min(prediction.thigh_stddev(side), _THIGH_STDDEV_RAD)
+                )
+            elif not (prediction.posture_known or planted):
+                prediction.put(side, prediction.thigh(side) + error, _CONFUSED_RAD)
+            elif not prediction.posture_known:
                 # A thigh that is raised by about the zero's error is taken as standing.
                 mean = thigh**3 / (thigh**2 + _THIGH_STDDEV_RAD**2)
-                said.put(side, mean, _ALIKE_RAD + _ALIKE_SHARE * abs(thigh))
+                prediction.put(side, mean, _ALIKE_RAD + _ALIKE_SHARE * abs(thigh))
             elif all(contacts.on_ground):
                 share = max(_SHARED, min(abs(error) / _CONFUSED_RAD, 1.0))
-                said.put(side, said.thigh(side) + share * error, said.thigh_stddev(side))
-        if said.activity in _RESTS or (planted and not said.posture_known):
-            self._tell_activity(said, thigh, mistaken=abs(error) > _CONFUSED_RAD)
-        said.posture_known = said.telling = True
-        return said
+                prediction.put(
+                    side, prediction.thigh(side) + share * error, prediction.thigh_stddev(side)
+                )
+        if prediction.activity in _RESTS or (planted and not prediction.posture_known):
+            self._correct_activity(prediction, thigh, mistaken=abs(error) > _CONFUSED_RAD)
+        prediction.posture_known = prediction.posture_observable = True
+        return prediction
 
-    def _may_tell(self, thigh: float, sensed: Sensed) -> bool:
+    def _shows_posture(self, thigh: float, signals: FrameSignals) -> bool:
         """Nothing checks an encoder at rest, so one that may be dead or in degrees is ignored."""
-        if any(e.channel.position == 0.0 and not e.channel.ever_moved for e in self.witnesses):
+        if any(e.channel.position == 0.0 and not e.channel.ever_moved for e in self.monitors):
             return False
         if thigh < UPRIGHT_RAD:  # nobody rests half-way to a seat
             return abs(thigh) < _CONFUSED_RAD and leans_within(
-                self._calibration, sensed, _LEANING_RAD
+                self._calibration, signals, _LEANING_RAD
             )
-        verified = all(each.verified for each in self.witnesses)
-        return verified or not leans_within(self._calibration, sensed, _STANDING_RAD)
+        verified = all(each.verified for each in self.monitors)
+        return verified or not leans_within(self._calibration, signals, _STANDING_RAD)
 
-    def _tell_activity(self, said: Opinion, thigh: float, *, mistaken: bool) -> None:
+    def _correct_activity(
+        self, prediction: ObserverOutput, thigh: float, *, mistaken: bool
+    ) -> None:
         """The observer sees a rest, which may be the other one, or a rise too slow for it."""
-        if abs(self._rate) > _RISING_RAD_S and (mistaken or not said.posture_known):
+        if abs(self._rate) > _RISING_RAD_S and (mistaken or not prediction.posture_known):
             activity = Activity.STAND_TO_SIT if self._rate > 0.0 else Activity.SIT_TO_STAND
-        elif mistaken or not said.posture_known:
+        elif mistaken or not prediction.posture_known:
             activity = Activity.SITTING if thigh > UPRIGHT_RAD else Activity.STANDING
         else:
-            activity = said.activity
-        if activity is not said.activity or not said.posture_known:
-            said.activity = activity
+            activity = prediction.activity
+        if activity is not prediction.activity or not prediction.posture_known:
+            prediction.activity = activity
             for each in Activity:
-                said.believe(each, each is activity)
+                prediction.set_probability(each, each is activity)
         if abs(self._rate) > _RISING_RAD_S:
             for axis, (mean, stddev) in enumerate(
-                zip(said.vector(VELOCITY), said.spread(VELOCITY), strict=True)
+                zip(prediction.vector(VELOCITY), prediction.spread(VELOCITY), strict=True)
             ):
-                said.put(VELOCITY + axis, mean, stddev + 2.0 * _THIGH_M * abs(self._rate))
+                prediction.put(VELOCITY + axis, mean, stddev + 2.0 * _THIGH_M * abs(self._rate))

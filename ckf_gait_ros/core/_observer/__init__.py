@@ -1,1 +1,1 @@
-"""A second opinion on the activity and the pose, from the sensors alone."""
+"""An estimate of the activity and the pose, from the sensors alone."""

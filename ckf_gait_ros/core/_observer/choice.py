@@ -3,9 +3,9 @@
 from typing import Protocol
 
 from ckf_gait_ros.core._observer.learned import LearnedObserver
-from ckf_gait_ros.core._observer.opinion import Opinion
+from ckf_gait_ros.core._observer.output import ObserverOutput
 from ckf_gait_ros.core._observer.rules import RuleObserver
-from ckf_gait_ros.core._signals import Sensed
+from ckf_gait_ros.core._signals.frame import FrameSignals
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.samples import FootContacts
@@ -15,8 +15,8 @@ class Observer(Protocol):
     def use(self, calibration: Calibration) -> None:
         """Take this calibration from now on."""
 
-    def update(self, sensed: Sensed, contacts: FootContacts) -> Opinion | None:
-        """A new opinion, at the frames that end a period."""
+    def update(self, signals: FrameSignals, contacts: FootContacts) -> ObserverOutput | None:
+        """A new prediction, at the frames that end a period."""
 
 
 def make_observer(config: Config, calibration: Calibration) -> Observer:

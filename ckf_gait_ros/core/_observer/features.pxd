@@ -1,9 +1,10 @@
 cimport cython
 from libc cimport math
 
-from ckf_gait_ros.core cimport _signals, _tilt
-from ckf_gait_ros.core cimport _vector as vec
-from ckf_gait_ros.core._vector cimport quat, vec3
+from ckf_gait_ros.core._signals.frame cimport FrameSignals
+from ckf_gait_ros.core._signals.tilt cimport ImuSignals
+from ckf_gait_ros.core._math cimport vector as vec
+from ckf_gait_ros.core._math.vector cimport quat, vec3
 
 cdef long _PER_SENSOR, _SUMS
 cdef double _FADE_S
@@ -17,14 +18,14 @@ cdef class Features:
     cdef quat _pelvis, _left, _right
 
     cpdef quat mounting(self, int sensor)
-    cpdef bint add(self, _signals.Sensed sensed)
+    cpdef bint add(self, FrameSignals signals)
     cdef void _clear(self)
     @cython.locals(at=long)
-    cdef void _sum(self, int sensor, _tilt.Signal signal, double dt)
+    cdef void _sum(self, int sensor, ImuSignals signal, double dt)
     @cython.locals(at=long)
     cdef vec3 _faded(self, int sensor)
     @cython.locals(at=long, sums=long, rate=vec3, acc=vec3)
-    cdef void _write(self, int sensor, _tilt.Signal signal)
+    cdef void _write(self, int sensor, ImuSignals signal)
     cdef void _write_vector(self, int at, vec3 vector, double gain)
 
 cpdef vec3 level(vec3 up, vec3 vector)

@@ -4,9 +4,10 @@ import math
 
 import cython
 
-from ckf_gait_ros.core import _signals, _tilt
-from ckf_gait_ros.core import _vector as vec
-from ckf_gait_ros.core._arrays import zeros
+from ckf_gait_ros.core._math import vector as vec
+from ckf_gait_ros.core._math.arrays import zeros
+from ckf_gait_ros.core._signals.frame import FrameSignals
+from ckf_gait_ros.core._signals.tilt import ImuSignals
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.samples import Quat, Vec
 
@@ -43,9 +44,9 @@ class Features:
             return self._pelvis
         return self._left if sensor == 1 else self._right
 
-    def add(self, sensed: _signals.Sensed) -> bool:
+    def add(self, signals: FrameSignals) -> bool:
         """Take a frame. True if it completes a period, so that `values` are new."""
-        dt = sensed.dt
+        dt = signals.dt
         if dt == 0.0:
             self._clear()
             self._due_s = PERIOD_S
@@ -53,15 +54,15 @@ class Features:
                 self._fading[i] = 0.0
             return False
         for sensor in range(3):
-            self._sum(sensor, sensed.signal(sensor), dt)
+            self._sum(sensor, signals.signal(sensor), dt)
         self._summed_s += dt
         self._due_s -= dt
         if self._due_s > 0.5 * dt:
             return False
         self._due_s = max(self._due_s + PERIOD_S, 0.0)
         for sensor in range(3):
-            self._write(sensor, sensed.signal(sensor))
-        self.values[COUNT - 3] = _squash(8.0 * sensed.rise_m)
+            self._write(sensor, signals.signal(sensor))
+        self.values[COUNT - 3] = _squash(8.0 * signals.rise_m)
         self._clear()
         return True
 
@@ -70,7 +71,7 @@ class Features:
         for i in range(3 * _SUMS):
             self._sums[i] = 0.0
 
-    def _sum(self, sensor: int, signal: _tilt.Signal, dt: float) -> None:
+    def _sum(self, sensor: int, signal: ImuSignals, dt: float) -> None:
         at, rate, acc = sensor * _SUMS, signal.rate, signal.free_acc
         self._sums[at] += dt * rate[0]
         self._sums[at + 1] += dt * rate[1]
@@ -91,7 +92,7 @@ class Features:
         at = 3 * sensor
         return (self._fading[at], self._fading[at + 1], self._fading[at + 2])
 
-    def _write(self, sensor: int, signal: _tilt.Signal) -> None:
+    def _write(self, sensor: int, signal: ImuSignals) -> None:
         sums, at, per_s = sensor * _SUMS, sensor * _PER_SENSOR, 1.0 / self._summed_s
         mounting = self.mounting(sensor)
         up = vec.unrotate(mounting, signal.up)

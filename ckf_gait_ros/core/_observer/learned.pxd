@@ -1,8 +1,9 @@
 cimport cython
 from libc cimport math
 
-from ckf_gait_ros.core cimport _signals
-from ckf_gait_ros.core._observer cimport features, network, opinion
+from ckf_gait_ros.core._observer.output cimport ObserverOutput
+from ckf_gait_ros.core._signals.frame cimport FrameSignals
+from ckf_gait_ros.core._observer cimport features, network
 
 cdef double _STDDEV_PER_SCALE, _SURE_OF_MOTION, _SURE_OF_THIGH_RAD
 cdef long _SURE_PERIODS
@@ -11,12 +12,12 @@ cdef long _SURE_PERIODS
 cdef class LearnedObserver:
     cdef features.Features _features
     cdef network.Network _network
-    cdef opinion.Opinion _said
+    cdef ObserverOutput _prediction
     cdef long _sure_periods
     cdef double _read_s
 
     @cython.locals(i=long, total=double)
-    cpdef opinion.Opinion update(self, _signals.Sensed sensed, contacts)
+    cpdef ObserverOutput update(self, FrameSignals signals, contacts)
     cdef void _forget(self)
     @cython.locals(i=long, means=long, best=long, total=double, scale=double)
-    cdef opinion.Opinion _read(self)
+    cdef ObserverOutput _read(self)

@@ -1,11 +1,12 @@
-"""The learned observer: signals in, an `Opinion` out."""
+"""The learned observer: signals in, an `ObserverOutput` out."""
 
 import math
 
-from ckf_gait_ros.core import _signals
-from ckf_gait_ros.core._observer import features, network, opinion
+from ckf_gait_ros.core._observer import features, network
 from ckf_gait_ros.core._observer.features import PERIOD_S, UNCHANGED_AFTER_S
 from ckf_gait_ros.core._observer.network import INPUTS, MEANS, OUTPUTS
+from ckf_gait_ros.core._observer.output import ObserverOutput
+from ckf_gait_ros.core._signals.frame import FrameSignals
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.estimate import Activity
 
@@ -26,19 +27,19 @@ class LearnedObserver:
 
     def __init__(self, calibration: Calibration) -> None:
         self._features, self._network = features.Features(calibration), network.Network()
-        self._sure_periods, self._read_s, self._said = 0, 0.0, opinion.Opinion()
+        self._sure_periods, self._read_s, self._prediction = 0, 0.0, ObserverOutput()
 
     def use(self, calibration: Calibration) -> None:
         self._features.use(calibration)
 
-    def update(self, sensed: _signals.Sensed, contacts: object) -> opinion.Opinion | None:
-        """A new opinion, at the frames that end a period."""
-        if sensed.gap_s > BRIDGED_GAP_S:
+    def update(self, signals: FrameSignals, contacts: object) -> ObserverOutput | None:
+        """A new prediction, at the frames that end a period."""
+        if signals.gap_s > BRIDGED_GAP_S:
             self._forget()
-        if not self._features.add(sensed):
+        if not self._features.add(signals):
             return None
-        if min(sensed.rest_s, self._read_s) >= UNCHANGED_AFTER_S:
-            return self._said
+        if min(signals.rest_s, self._read_s) >= UNCHANGED_AFTER_S:
+            return self._prediction
         self._read_s += PERIOD_S
         total = 0.0
         for i in range(INPUTS):
@@ -48,25 +49,27 @@ class LearnedObserver:
             self._forget()
             return None
         self._network.step()
-        said = self._read()
-        passive = said.chance(Activity.STANDING) + said.chance(Activity.SITTING)
-        sure = max(said.thigh_stddev(0), said.thigh_stddev(1)) < _SURE_OF_THIGH_RAD
-        sure = sure and 1.0 - passive > _SURE_OF_MOTION and sensed.rest_s == 0.0
+        prediction = self._read()
+        passive = prediction.probability_of(Activity.STANDING) + prediction.probability_of(
+            Activity.SITTING
+        )
+        sure = max(prediction.thigh_stddev(0), prediction.thigh_stddev(1)) < _SURE_OF_THIGH_RAD
+        sure = sure and 1.0 - passive > _SURE_OF_MOTION and signals.rest_s == 0.0
         self._sure_periods = self._sure_periods + 1 if sure else 0
-        said.telling = self._sure_periods >= _SURE_PERIODS
-        said.posture_known = said.telling or self._said.posture_known
-        self._said = said
-        return said
+        prediction.posture_observable = self._sure_periods >= _SURE_PERIODS
+        prediction.posture_known = prediction.posture_observable or self._prediction.posture_known
+        self._prediction = prediction
+        return prediction
 
     def _forget(self) -> None:
         self._network.forget()
-        self._sure_periods, self._read_s, self._said = 0, 0.0, opinion.Opinion()
+        self._sure_periods, self._read_s, self._prediction = 0, 0.0, ObserverOutput()
 
-    def _read(self) -> opinion.Opinion:
-        said, net, means = opinion.Opinion(), self._network, MEANS
+    def _read(self) -> ObserverOutput:
+        prediction, net, means = ObserverOutput(), self._network, MEANS
         for i in range(means):
             scale = LEAST_SCALE + math.exp(min(net.result[means + i], 3.0))
-            said.put(i, net.result[i], _STDDEV_PER_SCALE * scale)
+            prediction.put(i, net.result[i], _STDDEV_PER_SCALE * scale)
         # The softmax of the logits, which are in the order of `Activity`, less UNKNOWN.
         best, total = 2 * means, 0.0
         for i in range(2 * means, OUTPUTS):
@@ -74,6 +77,8 @@ class LearnedObserver:
         for i in range(2 * means, OUTPUTS):
             total += math.exp(net.result[i] - net.result[best])
         for i in range(2 * means, OUTPUTS):
-            said.believe(i - 2 * means + 1, math.exp(net.result[i] - net.result[best]) / total)
-        said.activity = _ACTIVITIES[best - 2 * means + 1]
-        return said
+            prediction.set_probability(
+                i - 2 * means + 1, math.exp(net.result[i] - net.result[best]) / total
+            )
+        prediction.activity = _ACTIVITIES[best - 2 * means + 1]
+        return prediction

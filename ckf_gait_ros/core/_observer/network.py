@@ -8,7 +8,7 @@ from typing import Any
 import cython
 import numpy as np
 
-from ckf_gait_ros.core._arrays import zeros
+from ckf_gait_ros.core._math.arrays import zeros
 
 # These sizes are those of the C arrays in network.pxd, and of the weights.
 INPUTS, WIDTH = 66, 96

@@ -2,10 +2,10 @@
 
 import math
 
-from ckf_gait_ros.core import _vector as vec
+from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core._observer.features import PERIOD_S
-from ckf_gait_ros.core._observer.opinion import THIGH, UP, VELOCITY, Opinion
-from ckf_gait_ros.core._signals import Sensed
+from ckf_gait_ros.core._observer.output import THIGH, UP, VELOCITY, ObserverOutput
+from ckf_gait_ros.core._signals.frame import FrameSignals
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.estimate import Activity
 from ckf_gait_ros.core.samples import FootContacts
@@ -33,45 +33,51 @@ class RuleObserver:
     def use(self, calibration: Calibration) -> None:
         self._mountings = [sensor.mounting for sensor in calibration.sensors]
 
-    def update(self, sensed: Sensed, contacts: FootContacts) -> Opinion | None:
-        """A new opinion, at the frames that end a period."""
-        if sensed.dt == 0.0:
+    def update(self, signals: FrameSignals, contacts: FootContacts) -> ObserverOutput | None:
+        """A new prediction, at the frames that end a period."""
+        if signals.dt == 0.0:
             self._upright, self._down_s = False, [math.inf, math.inf]
-        self._due_s -= sensed.dt
-        if self._due_s > 0.5 * sensed.dt:
+        self._due_s -= signals.dt
+        if self._due_s > 0.5 * signals.dt:
             return None
         self._due_s = max(self._due_s + PERIOD_S, 0.0)
-        said, planted = Opinion(), all(contacts.on_ground)
+        prediction, planted = ObserverOutput(), all(contacts.on_ground)
         for side in range(2):
             self._down_s[side] = self._down_s[side] + PERIOD_S if contacts.on_ground[side] else 0.0
-            self._guess_leg(said, sensed, contacts, side)
-        stir = vec.norm(sensed.pelvis.velocity)
+            self._guess_leg(prediction, signals, contacts, side)
+        stir = vec.norm(signals.pelvis.velocity)
         self._stir += (stir - self._stir) * PERIOD_S / _HALTED_S
         stepping = max(self._down_s) < _STEP_MEMORY_S
         hips = _WALKING_M_S if min(self._down_s) < 0.5 else _RESTING_M_S + _SPEED_PER_SENSED * stir
         for axis in range(3):
-            said.put(VELOCITY + axis, 0.0, hips)
+            prediction.put(VELOCITY + axis, 0.0, hips)
             for sensor in range(3):
-                said.put(UP + 3 * sensor + axis, 0.0, _TILT_DOUBT * sensed.signal(sensor).stddev)
-        sinking = planted and sensed.rise_m < -_LEVEL_CHANGE_M
+                prediction.put(
+                    UP + 3 * sensor + axis, 0.0, _TILT_DOUBT * signals.signal(sensor).stddev
+                )
+        sinking = planted and signals.rise_m < -_LEVEL_CHANGE_M
         if sinking or not stepping or min(self._down_s) > _HALTED_S or self._stir < _CARRIED_M_S:
             self._upright = False
         elif not planted:
             self._upright = True
         if self._upright:
-            said.activity = Activity.WALKING
-            said.believe(said.activity, 1.0)
-        said.posture_known = said.telling = self._upright
-        return said
+            prediction.activity = Activity.WALKING
+            prediction.set_probability(prediction.activity, 1.0)
+        prediction.posture_known = prediction.posture_observable = self._upright
+        return prediction
 
-    def _guess_leg(self, said: Opinion, sensed: Sensed, contacts: FootContacts, side: int) -> None:
+    def _guess_leg(
+        self, prediction: ObserverOutput, signals: FrameSignals, contacts: FootContacts, side: int
+    ) -> None:
         if not contacts.on_ground[side]:
-            said.put(THIGH + side, _SWING_THIGH_RAD, _SWING_STDDEV)
+            prediction.put(THIGH + side, _SWING_THIGH_RAD, _SWING_STDDEV)
         elif contacts.on_ground[1 - side]:
-            said.put(THIGH + side, 0.0, _UNKNOWN_STDDEV)
+            prediction.put(THIGH + side, 0.0, _UNKNOWN_STDDEV)
         else:
-            up = vec.unrotate(self._mountings[1 + side], sensed.signal(1 + side).up)
-            said.put(THIGH + side, _STANCE_KNEE_RAD - math.atan2(-up[0], up[2]), _STANCE_STDDEV)
+            up = vec.unrotate(self._mountings[1 + side], signals.signal(1 + side).up)
+            prediction.put(
+                THIGH + side, _STANCE_KNEE_RAD - math.atan2(-up[0], up[2]), _STANCE_STDDEV
+            )
         speed = _STILL_M_S if contacts.still[side] else _SWING_M_S
         for axis in range(3):
-            said.put(VELOCITY + 3 * (1 + side) + axis, 0.0, speed)
+            prediction.put(VELOCITY + 3 * (1 + side) + axis, 0.0, speed)

@@ -32,6 +32,13 @@ class Finding(NamedTuple):
     """More steps could not change it."""
 
 
+class Clocks(NamedTuple):
+    """What a whole recording shows. The lines' time is in seconds from `origin_ns`."""
+
+    origin_ns: int
+    finding: Finding
+
+
 def within(line: Line, span_s: Span, limit_s: float) -> bool:
     return all(abs(line.at(time_s)) < limit_s for time_s in span_s)
 

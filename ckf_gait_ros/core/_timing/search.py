@@ -1,4 +1,4 @@
-"""Finds the shanks' clocks against the pelvis's: likeness proposes, and the joints' misfit decides.
+"""Finds the shanks' clocks against the pelvis's: correlation proposes, and the joints' NIS decides.
 
 A right clock must stay untouched, so another must fit clearly better to be believed.
 """
@@ -6,18 +6,19 @@ A right clock must stay untouched, so another must fit clearly better to be beli
 import itertools
 from collections.abc import Generator
 
+from ckf_gait_ros.core._timing.cross_correlation import Peak, peaks, stride_s
 from ckf_gait_ros.core._timing.finding import NEAR_S, RIGHT_S, Finding, Verdict, attributed, within
-from ckf_gait_ros.core._timing.likeness import Peak, peaks, stride_s
 from ckf_gait_ros.core._timing.track import ON_TIME, Line, Lines, Recorder
 from ckf_gait_ros.core._timing.trial import BETTER, Trial, Work
+from ckf_gait_ros.core.config import Config
 
 REACH_S = 11.0  # ten seconds, and a margin
 _MOST_SKEW = 0.011
 _SURELY_RIGHT_S = 0.02  # most right clocks show their shocks this near, and need no trial
 _SAME_S = 0.01  # a lag that the trial of none has covered
 _FIRM = 0.3  # a correlation of shocks that soft steps do not reach
-_PERFECT, _GOOD = 0.04, 0.3  # misfits: one that no lag leaves, and what most right clocks beat
-_FAR_BETTER, _SKEW_BETTER = 2.0, 1.1  # ratios of misfits: for other steps, and for the same
+_PERFECT, _GOOD = 0.04, 0.3  # mean NIS: one that no lag leaves, and what most right clocks beat
+_FAR_BETTER, _SKEW_BETTER = 2.0, 1.1  # ratios of NIS: for other steps, and for the same
 _TIED, _CLEAR = 0.8, 1.5  # differences in score: within chance, and a stride's worth of a start
 _LEAST_GAIN = -0.3  # in score over a right clock; squats pass for steps with one shank moved
 _PEAKS_TRIED, _PAIRS_TRIED = 4, 7
@@ -29,7 +30,9 @@ Searching = Generator[Finding | None, None, Finding]
 """As `Work`. It yields a finding as soon as the clocks are known to be off, before it is exact."""
 
 
-def search(recorder: Recorder, duration_s: float, *, whole: bool, again: bool = False) -> Searching:
+def search(
+    recorder: Recorder, config: Config, duration_s: float, *, whole: bool, again: bool = False
+) -> Searching:
     """In the last `duration_s`. Only a search of the `whole` finds skew and rival strides.
 
     `again` says that an earlier one found the clocks right, so the shocks alone may confirm it.
@@ -37,21 +40,21 @@ def search(recorder: Recorder, duration_s: float, *, whole: bool, again: bool = 
     if not recorder.track(duration_s).walked_s():
         return Finding(Verdict.UNKNOWN)
     yield None
-    return (yield from _Search(recorder, duration_s, whole, again).run())
+    return (yield from _Search(recorder, config, duration_s, whole, again).run())
 
 
 def remeasured(
-    recorder: Recorder, duration_s: float, lines: Lines
+    recorder: Recorder, config: Config, duration_s: float, lines: Lines
 ) -> Work[tuple[float, Lines] | None]:
     """The time of the last steps, and `lines` moved to fit them; None if nothing near does."""
-    start = Trial(recorder, lines)
+    start = Trial(recorder, config, lines)
     if not (yield from start.finds_walking(duration_s, both_ends=False)):
         return None
     yield from start.run()
-    is_right = lines == ON_TIME and start.misfit < _PERFECT
+    is_right = lines == ON_TIME and start.mean_nis < _PERFECT
     best = start if is_right else (yield from start.descended())
     moved_s = max(abs(new.lead_s - old.lead_s) for new, old in zip(best.lines, lines, strict=True))
-    is_borne_out = moved_s < RIGHT_S or best.misfit * BETTER < start.misfit
+    is_borne_out = moved_s < RIGHT_S or best.mean_nis * BETTER < start.mean_nis
     return (start.time_s, best.lines) if best.fits and is_borne_out else None
 
 
@@ -62,8 +65,10 @@ def _is_firm(near: list[Peak]) -> bool:
 
 
 class _Search:
-    def __init__(self, recorder: Recorder, duration_s: float, whole: bool, again: bool) -> None:
-        self._again = again
+    def __init__(
+        self, recorder: Recorder, config: Config, duration_s: float, whole: bool, again: bool
+    ) -> None:
+        self._config, self._again = config, again
         self._recorder, self._duration_s, self._whole = recorder, duration_s, whole
         self._track = track = recorder.track(duration_s)
         self._found = peaks(track, REACH_S, _MOST_SKEW * whole)
@@ -74,52 +79,54 @@ class _Search:
             [peak for peak in each if within(peak.line, self._span_s, 2 * NEAR_S)]
             for each in self._found
         ]
-        self._chance = 1 if whole else 2  # in a few strides, scores scatter more
+        self._scatter = 1 if whole else 2  # in a few strides, scores scatter more
 
     def run(self) -> Searching:
-        plain = Trial(self._recorder, ON_TIME)
+        plain = Trial(self._recorder, self._config, ON_TIME)
         walks = yield from plain.finds_walking(self._duration_s, both_ends=self._whole)
-        lead = max((each[0].gain for each in self._found if each), default=0.0) / self._chance
+        lead = max((each[0].gain for each in self._found if each), default=0.0) / self._scatter
         on_time = walks and lead < _TIED and all(map(self._shows_no_lag, self._near))
         if on_time and (self._again or all(map(_is_firm, self._near))):
             return Finding(Verdict.RIGHT)
         yield from plain.run()
-        if (plain.misfit < _PERFECT and lead < _CLEAR) or (on_time and plain.misfit < _GOOD / 2):
+        if (plain.mean_nis < _PERFECT and lead < _CLEAR) or (
+            on_time and plain.mean_nis < _GOOD / 2
+        ):
             return Finding(Verdict.RIGHT, is_sure=True)
 
         best, *others = yield from self._starts(plain, lead)
         if not self._whole and self._convinces(best, plain):
             yield attributed(best.lines, self._span_s)
-        if best is plain and plain.misfit < _GOOD / 2 and not self._whole:
+        if best is plain and plain.mean_nis < _GOOD / 2 and not self._whole:
             return Finding(Verdict.RIGHT)
         best = yield from self._settled(best)
         for other in others:  # a calibration that is made at a wrong lag can hide the way
-            if best.fits and best.misfit < _GOOD:
+            if best.fits and best.mean_nis < _GOOD:
                 break
             tried = yield from self._settled(other)
-            best = tried if tried.misfit * BETTER < best.misfit else best
+            best = tried if tried.mean_nis * BETTER < best.mean_nis else best
         if not best.fits:
             return Finding(Verdict.UNKNOWN)
         finding = attributed(best.lines, self._span_s)
         if finding.verdict is Verdict.RIGHT:
-            return finding._replace(is_sure=best.misfit < _GOOD / 2 and lead < _TIED / 2)
+            return finding._replace(is_sure=best.mean_nis < _GOOD / 2 and lead < _TIED / 2)
 
         if all(within(line, self._span_s, NEAR_S) for line in best.lines):
             # A poor first calibration must not count against a right clock.
             again = yield from best.moved(ON_TIME).run()
-            plain = min(plain, again, key=lambda each: each.misfit)
+            plain = min(plain, again, key=lambda each: each.mean_nis)
         elif not (self._whole or self._convinces(best, plain)):
             return Finding(Verdict.UNKNOWN)
         chosen = list(map(self._nearest, self._found, best.lines))
-        # Whole strides, and a lag in gait that fits poorly anyway, show in the likeness alone.
-        if max(peak.gain if peak else 0.0 for peak in chosen) / self._chance > _CLEAR:
-            if plain.misfit * BETTER < best.misfit:
+        # Whole strides, and a lag in gait that fits poorly anyway, show in the correlation alone.
+        if max(peak.gain if peak else 0.0 for peak in chosen) / self._scatter > _CLEAR:
+            if plain.mean_nis * BETTER < best.mean_nis:
                 return Finding(Verdict.RIGHT)
-        elif plain.misfit < best.misfit * BETTER:
+        elif plain.mean_nis < best.mean_nis * BETTER:
             return Finding(Verdict.RIGHT)
         elif (
             any(finding.leads[0])
-            and (yield from plain.mirror().run()).misfit < best.misfit * BETTER
+            and (yield from plain.mirror().run()).mean_nis < best.mean_nis * BETTER
         ):
             return Finding(Verdict.UNKNOWN)  # the calibration names swapped legs
         if self._whole and any(map(self._has_rival, self._found, chosen, best.lines)):
@@ -128,7 +135,7 @@ class _Search:
 
     def _convinces(self, best: Trial, plain: Trial) -> bool:
         """Enough to withhold the angles on a few strides, where other steps may just fit better."""
-        if not (best.fits and best.misfit < min(_GOOD, plain.misfit / _FAR_BETTER)):
+        if not (best.fits and best.mean_nis < min(_GOOD, plain.mean_nis / _FAR_BETTER)):
             return False
         far = [not within(line, self._span_s, NEAR_S) for line in best.lines]
         chosen = itertools.compress(map(self._nearest, self._found, best.lines), far)
@@ -142,12 +149,12 @@ class _Search:
         best, walks = plain, []
         for lines in self._pairs():
             is_near = all(within(line, self._span_s, NEAR_S) for line in lines)
-            if not is_near and best.fits and best.misfit < _GOOD and lead < _TIED / self._chance:
+            if not is_near and best.fits and best.mean_nis < _GOOD and lead < _TIED / self._scatter:
                 continue
             if is_near and plain.fits:
                 tried = plain.moved(lines)  # the same steps make the fairest comparison
             else:
-                tried = Trial(self._recorder, lines)
+                tried = Trial(self._recorder, self._config, lines)
                 yield from tried.finds_walking(self._duration_s, both_ends=self._whole)
             yield from tried.run()
             walks += [tried] * (tried.walking > _SOME_STEPS)
@@ -156,14 +163,14 @@ class _Search:
             elif lead > _CLEAR:
                 needed = 1.0 / BETTER
             else:
-                needed = 1.0 if is_near else BETTER * self._chance**0.5
-            if tried.misfit * needed < best.misfit:
+                needed = 1.0 if is_near else BETTER * self._scatter**0.5
+            if tried.mean_nis * needed < best.mean_nis:
                 best = tried
-            if best.fits and best.misfit < _GOOD / _FAR_BETTER and (best is not plain or is_near):
+            if best.fits and best.mean_nis < _GOOD / _FAR_BETTER and (best is not plain or is_near):
                 break
-        if walks and not (best.fits and best.misfit < _GOOD):
+        if walks and not (best.fits and best.mean_nis < _GOOD):
             moved = yield from self._without_shared_bias(walks[0])
-            best = moved if moved.misfit * _FAR_BETTER < best.misfit else best
+            best = moved if moved.mean_nis * _FAR_BETTER < best.mean_nis else best
         return list(dict.fromkeys([best, *walks[:1], plain]))
 
     def _without_shared_bias(self, likeliest: Trial) -> Work[Trial]:
@@ -171,16 +178,16 @@ class _Search:
         best, (left, right) = likeliest, likeliest.lines
         to_zero_s = (-line.at(self._middle_s) for line in likeliest.lines)
         for by_s in (*(each for each in to_zero_s if RIGHT_S < abs(each) < NEAR_S), *_SOFT_S):
-            tried = Trial(self._recorder, (left.moved(by_s), right.moved(by_s)))
+            tried = Trial(self._recorder, self._config, (left.moved(by_s), right.moved(by_s)))
             yield from tried.finds_walking(self._duration_s, both_ends=self._whole)
-            best = min(best, (yield from tried.run()), key=lambda each: each.misfit)
-            if best.misfit < _GOOD / _FAR_BETTER:
+            best = min(best, (yield from tried.run()), key=lambda each: each.mean_nis)
+            if best.mean_nis < _GOOD / _FAR_BETTER:
                 break
         return best
 
     def _pairs(self) -> list[Lines]:
         """The likeliest first: a near lag before a far one, and one wrong clock before two."""
-        choices, bonus = [], _TIED / 2 * self._chance
+        choices, bonus = [], _TIED / 2 * self._scatter
         for each, near in zip(self._found, self._near, strict=True):
             likely = {*each[:_PEAKS_TRIED], *near[:2]}
             scores = {peak.line: peak.gain for peak in likely if peak.gain > _LEAST_GAIN}
@@ -198,7 +205,7 @@ class _Search:
         return sorted(others, key=score, reverse=True)[:_PAIRS_TRIED]
 
     def _settled(self, start: Trial) -> Work[Trial]:
-        """At the least misfit, with no skew that it does not need."""
+        """At the least NIS, with no skew that it does not need."""
         best = yield from start.descended(hurried=not self._whole)
         for side in range(2):
             if best.lines[side].skew:
@@ -207,7 +214,7 @@ class _Search:
                 level = Line(best.lines[side].at(self._middle_s))
                 tried = best.moved((best.lines[0], level) if side else (level, best.lines[1]))
                 tried = yield from (yield from tried.run()).descended()
-                if tried.misfit < best.misfit * needed:
+                if tried.mean_nis < best.mean_nis * needed:
                     best = tried
         return best
 

@@ -1,4 +1,4 @@
-"""How well the joints fit, once the shanks are moved in time. The coupled filter is the judge."""
+"""How well the joints fit, once the shanks are moved in time. The coupled filter's NIS tells."""
 
 import math
 from collections.abc import Generator, Iterator, Sequence
@@ -6,18 +6,18 @@ from typing import TypeVar
 
 import numpy as np
 
-from ckf_gait_ros.core._signals import Signals
 from ckf_gait_ros.core._timing.track import STEP_S, Lines, Recorder, Track
-from ckf_gait_ros.core.calibrating._audition import mirrored
+from ckf_gait_ros.core.calibrating._leg_swap import mirrored
 from ckf_gait_ros.core.calibrating._motion import Array
 from ckf_gait_ros.core.calibrating._survey import survey
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.config import Config
-from ckf_gait_ros.core.coupled._follower import Follower
+from ckf_gait_ros.core.coupled._bank import FilterBank
 from ckf_gait_ros.core.errors import CalibrationError
 from ckf_gait_ros.core.estimate import _ON_FOOT
+from ckf_gait_ros.core.parameters.coupled import CoupledParameters
 from ckf_gait_ros.core.samples import ImuFrame, ImuSample
-from ckf_gait_ros.core.step_detector import StepDetector
+from ckf_gait_ros.core.step_detector import _replayed
 
 _T = TypeVar("_T")
 Work = Generator[None, None, _T]
@@ -29,13 +29,13 @@ _WINDOWS_TRIED = 4  # from either end; exercises swing the shanks too
 _ROWS_AT_ONCE = 30
 _TILT_ROWS = 120  # in motion, a filter that starts sooner keeps the error of the first tilt
 _SETTLING_ROWS = 220  # a filter's start tells nothing of the clocks
-_LEAST_MISFIT = 0.01  # so that the logarithm does not dwell on a calm moment
-_PROBE_S = 0.03  # the misfit is a parabola this near its least, and rises by a half
-_SHALLOW = 0.25  # a curvature, as a share of the misfit, that noise gives too
+_LEAST_NIS = 0.01  # so that the logarithm does not dwell on a calm moment
+_PROBE_S = 0.03  # the NIS is a parabola this near its least, and rises by a half
+_SHALLOW = 0.25  # a curvature, as a share of the NIS, that noise gives too
 _MOST_ROUNDS = 4  # each goes up to two probes far
-_UNFIT, _HOPELESS = 0.6, 1.5  # misfits: no right clock gives the first, nor a near one the second
+_UNFIT, _HOPELESS = 0.6, 1.5  # mean NIS: no right clock gives the first, nor a near one the second
 _WALKING = 0.5  # of a trial; squats with one shank moved in time pass for steps for less
-BETTER = 1.25  # a ratio of misfits that chance seldom gives
+BETTER = 1.25  # a ratio of NIS that chance seldom gives
 
 
 def finished(work: Generator[object, None, _T]) -> _T:
@@ -47,14 +47,15 @@ def finished(work: Generator[object, None, _T]) -> _T:
 
 
 class Trial:
-    """One guess at the shanks' clocks, on some steps. `misfit` is infinite if they are no walk."""
+    """One guess at the shanks' clocks, on some steps. `mean_nis` is infinite for no walk."""
 
-    def __init__(self, recorder: Recorder, lines: Lines) -> None:
-        self.lines, self.misfit = lines, math.inf
+    def __init__(self, recorder: Recorder, config: Config, lines: Lines) -> None:
+        self.lines, self.mean_nis = lines, math.inf
         self.walking = 0.0
         """The share of the time in which the observer saw steps, and agreed with the filter."""
         self._recorder = recorder
-        self._config = Config()  # a wrong height raises the misfit at every lag alike
+        # The limits here hold for the default noise. A wrong height raises the NIS at every lag.
+        self._config = Config(coupled=CoupledParameters(observer=config.coupled.observer))
         self._walks: list[tuple[Array, Calibration]] = []
 
     def finds_walking(self, duration_s: float, *, both_ends: bool) -> Work[bool]:
@@ -71,32 +72,32 @@ class Trial:
         return bool(self._walks)
 
     def run(self, stretch: float = 1.0) -> "Work[Trial]":
-        """Refine the calibration, which would else drown the lag, and measure the misfit.
+        """Refine the calibration, which would else drown the lag, and measure the NIS.
 
         `stretch` lengthens the time between samples.
         """
         for index, (window, rough) in enumerate(self._walks):
             track = self._recorder.at(window, self.lines)
-            _, follower = yield from self._follow(track, rough, stretch)
-            self._walks[index] = window, follower.refined() if follower.filters else rough
-        self.misfit, self.walking = yield from self._misfit(self.lines, stretch)
+            _, bank = yield from self._follow(track, rough, stretch)
+            self._walks[index] = window, bank.refined() if bank.filters else rough
+        self.mean_nis, self.walking = yield from self._mean_nis(self.lines, stretch)
         return self
 
     def moved(self, lines: Lines) -> "Trial":
         """On the same steps, from the calibration so far."""
-        other = Trial(self._recorder, lines)
+        other = Trial(self._recorder, self._config, lines)
         other._walks = self._walks.copy()
         return other
 
     def mirror(self) -> "Trial":
         """As if the shanks' sensors were exchanged, which looks like a pelvis one step late."""
-        other = Trial(self._recorder.copy(mirrored=True), self.lines[::-1])
+        other = Trial(self._recorder.copy(mirrored=True), self._config, self.lines[::-1])
         other._walks = [(window, mirrored(calibration)) for window, calibration in self._walks]
         return other
 
     @property
     def fits(self) -> bool:
-        return self.misfit < _UNFIT and self.walking > _WALKING
+        return self.mean_nis < _UNFIT and self.walking > _WALKING
 
     @property
     def time_s(self) -> float:
@@ -104,21 +105,21 @@ class Trial:
         return float(self._walks[0][0].mean())
 
     def descended(self, *, hurried: bool = False) -> "Work[Trial]":
-        """At the nearest least of the misfit. Where that is shallow, the first guess counts too."""
+        """At the nearest least of the NIS. Where that is shallow, the first guess counts too."""
         best = self
-        for _ in range(_MOST_ROUNDS if self.misfit < _HOPELESS else 0):
+        for _ in range(_MOST_ROUNDS if self.mean_nis < _HOPELESS else 0):
             steps_s = []
             for side in range(2):
                 ends = []
                 for by_s in (-_PROBE_S, _PROBE_S):
                     lines = _moved(best.lines, (0.0, by_s) if side else (by_s, 0.0))
-                    ends.append((yield from best._misfit(lines))[0] / best.misfit)
+                    ends.append((yield from best._mean_nis(lines))[0] / best.mean_nis)
                 steps_s.append(_step_s(*ends))
             tried = best.moved(_moved(best.lines, steps_s))
             if max(map(abs, steps_s)) < _PROBE_S / (2 if hurried else 4):
-                tried.misfit, tried.walking = best.misfit, best.walking
+                tried.mean_nis, tried.walking = best.mean_nis, best.walking
                 return tried
-            if (yield from tried.run()).misfit >= best.misfit:
+            if (yield from tried.run()).mean_nis >= best.mean_nis:
                 break
             best = tried
         return best
@@ -129,7 +130,7 @@ class Trial:
         except CalibrationError:
             return None
 
-    def _misfit(self, lines: Lines, stretch: float = 1.0) -> Work[tuple[float, float]]:
+    def _mean_nis(self, lines: Lines, stretch: float = 1.0) -> Work[tuple[float, float]]:
         """A geometric mean, which a stumble or a turn hardly moves; and `walking`."""
         rows = []
         for window, calibration in self._walks:
@@ -137,26 +138,24 @@ class Trial:
             rows += (yield from self._follow(track, calibration, stretch))[0]
         if not rows:
             return math.inf, 0.0
-        misfits, walking = np.transpose(rows)
-        return math.exp(np.log(misfits + _LEAST_MISFIT).mean()), float(walking.mean())
+        nis_values, walking = np.transpose(rows)
+        return math.exp(np.log(nis_values + _LEAST_NIS).mean()), float(walking.mean())
 
     def _follow(
         self, track: Track, calibration: Calibration, stretch: float
-    ) -> Work[tuple[list[tuple[float, bool]], Follower]]:
-        signals, follower = Signals(calibration), Follower(self._config, calibration)
-        detector, rows = StepDetector(self._config, calibration), []
+    ) -> Work[tuple[list[tuple[float, bool]], FilterBank]]:
+        bank, rows = FilterBank(self._config, calibration), []
         swinging, started = track.swinging().min(axis=1).tolist(), False
-        for row, frame in enumerate(_frames(track, stretch)):
-            sensed = signals.update(frame)
-            contacts, _ = detector.update(frame, _sensed=sensed)
-            if started := started or row >= _TILT_ROWS or sensed.rest_s > 0.1:
-                follower.update(frame.stamp_ns, sensed, contacts)
-            if follower.filters and row >= _SETTLING_ROWS and swinging[row]:
-                steps = follower.opinion.activity in _ON_FOOT and not follower.judge.doubt
-                rows.append((follower.filters[0].misfit, steps))
+        replayed = _replayed(_frames(track, stretch), self._config, calibration)
+        for row, (signals, contacts) in enumerate(replayed):
+            if started := started or row >= _TILT_ROWS or signals.rest_s > 0.1:
+                bank.step(signals, contacts)
+            if bank.filters and row >= _SETTLING_ROWS and swinging[row]:
+                steps = bank.prediction.activity in _ON_FOOT and not bank.monitor.failed_check
+                rows.append((bank.filters[0].mean_nis, steps))
             if row % _ROWS_AT_ONCE == 0:
                 yield
-        return rows, follower
+        return rows, bank
 
 
 def _moved(lines: Lines, by_s: Sequence[float]) -> Lines:

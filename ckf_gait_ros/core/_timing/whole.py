@@ -1,12 +1,12 @@
 """The clocks of a whole recording, in one pass and in bounded memory."""
 
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
 
-from ckf_gait_ros.core._timing.finding import Finding, Verdict, attributed
+from ckf_gait_ros.core._timing.finding import Clocks, Finding, Verdict, attributed
 from ckf_gait_ros.core._timing.search import remeasured, search
 from ckf_gait_ros.core._timing.track import ON_TIME, STEP_S, Line, Lines, Recorder
 from ckf_gait_ros.core._timing.trial import BETTER, Trial, finished
+from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.samples import ImuFrame
 
 _FIRST_S, _ENOUGH_WALKING_S = 150.0, 60.0  # the stretch that is searched in full
@@ -14,17 +14,10 @@ _HOP_S = 30.0
 _LONGEST_GAP_S = 60.0  # a longer one is a clock that was set
 _SAME_LINE_S = 0.03  # a later measure may move the first stretch by this; more shows a step
 _RATES = 0.5, 0.6, 0.8, 1.25, 1.67, 2.0  # the ratios of usual sample rates
-_FITS_WELL = 0.12  # a misfit that no wrong rate leaves
+_FITS_WELL = 0.12  # a mean NIS that no wrong rate leaves
 
 
-class Clocks(NamedTuple):
-    """The lines' time is in seconds from `origin_ns`."""
-
-    origin_ns: int
-    finding: Finding
-
-
-def find_clocks(frames: Iterable[ImuFrame]) -> Clocks:
+def find_clocks(frames: Iterable[ImuFrame], config: Config) -> Clocks:
     """The first walking is searched in full. Later steps, ever further apart, refine the skew."""
     stretches = _stretches(frame for frame in frames if not frame.fault)
     for recorder, is_last in stretches:
@@ -35,28 +28,30 @@ def find_clocks(frames: Iterable[ImuFrame]) -> Clocks:
         times_s = track.time_s[track.swinging().any(axis=1)].tolist()
         leaving = times_s[0] < recorder.end_s - _FIRST_S + 1.5 * _HOP_S
         if is_last or leaving or len(times_s) * STEP_S > _ENOUGH_WALKING_S:
-            finding = finished(search(recorder, _FIRST_S, whole=True))
+            finding = finished(search(recorder, config, _FIRST_S, whole=True))
             if finding.verdict is not Verdict.UNKNOWN:
                 if not (is_last or finding.verdict is Verdict.AMBIGUOUS):
-                    finding = _extended(finding, times_s[0], times_s[-1], stretches)
+                    finding = _extended(finding, times_s[0], times_s[-1], stretches, config)
                 return Clocks(recorder.origin_ns, finding)
             recorder.keep(_HOP_S)
     return Clocks(0, Finding(Verdict.UNKNOWN))
 
 
-def rate_factor(frames: Iterable[ImuFrame]) -> float:
+def rate_factor(frames: Iterable[ImuFrame], config: Config) -> float:
     """By about how much the sample rate must be multiplied to fit the motion; 1 if it fits."""
     for recorder, _ in _stretches(frames):
         recorder.keep(2 * _HOP_S)
-        trial = Trial(recorder, ON_TIME)
+        trial = Trial(recorder, config, ON_TIME)
         if not finished(trial.finds_walking(2 * _HOP_S, both_ends=True)):
             continue
-        given = finished(finished(trial.moved(ON_TIME).run()).run()).misfit
+        given = finished(finished(trial.moved(ON_TIME).run()).run()).mean_nis
         if given < _FITS_WELL:
             break
-        misfits = {each: finished(trial.moved(ON_TIME).run(1.0 / each)).misfit for each in _RATES}
-        best = min(misfits, key=misfits.__getitem__)
-        return best if misfits[best] * BETTER**2 < given else 1.0
+        nis_values = {
+            each: finished(trial.moved(ON_TIME).run(1.0 / each)).mean_nis for each in _RATES
+        }
+        best = min(nis_values, key=nis_values.__getitem__)
+        return best if nis_values[best] * BETTER**2 < given else 1.0
     return 1.0
 
 
@@ -76,7 +71,11 @@ def _stretches(frames: Iterable[ImuFrame]) -> Iterator[tuple[Recorder, bool]]:
 
 
 def _extended(
-    first: Finding, start_s: float, end_s: float, stretches: Iterator[tuple[Recorder, bool]]
+    first: Finding,
+    start_s: float,
+    end_s: float,
+    stretches: Iterator[tuple[Recorder, bool]],
+    config: Config,
 ) -> Finding:
     lines: Lines = ON_TIME if first.verdict is Verdict.RIGHT else first.lines
     finding, anchor_s, due_s = first, (start_s + end_s) / 2, 2.0 * end_s - start_s
@@ -84,7 +83,7 @@ def _extended(
         drift_s = max(abs(line.at(recorder.end_s)) for line in lines)
         recorder.keep(2 * _HOP_S + 2 * drift_s)
         found = (is_last or recorder.end_s >= due_s) and finished(
-            remeasured(recorder, _HOP_S, lines)
+            remeasured(recorder, config, _HOP_S, lines)
         )
         if found and found[0] > end_s:
             time_s, measured = found

@@ -2,7 +2,7 @@
 
 import math
 
-from ckf_gait_ros.core import _vector as vec
+from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core.body import Body
 from ckf_gait_ros.core.calibrating._axes import Axes
 from ckf_gait_ros.core.calibration import Calibration, SensorCalibration

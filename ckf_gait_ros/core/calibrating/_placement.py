@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ckf_gait_ros.core import _vector as vec
+from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core.calibrating._axes import last_steps
 from ckf_gait_ros.core.calibrating._motion import Motion
 from ckf_gait_ros.core.calibration import Calibration

@@ -4,7 +4,7 @@ from collections import deque
 
 import numpy as np
 
-from ckf_gait_ros.core import _vector as vec
+from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core.calibrating._motion import Array, Motion
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.samples import LEFT_SHANK, PELVIS, RIGHT_SHANK
@@ -31,7 +31,7 @@ class SlipDetector:
         self._usual: deque[Array] = deque(maxlen=_USUAL_STRIDES)
         self._last, self._last_s, self._lasting = np.zeros(6), 0.0, np.zeros(6, bool)
 
-    def judge(self, stride: Motion) -> list[int]:
+    def update(self, stride: Motion) -> list[int]:
         """The sensors that were odd in the same way in this stride and the last."""
         pose = self._mean_pose(stride)
         if len(self._usual) < _FIRST_STRIDES:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ckf_gait_ros.core._signals import Signals
+from ckf_gait_ros.core._signals.frame import SignalFilter
 from ckf_gait_ros.core.body import Body
 from ckf_gait_ros.core.calibrating._axes import Axes, last_steps, walking_axes
 from ckf_gait_ros.core.calibrating._first_guess import first_guess
@@ -48,7 +48,7 @@ def survey(frames: Iterable[ImuFrame], config: Config) -> tuple[Calibration, sli
     It stops once it has seen enough.
     """
     walks: list[_Walk] = []
-    signals, log = Signals(None, config.sync.max_gap_s), MotionLog(_SPAN_S)
+    signal_filter, log = SignalFilter(None, config.sync.max_gap_s), MotionLog(_SPAN_S)
     count, fault, misplaced, due_s = 0, "", "", _HOP_S
     lately: deque[int] = deque([0], maxlen=_LEAD_IN_HOPS)
 
@@ -64,13 +64,13 @@ def survey(frames: Iterable[ImuFrame], config: Config) -> tuple[Calibration, sli
 
     for frame in frames:
         count += 1
-        sensed = signals.update(frame)
+        signals = signal_filter.update(frame)
         if frame.fault:
             fault = frame.fault
             continue
-        if sensed.dt == 0.0:
+        if signals.dt == 0.0:
             collect()
-        log.add(sensed)
+        log.add(signals)
         if log.time_s >= due_s:
             due_s += _HOP_S
             lately.append(count)

@@ -4,103 +4,93 @@ Backwards, the adjoint λ and its covariance Λ gather what later measurements s
 Forwards, the smoothed error is P λ at the start of a block, and F δx + Q λ from there on.
 """
 
-from collections.abc import Sequence
+from typing import Any
 
-import cython
+import numpy as np
 
-from ckf_gait_ros.core._arrays import zeros
 from ckf_gait_ros.core.calibration import Calibration
-from ckf_gait_ros.core.coupled import _kalman, _sensor, _skeleton
+from ckf_gait_ros.core.coupled._kalman import Kalman, Step
+from ckf_gait_ros.core.coupled._state.skeleton import Skeleton
 
 
 class Record:
     """A copy of one step of the filter. Records are reused."""
 
     def __init__(self, calibration: Calibration) -> None:
-        self.step = _kalman.Step()
-        self.pelvis = _sensor.Sensor(0, calibration.sensors[0], 0.0, True)
-        self.left = _sensor.Sensor(1, calibration.sensors[1], 0.0, True)
-        self.right = _sensor.Sensor(2, calibration.sensors[2], 0.0, True)
-        if not cython.compiled:
-            self.probe = zeros(8, _kalman.SIZE)  # P h of each angle
-            self.variance = zeros(8)  # h P hᵀ
-            self.explained = zeros(8)  # what later measurements take off that
-            self.after = zeros(_kalman.SIZE)  # λ after the step's measurements
-            self.before = zeros(_kalman.SIZE)
+        self.skeleton = Skeleton(calibration, filtered=False)
+        self.step = Step(self.skeleton.layout.size)
+        self.probe = np.zeros((8, self.step.size))  # P h of each angle
+        self.variance = np.zeros(8)  # h P hᵀ, and then less what later measurements explain
+        self.adjoint = np.zeros((2, self.step.size))  # λ before and after the measurements
 
-    def take(self, skeleton: _skeleton.Skeleton) -> None:
+    def take(self, skeleton: Skeleton) -> None:
         kalman = skeleton.kalman
         self.step.copy(kalman)
-        self.pelvis.copy(skeleton.pelvis)
-        self.left.copy(skeleton.left.shank)
-        self.right.copy(skeleton.right.shank)
+        self.skeleton.copy(skeleton)
         for angle in range(8):
             skeleton.angle_row(angle)
             kalman.project()
             self.variance[angle] = kalman.row_times_gain(kalman.rows)
-            for i in range(_kalman.SIZE):
-                self.probe[angle][i] = kalman.gain[kalman.rows][i]
+            for i in range(kalman.size):
+                self.probe[angle, i] = kalman.gain[kalman.rows, i]
 
 
 class Backward:
     """Give it the records of one window, newest first."""
 
-    def __init__(self) -> None:
-        self._scratch = _kalman.Kalman()  # its covariance is Λ
-        if not cython.compiled:
-            self._adjoint = zeros(_kalman.SIZE)
-            self._vector = zeros(_kalman.SIZE)
-            self._product = zeros(_kalman.SIZE)
+    def __init__(self, size: int) -> None:
+        self._scratch = Kalman(size)  # its covariance is Λ
+        self._adjoint, self._vector, self._product = np.zeros((3, size))
 
     def through(self, record: Record, wanted: bool) -> None:
-        """Go back through one step; `wanted` also finds its smoothed variances."""
+        """Go back through one step; `wanted`, once for a record, also smooths its variances."""
         step = record.step
         for angle in range(8 if wanted else 0):
-            for i in range(_kalman.SIZE):
-                self._vector[i] = record.probe[angle][i]
-            record.explained[angle] = self._multiply()
-        for i in range(_kalman.SIZE):
-            record.after[i] = self._adjoint[i]
+            for i in range(step.size):
+                self._vector[i] = record.probe[angle, i]
+            record.variance[angle] -= self._multiply()
+        for i in range(step.size):
+            record.adjoint[1, i] = self._adjoint[i]
         for row in range(step.rows - 1, -1, -1):
             self._unmeasure(step, row)
-        for i in range(_kalman.SIZE):
-            record.before[i] = self._adjoint[i]
+        for i in range(step.size):
+            record.adjoint[0, i] = self._adjoint[i]
         # λ = Fᵀ λ, Λ = Fᵀ Λ F
         self._scratch.begin()
-        for link in range(step.links - 1, -1, -1):
-            target, source = step.link_index[link][0], step.link_index[link][1]
-            self._adjoint[source] += step.link_factor[link] * self._adjoint[target]
-            self._scratch.couple(source, target, step.link_factor[link])
+        for k in range(step.links - 1, -1, -1):
+            target, source = step.link[k, 0], step.link[k, 1]
+            self._adjoint[source] += step.factor[k] * self._adjoint[target]
+            self._scratch.add_transition(source, target, step.factor[k])
         self._scratch.propagate()
 
-    def _unmeasure(self, step: _kalman.Step, row: int) -> None:
+    def _unmeasure(self, step: Step, row: int) -> None:
         """λ = Cᵀ λ + g ν / √S and Λ = Cᵀ Λ C + g gᵀ, with g = h / √S and C = I − P g gᵀ."""
-        kalman, pull = self._scratch, step.surprise[row]
-        for i in range(_kalman.SIZE):
-            self._vector[i] = step.gain[row][i]
-            pull -= step.gain[row][i] * self._adjoint[i]
+        kalman, size, innovation = self._scratch, step.size, step.scaled[row, 0]
+        for i in range(size):
+            self._vector[i] = step.gain[row, i]
+            innovation -= step.gain[row, i] * self._adjoint[i]
         half = 0.5 * (self._multiply() + 1.0)
-        for term in range(step.terms[row]):
-            weight = step.value[row][term] * step.precision[row]
-            self._adjoint[step.index[row][term]] += weight * pull
-            self._product[step.index[row][term]] -= weight * half
-        for term in range(step.terms[row]):
-            index, weight = step.index[row][term], step.value[row][term] * step.precision[row]
-            for i in range(_kalman.SIZE):
-                kalman.covariance[index][i] -= weight * self._product[i]
-            for i in range(_kalman.SIZE):
-                kalman.covariance[i][index] -= weight * self._product[i]
+        for term in range(step.first[row], step.first[row + 1]):
+            g = step.value[term] * step.scaled[row, 1]
+            self._adjoint[step.index[term]] += g * innovation
+            self._product[step.index[term]] -= g * half
+        for term in range(step.first[row], step.first[row + 1]):
+            index, g = step.index[term], step.value[term] * step.scaled[row, 1]
+            for i in range(size):
+                kalman.covariance[index, i] -= g * self._product[i]
+            for i in range(size):
+                kalman.covariance[i, index] -= g * self._product[i]
 
     def _multiply(self) -> float:
         """product = Λ vector; gives vector · product."""
-        kalman, total = self._scratch, 0.0
-        for i in range(_kalman.SIZE):
+        kalman, size, total = self._scratch, self._scratch.size, 0.0
+        for i in range(size):
             self._product[i] = 0.0
-        for i in range(_kalman.SIZE):
+        for i in range(size):
             factor = self._vector[i]
-            for j in range(_kalman.SIZE):
-                self._product[j] += factor * kalman.covariance[i][j]
-        for i in range(_kalman.SIZE):
+            for j in range(size):
+                self._product[j] += factor * kalman.covariance[i, j]
+        for i in range(size):
             total += self._vector[i] * self._product[i]
         return total
 
@@ -113,41 +103,34 @@ class Forward:
 
     def __init__(self, calibration: Calibration) -> None:
         self.knee_correction = 0.0
-        self.skeleton = _skeleton.Skeleton(calibration)
-        self._scratch = self.skeleton.kalman  # its error is δx
+        self.skeleton = Skeleton(calibration)
 
-    def restart(self, record: Record, error: Sequence[float]) -> None:
-        for i in range(_kalman.SIZE):
-            self._scratch.error[i] = error[i]
+    def restart(self, record: Record, covariance: Any) -> None:
+        np.asarray(self.skeleton.kalman.error)[:] = covariance @ np.asarray(record.adjoint)[1]
         self._restore(record)
 
     def advance(self, record: Record) -> None:
-        step, kalman = record.step, self._scratch
-        for link in range(step.links):
-            source = kalman.error[step.link_index[link][1]]
-            kalman.error[step.link_index[link][0]] += step.link_factor[link] * source
-        for i in range(_kalman.SIZE):
-            kalman.error[i] += step.noise[i] * record.before[i] - step.error[i]
-        for axis in range(step.shared_index, step.shared_index + 2):
+        step, kalman = record.step, self.skeleton.kalman
+        for k in range(step.links):
+            kalman.error[step.link[k, 0]] += step.factor[k] * kalman.error[step.link[k, 1]]
+        for i in range(step.size):
+            kalman.error[i] += step.noise[i] * record.adjoint[0, i] - step.error[i]
+        for axis in range(2):
             shared = 0.0
-            for block in range(_kalman.SIZE // step.shared_stride):
-                shared += step.shared_noise * record.before[axis + block * step.shared_stride]
-            for block in range(_kalman.SIZE // step.shared_stride):
-                kalman.error[axis + block * step.shared_stride] += shared
+            for i in range(kalman.velocities.shape[0]):
+                shared += step.shared_noise * record.adjoint[0, kalman.velocities[i] + axis]
+            for i in range(kalman.velocities.shape[0]):
+                kalman.error[kalman.velocities[i] + axis] += shared
         self._restore(record)
 
     def stddevs(self, record: Record) -> tuple:
         stddevs = []
         for angle in range(8):
-            variance = record.variance[angle] - record.explained[angle]
-            stddevs.append(self.skeleton.stated_stddev(angle, variance))
+            stddevs.append(self.skeleton.stated_stddev(angle, record.variance[angle]))
         return tuple(stddevs)
 
     def _restore(self, record: Record) -> None:
-        self.skeleton.pelvis.copy(record.pelvis)
-        self.skeleton.left.shank.copy(record.left)
-        self.skeleton.right.shank.copy(record.right)
-        self.skeleton.refresh()
+        self.skeleton.copy(record.skeleton)
         left, right = self.skeleton.left, self.skeleton.right
         before = left.knee_flexion(), right.knee_flexion()
         self.skeleton.correct()

@@ -1,27 +1,26 @@
+cimport cython
 from libc cimport math
 
-from ckf_gait_ros.core cimport _signals
-from ckf_gait_ros.core cimport _vector as vec
-from ckf_gait_ros.core._observer cimport opinion
-from ckf_gait_ros.core.coupled cimport _kalman, _leg, _model, _posture, _sensor, _skeleton, _stance
+from ckf_gait_ros.core._math cimport vector as vec
+from ckf_gait_ros.core._observer.output cimport ObserverOutput
+from ckf_gait_ros.core._signals.frame cimport FrameSignals
+from ckf_gait_ros.core.coupled._inputs cimport Inputs
+from ckf_gait_ros.core.coupled._kalman cimport Kalman
+from ckf_gait_ros.core.coupled._measurements.base cimport Measurement
+from ckf_gait_ros.core.coupled._process cimport ProcessModel
+from ckf_gait_ros.core.coupled._stance cimport Stance
+from ckf_gait_ros.core.coupled._state.skeleton cimport Skeleton
 
-cdef double _SPLAY_FADES_PER_S, _ANCHOR_EVERY_S, _MISFIT_MEMORY_S
+cdef double _NIS_MEMORY_S
 
 cdef class Filter:
     cdef readonly object calibration
-    cdef readonly _model.Model model
-    cdef readonly _skeleton.Skeleton skeleton
-    cdef readonly _kalman.Kalman kalman
-    cdef readonly _posture.Posture posture
-    cdef readonly double misfit
-    cdef readonly bint anchored
-    cdef bint _heard
-    cdef double _dt, _share, _slow_share, _saved_share, _unanchored_s
+    cdef readonly list measurements
+    cdef readonly Skeleton skeleton
+    cdef readonly Kalman kalman
+    cdef readonly Inputs inputs
+    cdef readonly ProcessModel process
+    cdef readonly double mean_nis
 
-    cpdef void step(self, _signals.Sensed sensed, _stance.Stance stance, opinion.Opinion said, measured=*)
-    cdef void _predict(self, _signals.Sensed sensed, bint stepping)
-    cdef void _fade_give(self, _sensor.Sensor shank, double renewal)
-    cdef double _give_stddev(self, _leg.Leg leg)
-    cdef void _add_drift(self, _sensor.Sensor sensor, double by_acc)
-    cdef double _measure_leg(self, _leg.Leg leg, bint still)
-    cdef void _hold_ankle(self, _sensor.Sensor shank)
+    @cython.locals(measurement=Measurement, nis=double)
+    cpdef void step(self, FrameSignals signals, Stance stance, ObserverOutput prediction, encoders=*)

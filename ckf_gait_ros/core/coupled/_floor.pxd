@@ -1,12 +1,12 @@
 cimport cython
 
-from ckf_gait_ros.core cimport _vector as vec
-from ckf_gait_ros.core.coupled cimport _stance
+from ckf_gait_ros.core._math cimport vector as vec
+from ckf_gait_ros.core.coupled._stance cimport Stance
 
 cdef double _STAIR_M, _LEVELLING_S, _LONGEST_STEP_S
 
 cdef class Floor:
-    cdef _stance.Stance _stance
+    cdef Stance _stance
     cdef double _level_m, _landed_m, _lift_m, _error_m
     cdef long long _stamp_ns
     cdef int _support

@@ -1,7 +1,7 @@
 """Keeps the shown pose on the floor. No sensor observes height, so the filter's drifts."""
 
-from ckf_gait_ros.core import _vector as vec
-from ckf_gait_ros.core.coupled import _stance
+from ckf_gait_ros.core._math import vector as vec
+from ckf_gait_ros.core.coupled._stance import Stance
 from ckf_gait_ros.core.estimate import _ON_FOOT, POINTS, Estimate, Pose
 from ckf_gait_ros.core.samples import FootContacts
 
@@ -15,7 +15,7 @@ class Floor:
     """The floor is level, a ramp too, except where a foot lands a stair from the last one."""
 
     def __init__(self) -> None:
-        self._stance = _stance.Stance()
+        self._stance = Stance()
         self._level_m = self._landed_m = self._lift_m = self._error_m = 0.0
         self._stamp_ns, self._support, self._followed = 0, -1, False
 

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ckf_gait_ros.core._odometry import Odometry
+from ckf_gait_ros.core._math.odometry import Odometry
 from ckf_gait_ros.core.coupled._adjoint import Backward, Forward, Record
+from ckf_gait_ros.core.coupled._bank import UPRIGHT_RAD, FilterBank
 from ckf_gait_ros.core.coupled._filter import Filter
-from ckf_gait_ros.core.coupled._follower import UPRIGHT_RAD, Follower
-from ckf_gait_ros.core.coupled._validity import Judge
+from ckf_gait_ros.core.coupled._integrity.monitor import IntegrityMonitor
 from ckf_gait_ros.core.estimate import Activity, Estimate, Status
 from ckf_gait_ros.core.parameters.coupled import CoupledParameters
 
@@ -26,7 +26,7 @@ class _Entry(NamedTuple):
     covariance: NDArray[np.float64] | None
     """P, kept where the filter anchors its errors anew: a block starts here."""
     trusted: bool
-    doubted: bool
+    failed: bool
 
 
 class Smoother:
@@ -37,25 +37,29 @@ class Smoother:
 
     def __init__(self, parameters: CoupledParameters) -> None:
         self._delay_s = parameters.sensor_delay_s
-        self._judge = Judge(parameters)
+        self._monitor = IntegrityMonitor(parameters)
         self._tracks: dict[Filter, list[_Entry]] = {}
         self._spare: list[Record] = []
         self._odometry = Odometry()
         self._continues = False
 
-    def add(self, live: Estimate, follower: Follower | None) -> list[Estimate]:
+    def add(self, live: Estimate, bank: FilterBank | None) -> list[Estimate]:
         """Take a frame's estimate, and the estimator that gave it, if any."""
-        filters = follower.filters if follower and live.pose else ()
+        filters = bank.filters if bank and live.pose else ()
         done = [] if filters and filters[0] in self._tracks else self.flush()
-        if follower is None or not filters:
+        if bank is None or not filters:
             return [*done, live]
         self._tracks = {each: self._tracks.get(each, []) for each in filters}  # the leader first
-        judge = follower.judge
+        monitor = bank.monitor
         for each, entries in self._tracks.items():
             record = self._spare.pop() if self._spare else Record(each.calibration)
             record.take(each.skeleton)
-            covariance = np.array(each.kalman.covariance) if each.anchored or not entries else None
-            entries.append(_Entry(live, record, covariance, judge.trusted, bool(judge.doubt)))
+            covariance = (
+                np.array(each.kalman.covariance) if each.process.anchored or not entries else None
+            )
+            entries.append(
+                _Entry(live, record, covariance, monitor.trusted, bool(monitor.failed_check))
+            )
         if len(entries) >= _WINDOW:
             starts = range(len(entries) - _LOOK_AHEAD, len(entries))
             end = next((i for i in starts if entries[i].covariance is not None), len(entries))
@@ -73,25 +77,25 @@ class Smoother:
             return
         leader, entries = next(iter(self._tracks.items()))
         self._tracks = {each: held[count:] for each, held in self._tracks.items()}
-        backward, forward = Backward(), Forward(leader.calibration)
+        backward, forward = Backward(leader.kalman.size), Forward(leader.calibration)
         for index in reversed(range(len(entries))):
             backward.through(entries[index].record, index < count)
-        for entry, believed in zip(entries[:count], _believed(entries), strict=False):
+        for entry, accepted in zip(entries[:count], _accepted(entries), strict=False):
             if entry.covariance is None:
                 forward.advance(entry.record)
             else:
-                forward.restart(entry.record, (entry.covariance @ entry.record.after).tolist())
+                forward.restart(entry.record, entry.covariance)
                 self._odometry.rejoin(coasting=entry is not entries[0] or self._continues)
-            yield self._estimate(entry, believed, forward)
+            yield self._estimate(entry, accepted, forward)
             self._spare.append(entry.record)
         self._continues = count < len(entries)
 
-    def _estimate(self, entry: _Entry, believed: bool, forward: Forward) -> Estimate:
+    def _estimate(self, entry: _Entry, accepted: bool, forward: Forward) -> Estimate:
         live = entry.live
         angles, rates, pose = forward.skeleton.read(self._delay_s)
         stddevs = forward.stddevs(entry.record)
-        status, reason = self._judge.in_hindsight(
-            live, believed, forward.knee_correction, (angles, rates, stddevs)
+        status, reason = self._monitor.in_hindsight(
+            live, accepted, forward.knee_correction, (angles, rates, stddevs)
         )
         activity = live.activity, live.activity_probability
         if status is Status.TRACKING and live.activity is Activity.UNKNOWN:
@@ -105,12 +109,12 @@ class Smoother:
         )
 
 
-def _believed(entries: list[_Entry]) -> list[bool]:
-    """A filter that comes to be trusted was right since its start or its last doubt."""
-    believed, trusted, loss_ns = [], False, None
+def _accepted(entries: list[_Entry]) -> list[bool]:
+    """A filter that comes to be trusted was right since its start or its last failed check."""
+    accepted, trusted, loss_ns = [], False, None
     for entry in reversed(entries):
         stamp_ns = entry.live.stamp_ns
-        trusted = not entry.doubted and (trusted or entry.trusted)
-        loss_ns = stamp_ns if entry.doubted else loss_ns
-        believed.append(trusted and (loss_ns is None or loss_ns - stamp_ns > _BEFORE_LOSS_NS))
-    return believed[::-1]
+        trusted = not entry.failed and (trusted or entry.trusted)
+        loss_ns = stamp_ns if entry.failed else loss_ns
+        accepted.append(trusted and (loss_ns is None or loss_ns - stamp_ns > _BEFORE_LOSS_NS))
+    return accepted[::-1]

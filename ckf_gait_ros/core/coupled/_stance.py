@@ -23,6 +23,12 @@ class Stance:
         self._left_down_s = self._right_down_s = _STEP_MEMORY_S
         self._left_up_s = self._right_up_s = 0.0
 
+    def is_still(self, side: int) -> bool:
+        return self.right_still if side else self.left_still
+
+    def both_still(self) -> bool:
+        return self.left_still and self.right_still
+
     def update(self, dt: float, contacts: FootContacts, walking: bool) -> None:
         """Unless the wearer is `walking`, a foot that is not in the air may yet be moving."""
         self.left_still, self.right_still = contacts.still

@@ -1,17 +1,20 @@
 """Starting a filter in the pose and at the speeds that the observer gives."""
 
+import itertools
 import math
 from typing import NamedTuple
 
-from ckf_gait_ros.core import _vector as vec
-from ckf_gait_ros.core._observer.opinion import UP, VELOCITY, Opinion
-from ckf_gait_ros.core._signals import Sensed
+from ckf_gait_ros.core._math import vector as vec
+from ckf_gait_ros.core._observer.output import UP, VELOCITY, ObserverOutput
+from ckf_gait_ros.core._signals.frame import FrameSignals
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.coupled._filter import Filter
 from ckf_gait_ros.core.coupled._kalman import Kalman
-from ckf_gait_ros.core.coupled._leg import Leg
-from ckf_gait_ros.core.coupled._model import Model
-from ckf_gait_ros.core.coupled._sensor import Sensor
+from ckf_gait_ros.core.coupled._measurements.knee_hinge import KneeHinge
+from ckf_gait_ros.core.coupled._measurements.thigh_length import ThighLength
+from ckf_gait_ros.core.coupled._state.leg import Leg
+from ckf_gait_ros.core.coupled._state.sensor import Sensor
+from ckf_gait_ros.core.parameters.coupled import CoupledParameters
 
 Thighs = tuple[tuple[float, float], tuple[float, float]]
 """For each thigh, how far it is raised and one standard deviation of that, in rad."""
@@ -37,60 +40,66 @@ _MEAN_ACC_S = 0.15  # after this much rest, the mean reading is the best sign of
 _TILT_STDDEV = 0.02  # rad: what an accelerometer's bias leaves even at rest
 _MOVING_TILT_STDDEV = 0.05  # rad: real sensors in motion are this much worse than virtual
 _HEADING_STDDEV = 0.2  # rad, of a shank against the pelvis: how far people turn a hip
-_START_SHARE = 0.5  # the next opinions repeat the first one's error
+_START_WEIGHT = 0.5  # the next predictions repeat the first one's error
 _UNPLACED_M = 0.3  # the joints will place each shank
 _UNKNOWN_M_S = 3.0  # the observer will give each speed
-_HINGE_STDDEV_M = 0.03  # nothing else places the knee sideways
+_HINGE_M = 0.03  # nothing else places the knee sideways
 
 
 def start_filter(
-    model: Model, calibration: Calibration, sensed: Sensed, said: Opinion, thighs: Thighs
+    parameters: CoupledParameters,
+    calibration: Calibration,
+    signals: FrameSignals,
+    prediction: ObserverOutput,
+    thighs: Thighs,
 ) -> Filter:
-    started = Filter(model, calibration)
+    started = Filter(parameters, calibration)
     skeleton, kalman = started.skeleton, started.kalman
-    legs = skeleton.left, skeleton.right
-    sensors = skeleton.pelvis, legs[0].shank, legs[1].shank
-    for number, sensor in enumerate(sensors):
-        _start_sensor(kalman, sensor, number, sensed, said)
-        _spread_calibration(kalman, sensor, number, calibration)
-    for leg, (raised, _) in zip(legs, thighs, strict=True):
+    for sensor in skeleton.sensors:
+        _start_sensor(kalman, sensor, signals, prediction)
+        _spread_calibration(kalman, sensor, calibration)
+    for leg, (raised, _) in zip(skeleton.legs, thighs, strict=True):
         _hang(kalman, leg, raised)
-    lowest = min(leg.shank.joint_ahead(0.0)[2] for leg in legs)
-    skeleton.shift((0.0, 0.0, calibration.body.ankle_height_m - lowest))
+        _spread_shank(kalman, leg, calibration)
+    lowest = min(leg.shank.joint_ahead(0.0)[2] for leg in skeleton.legs)
+    for sensor in skeleton.sensors:
+        sensor.position = vec.add(sensor.position, (0, 0, calibration.body.ankle_height_m - lowest))
     skeleton.refresh()
     kalman.begin()
-    for number, sensor in enumerate(sensors):
-        at = VELOCITY + 3 * number
-        for axis, (speed, stddev) in enumerate(zip(said.vector(at), said.spread(at), strict=True)):
-            kalman.measure(
-                speed - sensor.velocity_row(kalman, vec.basis(axis)), stddev, _START_SHARE
-            )
-    for leg, (raised, stddev) in zip(legs, thighs, strict=True):
+    for sensor, axis in itertools.product(skeleton.sensors, range(3)):
+        kalman.new_row()
+        speed = sensor.velocity_row(kalman, vec.basis(axis))
+        stddev = prediction.velocity_stddev(sensor.number, axis)
+        kalman.measure(prediction.velocity(sensor.number, axis) - speed, stddev, _START_WEIGHT)
+    for leg, (raised, stddev) in zip(skeleton.legs, thighs, strict=True):
+        kalman.new_row()
         kalman.measure(raised - leg.raise_row(), stddev, 1.0)
-        kalman.measure(-leg.length_row(), model.thigh, 1.0)
-        kalman.measure(-leg.hinge_row(), _HINGE_STDDEV_M, 1.0)
+        for joint, slack_m in (ThighLength, parameters.thigh_stddev_m), (KneeHinge, _HINGE_M):
+            kalman.new_row()
+            kalman.measure(joint(skeleton, started.inputs, leg).linearise(0), slack_m, 1.0)
     kalman.finish()
     skeleton.correct()
     return started
 
 
 def _start_sensor(
-    kalman: Kalman, sensor: Sensor, number: int, sensed: Sensed, said: Opinion
+    kalman: Kalman, sensor: Sensor, signals: FrameSignals, prediction: ObserverOutput
 ) -> None:
     """Facing +x."""
-    signal = sensed.signal(number)
+    number = sensor.number
+    signal = signals.signal(number)
     if signal.rest_s > _MEAN_ACC_S:
         up, tilt_stddev = signal.mean_acc, 0.0
     else:
-        up = vec.add(signal.up, vec.rotate(sensor.zero, said.vector(UP + 3 * number)))
-        tilt_stddev = math.hypot(max(said.spread(UP + 3 * number)), _MOVING_TILT_STDDEV)
+        up = vec.add(signal.up, vec.rotate(sensor.zero, prediction.vector(UP + 3 * number)))
+        tilt_stddev = math.hypot(max(prediction.spread(UP + 3 * number)), _MOVING_TILT_STDDEV)
     sensor.orientation = vec.conjugate(vec.from_z_and_y(up, vec.y_axis(sensor.mounting)))
     sensor.acc, sensor.gyr = signal.acc, signal.gyr
     sensor.refresh()
     at = VELOCITY + 3 * number
-    sensor.velocity = vec.sub(said.vector(at), vec.cross(sensor.rate, sensor.arm))
+    sensor.velocity = vec.sub(prediction.vector(at), vec.cross(sensor.rate, sensor.arm))
     kalman.add_noise(sensor.at_velocity, 3, _UNKNOWN_M_S**2)
-    kalman.add_noise(sensor.at_turn, 2, _TILT_STDDEV**2 + tilt_stddev**2)
+    kalman.add_noise(sensor.at_attitude, 2, _TILT_STDDEV**2 + tilt_stddev**2)
     # A bias changes from one switch-on to the next; the tilt filter may know better by now.
     kalman.add_noise(sensor.at_gyro_bias, 3, vec.norm(vec.sub(signal.bias, sensor.gyro_bias)) ** 2)
 
@@ -99,31 +108,31 @@ def _hang(kalman: Kalman, leg: Leg, raised: float) -> None:
     """Move the shank so that its knee ends a thigh that is `raised` so far."""
     shank = leg.shank
     leg.refresh()
+    kalman.new_row()
     knee = leg.knee_flexion() + raised - leg.raise_row()
     thigh = vec.scale(vec.rotate(shank.segment, (-math.sin(knee), 0.0, math.cos(knee))), leg.length)
     shank.position = vec.add(shank.position, vec.sub(leg.thigh, thigh))
     kalman.add_noise(shank.at_position, 3, _UNPLACED_M**2)
-    kalman.add_noise(shank.at_turn + 2, 1, _HEADING_STDDEV**2)
+    kalman.add_noise(shank.at_attitude + 2, 1, _HEADING_STDDEV**2)
 
 
-def _spread_calibration(
-    kalman: Kalman, sensor: Sensor, number: int, calibration: Calibration
-) -> None:
+def _spread_calibration(kalman: Kalman, sensor: Sensor, calibration: Calibration) -> None:
     spread = _REFINED if calibration.refined else _ROUGH
     kalman.add_noise(sensor.at_gyro_bias, 3, spread.gyro_bias**2)
     kalman.add_noise(sensor.at_acc_bias, 3, spread.acc_bias**2)
     kalman.add_noise(sensor.at_acc_gain, 1, spread.acc_gain**2)
     kalman.add_noise(sensor.at_lever, 3, spread.lever**2)
-    if number == 0:  # nothing shows the pelvis's pitch; its roll shows against the hips
-        kalman.add_noise(
-            sensor.at_mounting, 1, 0.0 if calibration.standing_seen else spread.tilt**2
-        )
-        kalman.add_noise(sensor.at_mounting + 2, 1, spread.pelvis_twist**2)
-        return
-    along = vec.scale(vec.z_axis(sensor.mounting), spread.along_shank)
-    kalman.add_spread(sensor.at_lever, along)
-    kalman.add_noise(sensor.at_mounting + 2, 1, spread.shank_twist**2)
-    axes = _ROUGH if calibration.sensors[number].long_axis is None else spread
-    kalman.add_noise(sensor.at_mounting, 2, axes.tilt**2)
+    twist = spread.shank_twist if sensor.is_shank else spread.pelvis_twist
+    kalman.add_noise(sensor.at_mounting + 2, 1, twist**2)
+    if not (sensor.is_shank or calibration.standing_seen):
+        # Nothing shows the pelvis's pitch; its roll shows against the hips.
+        kalman.add_noise(sensor.at_mounting, 1, spread.tilt**2)
+
+
+def _spread_shank(kalman: Kalman, leg: Leg, calibration: Calibration) -> None:
+    spread, shank = _REFINED if calibration.refined else _ROUGH, leg.shank
+    kalman.add_spread(shank.at_lever, vec.scale(vec.z_axis(shank.mounting), spread.along_shank))
+    axes = _ROUGH if calibration.sensors[shank.number].long_axis is None else spread
+    kalman.add_noise(shank.at_mounting, 2, axes.tilt**2)
     if calibration.standing_seen:
-        kalman.add_noise(sensor.at_standing_knee, 1, axes.standing_knee**2)
+        kalman.add_noise(leg.at_standing_knee, 1, axes.standing_knee**2)

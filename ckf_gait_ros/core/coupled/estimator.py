@@ -1,10 +1,10 @@
 """The coupled estimator by itself, without the `Tracker`'s calibrating and checks of placement."""
 
-from ckf_gait_ros.core._signals import Signals
+from ckf_gait_ros.core._signals.frame import SignalFilter
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.config import Config
+from ckf_gait_ros.core.coupled._bank import FilterBank
 from ckf_gait_ros.core.coupled._floor import Floor
-from ckf_gait_ros.core.coupled._follower import Follower
 from ckf_gait_ros.core.estimate import Estimate
 from ckf_gait_ros.core.samples import FootContacts, ImuFrame
 
@@ -13,18 +13,18 @@ class CoupledEstimator:
     """Causal. `calibration` is refined as the wearer walks."""
 
     def __init__(self, config: Config, calibration: Calibration) -> None:
-        self._signals = Signals(calibration, config.sync.max_gap_s)
-        self._follower = Follower(config, calibration)
+        self._signal_filter = SignalFilter(calibration, config.sync.max_gap_s)
+        self._bank = FilterBank(config, calibration)
         self._floor = Floor()
 
     @property
     def calibration(self) -> Calibration:
-        return self._follower.calibration
+        return self._bank.calibration
 
     @calibration.setter
     def calibration(self, calibration: Calibration) -> None:
-        self._follower.calibration = calibration
+        self._bank.calibration = calibration
 
     def update(self, frame: ImuFrame, contacts: FootContacts) -> Estimate:
-        estimate = self._follower.update(frame.stamp_ns, self._signals.update(frame), contacts)
+        estimate = self._bank.step(self._signal_filter.update(frame), contacts)
         return self._floor.placed(estimate, contacts, self.calibration.body.ankle_height_m)

@@ -1,7 +1,7 @@
 from libc cimport math
 
-from ckf_gait_ros.core cimport _vector as vec
-from ckf_gait_ros.core._vector cimport vec3
+from ckf_gait_ros.core._math cimport vector as vec
+from ckf_gait_ros.core._math.vector cimport vec3
 
 cdef double _FAST_S, _SLOW_S, _BIAS_S, _MAX_BIAS_RAD_S, _SETTLED
 cdef double _VELOCITY_NOISE_M_S, _ACCELERATION_SHARE, _GRAVITY_NOISE_M_S2, _RATE_SHARE

@@ -7,7 +7,7 @@ that as far as the shank is quiet.
 
 import math
 
-from ckf_gait_ros.core import _vector as vec
+from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core.samples import GRAVITY_M_S2, Vec
 
 _G = GRAVITY_M_S2

@@ -1,7 +1,7 @@
 from libc cimport math
 
-from ckf_gait_ros.core cimport _vector as vec
-from ckf_gait_ros.core._vector cimport vec3
+from ckf_gait_ros.core._math cimport vector as vec
+from ckf_gait_ros.core._math.vector cimport vec3
 from ckf_gait_ros.core.gait cimport _ankle
 
 cdef double _MEMORY, _CALIBRATION_WORTH, _MIN_RATE_RAD_S

@@ -2,7 +2,7 @@
 
 import math
 
-from ckf_gait_ros.core import _vector as vec
+from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core.gait import _ankle
 from ckf_gait_ros.core.samples import Vec
 

@@ -1,8 +1,8 @@
 cimport cython
 from libc cimport math
 
-from ckf_gait_ros.core cimport _vector as vec
-from ckf_gait_ros.core._vector cimport vec3
+from ckf_gait_ros.core._math cimport vector as vec
+from ckf_gait_ros.core._math.vector cimport vec3
 from ckf_gait_ros.core.gait cimport _ankle, _axis, _landing
 
 cdef double _SETTLING_S, _SETTLING_M_S, _LEVER_DOUBT_M, _BRISK_RAD_S

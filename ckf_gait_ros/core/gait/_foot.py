@@ -7,7 +7,7 @@ sideways and backwards, are timed by the speed alone.
 
 import math
 
-from ckf_gait_ros.core import _vector as vec
+from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core.gait import _ankle, _axis, _landing
 from ckf_gait_ros.core.parameters.steps import StepParameters
 from ckf_gait_ros.core.samples import Vec

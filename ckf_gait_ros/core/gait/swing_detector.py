@@ -1,6 +1,6 @@
 """Initial contact and toe-off from the swing of each shank."""
 
-from ckf_gait_ros.core import _vector as vec
+from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.gait._ankle import AnkleMotion
 from ckf_gait_ros.core.gait._foot import Foot

@@ -7,7 +7,7 @@ its inputs.
 import math
 from collections.abc import Sequence
 
-from ckf_gait_ros.core import _vector as vec
+from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core.estimate import Status
 from ckf_gait_ros.core.parameters.paper import PaperParameters
 from ckf_gait_ros.core.samples import SENSORS, SIDES, Quat, Vec

@@ -1,6 +1,6 @@
 cimport cython
 
-from ckf_gait_ros.core._vector cimport vec3
+from ckf_gait_ros.core._math.vector cimport vec3
 
 
 @cython.final

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ckf_gait_ros.core import _vector as vec
+from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core.body import Body
 from ckf_gait_ros.core.samples import Quat, Vec
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from ckf_gait_ros.core import _vector as vec
+from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.paper._orientation import SensorOrientation, about_vertical
 from ckf_gait_ros.core.parameters.paper import PaperParameters

@@ -2,10 +2,10 @@
 
 import math
 
-from ckf_gait_ros.core import _vector as vec
-from ckf_gait_ros.core._optional import needing
+from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core.calibration import SensorCalibration
 from ckf_gait_ros.core.samples import GRAVITY_M_S2, ImuSample, Quat, Vec
+from ckf_gait_ros.io._optional import needing
 
 _COAST_S = 0.25  # the gyroscope alone bridges this long a gap in the driver's orientation
 _REST_S, _REST_RATE_RAD_S = 0.3, 0.2

@@ -1,7 +1,7 @@
 cimport cython
 from libc cimport math
 
-from ckf_gait_ros.core._vector cimport vec3
+from ckf_gait_ros.core._math.vector cimport vec3
 from ckf_gait_ros.core.paper._axis cimport AxisCovariance
 
 

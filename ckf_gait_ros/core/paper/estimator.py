@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from ckf_gait_ros.core._limits import Ranges, possible, possible_ranges
+from ckf_gait_ros.core._math.limits import Ranges, possible, possible_ranges
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.estimate import Estimate, Pose, Status

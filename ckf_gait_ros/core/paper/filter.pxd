@@ -1,9 +1,9 @@
 cimport cython
 from libc cimport math
 
-from ckf_gait_ros.core cimport _kinematics as kinematics
-from ckf_gait_ros.core cimport _vector as vec
-from ckf_gait_ros.core._vector cimport quat, vec3
+from ckf_gait_ros.core._math cimport kinematics
+from ckf_gait_ros.core._math cimport vector as vec
+from ckf_gait_ros.core._math.vector cimport quat, vec3
 from ckf_gait_ros.core.paper._axis cimport AxisCovariance
 from ckf_gait_ros.core.paper._smooth_constraints cimport SmoothConstraints
 

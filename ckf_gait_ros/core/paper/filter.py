@@ -3,8 +3,8 @@
 import math
 from collections.abc import Sequence
 
-from ckf_gait_ros.core import _kinematics as kinematics
-from ckf_gait_ros.core import _vector as vec
+from ckf_gait_ros.core._math import kinematics
+from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core.body import Body
 from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.core.estimate import Pose

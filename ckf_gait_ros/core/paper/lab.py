@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ckf_gait_ros.core import _vector as vec
+from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core.body import Body
 from ckf_gait_ros.core.calibration import Calibration, SensorCalibration
 from ckf_gait_ros.core.errors import CalibrationError

@@ -2,7 +2,7 @@
 
 from collections import deque
 
-from ckf_gait_ros.core import _vector as vec
+from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core.parameters.paper import PaperParameters
 from ckf_gait_ros.core.samples import (
     INITIAL_CONTACT,

@@ -1,16 +1,9 @@
 """The words for what the screen finds: the cause, and what to change."""
 
 from ckf_gait_ros.core.streams import _orientation, _units
-from ckf_gait_ros.core.streams._findings import Findings
+from ckf_gait_ros.core.streams._findings import FaultKind, Findings
 
 _TELL_AFTER_S = 1.5  # a doubt that ends in a correction needs no warning of its own
-_BACKWARDS = "its rates turn against its acceleration"
-CONTRARY = "it turns the opposite way to the other two"
-
-
-def is_of_the_setup(fault: str) -> bool:
-    """Whether it is one of axes or signs, which only motion shows but which cannot begin later."""
-    return _BACKWARDS in fault or CONTRARY in fault
 
 
 def unit_fault(findings: Findings, units: _units.Units) -> str:
@@ -27,13 +20,13 @@ def unit_fault(findings: Findings, units: _units.Units) -> str:
         _units.TOO_FAST: f"its rates are too high for rad/s; set sync.{name}_gyr_scale",
         _units.TOO_SLOW: "its rates are too low for its motion; check that the gyroscope is on, "
         f"or set sync.{name}_gyr_scale",
-        _units.BACKWARDS: f"{_BACKWARDS}; check the driver's axes, "
+        _units.BACKWARDS: "its rates turn against its acceleration; check the driver's axes, "
         f"or set sync.{name}_gyr_scale to {-units.gyr_scale:g}",
     }[problem]
     if lasted_s > _TELL_AFTER_S or problem == _units.BACKWARDS:
         reads = f" (it reads {units.gravity_m_s2:.3g})" if problem == _units.NOT_GRAVITY else ""
         findings.notice(text + reads, text)
-    return f"{name}: {text}"
+    return findings.fault(FaultKind.AXES if problem == _units.BACKWARDS else FaultKind.UNITS, text)
 
 
 def note_scales(findings: Findings, acc_scale: float, gyr_scale: float, acc_changed: bool) -> None:
@@ -69,12 +62,14 @@ def note_orientation(findings: Findings, problem: int) -> None:
 
 
 def stuck(findings: Findings, part: str) -> str:
-    return findings.refuse(part, f"{part} is stuck on one value; check the sensor and its driver")
+    text = f"{part} is stuck on one value; check the sensor and its driver"
+    return findings.refuse(FaultKind.STUCK, text, part)
 
 
 def saturated(findings: Findings, gyroscope: bool) -> str:
     part, enough = ("gyroscope", "1000 deg/s") if gyroscope else ("accelerometer", "8 g")
-    return findings.refuse(part, f"its {part} is saturated; set its range to {enough} or more")
+    text = f"its {part} is saturated; set its range to {enough} or more"
+    return findings.refuse(FaultKind.SATURATED, text, part)
 
 
 def note_brief_clipping(findings: Findings, gyroscope: bool, rail: float) -> None:
@@ -85,7 +80,7 @@ def note_brief_clipping(findings: Findings, gyroscope: bool, rail: float) -> Non
 
 def needs_orientation(findings: Findings) -> str:
     text = f"sync.{findings.name}_add_gravity needs the driver's orientation, and none is usable"
-    return findings.refuse("gravity", text)
+    return findings.refuse(FaultKind.GRAVITY, text)
 
 
 def note_unusable(findings: Findings, what: str, in_a_row: int) -> None:

@@ -1,6 +1,6 @@
 cimport cython
 
-from ckf_gait_ros.core cimport _vector as vec
+from ckf_gait_ros.core._math cimport vector as vec
 
 cdef class Aligner:
     cdef tuple _queues

@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Sequence
 
-from ckf_gait_ros.core import _vector as vec
+from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core.samples import ImuFrame, ImuSample, Quat
 from ckf_gait_ros.core.streams._cross_check import CrossCheck
 from ckf_gait_ros.core.streams._reading import Reading

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from statistics import median_low
 
 from ckf_gait_ros.core.parameters.sync import SyncParameters
-from ckf_gait_ros.core.streams._findings import duration
+from ckf_gait_ros.core.streams._findings import FaultKind, duration
 from ckf_gait_ros.core.streams._stream import Stream
 
 _ALL = range(3)
@@ -130,7 +130,7 @@ class Clocks:
                 elif spread and abs(lag - common) > tolerance:
                     stream = self._streams[index]
                     stream.clock_fault = stream.findings.refuse(
-                        "late", self._latency_or_offset(index, lag - common)
+                        FaultKind.CLOCK, self._latency_or_offset(index, lag - common)
                     )
                     self.moved = True
             self.agreed = True

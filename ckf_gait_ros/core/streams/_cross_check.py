@@ -4,8 +4,7 @@ import math
 from collections.abc import Sequence
 
 from ckf_gait_ros.core.samples import SENSORS
-from ckf_gait_ros.core.streams._advice import CONTRARY
-from ckf_gait_ros.core.streams._findings import Findings
+from ckf_gait_ros.core.streams._findings import FaultKind, Findings
 from ckf_gait_ros.core.streams._reading import Reading
 
 _PAIRS = ((0, 1), (0, 2), (1, 2))
@@ -51,18 +50,20 @@ class CrossCheck:
         if self._contrary is not None:
             name = SENSORS[self._contrary]
             faults[self._contrary] = self._findings[self._contrary].refuse(
-                "contrary",
-                f"{CONTRARY}, so one of its signs is inverted; set "
+                FaultKind.SIGN,
+                "it turns the opposite way to the other two, so one of its signs is inverted; set "
                 f"sync.{name}_acc_scale to -1, or if that does not help, sync.{name}_gyr_scale",
             )
         if self._frozen is not None:
             faults[self._frozen] = self._findings[self._frozen].refuse(
-                "frozen", "it repeats one reading while the wearer moves; check it and its driver"
+                FaultKind.FROZEN,
+                "it repeats one reading while the wearer moves; check it and its driver",
             )
         if self._matches >= _TWIN_MATCHES:
             first, second = self._twins
             faults[second] = self._findings[second].refuse(
-                "twin", f"its samples are those of {SENSORS[first]}; give each a sensor of its own"
+                FaultKind.TWIN,
+                f"its samples are those of {SENSORS[first]}; give each a sensor of its own",
             )
         self._faults = tuple(faults)
         return faults[0] or faults[1] or faults[2]

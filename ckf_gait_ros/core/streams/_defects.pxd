@@ -1,5 +1,5 @@
-from ckf_gait_ros.core cimport _vector as vec
-from ckf_gait_ros.core._vector cimport vec3
+from ckf_gait_ros.core._math cimport vector as vec
+from ckf_gait_ros.core._math.vector cimport vec3
 
 cdef double _FLAT_SHARE, _DEAD_AXIS_S, _PEAK_MEMORY_S, _KNOCK_M_S2, _KNOCK_S
 

@@ -1,6 +1,6 @@
 """Readings that have stopped following the motion: stuck, or clipped at the sensor's range."""
 
-from ckf_gait_ros.core import _vector as vec
+from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core.samples import Vec
 
 _FLAT_SHARE = 0.002  # a factory calibration mixes a little of the other axes into a clipped one

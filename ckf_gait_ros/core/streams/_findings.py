@@ -1,5 +1,15 @@
 """What has been found wrong with one stream, and what is being done about it."""
 
+from enum import Enum
+
+FaultKind = Enum("FaultKind", "UNITS AXES SIGN STUCK SATURATED FROZEN TWIN GRAVITY RATE CLOCK LAG")
+
+
+class Fault(str):
+    """The words of an `ImuFrame.fault`, for people. Code reads its `kind`."""
+
+    kind: FaultKind
+
 
 class Findings:
     """Collects one sensor's corrections and notices. Each notice is given once."""
@@ -27,10 +37,15 @@ class Findings:
     def withdraw(self, topic: str) -> None:
         self.corrections.pop(topic, None)
 
-    def refuse(self, topic: str, text: str) -> str:
-        """Tell the user of a fault, and give it as `ImuFrame.fault` has it."""
-        self.notice(text, "fault " + topic)
-        return f"{self.name}: {text}"
+    def fault(self, kind: FaultKind, text: str) -> Fault:
+        fault = Fault(f"{self.name}: {text}")
+        fault.kind = kind
+        return fault
+
+    def refuse(self, kind: FaultKind, text: str, part: str = "") -> Fault:
+        """Give a fault, and tell the user of it once for each kind and `part`."""
+        self.notice(text, f"{kind} {part}")
+        return self.fault(kind, text)
 
     def too_sparse(self, step_ns: int) -> None:
         self.obstacle = (

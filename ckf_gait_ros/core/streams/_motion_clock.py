@@ -1,11 +1,11 @@
 """Applies what the motion shows of the sensors' clocks to their streams, and tells the user."""
 
 from collections.abc import Sequence
+from typing import Protocol
 
-from ckf_gait_ros.core._timing.watch import ClockWatch
-from ckf_gait_ros.core._timing.whole import Clocks
+from ckf_gait_ros.core._timing.finding import Clocks
 from ckf_gait_ros.core.samples import SENSORS, ImuFrame
-from ckf_gait_ros.core.streams._findings import duration
+from ckf_gait_ros.core.streams._findings import FaultKind, duration
 from ckf_gait_ros.core.streams._stream import Stream
 
 _TOLD_SKEW = 5e-5  # the last digit of a percentage with two decimals
@@ -17,12 +17,21 @@ def clock_words(lead_s: float, skew: float = 0.0) -> str:
     return f"{words} the others'" + drift * (abs(skew) >= _TOLD_SKEW)
 
 
-class MotionClock:
-    """`known` is what the whole recording has shown, if there is one."""
+class LagSearch(Protocol):
+    """As `_timing.monitor.ClockMonitor`, which runs an estimator, and so is not imported here."""
 
-    def __init__(self, streams: Sequence[Stream], known: Clocks | None) -> None:
-        self._streams = streams
-        self._watch = ClockWatch(checked=known is not None)
+    known: Clocks | None
+    leads_s: list[float]
+
+    @property
+    def astray(self) -> dict[int, float]: ...
+    def update(self, frame: ImuFrame) -> bool: ...
+    def restart(self) -> None: ...
+
+
+class MotionClock:
+    def __init__(self, streams: Sequence[Stream], search: LagSearch) -> None:
+        self._streams, self._search, known = streams, search, search.known
         self._followed_s = [0.0] * len(streams)
         self.faults: dict[int, str] = {}
         self.shifted = False
@@ -37,7 +46,7 @@ class MotionClock:
         for index, frame in enumerate(frames):
             if frame.fault or self.shifted:
                 continue
-            if self._watch.update(frame):
+            if self._search.update(frame):
                 self._follow()
             if self.faults:
                 frames[index] = frame._replace(fault="; ".join(self.faults.values()))
@@ -45,19 +54,19 @@ class MotionClock:
 
     def forget(self) -> None:
         """The times of arrival have moved a clock, which voids what was followed."""
-        self._watch = ClockWatch(checked=False)
+        self._search.restart()
         self._follow()
 
     def _follow(self) -> None:
         self.faults = {
             sensor: self._streams[sensor].findings.refuse(
-                "motion",
+                FaultKind.LAG,
                 f"by the motion, {clock_words(lead_s)}, give or take whole strides; synchronise "
                 f"the sensors, or set sync.{SENSORS[sensor]}_time_offset_s",
             )
-            for sensor, lead_s in self._watch.astray.items()
+            for sensor, lead_s in self._search.astray.items()
         }
-        for sensor, lead_s in enumerate(self._watch.leads_s):
+        for sensor, lead_s in enumerate(self._search.leads_s):
             stream, step_s = self._streams[sensor], lead_s - self._followed_s[sensor]
             if step_s:
                 stream.shift(-round(step_s * 1e9))

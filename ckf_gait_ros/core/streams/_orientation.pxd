@@ -1,7 +1,7 @@
 from libc cimport math
 
-from ckf_gait_ros.core cimport _vector as vec
-from ckf_gait_ros.core._vector cimport quat, vec3
+from ckf_gait_ros.core._math cimport vector as vec
+from ckf_gait_ros.core._math.vector cimport quat, vec3
 
 cdef double _SMOOTHING_S, _MOST_SLIP_RAD, _MOST_TILT_RAD, _SPRINT_TILT_RAD, _SPRINT_S
 

@@ -2,7 +2,7 @@
 
 import math
 
-from ckf_gait_ros.core import _vector as vec
+from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core.samples import Quat, Vec
 
 USABLE, CONSTANT, UPSIDE_DOWN, TILTED, UNLIKE_GYRO = range(5)

@@ -1,7 +1,7 @@
 from libc cimport math
 
-from ckf_gait_ros.core cimport _vector as vec
-from ckf_gait_ros.core._vector cimport quat, vec3
+from ckf_gait_ros.core._math cimport vector as vec
+from ckf_gait_ros.core._math.vector cimport quat, vec3
 from ckf_gait_ros.core.streams cimport _defects, _orientation, _units
 
 cdef double _LARGEST, _SPIKE_M_S2, _SPIKE_RAD_S, _MOST_LOST_RAD, _MOST_LOST_M_S
@@ -12,7 +12,7 @@ cdef double _length(quat q)
 cdef class Screen:
     cdef readonly object findings
     cdef readonly _units.Units units
-    cdef readonly str fault
+    cdef readonly object fault
     cdef readonly double turn_rad, rate_rad_s, frozen_s
     cdef _orientation.OrientationCheck _check
     cdef _defects.Triad _acc, _gyr

@@ -2,7 +2,7 @@
 
 import math
 
-from ckf_gait_ros.core import _vector as vec
+from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core.parameters.sync import SyncParameters
 from ckf_gait_ros.core.samples import GRAVITY_M_S2, ImuSample, Quat, Vec
 from ckf_gait_ros.core.streams import _advice, _defects, _orientation, _units

@@ -5,7 +5,7 @@ cdef class Stream:
     cdef readonly long long period_ns, samples
     cdef readonly bint shifted, slewing
     cdef public bint jumped
-    cdef public str clock_fault
+    cdef public object clock_fault
     cdef _screen.Screen _screen
     cdef _sequencer.Sequencer _sequencer
     cdef _retimer.Retimer _retimer

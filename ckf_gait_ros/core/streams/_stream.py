@@ -5,7 +5,7 @@ from collections import deque
 from ckf_gait_ros.core.parameters.sync import SyncParameters
 from ckf_gait_ros.core.samples import SENSORS, ImuSample
 from ckf_gait_ros.core.streams import _retimer, _screen, _sequencer
-from ckf_gait_ros.core.streams._findings import Findings, duration
+from ckf_gait_ros.core.streams._findings import FaultKind, Findings, duration
 from ckf_gait_ros.core.streams._reading import Reading
 from ckf_gait_ros.core.streams.health import SensorHealth
 
@@ -180,7 +180,7 @@ class Stream:
             self.period_ns = self._sequencer.period_ns = period
         if period > _LONGEST_PERIOD_NS and self._kept > 20:
             text = "it samples too slowly to follow a step; set its rate to 40 Hz or more"
-            self._slow = self.findings.refuse("rate", text)
+            self._slow = self.findings.refuse(FaultKind.RATE, text)
         else:
             self._slow = ""
         if self.slewing:

@@ -1,7 +1,7 @@
 from libc cimport math
 
-from ckf_gait_ros.core cimport _vector as vec
-from ckf_gait_ros.core._vector cimport vec3
+from ckf_gait_ros.core._math cimport vector as vec
+from ckf_gait_ros.core._math.vector cimport vec3
 
 cdef double _STANDARD_GRAVITY, _SMOOTHING_S, _FASTEST_RAD_S, _STEADY_SHARE, _RESTING_RAD_S
 cdef double _YOUNG_S, _YOUNG_SLACK_M_S2, _GAIN_SLACK_M_S2, _JUMP_SLACK_M_S2, _JUMP_S

@@ -13,7 +13,7 @@ Readings pass until they contradict physics. The tests, which never stop:
 
 import math
 
-from ckf_gait_ros.core import _vector as vec
+from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core.samples import Vec
 
 FINE, NO_GRAVITY, NOT_GRAVITY, TOO_FAST, TOO_SLOW, BACKWARDS = range(6)

@@ -1,13 +1,15 @@
 """Three raw streams in, screened frames on one stamp out."""
 
-from ckf_gait_ros.core._timing import whole
+from typing import Literal
+
+from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.parameters.sync import SyncParameters
 from ckf_gait_ros.core.samples import ImuFrame, ImuSample
 from ckf_gait_ros.core.streams._aligner import Aligner
 from ckf_gait_ros.core.streams._clocks import Clocks
 from ckf_gait_ros.core.streams._cross_check import CrossCheck
 from ckf_gait_ros.core.streams._findings import duration
-from ckf_gait_ros.core.streams._motion_clock import MotionClock
+from ckf_gait_ros.core.streams._motion_clock import LagSearch, MotionClock
 from ckf_gait_ros.core.streams._stream import QUEUE_LENGTH, Stream
 from ckf_gait_ros.core.streams.health import SensorHealth
 
@@ -24,17 +26,21 @@ class Synchronizer:
         self,
         parameters: SyncParameters | None = None,
         *,
-        _known: whole.Clocks | None = None,
-        _watching: bool = True,
+        _search: LagSearch | Literal["default"] | None = "default",
     ) -> None:
         parameters = parameters or SyncParameters()
+        if _search == "default":  # only for a user's program that makes this class by itself
+            from ckf_gait_ros.core._timing.monitor import ClockMonitor
+
+            _search = ClockMonitor(Config())
         self._max_gap_ns = round(parameters.max_gap_s * 1e9)
         self._notices: list[str] = []
-        skewed = _known is not None and any(line.skew for line in _known.finding.leads)
+        known = _search.known if _search else None
+        skewed = known is not None and any(line.skew for line in known.finding.leads)
         length = QUEUE_LENGTH * (_SKEWED_QUEUES if skewed else 1)
         self._streams = streams = [Stream(s, parameters, self._notices, length) for s in range(3)]
-        watching = _watching and parameters.stamps != "header"
-        self._motion = MotionClock(streams, _known) if watching else None
+        searches = parameters.stamps != "header"
+        self._motion = MotionClock(streams, _search) if _search and searches else None
         self._clocks = Clocks(parameters, streams)
         self._cross_check = CrossCheck([stream.findings for stream in streams])
         queues = [stream.queue for stream in streams]

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from ckf_gait_ros.core import _vector as vec
+from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core.body import Body
 from ckf_gait_ros.core.estimate import POINTS, Activity, Estimate, Pose
 from ckf_gait_ros.core.samples import LEFT, RIGHT, SIDES, Vec

@@ -3,8 +3,8 @@
 from array import array
 from typing import Any
 
-from ckf_gait_ros.core import _vector as vec
 from ckf_gait_ros.core import urdf
+from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core.body import Body
 from ckf_gait_ros.core.estimate import Estimate, Pose, Status
 from ckf_gait_ros.core.samples import FootContacts

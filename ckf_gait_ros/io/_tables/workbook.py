@@ -5,8 +5,8 @@ import datetime
 import warnings
 from pathlib import Path
 
-from ckf_gait_ros.core._optional import needing
 from ckf_gait_ros.core.errors import GaitError
+from ckf_gait_ros.io._optional import needing
 
 SUFFIXES = (".xlsx", ".xlsm")
 

@@ -1,5 +1,0 @@
-from ckf_gait_ros.core cimport _vector as vec
-from ckf_gait_ros.core._vector cimport quat, vec3
-
-cpdef quat thigh_orientation(vec3 thigh, quat shank)
-cpdef quat leg_angles(int side, quat pelvis, quat thigh, quat shank)

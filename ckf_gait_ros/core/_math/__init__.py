@@ -1,0 +1,1 @@
+"""Vectors, rotations, kinematics and joint limits."""

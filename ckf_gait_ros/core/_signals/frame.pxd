@@ -1,0 +1,25 @@
+cimport cython
+
+from ckf_gait_ros.core._signals.tilt cimport ImuSignals, TiltFilter
+from ckf_gait_ros.core._math cimport vector as vec
+
+cdef double _NEVER, _RISE_MEMORY_S
+
+@cython.final
+cdef class FrameSignals:
+    cdef readonly object frame
+    cdef readonly ImuSignals pelvis, left, right
+    cdef readonly double dt, age_s, gap_s, rest_s, rise_m
+
+    cpdef ImuSignals signal(self, int sensor)
+
+@cython.final
+cdef class SignalFilter:
+    cdef list _biases
+    cdef double _max_step_s
+    cdef object _frame, _healthy_ns
+    cdef TiltFilter _pelvis, _left, _right
+    cdef FrameSignals _signals
+
+    @cython.locals(step_s=double, dt=double, unbroken=bint)
+    cpdef FrameSignals update(self, frame)

@@ -1,0 +1,80 @@
+"""The one set of motion signals that stillness, calibration, the observer and the filter share."""
+
+from ckf_gait_ros.core._math import vector as vec
+from ckf_gait_ros.core._signals.tilt import ImuSignals, TiltFilter
+from ckf_gait_ros.core.calibration import Calibration
+from ckf_gait_ros.core.samples import ImuFrame
+
+_NEVER = float("inf")
+_RISE_MEMORY_S = 1.5  # about as long as a rise from a chair; integration drifts after that
+
+
+class FrameSignals:
+    """One frame and its sensors' `ImuSignals`. It does not change, so it can be kept and replayed.
+
+    `dt` is the time since the last frame, and `age_s` since the last break. Both are 0 at the
+    first frame after a break, where `gap_s` is its length: infinite if the clock cannot tell.
+    `rest_s` is how long the whole body has rested, and `rise_m` how far the pelvis lately rose.
+    """
+
+    def __init__(
+        self, frame: ImuFrame, pelvis: ImuSignals, left: ImuSignals, right: ImuSignals
+    ) -> None:
+        self.frame, self.pelvis, self.left, self.right = frame, pelvis, left, right
+        self.rest_s = min(pelvis.rest_s, left.rest_s, right.rest_s)
+        self.dt = self.age_s = self.gap_s = self.rise_m = 0.0
+
+    def signal(self, sensor: int) -> ImuSignals:
+        """By its place in `SENSORS`."""
+        if sensor == 0:
+            return self.pelvis
+        return self.left if sensor == 1 else self.right
+
+    def mirrored(self) -> "FrameSignals":
+        """As if the shanks' sensors were exchanged. `frame` is left as it is."""
+        other = FrameSignals(self.frame, self.pelvis, self.right, self.left)
+        other.dt, other.age_s = self.dt, self.age_s
+        other.gap_s, other.rise_m = self.gap_s, self.rise_m
+        return other
+
+
+class SignalFilter:
+    """Holds the one rule for a break in the frames, across which nothing may integrate.
+
+    A break is a fault, a new epoch, or a step in time that is backwards or too long.
+    """
+
+    def __init__(self, calibration: Calibration | None = None, max_gap_s: float = _NEVER):
+        self._biases = [(0.0, 0.0, 0.0)] * 3
+        if calibration is not None:
+            self._biases = [sensor.gyro_bias_rad_s for sensor in calibration.sensors]
+        self._max_step_s = 2.0 * max_gap_s  # frames may also be lost on their way here
+        self._frame: ImuFrame | None = None
+        self._healthy_ns: int | None = None
+
+    def update(self, frame: ImuFrame) -> FrameSignals:
+        stamp_ns, samples, epoch, fault = frame
+        step_s = _NEVER if self._healthy_ns is None else (stamp_ns - self._healthy_ns) * 1e-9
+        last, self._frame = self._frame, frame
+        if not fault:
+            self._healthy_ns = stamp_ns
+        unbroken = last is not None and not (fault or last.fault) and epoch == last.epoch
+        dt = step_s if unbroken and 0.0 < step_s <= self._max_step_s else 0.0
+        if dt == 0.0:
+            self._pelvis = TiltFilter(self._biases[0])
+            self._left, self._right = TiltFilter(self._biases[1]), TiltFilter(self._biases[2])
+        pelvis, left, right = samples
+        signals = FrameSignals(
+            frame,
+            self._pelvis.update(dt, pelvis[1], pelvis[2]),
+            self._left.update(dt, left[1], left[2]),
+            self._right.update(dt, right[1], right[2]),
+        )
+        if dt == 0.0:
+            signals.gap_s = step_s if step_s > 0.0 else _NEVER
+        else:
+            climb, risen = vec.dot(signals.pelvis.velocity, signals.pelvis.up), self._signals.rise_m
+            signals.dt, signals.age_s = dt, self._signals.age_s + dt
+            signals.rise_m = risen + dt * (climb - risen / _RISE_MEMORY_S)
+        self._signals: FrameSignals = signals
+        return signals

@@ -1,0 +1,70 @@
+"""Trying a rough calibration in the coupled filter, beside its mirror image."""
+
+import math
+from dataclasses import replace
+from enum import Enum
+
+from ckf_gait_ros.core._math import vector as vec
+from ckf_gait_ros.core._signals.frame import FrameSignals
+from ckf_gait_ros.core.calibration import Calibration
+from ckf_gait_ros.core.config import Config
+from ckf_gait_ros.core.coupled._bank import FilterBank
+from ckf_gait_ros.core.samples import FootContacts
+
+_MAX_NIS = 2.0  # the hardest real steps stay under this
+CLEARLY_WORSE = 1.5  # a ratio of mean NIS; two guesses at one mounting differ by less
+_MAX_RATIO = 6.0  # usual for swapped legs; no one test may count for more
+_MAX_FAILED_SHARE = 0.15  # of the steps; with a shank's axis backwards it is 0.25 and more
+
+
+class Verdict(Enum):
+    """The value says what is wrong."""
+
+    FITS = ""
+    INCONSISTENT = "the steps did not fit a pair of legs; check the height and the straps"
+    SWAPPED = (
+        "the left and right sensors seem swapped; exchange their topics or files, or, if all "
+        "three accelerometers have their sign inverted, set each sync.<sensor>_acc_scale to -1"
+    )
+
+
+def mirrored(calibration: Calibration) -> Calibration:
+    pelvis, left, right = calibration.sensors
+    turned = replace(pelvis, mounting=vec.multiply(pelvis.mounting, (0.0, 0.0, 0.0, 1.0)))
+    return replace(calibration, sensors=(turned, right, left))
+
+
+class LegSwapTest:
+    """With the shanks swapped, the body's sway suggests a pelvis that faces backwards.
+
+    So the mirror image exchanges the legs and turns the pelvis round. Only one of the two also
+    explains how the pelvis speeds up and slows down.
+    """
+
+    def __init__(self, config: Config, calibration: Calibration) -> None:
+        self._tracking = False
+        self._failed_s2 = 0.0
+        self.bank = FilterBank(config, calibration)
+        self._mirror = FilterBank(config, mirrored(calibration))
+
+    def update(self, signals: FrameSignals, contacts: FootContacts) -> None:
+        self._tracking = self.bank.step(signals, contacts).valid
+        self._failed_s2 += signals.dt * self.bank.stepped_s * bool(self.bank.monitor.failed_check)
+        exchanged = FootContacts(contacts.stamp_ns, contacts.on_ground[::-1], contacts.still[::-1])
+        self._mirror.step(signals.mirrored(), exchanged)
+
+    def evidence(self) -> float:
+        """Positive as far as it fits better than its mirror image; a logarithm, so it adds up."""
+        own, mirror = self.bank.walking_nis(), self._mirror.walking_nis()
+        if not 0.0 < min(own, mirror) < _MAX_NIS:
+            return 0.0
+        return math.log(max(1.0 / _MAX_RATIO, min(mirror / own, _MAX_RATIO)))
+
+    def verdict(self) -> Verdict:
+        if self.evidence() < -math.log(CLEARLY_WORSE):
+            return Verdict.SWAPPED
+        own, mirror = self.bank.walking_nis(), self._mirror.walking_nis()
+        most_s2 = _MAX_FAILED_SHARE * 0.5 * self.bank.stepped_s**2  # later steps count more
+        calm = self._tracking and self._failed_s2 < most_s2
+        fits = calm and own < _MAX_NIS and mirror > CLEARLY_WORSE * own
+        return Verdict.FITS if fits else Verdict.INCONSISTENT

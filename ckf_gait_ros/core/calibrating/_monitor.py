@@ -1,0 +1,121 @@
+"""Checking, stride by stride, that the sensors are where the calibration has them."""
+
+import math
+from collections import deque
+
+import numpy as np
+
+from ckf_gait_ros.core._math import vector as vec
+from ckf_gait_ros.core._signals.frame import FrameSignals
+from ckf_gait_ros.core.calibrating._axes import walking_axes
+from ckf_gait_ros.core.calibrating._first_guess import first_guess
+from ckf_gait_ros.core.calibrating._motion import Motion
+from ckf_gait_ros.core.calibrating._motion_log import MotionLog
+from ckf_gait_ros.core.calibrating._placement import moved_sensors
+from ckf_gait_ros.core.calibrating._slip import SlipDetector
+from ckf_gait_ros.core.calibration import Calibration
+from ckf_gait_ros.core.estimate import Activity, Estimate
+from ckf_gait_ros.core.samples import FootContacts
+
+_STRIDE_S = 0.7, 3.0  # quicker is running, and slower is one step at a time
+_SAME_PACE = 1.3  # a ratio of durations: steady strides differ by less, even after a stroke
+_MAX_TURN_RAD = math.radians(70.0)  # in a stride; a sharper turn leans the body
+_STRAIGHT_RAD = math.radians(35.0)  # in the strides of a guess; more twists the shanks
+_MIN_SWING_RAD_S = 0.5  # RMS; shifting the feet turns the shanks less
+_MIN_LEVEL_RATIO = 1.5  # the shanks' level to vertical speed: 2 in a shuffle, 0.8 on the spot
+_GUESSED_STRIDES = 2  # one does not show which way a shank swings
+_STRIDES_WHILE_WELL = 3  # between two guesses, each of which costs about a millisecond
+_MOST_STRIKES = 4  # a limp hides swapped legs from some guesses, so one good guess clears nothing
+_NOT_LEVEL = Activity.STAIRS_UP, Activity.STAIRS_DOWN, Activity.RUNNING
+
+
+class PlacementMonitor:
+    """Judges only steady strides, which no exercise gives, whatever the mounting.
+
+    Each is compared with the usual one, and the mounting with a guess from the last two. A finding
+    stands until a later stride refutes it, so the watch lives as long as its calibration.
+    """
+
+    def __init__(self, calibration: Calibration) -> None:
+        self.suspicious = False
+        """One stride spoke against the calibration: enough to withhold the angles."""
+        self.moved: list[int] = []
+        """The sensors that a second stride spoke against too: enough to report a fault."""
+        self._calibration = calibration
+        self._log = MotionLog(_GUESSED_STRIDES * _STRIDE_S[1])
+        self._slips = SlipDetector(calibration)
+        self._on_ground = True, True
+        self._landings: deque[tuple[int, float]] = deque(maxlen=2 * _GUESSED_STRIDES + 1)
+        self._off_level_s = -math.inf
+        self._stride_s = math.inf
+        self._strikes = self._skipped = 0
+        self.confirmed = False
+        """Some strides have borne the calibration out."""
+        self._misplaced: list[int] = []
+
+    def update(self, signals: FrameSignals, contacts: FootContacts, estimate: Estimate) -> None:
+        self._log.add(signals)
+        if signals.dt == 0.0:
+            self._landings.clear()
+            self._on_ground = contacts.on_ground
+        if estimate.activity in _NOT_LEVEL and estimate.valid:
+            self._off_level_s = self._log.time_s
+        if contacts.on_ground != self._on_ground:
+            for side in range(2):
+                if contacts.on_ground[side] and not self._on_ground[side]:
+                    self._landed(side, fits=estimate.valid)
+            self._on_ground = contacts.on_ground
+
+    def _landed(self, side: int, *, fits: bool) -> None:
+        if self._landings and self._landings[-1][0] == side:  # the feet did not take turns
+            self._landings.clear()
+        self._landings.append((side, self._log.time_s))
+        times = [time_s for _, time_s in self._landings]
+        if len(times) < 3:
+            return
+        before_s, self._stride_s = self._stride_s, times[-1] - times[-3]
+        steady = 1.0 / _SAME_PACE < self._stride_s / before_s < _SAME_PACE
+        level = times[-3] > self._off_level_s
+        if side or not (steady and level and _STRIDE_S[0] < self._stride_s < _STRIDE_S[1]):
+            return
+        motion = self._log.recent(times[-1] - times[0])
+        stride = motion.rows(motion.time_s > times[-3])
+        if not _travels(stride) or _turned_rad(stride) > _MAX_TURN_RAD:
+            return
+        slipped = self._slips.update(stride)
+        self._skipped += 1
+        due = self._strikes or not self.confirmed or self._skipped >= _STRIDES_WHILE_WELL
+        if due and len(times) > 3 and _turned_rad(motion) < _STRAIGHT_RAD:
+            self._compare_with_guess(motion, fits=fits)
+        self.moved = slipped or self._misplaced
+        # A calibration that has never fitted gets no benefit of the doubt.
+        self.suspicious = bool(self._slips.odd or self._strikes > self.confirmed)
+
+    def _compare_with_guess(self, motion: Motion, *, fits: bool) -> None:
+        axes = walking_axes(motion)
+        if axes is None:
+            return
+        if fits:  # a stiff leg hides which way it swings, but one worn backwards would not fit
+            for shank in (1, 2):
+                known = vec.y_axis(self._calibration.sensors[shank].mounting)
+                axes.left[shank] *= np.sign(axes.left[shank] @ known)
+        moved = moved_sensors(self._calibration, first_guess(self._calibration.body, axes))
+        self._skipped = 0
+        self._strikes = (
+            min(self._strikes + 1, _MOST_STRIKES) if moved else max(self._strikes - 1, 0)
+        )
+        self._misplaced = (moved or self._misplaced) if self._strikes > 1 else []
+        self.confirmed = self.confirmed or not self._strikes
+
+
+def _travels(stride: Motion) -> bool:
+    """Whether the shanks swing, and move along more than up and down."""
+    swing = np.sqrt((stride.level_rate()[:, 1:] ** 2).sum(axis=2).mean(axis=0)).max()
+    vertical = ((stride.shank_velocity * stride.up[:, 1:]).sum(axis=2) ** 2).sum()
+    level = (stride.shank_velocity**2).sum() - vertical
+    return bool(swing > _MIN_SWING_RAD_S and level > _MIN_LEVEL_RATIO**2 * vertical)
+
+
+def _turned_rad(motion: Motion) -> float:
+    rate = (motion.rate[:, 0] * motion.up[:, 0]).sum(axis=1)
+    return abs(float(rate.mean() * (motion.time_s[-1] - motion.time_s[0])))

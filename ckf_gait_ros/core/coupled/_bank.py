@@ -1,0 +1,228 @@
+"""Runs the observer and the filters: starts them, leads with the best, and replaces a lost one."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ckf_gait_ros.core._math import vector as vec
+from ckf_gait_ros.core._math.odometry import Odometry
+from ckf_gait_ros.core._observer.choice import Observer, make_observer
+from ckf_gait_ros.core._observer.output import ObserverOutput
+from ckf_gait_ros.core._signals.frame import FrameSignals
+from ckf_gait_ros.core.calibration import Calibration
+from ckf_gait_ros.core.config import Config
+from ckf_gait_ros.core.coupled._filter import Filter
+from ckf_gait_ros.core.coupled._integrity.monitor import (
+    CONVERGING,
+    POSTURE_UNKNOWN,
+    IntegrityMonitor,
+    disagreement,
+)
+from ckf_gait_ros.core.coupled._stance import Stance
+from ckf_gait_ros.core.coupled._start import Thighs, start_filter
+from ckf_gait_ros.core.estimate import _ON_FOOT, UNKNOWN_ANGLES, Activity, Estimate, Status
+from ckf_gait_ros.core.samples import FootContacts
+
+_SETTLE_S, _STEP_S = 0.25, 0.65  # the observer needs this much rest, or a step, to give a pose
+_STANDING_TOLERANCE_RAD = math.radians(7.0)  # how exactly a person takes the same stance again
+_STANDING: Thighs = ((0.0, 0.04), (0.0, 0.04))
+_SEATED: Thighs = ((1.4, 0.2), (1.4, 0.2))  # chairs put the thigh at 80°, give or take 12°
+_AFOOT: Thighs = ((0.0, 0.3), (0.0, 0.3))  # in any stance that is not a squat
+_STANDS_BY_S = 1.0  # a wearer who stands for the start has come to rest by then
+_LEAST_STEPPED_S = 0.3  # about one swing
+UPRIGHT_RAD = 0.7  # half-way to a seat
+_STDDEVS_EVERY_S = 0.033  # they change slowly, and cost a sixth of a step
+_SNAPSHOT_EVERY_S = 2.0  # a loss shows within this, so an older snapshot is clean
+_REFINED_AFTER_S = 4.0  # of walking: three or four strides
+_NO_PHASE = math.nan, math.nan
+
+
+class FilterBank:
+    """Causal. `calibration` is refined as the wearer walks.
+
+    `filters` holds none, one, or two that try standing and sitting until motion tells which it
+    was. The first is the leader, whose pose is given.
+    """
+
+    def __init__(
+        self, config: Config, calibration: Calibration, observer: Observer | None = None
+    ) -> None:
+        self.calibration = self._snapshot = self._last_walked = calibration
+        self.filters: tuple[Filter, ...] = ()
+        self.monitor = IntegrityMonitor(config.coupled)
+        self.prediction = ObserverOutput()
+        """The observer's latest."""
+        self.new_prediction: ObserverOutput | None = None
+        """The same, at the frame that brought it."""
+        self.stepped_s = 0.0
+        """How long a filter has run in walking."""
+        self._may_assume = self._assumes_standing = config.coupled.trust_standing_start
+        self._parameters = config.coupled
+        self._observer = observer or make_observer(config, calibration)
+        self._stance = Stance()
+        self._odometry = Odometry()
+        self._activity = Activity.UNKNOWN, math.nan
+        self._on_foot = self._valid = False
+        self._nis_s2 = self._stddevs_age_s = 0.0
+        self._walked_s, self._snapshot_due_s = 0.0, _SNAPSHOT_EVERY_S
+
+    @property
+    def bank(self) -> "FilterBank":
+        return self
+
+    def step(
+        self, signals: FrameSignals, contacts: FootContacts, encoders: Sequence = ()
+    ) -> Estimate:
+        """`encoders` are their readings, as `EncoderAngle` takes them."""
+        stamp_ns, dt, monitor, stance = (
+            signals.frame.stamp_ns,
+            signals.dt,
+            self.monitor,
+            self._stance,
+        )
+        if dt == 0.0:
+            self._interrupt()
+        prediction = self.new_prediction = self._observer.update(signals, contacts)
+        if prediction is not None:
+            self._update_activity(prediction)
+        self._stance.update(dt, contacts, self._on_foot)
+        for each in self.filters:
+            each.step(signals, stance, prediction, encoders)
+        if prediction is not None:
+            self._choose(signals, prediction)
+        if not self.filters or not self.filters[0].is_finite():
+            self._lead(())
+            status, reason = monitor.withheld(
+                CONVERGING if self.prediction.posture_known else POSTURE_UNKNOWN
+            )
+            unknown = (UNKNOWN_ANGLES,) * 3
+            return Estimate(stamp_ns, status, reason, *unknown, None, _NO_PHASE, *self._activity)
+        leader = self.filters[0]
+        monitor.update(signals, stance, leader, prediction)
+        angles, rates, pose = leader.skeleton.read(self._parameters.sensor_delay_s)
+        self._stddevs_age_s += dt
+        if self._stddevs_age_s > _STDDEVS_EVERY_S:
+            self._stddevs, self._stddevs_age_s = leader.skeleton.stddevs(), 0.0
+        status, reason = monitor.verdict(angles, rates, self._stddevs)
+        self._valid = status is Status.TRACKING
+        self._refine(dt, leader)
+        pose = self._odometry.place(pose)
+        return Estimate(
+            stamp_ns, status, reason, angles, rates, self._stddevs, pose, _NO_PHASE, *self._activity
+        )
+
+    def walking_nis(self) -> float:
+        """The mean NIS of the steps, the later counting more; infinite before the first."""
+        if self.stepped_s <= _LEAST_STEPPED_S:
+            return math.inf
+        return 2.0 * self._nis_s2 / self.stepped_s**2
+
+    def latest_calibration(self) -> Calibration:
+        """As of the last valid steps, without waiting to see that tracking goes on."""
+        return self.refined() if self._valid and self._on_foot else self._last_walked
+
+    def _interrupt(self) -> None:
+        self._lead(())
+        self.monitor.interrupt()
+        self.prediction, self._activity = ObserverOutput(), (Activity.UNKNOWN, math.nan)
+        self._stance.reset()
+
+    def _update_activity(self, prediction: ObserverOutput) -> None:
+        self.prediction = prediction
+        on_foot = sum(map(prediction.probability_of, _ON_FOOT)) > 0.5
+        if self._on_foot and not on_foot:
+            self._last_walked = self.latest_calibration()
+        self._on_foot = on_foot
+        if prediction.posture_known:
+            self._activity = prediction.activity, prediction.probability_of(prediction.activity)
+            # The user's word is for a start, and not for one just after the wearer was seen to sit.
+            self._assumes_standing = (
+                self._may_assume and prediction.activity is not Activity.SITTING
+            )
+        elif self.filters and self.monitor.posture_known:
+            self._activity = Activity.STANDING, 1.0
+        else:
+            self._activity = Activity.UNKNOWN, math.nan
+
+    def _choose(self, signals: FrameSignals, prediction: ObserverOutput) -> None:
+        """The one rule for a start and a restart: with no filter to believe, ask the observer."""
+        if len(self.filters) == 2:
+            ranked = sorted(self.filters, key=lambda each: disagreement(each, prediction))
+            if prediction.posture_known:
+                self._lead((ranked[0],))
+            elif ranked[0] is not self.filters[0]:
+                self._lead(tuple(ranked))
+        if (self.filters and not self.monitor.gives_up) or signals.age_s < _SETTLE_S:
+            return
+        if prediction.posture_known and signals.age_s < _STEP_S:
+            return
+        if self.filters and prediction.posture_known and not prediction.posture_observable:
+            return  # either may be the wrong one, and rest cannot show which
+        left, right = ((prediction.thigh(side), prediction.thigh_stddev(side)) for side in range(2))
+        guesses, assumed_standing = [(left, right)], False
+        if not prediction.posture_known:
+            if not self._stance.both_still():
+                return
+            standing = self.calibration.standing_seen and leans_within(
+                self.calibration, signals, _STANDING_TOLERANCE_RAD
+            )
+            assumed_standing = standing and self._assumes_standing and not self.filters
+            if (
+                assumed_standing
+                and signals.rest_s < _SETTLE_S - signals.dt
+                and signals.age_s < _STANDS_BY_S
+            ):
+                return
+            assumed_standing = assumed_standing and signals.rest_s > 0.0
+            upright = _AFOOT if min(left[0], right[0]) > UPRIGHT_RAD else (left, right)
+            guesses = (
+                [_STANDING] if assumed_standing else [_STANDING if standing else upright, _SEATED]
+            )
+        self._lead(
+            tuple(
+                start_filter(self._parameters, self.calibration, signals, prediction, g)
+                for g in guesses
+            )
+        )
+        self.monitor.begin(assumed_standing=assumed_standing)
+
+    def _lead(self, filters: tuple[Filter, ...]) -> None:
+        if filters[:1] != self.filters[:1]:
+            self._odometry.rejoin()
+            self._stddevs_age_s = math.inf
+            self._valid = False
+        self.filters = filters
+
+    def _refine(self, dt: float, leader: Filter) -> None:
+        """Adopt the filter's calibration once it has tracked well for a while after it."""
+        if not self._valid:
+            self._snapshot = self.calibration  # the newer one may hold the error
+        if not self._stance.stepping:
+            return
+        self.stepped_s += dt
+        self._nis_s2 += dt * self.stepped_s * leader.mean_nis
+        self._walked_s += dt * (self._valid and self._on_foot)
+        if self._walked_s >= self._snapshot_due_s:
+            self._snapshot_due_s += _SNAPSHOT_EVERY_S
+            self.calibration, self._snapshot = self._snapshot, self.refined()
+            self._last_walked = self._snapshot
+            self._observer.use(self.calibration)
+
+    def refined(self) -> Calibration:
+        """The leading filter's own, whether or not it is on track."""
+        skeleton = self.filters[0].skeleton
+        left, right = (leg.shank.calibration(leg.standing_knee) for leg in skeleton.legs)
+        return replace(
+            self.calibration,
+            sensors=(skeleton.pelvis.calibration(), left, right),
+            refined=self.calibration.refined or self._walked_s >= _REFINED_AFTER_S,
+        )
+
+
+def leans_within(calibration: Calibration, signals: FrameSignals, tolerance_rad: float) -> bool:
+    """Whether pelvis and shanks lean as they do in the calibration's standing pose."""
+    return all(
+        vec.dot(vec.z_axis(sensor.mounting), vec.unit(signals.signal(number).mean_acc))
+        > math.cos(tolerance_rad)
+        for number, sensor in enumerate(calibration.sensors)
+    )

@@ -1,0 +1,21 @@
+cimport cython
+
+from ckf_gait_ros.core._math cimport vector as vec
+from ckf_gait_ros.core._observer.output cimport ObserverOutput
+from ckf_gait_ros.core._signals.frame cimport FrameSignals
+from ckf_gait_ros.core.coupled._stance cimport Stance
+
+cdef double _SAMPLE_S, _BRISK_M_S, _ANKLE_WEIGHT
+
+cdef class Inputs:
+    cdef readonly object parameters, encoders
+    cdef readonly FrameSignals signals
+    cdef readonly Stance stance
+    cdef readonly ObserverOutput prediction
+    cdef readonly bint observed
+    cdef readonly double frame_weight, period_weight, deferred_weight, _saved_weight
+    cdef readonly double hip_speed, motion_level, observer_weight
+
+    cpdef void begin(self, FrameSignals signals, Stance stance, encoders)
+    @cython.locals(at=int, decayed=double)
+    cpdef void observe(self, ObserverOutput prediction)

@@ -1,0 +1,49 @@
+"""What one step of the filter is given, and the weights that its measurements share."""
+
+from collections.abc import Sequence
+
+from ckf_gait_ros.core._math import vector as vec
+from ckf_gait_ros.core._observer.features import PERIOD_S
+from ckf_gait_ros.core._observer.output import VELOCITY, ObserverOutput
+from ckf_gait_ros.core._signals.frame import FrameSignals
+from ckf_gait_ros.core.coupled._stance import Stance
+from ckf_gait_ros.core.parameters.coupled import CoupledParameters
+
+_SAMPLE_S = 0.01  # the deviations are stated for one sample at 100 Hz
+_BRISK_M_S = 0.15  # hips this fast give the observer independent evidence
+_ANKLE_WEIGHT = 0.3  # an ankle moves about three times as fast as the hips
+_FIRST_OBSERVER_WEIGHT = 4.0  # a new filter knows less than the observer
+_OBSERVER_DECAY_S = 1.5  # the observer goes on refining a pose for this long after the movement
+
+
+class Inputs:
+    """`prediction` is the observer's latest output, and `observed` is true if it is new.
+
+    The weights count independent samples: `frame_weight` for a measurement at every frame,
+    `period_weight` for one at every prediction, and `deferred_weight` for the weakest ones, which
+    are saved up for the frame after a prediction. `motion_level` is 0 at rest and 1 in brisk
+    motion. `observer_weight` follows it and decays, since at rest the observer repeats its error.
+    """
+
+    def __init__(self, parameters: CoupledParameters) -> None:
+        self.parameters, self.prediction, self.observed = parameters, ObserverOutput(), False
+        self.period_weight = PERIOD_S / _SAMPLE_S
+        self.frame_weight = self.deferred_weight = self._saved_weight = 0.0
+        self.hip_speed = self.motion_level = 0.0
+        self.observer_weight = _FIRST_OBSERVER_WEIGHT
+
+    def begin(self, signals: FrameSignals, stance: Stance, encoders: Sequence) -> None:
+        self.signals, self.stance, self.encoders = signals, stance, encoders
+        self.frame_weight = signals.dt / _SAMPLE_S
+        self._saved_weight += self.frame_weight
+        self.deferred_weight = self._saved_weight if self.observed else 0.0
+        self._saved_weight -= self.deferred_weight
+        self.observed = False
+
+    def observe(self, prediction: ObserverOutput) -> None:
+        self.prediction, self.observed, at = prediction, True, VELOCITY
+        self.hip_speed = vec.norm(prediction.vector(at)) + vec.norm(prediction.spread(at))
+        ankles = vec.norm(prediction.vector(at + 3)) + vec.norm(prediction.vector(at + 6))
+        self.motion_level = min((self.hip_speed + _ANKLE_WEIGHT * ankles) / _BRISK_M_S, 1.0) ** 2
+        decayed = self.observer_weight * (1.0 - PERIOD_S / _OBSERVER_DECAY_S)
+        self.observer_weight = max(self.motion_level, decayed)

@@ -1,0 +1,1 @@
+"""Everything that decides whether a coupled estimate is valid."""

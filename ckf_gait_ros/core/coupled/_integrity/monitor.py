@@ -1,0 +1,181 @@
+"""Whether the coupled estimate is valid. Nothing else may call it so; others can only withhold it.
+
+All of these must hold:
+
+1. The posture is known. Three sensors at rest cannot tell sitting from standing, so motion must
+   have told the observer, or the user must have set `coupled.trust_standing_start`.
+2. The observer, which never reads the filter, knows both thighs and agrees with it on them.
+3. The sensors fit the joints.
+4. The angles are ones that a body can take, and the knees are certain enough.
+5. The filter has passed 2 and 3 for a while. One that fails either for long is given up.
+6. A start in motion has settled. Until then the filter and the observer share the error of a tilt
+   that no still foot has shown.
+"""
+
+import math
+
+from ckf_gait_ros.core._math.limits import possible, possible_ranges
+from ckf_gait_ros.core._observer.output import ObserverOutput
+from ckf_gait_ros.core._signals.frame import FrameSignals
+from ckf_gait_ros.core.coupled._filter import Filter
+from ckf_gait_ros.core.coupled._stance import Stance
+from ckf_gait_ros.core.estimate import Estimate, Status
+from ckf_gait_ros.core.parameters.coupled import CoupledParameters
+
+POSTURE_UNKNOWN = "a pose at rest may be sitting or standing"
+CONVERGING = "finding the pose"
+_DISAGREES = "the filter and the observer disagree about the thighs"
+_INCONSISTENT = "the sensors disagree with the joints"
+_IMPOSSIBLE = "the pose is not one that a body can take"
+_UNCHECKED = "the observer cannot tell the pose"
+_UNCERTAIN = "the pose is too uncertain"
+
+# The thighs may differ by this angle and this many of the observer's deviations, added as squares.
+_AGREED_RAD, _AGREED_STDDEVS = math.radians(20.0), 1.5
+_CHECKING_STDDEV_RAD = math.radians(30.0)  # a vaguer observer agrees with sitting and standing
+_LOST_NIS = 3.0  # on track it is under 1, and under 2 in the hardest real steps
+_FOUND_NIS = 1.2  # a filter on probation must fit as one on track does
+_PROBATION_S = 0.4  # the memory of the mean NIS
+# A start has settled after this long; or once each leg has twice taken weight, if filter and
+# observer are then this close; or at a rest. Most restarts in stroke gait are then within 12°.
+_SETTLED_S, _SETTLED_LANDINGS, _CLOSE_RAD, _RESTED_S = 2.7, 4, math.radians(8.5), 0.15
+_CALM_NIS = 0.2  # and the joints fit as well as they do in steady, slow gait
+_GAP_GAIN = 0.1  # for each prediction: closeness is averaged over about a step
+_RELAPSE_S = 6.0  # whatever loses one filter after another is still there: ask more of the next
+_BLIP_S = 0.12  # one or two odd predictions withhold their own frames, and no more
+_PATIENCE_S = 0.6  # the observer's own slips are briefer
+_MAX_CORRECTION_RAD = 0.45  # past this, the smoother's linear correction cannot be believed
+_KNEE_SLACK_DEG = 15.0  # past the soft end of extension: people stand with a knee bent this much
+
+
+class IntegrityMonitor:
+    """Give it each frame of the leading filter: first to `update`, then to `verdict`."""
+
+    def __init__(self, parameters: CoupledParameters) -> None:
+        least = math.degrees(parameters.knee_min_rad) - _KNEE_SLACK_DEG
+        self._ranges = possible_ranges((least, least))
+        self._max_stddev = parameters.max_stddev_rad
+        self._settling_factor = 1 if parameters.observer else 2  # rules give a rougher first pose
+        self._was_valid = self._settled = False
+        self._now_s, self._lost_s, self._probation_s = 0.0, -math.inf, _PROBATION_S
+        self._failed_s = 0.0
+        self.begin(assumed_standing=False)
+
+    def begin(self, *, assumed_standing: bool) -> None:
+        """A new filter leads. If `assumed_standing`, the user has said that the wearer stands."""
+        if self.gives_up:
+            self._note_loss()
+        self.trusted = self.posture_known = self._assumed_standing = assumed_standing
+        self.failed_check = ""
+        """The consistency check that the filter fails at this moment, if any."""
+        self._gap_rad = self._observer_stddev = self._apart = self._passed_s = self._failed_s = 0.0
+
+    def interrupt(self) -> None:
+        """The frames broke off, so what follows is a start and not a loss."""
+        self._was_valid = self._settled = False
+
+    @property
+    def gives_up(self) -> bool:
+        return self._failed_s > _PATIENCE_S
+
+    def update(
+        self,
+        signals: FrameSignals,
+        stance: Stance,
+        leader: Filter,
+        prediction: ObserverOutput | None,
+    ) -> None:
+        dt = signals.dt
+        self._now_s += dt
+        if prediction is not None:
+            self._settled = self._settled or self._settles(signals, stance, leader, prediction)
+            self._observer_stddev = prediction.posture_known * max(
+                map(prediction.thigh_stddev, (0, 1))
+            )
+            self._assumed_standing = self._assumed_standing and not prediction.posture_known
+            self.posture_known = prediction.posture_known or self._assumed_standing
+            self._apart = disagreement(leader, prediction) if prediction.posture_known else 0.0
+        mean_nis = leader.mean_nis
+        self.failed_check = (
+            _INCONSISTENT if not mean_nis < _LOST_NIS else _DISAGREES if self._apart > 1 else ""
+        )
+        if self.failed_check:
+            self._failed_s += dt
+            if self._failed_s > _BLIP_S or not self.trusted:
+                self._distrust()
+            return
+        self._failed_s = max(0.0, self._failed_s - dt)
+        if not self.trusted:
+            self._passed_s = self._passed_s + dt if mean_nis < _FOUND_NIS else 0.0
+            self.trusted = self._settled and self._passed_s >= self._probation_s
+        self.trusted = self.trusted and self.posture_known
+
+    def verdict(self, angles: tuple, rates: tuple, stddevs: tuple) -> tuple[Status, str]:
+        """The status of this frame, and its reason."""
+        if not self.posture_known:
+            return self.withheld(POSTURE_UNKNOWN)
+        cause = self.failed_check or self._objection(angles, rates, stddevs)
+        cause = cause or (_UNCHECKED if self._observer_stddev > _CHECKING_STDDEV_RAD else "")
+        if cause or not self.trusted:
+            return self.withheld(cause or CONVERGING)
+        self._was_valid = True
+        return Status.TRACKING, ""
+
+    def withheld(self, cause: str) -> tuple[Status, str]:
+        status = Status.LOST if self._was_valid else Status.STARTING
+        return status, f"{cause}; stand up, or take a step"
+
+    def in_hindsight(
+        self, live: Estimate, accepted: bool, correction_rad: float, smoothed: tuple
+    ) -> tuple[Status, str]:
+        """The status of a smoothed frame: its angles, rates and deviations are `smoothed`.
+
+        It is `accepted` if its filter went on to pass, and was not lost just after it.
+        """
+        cause = self._objection(*smoothed)
+        if not correction_rad < _MAX_CORRECTION_RAD:
+            cause = "later readings disagree with this pose"
+        if accepted and not cause:
+            return Status.TRACKING, ""
+        if live.valid:
+            return Status.LOST, cause or "track was lost a moment later"
+        return live.status, live.reason
+
+    def _objection(self, angles: tuple, rates: tuple, stddevs: tuple) -> str:
+        """Why these angles must not be used, whatever else is known. NaN fails every comparison."""
+        if not possible(angles, self._ranges):
+            return _IMPOSSIBLE
+        certain = stddevs[3] <= self._max_stddev and stddevs[7] <= self._max_stddev
+        return "" if certain and math.isfinite(sum(rates) + sum(stddevs)) else _UNCERTAIN
+
+    def _settles(
+        self, signals: FrameSignals, stance: Stance, leader: Filter, prediction: ObserverOutput
+    ) -> bool:
+        legs = leader.skeleton.left, leader.skeleton.right
+        gap = max(abs(leg.raised() - prediction.thigh(leg.side)) for leg in legs)
+        self._gap_rad += (gap - self._gap_rad) * _GAP_GAIN
+        stepped = stance.landings >= self._settling_factor * _SETTLED_LANDINGS
+        return (
+            signals.age_s > self._settling_factor * _SETTLED_S
+            or (stepped and self._gap_rad < _CLOSE_RAD and leader.mean_nis < _CALM_NIS)
+            or signals.rest_s > _RESTED_S
+        )
+
+    def _distrust(self) -> None:
+        if self.trusted:
+            self._note_loss()
+        self.trusted, self._passed_s = False, 0.0
+
+    def _note_loss(self) -> None:
+        again = self._now_s - self._lost_s < _RELAPSE_S
+        longer = min(2.0 * self._probation_s, _RELAPSE_S / 3)
+        self._probation_s, self._lost_s = longer if again else _PROBATION_S, self._now_s
+
+
+def disagreement(one: Filter, prediction: ObserverOutput) -> float:
+    """Between a filter's thighs and the observer's; over 1 is too much."""
+    return max(
+        abs(leg.raised() - prediction.thigh(leg.side))
+        / math.hypot(_AGREED_RAD, _AGREED_STDDEVS * prediction.thigh_stddev(leg.side))
+        for leg in (one.skeleton.left, one.skeleton.right)
+    )

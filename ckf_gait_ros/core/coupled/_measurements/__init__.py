@@ -1,0 +1,1 @@
+"""One class for each measurement. `_stages.py` lists them in order."""

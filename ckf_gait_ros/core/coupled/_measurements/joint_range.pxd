@@ -1,0 +1,9 @@
+from ckf_gait_ros.core.coupled._measurements.base cimport Measurement
+
+cdef double _MOST_KNEE_RAD, _LEAST_HIP_RAD, _MOST_HIP_RAD, _INFERRED_KNEE_RAD, _STDDEV_RAD
+
+cdef class JointRange(Measurement):
+    cdef double _bound
+    cpdef double weight(self, int row)
+    cpdef double linearise(self, int row)
+    cpdef double stddev(self, int row)

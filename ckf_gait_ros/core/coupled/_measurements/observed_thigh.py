@@ -1,0 +1,30 @@
+"""The thigh is raised as far as the observer has it."""
+
+import math
+
+from ckf_gait_ros.core.coupled._measurements.base import Measurement
+from ckf_gait_ros.core.estimate import Activity
+
+_WEIGHT = 0.04  # the observer's errors last for about a second, which is twenty predictions
+_AT_REST = 0.01  # at rest the observer repeats its error, so its weight is reduced to this part
+_BY_RAISE = 2.0  # per rad²: the sensors' geometry is exact in walking, and rough near a seat
+_LEAST_RAD = 0.03  # real sensors are worse than those that it was trained on
+
+
+class ObservedThigh(Measurement):
+    """Its angle from its direction in standing, less the soft tissue's error."""
+
+    def weight(self, row: int) -> float:
+        inputs, prediction = self.inputs, self.inputs.prediction
+        if not (inputs.observed and prediction.posture_known):
+            return 0.0
+        # Standing, unlike a seat, always has the same height, so it keeps its weight at rest.
+        part = max(inputs.observer_weight, _AT_REST, prediction.probability_of(Activity.STANDING))
+        raised = min(max(prediction.thigh(self.leg.side), 0.0), 0.5 * math.pi)
+        return _WEIGHT * part * (1.0 + _BY_RAISE * raised**2)
+
+    def linearise(self, row: int) -> float:
+        return self.inputs.prediction.thigh(self.leg.side) - self.leg.raise_row()
+
+    def stddev(self, row: int) -> float:
+        return self.inputs.prediction.thigh_stddev(self.leg.side) + _LEAST_RAD

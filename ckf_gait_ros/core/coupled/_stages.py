@@ -1,0 +1,39 @@
+"""The filter's measurements, in the order in which each step applies them."""
+
+from collections.abc import Iterator
+
+from ckf_gait_ros.core.coupled._inputs import Inputs
+from ckf_gait_ros.core.coupled._measurements.base import Measurement
+from ckf_gait_ros.core.coupled._measurements.encoder_angle import EncoderAngle
+from ckf_gait_ros.core.coupled._measurements.joint_range import JointRange
+from ckf_gait_ros.core.coupled._measurements.knee_hinge import KneeHinge
+from ckf_gait_ros.core.coupled._measurements.level_floor import LevelFloor
+from ckf_gait_ros.core.coupled._measurements.neutral_hip import NeutralHip
+from ckf_gait_ros.core.coupled._measurements.observed_thigh import ObservedThigh
+from ckf_gait_ros.core.coupled._measurements.observed_velocity import ObservedVelocity
+from ckf_gait_ros.core.coupled._measurements.resting_height import RestingHeight
+from ckf_gait_ros.core.coupled._measurements.seat_contact import SeatContact
+from ckf_gait_ros.core.coupled._measurements.thigh_length import ThighLength
+from ckf_gait_ros.core.coupled._measurements.zero_rate import ZeroRate
+from ckf_gait_ros.core.coupled._measurements.zero_velocity import ZeroVelocity
+from ckf_gait_ros.core.coupled._state.skeleton import Skeleton
+
+
+def measurements(skeleton: Skeleton, inputs: Inputs) -> Iterator[Measurement]:
+    for leg in skeleton.legs:
+        yield ZeroVelocity(skeleton, inputs, leg)
+        yield ThighLength(skeleton, inputs, leg)
+        yield KneeHinge(skeleton, inputs, leg)
+        yield NeutralHip(skeleton, inputs, leg)
+        yield JointRange(skeleton, inputs, leg)
+    for sensor in skeleton.pelvis, skeleton.left.shank, skeleton.right.shank:
+        yield ObservedVelocity(skeleton, inputs, sensor)
+    for leg in skeleton.legs:
+        yield ObservedThigh(skeleton, inputs, leg)
+    yield SeatContact(skeleton, inputs, skeleton.pelvis)
+    yield LevelFloor(skeleton, inputs)
+    yield RestingHeight(skeleton, inputs)
+    for sensor in skeleton.sensors:
+        yield ZeroRate(skeleton, inputs, sensor)
+    for leg in skeleton.legs:
+        yield EncoderAngle(skeleton, inputs, leg)

@@ -1,0 +1,35 @@
+cimport cython
+from libc cimport math
+
+from ckf_gait_ros.core._math cimport kinematics
+from ckf_gait_ros.core._math cimport vector as vec
+from ckf_gait_ros.core._math.vector cimport quat, vec3
+from ckf_gait_ros.core.coupled._kalman cimport Kalman
+from ckf_gait_ros.core.coupled._state.sensor cimport Sensor
+from ckf_gait_ros.core.coupled._state.leg cimport Leg
+
+cdef double _TICK_S, _UNSEEN_FLEXION, _UNSEEN_ADDUCTION, _UNSEEN_ROTATION, _UNSEEN_SEATED
+cdef double _UNSEEN_ZERO, _USUAL_SPLAY, _UNSEEN_SPLAYED
+
+cdef class Skeleton:
+    cdef readonly Kalman kalman
+    cdef readonly Sensor pelvis
+    cdef readonly Leg left, right
+    cdef readonly list sensors, legs
+    cdef readonly object layout
+
+    cpdef void refresh(self)
+    @cython.locals(sensor=Sensor, leg=Leg, theirs=Leg)
+    cpdef void copy(self, Skeleton other)
+    @cython.locals(sensor=Sensor, leg=Leg)
+    cpdef void correct(self)
+    cpdef vec3 between_ankles(self)
+    cpdef double hip_height(self)
+    cpdef void anchor(self)
+    cdef void _anchor(self, Sensor sensor)
+    cpdef double angle_row(self, int angle)
+    @cython.locals(leg=Leg, splay=double, unseen=double)
+    cdef double stated_stddev(self, int angle, double variance)
+    cpdef tuple read(self, double ahead_s)
+    cdef quat _angles(self, Leg leg, quat to_zero, double ahead_s)
+    cdef tuple _read_leg(self, Leg leg, quat pelvis, vec3 middle, double ahead_s)

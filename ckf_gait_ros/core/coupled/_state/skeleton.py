@@ -1,0 +1,162 @@
+"""The coupled filter's whole state, and the pose that it stands for."""
+
+import math
+
+from ckf_gait_ros.core._math import kinematics
+from ckf_gait_ros.core._math import vector as vec
+from ckf_gait_ros.core.calibration import Calibration
+from ckf_gait_ros.core.coupled._kalman import Kalman
+from ckf_gait_ros.core.coupled._state.layout import Layout
+from ckf_gait_ros.core.coupled._state.leg import Leg
+from ckf_gait_ros.core.coupled._state.sensor import Sensor
+from ckf_gait_ros.core.estimate import Pose
+from ckf_gait_ros.core.samples import LEFT, LEFT_SHANK, PELVIS, RIGHT, RIGHT_SHANK, Quat, Vec
+
+_TICK_S = 0.002  # the rates are differences over this
+
+# What the filter cannot see (skin motion, the knee's true axis), in rad: added to its own figure.
+_UNSEEN_FLEXION, _UNSEEN_ADDUCTION, _UNSEEN_ROTATION = 0.03, 0.05, 0.17
+_UNSEEN_SEATED = 0.05  # more with a level thigh, whose height nothing checks
+# Gravity shows less of a knee's flexion the more its axis is tilted, as in a side lunge. Past the
+# tilt that gait has (a sine), each unit adds this much; at 30° the knee is too uncertain.
+_USUAL_SPLAY, _UNSEEN_SPLAYED = 0.3, 0.7
+_UNSEEN_ZERO = 0.08  # how far a zero that was inferred from walking is from standing
+
+
+class Skeleton:
+    """The sensors that the calibration has, the two legs, and the covariance of their errors."""
+
+    def __init__(self, calibration: Calibration, filtered: bool = True) -> None:
+        """One that is not `filtered` only holds a copy of a state, and has no `kalman`."""
+        self.layout = layout = Layout()
+        self.sensors = [
+            Sensor(layout, number, each, calibration.standing_seen)
+            for number, each in enumerate(calibration.sensors)
+        ]
+        self.pelvis = self.sensors[PELVIS]
+        self.left = Leg(layout, LEFT, self.pelvis, self.sensors[LEFT_SHANK], calibration)
+        self.right = Leg(layout, RIGHT, self.pelvis, self.sensors[RIGHT_SHANK], calibration)
+        self.legs = [self.left, self.right]
+        if filtered:
+            self.kalman = Kalman(layout.size, [sensor.at_velocity for sensor in self.sensors])
+            self.left.kalman = self.right.kalman = self.kalman
+
+    def refresh(self) -> None:
+        self.left.refresh()
+        self.right.refresh()
+
+    def copy(self, other: "Skeleton") -> None:
+        """Take as much of the state of `other` as the pose needs."""
+        for sensor in self.sensors:
+            sensor.copy(other.sensors[sensor.number])
+        for leg in self.legs:
+            theirs = other.legs[leg.side]
+            leg.standing_knee, leg.soft_tissue = theirs.standing_knee, theirs.soft_tissue
+            leg.splay = theirs.splay
+        self.refresh()
+
+    def correct(self) -> None:
+        """Add the errors that `kalman` holds to the state."""
+        for sensor in self.sensors:
+            sensor.correct(self.kalman)
+        for leg in self.legs:
+            leg.standing_knee += self.kalman.error[leg.at_standing_knee]
+            leg.soft_tissue += self.kalman.error[leg.at_soft_tissue]
+        self.refresh()
+
+    def between_ankles(self) -> Vec:
+        return vec.sub(self.left.shank.joint_ahead(0.0), self.right.shank.joint_ahead(0.0))
+
+    def hip_height(self) -> float:
+        """Of mid-hip above the mean of the ankles."""
+        feet = vec.toward(self.left.shank.joint_ahead(0.0), self.right.shank.joint_ahead(0.0), 0.5)
+        return self.pelvis.joint_ahead(0.0)[2] - feet[2]
+
+    def anchor(self) -> None:
+        """Add to the transition: measure errors from the pelvis's place and heading as they are.
+
+        Neither is observable, so their variance would grow until it swamped the rest.
+        """
+        for sensor in self.sensors[::-1]:  # the pelvis last: it clears what the others subtract
+            self._anchor(sensor)
+
+    def _anchor(self, sensor: Sensor) -> None:
+        kalman, heading = self.kalman, self.pelvis.at_attitude + 2
+        offset = vec.sub(sensor.position, self.pelvis.position)
+        for axis in range(3):
+            kalman.add_transition(sensor.at_position + axis, self.pelvis.at_position + axis, -1.0)
+        kalman.add_transition(sensor.at_position, heading, offset[1])
+        kalman.add_transition(sensor.at_position + 1, heading, -offset[0])
+        kalman.add_transition(sensor.at_velocity, heading, sensor.velocity[1])
+        kalman.add_transition(sensor.at_velocity + 1, heading, -sensor.velocity[0])
+        kalman.add_transition(sensor.at_attitude + 2, heading, -1.0)
+
+    def angle_row(self, angle: int) -> float:
+        """Begin a row with the Jacobian of one of the eight `ANGLES`; give a flexion's value."""
+        self.kalman.new_row()
+        leg = self.left if angle < 4 else self.right
+        if angle % 4 == 0:
+            return leg.reported_hip_row()
+        if angle % 4 == 1:
+            return leg.adduction_row()
+        if angle % 4 == 2:
+            return leg.rotation_row()
+        return leg.reported_knee_row()
+
+    def stddevs(self) -> tuple:
+        stddevs = []
+        for angle in range(8):
+            self.angle_row(angle)
+            stddevs.append(self.stated_stddev(angle, self.kalman.row_variance()))
+        return tuple(stddevs)
+
+    def stated_stddev(self, angle: int, variance: float) -> float:
+        """What to publish for one of the `ANGLES`, given the filter's variance."""
+        if angle % 4 == 1:
+            unseen = _UNSEEN_ADDUCTION
+        elif angle % 4 == 2:
+            unseen = _UNSEEN_ROTATION
+        else:
+            leg = self.left if angle < 4 else self.right
+            splay = max(leg.shank.sideways_lean(), leg.splay)
+            unseen = _UNSEEN_FLEXION + _UNSEEN_SEATED * min(leg.elevation(), 1.0)
+            unseen += _UNSEEN_SPLAYED * max(splay - _USUAL_SPLAY, 0.0)
+        zero = 0.0 if self.pelvis.standing_seen else _UNSEEN_ZERO
+        return math.sqrt(abs(variance) + unseen * unseen + zero * zero)
+
+    def read(self, ahead_s: float) -> tuple:
+        """The angles, their rates and the `Pose` in true axes, carried `ahead_s` forward."""
+        pelvis = self.pelvis.segment_ahead(ahead_s)
+        middle = self.pelvis.joint_ahead(ahead_s)
+        left = self._read_leg(self.left, pelvis, middle, ahead_s)
+        right = self._read_leg(self.right, pelvis, middle, ahead_s)
+        pose = Pose((middle,) + left[2] + right[2], (pelvis,) + left[3] + right[3])
+        return left[0] + right[0], left[1] + right[1], pose
+
+    def _read_leg(self, leg: Leg, pelvis: Quat, middle: Vec, ahead_s: float) -> tuple:
+        shank = leg.shank.segment_ahead(ahead_s)
+        thigh = kinematics.thigh_orientation(leg.thigh_ahead(ahead_s), shank)
+        to_zero = vec.multiply(vec.conjugate(leg.shank.mounting), leg.shank.zero)
+        now, then = (
+            self._angles(leg, to_zero, ahead_s),
+            self._angles(leg, to_zero, ahead_s + _TICK_S),
+        )
+        rates = (
+            (then[0] - now[0]) / _TICK_S,
+            (then[1] - now[1]) / _TICK_S,
+            (then[2] - now[2]) / _TICK_S,
+            (then[3] - now[3]) / _TICK_S,
+        )
+        # The joints follow from the orientations, so that the segments keep their lengths exactly.
+        hip = vec.add_scaled(middle, vec.y_axis(pelvis), 0.5 * leg.outward * leg.hip_width)
+        knee = vec.add_scaled(hip, vec.z_axis(thigh), -leg.length)
+        ankle = vec.add_scaled(knee, vec.z_axis(shank), -leg.shank_length)
+        return now, rates, (hip, knee, ankle), (thigh, shank)
+
+    def _angles(self, leg: Leg, to_zero: Quat, ahead_s: float) -> tuple:
+        """One leg's four reported angles."""
+        true = leg.shank.segment_ahead(ahead_s)
+        shank = vec.multiply(true, to_zero)
+        along = leg.reported_thigh(leg.thigh_ahead(ahead_s), true, shank)
+        thigh = kinematics.thigh_orientation(along, shank)
+        return kinematics.leg_angles(leg.side, self.pelvis.segment_ahead(ahead_s), thigh, shank)
