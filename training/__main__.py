@@ -1,6 +1,6 @@
 """Train the observer, and write its weights.
 
-    python -m training MOTIONS [--fold a|b] [--out FILE]
+    python -m training MOTIONS [--fold a|b] [--without KIND] [--out FILE]
 
 MOTIONS is the folder of optical clips that docs/method.md describes.
 """
@@ -18,6 +18,7 @@ from pathlib import Path
 import numpy as np
 
 from ckf_gait_ros.core._observer.network import WEIGHTS
+from training.kinds import KINDS
 from training.sources import FOLDS, optical_clips, simulated_clips
 from training.takes import Take, takes
 
@@ -26,14 +27,19 @@ _SHARDS = 2  # fixed, so that the result does not depend on the number of cores
 
 def _shard(args: argparse.Namespace, seed: np.random.SeedSequence) -> list[Take]:
     random = np.random.default_rng(seed)
-    optical = list(optical_clips(args.motions, FOLDS.get(args.fold, ())))
-    return list(takes(optical, simulated_clips(random), args.hours / _SHARDS, random))
+    without = {KINDS[name] for name in args.without}
+    optical = list(optical_clips(args.motions, FOLDS.get(args.fold, ()), without))
+    simulated = simulated_clips(random, without)
+    return list(takes(optical, simulated, args.hours / _SHARDS, random, without))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("motions", type=Path, metavar="MOTIONS", help="a folder of .npz clips")
     parser.add_argument("--fold", choices=FOLDS, help="leave this fold's people out")
+    parser.add_argument(
+        "--without", choices=KINDS, action="append", default=[], help="leave this movement out"
+    )
     parser.add_argument("--out", type=Path, help="default: the weights that the package ships")
     parser.add_argument("--hours", type=float, default=50.0, help="of virtual sensor data")
     parser.add_argument("--steps", type=int, default=13_000)
@@ -41,8 +47,8 @@ def main() -> None:
     args = parser.parse_args()
     if not any(args.motions.glob("*.npz")):
         parser.error(f"{args.motions} holds no .npz clips")
-    if args.fold and args.out is None:
-        parser.error("a fold's weights are for scoring, not for shipping; give --out")
+    if (args.fold or args.without) and args.out is None:
+        parser.error("weights with something left out are for scoring, not shipping; give --out")
     out = args.out or WEIGHTS
     if not out.parent.is_dir():
         parser.error(f"there is no folder {out.parent}")

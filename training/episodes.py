@@ -10,9 +10,12 @@ import numpy as np
 from numpy.random import Generator
 
 from ckf_gait_ros.sim._track import Array
+from training.kinds import Kind, Kinds
 from training.motion import SHANKS, THIGHS, Motion, bent, wander
 
 _PITCH = 1  # the axis to the left: a positive turn tips a segment's top forwards
+_HIP_OVER_SEAT_M, _ANKLE_OVER_FLOOR_M = 0.09, 0.07
+_HIGHEST_SEAT_DEG = 25.0  # with a thigh raised less than this, one leans on a seat and stands
 
 
 class Episodes:
@@ -24,14 +27,16 @@ class Episodes:
         self._planted, self._free = np.zeros((2, 5, 3, len(self._time_s)))
         self._pivot = np.zeros_like(self._planted)
         self._chair = motion.chair.copy()
+        self._kinds = motion.kinds.copy()
 
     def result(self) -> Motion:
         motion = bent(self._motion, np.radians(self._planted), feet_stay=True)
         if self._pivot.any():
             motion = bent(motion, np.radians(self._pivot), feet_stay=True)
-        return replace(bent(motion, np.radians(self._free), feet_stay=False), chair=self._chair)
+        motion = bent(motion, np.radians(self._free), feet_stay=False)
+        return replace(motion, chair=self._chair, kinds=self._kinds)
 
-    def chair(self, start_s: float, end_s: float) -> None:
+    def chair(self, start_s: float, end_s: float, without: Kinds) -> None:
         """Sit and rise once or often. The first and last may overlap the steps around the halt."""
         random, between = self._random, self._between
         start_s, end_s = start_s - between(-0.8, 1.3), end_s + between(-0.8, 1.0)
@@ -44,10 +49,11 @@ class Episodes:
             between(2.0, 5.0) if random.random() < 0.18 else 1.0
         )
         repeated = random.random() < 0.35
-        thigh = np.clip(random.normal(81.0, 11.0), 45.0, 110.0)
+        any_height = Kind.SEAT not in without
+        thigh = np.clip(random.normal(81.0, 11.0), *((45.0, 110.0) if any_height else (72.0, 92.0)))
         # One sitter in three holds pelvis and shanks as in standing, so that rest proves nothing.
         alike = random.random() < 0.35
-        stool = random.random() < 0.15
+        stool = random.random() < 0.15 and any_height
         thigh = between(35.0, 70.0) if stool else thigh
         shank = random.normal(0.0, 2.5) if alike else random.normal(8.0, 14.0)
         pelvis = random.normal(0.0, 2.5) if alike else random.normal(-14.0, 12.0)
@@ -64,6 +70,28 @@ class Episodes:
             if stool or random.random() < 0.1:
                 self._perch(sat_s, rise_s, between(65.0, 115.0) - thigh if stool else 20.0)
             start_s = rise_s + up_s + between(0.0, 1.2)
+
+    def seat(self, start_s: float, end_s: float, height_m: float, *, plain: bool) -> None:
+        """Sit once on a seat of this height. If `plain`, fidget only as one settles."""
+        random, between, motion = self._random, self._between, self._motion
+        alike = random.random() < 0.35
+        shank, pelvis = random.normal(0.0, 2.5, 2) if alike else random.normal([5, -10], 11.0)
+        row = round(0.5 * (start_s + end_s) * motion.rate_hz)
+        raised = np.degrees(motion.thighs()[:, row]).mean()
+        leaning = np.radians(shank - raised) + motion.knees()[:, row].mean()
+        over_knee_m = height_m + _HIP_OVER_SEAT_M - _ANKLE_OVER_FLOOR_M
+        over_knee_m -= motion.lengths[2] * np.cos(leaning)
+        thigh = np.degrees(np.arccos(np.clip(over_knee_m / motion.lengths[1], -0.5, 1.0)))
+        thigh = max(thigh, _HIGHEST_SEAT_DEG)
+        down_s, up_s = between(1.0, 2.0, 2)
+        sat_s, rise_s = start_s + down_s, end_s - up_s
+        self._sit(start_s, sat_s, rise_s, end_s, (thigh - raised, shank, pelvis, 0.0), alike)
+        if plain:
+            self._wriggle(sat_s + 0.2, sat_s + 3.0)
+        else:
+            self.fidget(sat_s + 0.2, rise_s - 0.5)
+        self._chair |= (self._time_s > start_s) & (self._time_s < end_s)
+        self._kinds[(self._time_s > sat_s) & (self._time_s < rise_s)] = Kind.SEAT
 
     def _sit(
         self,
@@ -86,6 +114,8 @@ class Episodes:
         # The trunk leans furthest near the seat, and sinks back only once it is there.
         settle_s = min(between(0.5, 1.5), 0.5 * (rise_s - sat_s) + 0.2)
         lean_in, lean_out = np.clip(between(3.0, 52.0) + random.normal(0.0, 6.0, 2), 0.0, 60.0)
+        low = min(thigh / 65.0, 1.0)  # a high seat needs less of either
+        lean_in, lean_out, knees_ahead = low * lean_in, low * lean_out, low * knees_ahead
         landed_s, leaving_s = sat_s - between(0.1, 0.55) * down_s, rise_s + between(0.1, 0.3) * up_s
         trunk = (
             lean_in * self._ease(start_s, landed_s)
@@ -184,12 +214,16 @@ class Episodes:
             self._free[THIGHS[side], _PITCH] += 4.0 * lifted
             self._free[SHANKS[side], _PITCH] += 4.0 * lifted * noise[2, 2]
 
-    def exercise(self, start_s: float, end_s: float) -> None:
+    def exercise(self, start_s: float, end_s: float, without: Kinds) -> None:
         """Standing: squat, bend the trunk, or move one leg in the air."""
         random, between = self._random, self._between
         kind, size, side = random.random(), between(0.25, 1.0), int(random.integers(2))
         pace, ahead, trunk = np.exp(between(-0.6, 1.2)), between(0.25, 0.55), between(0.1, 0.55)
         hang, swung = between(-0.6, 1.0), random.normal(0.0, [10.0, 6.0, 6.0])
+        if (
+            Kind.CROUCH if kind < 0.35 else Kind.PICK_UP if kind < 0.55 else Kind.ONE_LEG
+        ) in without:
+            return
         self._chair &= (self._time_s < start_s) | (self._time_s > end_s)
         while True:
             start_s += random.exponential(1.0)

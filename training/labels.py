@@ -6,7 +6,9 @@ from scipy.ndimage import find_objects, label, maximum_filter1d, minimum_filter1
 
 from ckf_gait_ros.core.estimate import Activity
 from ckf_gait_ros.sim import _rotations as rot
-from training.motion import Motion, Y
+from ckf_gait_ros.sim._track import Array
+from training.kinds import Kind
+from training.motion import SHANKS, Motion, Y, Z, lean
 
 Mask = NDArray[np.bool_]
 
@@ -18,6 +20,9 @@ _CLIMB_M_S, _SLOPE = 0.07, 0.19  # steeper than a ramp
 _SEATED_RAD = np.radians([35.0, 48.0])  # the lower and the higher thigh, on a high stool
 _SEATED_M_S, _SINKING_M_S = 0.08, 0.03
 _UPRIGHT_RAD = np.radians(28.0)  # of thighs and knees
+_BOWED_RAD, _LYING_RAD = np.radians([40.0, 60.0])  # the tilt of the pelvis
+_KNEELING_RAD = np.radians(65.0)  # both shanks lean further than any ankle bends
+_ON_THE_FLOOR = 0.12  # of the leg's length: hips no higher than this above the ankles
 
 
 def activities(motion: Motion) -> NDArray[np.int64]:
@@ -25,6 +30,8 @@ def activities(motion: Motion) -> NDArray[np.int64]:
     thighs = motion.thighs()
     result = np.full(thighs.shape[1], int(Activity.OTHER))
     bent = np.maximum(np.abs(thighs), motion.knees()).max(axis=0) > _UPRIGHT_RAD
+    up = rot.rotate(rot.conjugate(motion.zeroed(0)), Z)
+    bent |= up[2] < np.cos(_BOWED_RAD)
     busy = (ankles.max(axis=0) > _SWING_M_S) | (np.abs(hips[2]) > 2.0 * _SEATED_M_S)
     result[~_bridged(motion, bent | busy, 0.4)] = Activity.STANDING
 
@@ -37,6 +44,9 @@ def activities(motion: Motion) -> NDArray[np.int64]:
     result[afoot & flight & ~steep] = Activity.RUNNING
 
     low = (np.sort(thighs, axis=0) > _SEATED_RAD[:, None]).all(axis=0) & motion.chair
+    low |= motion.kinds == Kind.SEAT
+    other = _on_the_floor(motion, up) | ~np.isin(motion.kinds, (0, Kind.SEAT, Kind.BACKWARD))
+    low &= ~other
     slow = np.linalg.norm(motion.smooth(hips, 0.08), axis=0) < _SEATED_M_S
     # A transition lasts while the hips move, or the thighs are not yet upright.
     climb, raised = motion.smooth(hips[2], 0.12), thighs.min(axis=0) > 0.5 * _UPRIGHT_RAD
@@ -49,7 +59,16 @@ def activities(motion: Motion) -> NDArray[np.int64]:
             result[first - _leading(sinking[:first][::-1]) : first] = Activity.STAND_TO_SIT
             result[last : last + _leading(rising[last:])] = Activity.SIT_TO_STAND
             result[first:last] = Activity.SITTING
+    result[other] = Activity.OTHER
     return result
+
+
+def _on_the_floor(motion: Motion, up: Array) -> Mask:
+    """Lying, kneeling or sitting there. `up` is in the axes of the pelvis."""
+    lying = (up[2] < np.cos(_LYING_RAD)) & (up[0] > -0.5)  # and not bowing forwards
+    kneeling = np.min([lean(motion.zeroed(shank)) for shank in SHANKS], axis=0) > _KNEELING_RAD
+    height_m = motion.hips[2] - motion.ankles()[:, 2].min(axis=0)
+    return lying | kneeling | (height_m < _ON_THE_FLOOR * motion.lengths[1:].sum())
 
 
 def stepping(motion: Motion) -> Mask:

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 from numpy.random import Generator
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from scipy.interpolate import CubicSpline
 from scipy.ndimage import gaussian_filter1d
 
@@ -14,6 +14,7 @@ from ckf_gait_ros.sim._track import Array
 
 THIGHS, SHANKS = [1, 3], [2, 4]
 Y, Z = (0.0, 1.0, 0.0), (0.0, 0.0, 1.0)
+_LOWEST_THIGH_RAD = np.radians(-150.0)  # the angle wraps here, where no thigh points
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,6 +32,8 @@ class Motion:
     """Hip width, thigh and shank, in m."""
     chair: NDArray[np.bool_]
     """(n,): where a low, still pose is a seat and not a squat."""
+    kinds: NDArray[np.int64]
+    """(n,): the `Kind` of made movement, or 0."""
     walks: bool = True
     """False for exercises on the spot, whose steps are not walking."""
 
@@ -79,8 +82,13 @@ class Motion:
         return np.array([rot.euler_yxz(self.zeroed(a), self.zeroed(b))[0] for a, b in pairs])
 
     def thighs(self) -> Array:
-        """(2, n): how far each thigh is raised from its standing direction, in rad."""
-        return self.knees() - np.array([lean(self.zeroed(shank)) for shank in SHANKS])
+        """(2, n): how far each thigh is raised from its standing direction, in rad.
+
+        It is π/2 for someone supine and −π/2 for someone prone. On a side, gravity is nearly
+        along the knee's axis, so the angle is finite but may take any value.
+        """
+        raised = self.knees() - np.array([lean(self.zeroed(shank)) for shank in SHANKS])
+        return (raised - _LOWEST_THIGH_RAD) % (2.0 * np.pi) + _LOWEST_THIGH_RAD
 
 
 def lean(segment: Array) -> Array:
@@ -115,8 +123,18 @@ def retimed(motion: Motion, source_s: Array, rate_hz: float) -> Motion:
     values = CubicSpline(motion.time_s[span], values, axis=1)(source_s)
     segments = values[3:].reshape(5, 4, -1)
     segments /= np.linalg.norm(segments, axis=1, keepdims=True)
-    chair = motion.chair[np.clip(rows.astype(int), 0, len(motion.chair) - 1)]
-    return replace(motion, rate_hz=rate_hz, hips=values[:3], segments=segments, chair=chair)
+    nearest = np.clip(rows.astype(int), 0, len(motion.chair) - 1)
+    moved = replace(motion, rate_hz=rate_hz, hips=values[:3], segments=segments)
+    return replace(moved, chair=motion.chair[nearest], kinds=motion.kinds[nearest])
+
+
+def rounded_line(new_s: ArrayLike, old_s: ArrayLike, rate_hz: float, spread_s: float) -> Array:
+    """Times for `retimed`: straight lines through the given ones, with rounded corners."""
+    knots_s = np.asarray(new_s, float)
+    line = np.interp(np.arange(0.0, knots_s[-1], 1.0 / rate_hz), knots_s, np.asarray(old_s, float))
+    margin = round(4.2 * spread_s * rate_hz)  # the filter reaches four spreads
+    padded = np.pad(line, margin, "reflect", reflect_type="odd")
+    return gaussian_filter1d(padded, spread_s * rate_hz)[margin:-margin]
 
 
 def mirrored(motion: Motion) -> Motion:

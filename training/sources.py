@@ -11,11 +11,13 @@ from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.sim import activities as do
 from ckf_gait_ros.sim._track import Array
 from ckf_gait_ros.sim.wearer import simulate
+from training.kinds import Kind, Kinds, shown_in
 from training.motion import Motion
 
 _SEGMENTS = ("pelvis", "left_thigh", "left_shank", "right_thigh", "right_shank")
 _ON_A_BELT = "gaitalytics_1"  # the observer's velocities are against the floor, and these are not
 _SCRIPTS = 260
+_KINDS = {do.Lunge: Kind.LUNGE, do.WalkBackward: Kind.BACKWARD}
 
 # Each fold's people are left out of one training run, and scored with its weights.
 FOLDS = {
@@ -34,15 +36,18 @@ class Clip(NamedTuple):
     motion: Motion
     weight: float
     """How often it is drawn, against the other clips of its kind."""
+    person: str = ""
 
 
-def optical_clips(folder: Path, left_out: Collection[str]) -> Iterator[Clip]:
+def optical_clips(folder: Path, left_out: Collection[str], without: Kinds = ()) -> Iterator[Clip]:
     for path in sorted(folder.glob("*.npz")):
         stored = np.load(path)
         person = str(stored["person"])
-        if person in left_out or person == _ON_A_BELT:
+        shown = shown_in(path.stem)
+        if person in left_out or person == _ON_A_BELT or shown.intersection(without):
             continue
         exercise = person.startswith("uiprmd")
+        seatless = person.startswith(("uiprmd", "accad")) or shown - {Kind.SEAT}
         hips = stored["mid_hip_m"].T.astype(float)
         motion = Motion(
             rate_hz=float(stored["rate_hz"]),
@@ -50,20 +55,24 @@ def optical_clips(folder: Path, left_out: Collection[str]) -> Iterator[Clip]:
             segments=_unbroken(np.array([stored[f"{name}_wxyz"].T for name in _SEGMENTS], float)),
             zeros=np.array([stored[f"{name}_zero_wxyz"] for name in _SEGMENTS], float),
             lengths=np.array([stored[k].mean() for k in ("hip_width_m", "thigh_m", "shank_m")]),
-            chair=np.full(hips.shape[1], not exercise or "sit_to_stand" in path.stem),
+            chair=np.full(hips.shape[1], not seatless or "sit_to_stand" in path.stem),
+            kinds=np.zeros(hips.shape[1], int),
             walks=not exercise,
         )
         # A draw takes at most some seconds of a clip. Plain gait comes only in very short ones,
         # and exercises are few.
         travels = motion.speed(hips).mean() > 0.6
-        yield Clip(motion, 5.0 if travels else 2.0 if exercise else 1.0)
+        weight = 5.0 if travels else 2.0 if exercise else 1.0
+        # ACCAD's many clips are all of one man, who must not outweigh the other people.
+        yield Clip(motion, 1.5 if person.startswith("accad") else weight, person)
 
 
-def simulated_clips(random: Generator) -> list[Clip]:
+def simulated_clips(random: Generator, without: Kinds = ()) -> list[Clip]:
     clips: list[Clip] = []
     while len(clips) < _SCRIPTS:
         try:
             script = [part for _ in range(3) for part in _bout(random)]
+            script = [part for part in script if _KINDS.get(type(part)) not in without]
             run = simulate(
                 [do.Stand(0.5), *script], rate_hz=60.0, seed=len(clips), variability=0.05
             )
@@ -80,6 +89,7 @@ def simulated_clips(random: Generator) -> list[Clip]:
             zeros=np.tile([1.0, 0.0, 0.0, 0.0], (5, 1)),
             lengths=np.array([body.hip_width_m, body.left_thigh_m, body.left_shank_m]),
             chair=chair,
+            kinds=np.zeros(len(chair), int),
         )
         clips.append(Clip(motion, 1.0))
     return clips

@@ -1,15 +1,17 @@
-"""Lunges, wide stances and slopes: the feet are put somewhere, and the legs bend to reach them."""
+"""Lunges, slopes and trips: the feet are put somewhere, and the legs bend to reach them."""
 
 from dataclasses import replace
 
 import numpy as np
 from numpy.random import Generator
+from scipy.signal import lfilter
 
 from ckf_gait_ros.sim import _rotations as rot
 from ckf_gait_ros.sim._track import Array
-from training.motion import SHANKS, THIGHS, Motion, Y, from_rotation_vector, heading
+from training.motion import SHANKS, THIGHS, Motion, Y, Z, from_rotation_vector, heading
 
 _SOFT_M = 0.004  # a knee straightens over this much of the leg's reach, and does not snap
+_DOWNSTAIRS_M_S = 0.08  # hips that sink faster than this in a walk are on stairs
 
 
 def with_lunges(motion: Motion, start_s: float, end_s: float, random: Generator) -> Motion:
@@ -43,7 +45,7 @@ def with_lunges(motion: Motion, start_s: float, end_s: float, random: Generator)
             at_s += 2.0 * pace_s + hold_s + random.exponential(0.7)
         start_s = back_s + step_s + random.exponential(0.7)
     afoot = replace(motion, chair=motion.chair & ~feet.any(axis=(0, 1)))
-    return _reposed(afoot, hips, dips, trunk, feet, toes)
+    return reposed(afoot, hips, dips, trunk, feet, toes)
 
 
 def on_a_slope(motion: Motion, random: Generator) -> Motion:
@@ -60,22 +62,64 @@ def on_a_slope(motion: Motion, random: Generator) -> Motion:
     covered = 0.1 * (
         np.logaddexp(0, (along - first_m) / 0.1) - np.logaddexp(0, (along - last_m) / 0.1)
     )
-    steep = between(0.03, 0.13) if random.random() < 0.25 else between(0.22, 0.42)
+    steep = between(0.03, 0.13) if random.random() < 0.25 else between(0.22, 0.5)
     heights = random.choice([-steep, steep], p=[0.65, 0.35]) * covered
     moves = heights[:, None] * np.array([[0.0], [0.0], [1.0]])
     climbs = np.abs(motion.velocity(heights))
     moves[1:, 2] += between(0.0, 0.07) * motion.smooth(climbs[1:], 0.03) ** 2  # over the edge
     trunk = np.outer([0.0, between(0.0, 0.4), 0.0], motion.smooth(motion.velocity(heights[0]), 0.3))
     dips = between(0.0, 0.08) * motion.smooth(climbs[0], 0.3)
-    return _reposed(motion, moves[0], dips, trunk, moves[1:], np.zeros_like(heights[1:]))
+    return reposed(motion, moves[0], dips, trunk, moves[1:], np.zeros_like(heights[1:]))
 
 
-def _reposed(
-    motion: Motion, hips: Array, dips: Array, trunk: Array, feet: Array, toes: Array
+def with_lurch(motion: Motion, start_s: float, end_s: float, random: Generator) -> Motion:
+    """A trip in a walk: the pelvis pitches forwards and sinks, and the steps get long and high."""
+    between, ankles = random.uniform, motion.ankles()
+    lurch = motion.ease(start_s, start_s + between(0.3, 0.5)) - motion.ease(
+        end_s - 0.4, end_s + 0.5
+    )
+    longer, back = between(0.1, 0.45) * lurch, rot.conjugate(heading(motion.segments[0]))
+    feet = np.array([rot.rotate(back, ankle - motion.hips) for ankle in ankles]) * longer
+    feet[:, 2] = (
+        between(0.0, 0.1) * lurch * np.tanh(motion.smooth(motion.speed(ankles), 0.04) / 3) ** 2
+    )
+    trunk = np.outer(random.normal([0.0, 0.45, 0.0], [0.1, 0.17, 0.15]), lurch)
+    hips, toes = np.zeros_like(trunk), np.zeros_like(feet[:, 0])
+    result = reposed(motion, hips, between(0.02, 0.12) * lurch, trunk, feet, toes)
+    # The hips go as much further as the steps do, so that the standing foot stays.
+    gained = np.cumsum(longer * motion.velocity(motion.hips), axis=-1) / motion.rate_hz
+    return replace(result, hips=result.hips + gained * [[1.0], [1.0], [0.0]])
+
+
+def with_toe_landings(motion: Motion, random: Generator) -> Motion:
+    """Down stairs a foot lands on its toes, so the ankle still sinks after the swing has ended."""
+    sinking = -motion.smooth(motion.velocity(motion.hips[2]), 0.35)
+    downstairs = np.clip(sinking / _DOWNSTAIRS_M_S - 1.0, 0.0, 1.0) * motion.walks
+    ankles = motion.ankles()
+    swinging = np.tanh(motion.speed(ankles[:, :2]) / 0.6) ** 2
+    downstairs *= np.minimum(2.0 * motion.smooth(swinging.max(axis=0), 0.3), 1.0)
+    if not downstairs.any():
+        return motion
+    kept = np.exp(-1.0 / (random.uniform(0.05, 0.18) * motion.rate_hz))  # as the heel comes down
+    raised = motion.smooth(lfilter([1.0 - kept], [1.0, -kept], swinging * downstairs), 0.02)
+    feet = random.uniform(0.03, 0.09) * raised[:, None] * np.array(Z)[:, None]
+    none = np.zeros_like(motion.hips)
+    return reposed(motion, none, none[0], none, feet, none[:2])
+
+
+def reposed(
+    motion: Motion,
+    hips: Array,
+    dips: Array,
+    trunk: Array,
+    feet: Array,
+    toes: Array,
+    stretch: Array | float = 0.0,
 ) -> Motion:
     """Hips and feet moved (forwards, leftwards, up), and pelvis and knees turned, by so much.
 
-    The hips also sink as far as the more stretched leg needs, and by `dips` beyond that.
+    The hips also sink as far as the more stretched leg needs, and by `dips` beyond that. A leg
+    gets no straighter than it was, except by the share `stretch` of what is left.
     """
     facing, segments = heading(motion.segments[0]), motion.segments.copy()
     segments[0] = rot.multiply(from_rotation_vector(rot.rotate(facing, trunk)), segments[0])
@@ -83,7 +127,8 @@ def _reposed(
     ankles = motion.ankles() + np.array([rot.rotate(facing, foot) for foot in feet])
     before, after = motion.hip_joints() - motion.ankles(), moved.hip_joints() - ankles
     level = (after[:, :2] ** 2).sum(axis=1)
-    excess = after[:, 2] - np.sqrt(np.maximum((before**2).sum(axis=1) - level, 0.01))
+    longest = (1.0 - stretch) * (before**2).sum(axis=1) + stretch * motion.lengths[1:].sum() ** 2
+    excess = after[:, 2] - np.sqrt(np.maximum(longest - level, 0.01))
     sunk = np.outer([0, 0, 1], dips + motion.smooth(np.maximum(excess.max(axis=0), 0.0), 0.06))
     for side in range(2):
         left = rot.rotate(motion.segments[SHANKS[side]], Y)

@@ -6,26 +6,28 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
-from scipy.ndimage import gaussian_filter1d
 
 from ckf_gait_ros.core._observer.features import PERIOD_S, UNCHANGED_AFTER_S, Features
 from ckf_gait_ros.core._signals.frame import SignalFilter
 from ckf_gait_ros.core.body import Body
-from ckf_gait_ros.core.calibration import Calibration, SensorCalibration
+from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.samples import ImuFrame
 from ckf_gait_ros.sim import _rotations as rot
 from ckf_gait_ros.sim._track import Array
 from training import labels, sensors
 from training.episodes import Episodes
-from training.motion import Motion, heading, mirrored, retimed, scaled
+from training.kinds import Kind, Kinds
+from training.motion import Motion, heading, mirrored, retimed, rounded_line, scaled
+from training.scenes import LONGEST_HOLD_S, RECIPES, halts, scene
 from training.sources import Clip
-from training.stances import on_a_slope, with_lunges
+from training.stances import on_a_slope, with_lunges, with_toe_landings
 
 WINDOW = 100  # rows between two gradient steps: 5 s, a stride or a rise and what follows it
 _RATES = ((100.0, 1), (100.0, 2), (120.0, 2), (120.0, 3), (128.0, 1), (128.0, 2))  # Hz, and every
 _SOURCE_S = 22.0
 _SIMULATED_SHARE = 0.25  # of the draws; these takes are longer
-_ALIGNED = SensorCalibration(mounting=(1.0, 0.0, 0.0, 0.0), lever_m=(0.0, 0.0, 0.0))
+_SCENE_SHARE = 0.33  # of the draws; this leaves two thirds of the data to gait and chairs
+_TRIES = 30  # clips that are searched for a halt, before another kind is drawn
 
 Pause = tuple[float, float]
 
@@ -40,31 +42,77 @@ class Take(NamedTuple):
 
 
 def takes(
-    optical: Sequence[Clip], simulated: Sequence[Clip], hours: float, random: Generator
+    optical: Sequence[Clip],
+    simulated: Sequence[Clip],
+    hours: float,
+    random: Generator,
+    without: Kinds = (),
 ) -> Iterator[Take]:
-    weights = np.array([clip.weight for clip in optical])
     rows = 0
-    while rows * PERIOD_S < 3600.0 * hours:
-        if random.random() < _SIMULATED_SHARE:
-            clip = simulated[int(random.integers(len(simulated)))]
-        else:
-            clip = optical[random.choice(len(optical), p=weights / weights.sum())]
-        rate_hz, every = _RATES[random.integers(len(_RATES))]
-        for take in _record(*_compose(clip.motion, rate_hz, random), every, random):
+    for motion, pauses, every in motions(optical, simulated, random, without):
+        if rows * PERIOD_S >= 3600.0 * hours:
+            return
+        for take in _record(motion, pauses, every, random):
             rows += len(take.inputs)
             yield take
 
 
-def _compose(source: Motion, rate_hz: float, random: Generator) -> tuple[Motion, list[Pause]]:
-    """A new person doing a part of the clip at another pace, with halts and episodes put in."""
-    source_s, pauses = _timeline(source, rate_hz, random)
+def motions(
+    optical: Sequence[Clip], simulated: Sequence[Clip], random: Generator, without: Kinds
+) -> Iterator[tuple[Motion, list[Pause], int]]:
+    """Without end: a drawn motion, its halts, and every how many frames the sensors sample it."""
+    weights = np.array([clip.weight for clip in optical])
+    unseen = {*without, Kind.FALL} if Kind.LIE in without else without  # a fall ends in lying
+    kinds = [kind for kind in Kind if kind not in unseen]
+    shares = np.array([RECIPES[kind].weight for kind in kinds])
+
+    def source() -> Motion:
+        if random.random() < _SIMULATED_SHARE:
+            return simulated[int(random.integers(len(simulated)))].motion
+        return optical[random.choice(len(optical), p=weights / weights.sum())].motion
+
+    while True:
+        rate_hz, every = _RATES[random.integers(len(_RATES))]
+        if not kinds or random.random() > _SCENE_SHARE:
+            yield *_compose(source(), rate_hz, without, random), every
+            continue
+        kind = kinds[random.choice(len(kinds), p=shares / shares.sum())]
+        in_stride = random.random() < RECIPES[kind].in_stride
+        for _ in range(_TRIES):
+            if len(moments := halts(clip := source(), in_stride)):
+                hold_s = min(RECIPES[kind].hold_s * np.exp(random.normal()), LONGEST_HOLD_S)
+                motion, timing = scene(
+                    _resized(clip, random),
+                    kind,
+                    random.choice(moments),
+                    rate_hz,
+                    random,
+                    around_s=(random.uniform(3.0, 7.0), random.uniform(1.5, 5.0)),
+                    hold_s=hold_s,
+                    without=without,
+                )
+                yield motion, [(timing.start_s, timing.end_s)], every
+                break
+
+
+def _resized(motion: Motion, random: Generator) -> Motion:
+    """With another leg length, and mirrored or not."""
     leg_m = random.uniform(0.58, 0.75) if random.random() < 0.1 else random.normal(0.84, 0.06)
-    motion = scaled(retimed(source, source_s, rate_hz), leg_m / source.lengths[1:].sum())
-    if random.random() < 0.5:
-        motion = mirrored(motion)
+    motion = scaled(motion, leg_m / motion.lengths[1:].sum())
+    return mirrored(motion) if random.random() < 0.5 else motion
+
+
+def _compose(
+    source: Motion, rate_hz: float, without: Kinds, random: Generator
+) -> tuple[Motion, list[Pause]]:
+    """A new person doing a part of the clip at another pace, with halts and episodes put in."""
+    source_s, pauses = _timeline(source, rate_hz, without, random)
+    motion = _resized(retimed(source, source_s, rate_hz), random)
     level, unhurried = np.ptp(motion.hips[2]) < 0.15, motion.speed(motion.hips).max() < 1.9
     if level and unhurried and random.random() < 0.4:
         motion = on_a_slope(motion, random)
+    if random.random() < 0.7:
+        motion = with_toe_landings(motion, random)
     episodes, thighs = Episodes(motion, random), np.degrees(motion.thighs())
     episodes.restyle()
     lunges = []
@@ -78,10 +126,10 @@ def _compose(source: Motion, rate_hz: float, random: Generator) -> tuple[Motion,
         elif np.abs(thighs[:, row]).max() > 22.0:
             continue
         elif kind < 0.5:
-            episodes.chair(start_s, end_s)
+            episodes.chair(start_s, end_s, without)
         elif kind < 0.73:
-            episodes.exercise(start_s, end_s)
-        elif kind < 0.87:
+            episodes.exercise(start_s, end_s, without)
+        elif kind < 0.87 and Kind.LUNGE not in without:
             lunges.append((start_s + 0.2, end_s))
     motion = episodes.result()
     for span in lunges:
@@ -89,7 +137,9 @@ def _compose(source: Motion, rate_hz: float, random: Generator) -> tuple[Motion,
     return motion, pauses
 
 
-def _timeline(source: Motion, rate_hz: float, random: Generator) -> tuple[Array, list[Pause]]:
+def _timeline(
+    source: Motion, rate_hz: float, without: Kinds, random: Generator
+) -> tuple[Array, list[Pause]]:
     """For each new frame its time in the source; and the halts, in the new time."""
     length_s = source.time_s[-1]
     first_s = max(0.0, random.uniform(-5.0, length_s - _SOURCE_S + 5.0)) if length_s > 12.0 else 0.0
@@ -113,11 +163,9 @@ def _timeline(source: Motion, rate_hz: float, random: Generator) -> tuple[Array,
         new_s += pauses[-1]
         old_s += [moment_s, moment_s]
     new_s.append(new_s[-1] + (last_s - old_s[-1]) / pace)
-    line = np.interp(np.arange(0.0, new_s[-1], 1.0 / rate_hz), new_s, [*old_s, last_s])
-    margin = round(0.5 * rate_hz)
-    line = gaussian_filter1d(np.pad(line, margin, "reflect", reflect_type="odd"), 0.12 * rate_hz)
-    line = line[margin:-margin]
-    if random.random() < 0.08:  # backwards: sitting down for rising, and down the stairs for up
+    line = rounded_line(new_s, [*old_s, last_s], rate_hz, 0.12)
+    # Backwards: sitting down for rising, and down the stairs for up.
+    if random.random() < 0.08 and Kind.BACKWARD not in without:
         return line[::-1], [(new_s[-1] - end, new_s[-1] - start) for start, end in pauses]
     return line, pauses
 
@@ -127,8 +175,11 @@ def _record(motion: Motion, pauses: list[Pause], every: int, random: Generator) 
     standing_seen = bool(random.random() < 0.6)
     readings = sensors.read(motion, standing_seen, random)
     size = 1.0 if random.random() < 0.3 else motion.lengths[1:].sum() / 0.845  # no height given
+    body = Body.from_height(1.72 * size)
     calibration = Calibration(
-        body=Body.from_height(1.72 * size), sensors=(_ALIGNED,) * 3, standing_seen=standing_seen
+        body=body,
+        sensors=sensors.calibrations(sensors.found_levers(readings.levers, body, random)),
+        standing_seen=standing_seen,
     )
     joints = motion.velocity(np.array([motion.hips, *motion.ankles()]))
     velocities = [
