@@ -134,7 +134,7 @@ def main() -> None:
     args.out.mkdir(parents=True, exist_ok=True)
     for path, clip in zip(args.files, converted, strict=True):
         name = f"{args.person}_{path.stem.split('_', 1)[-1].lower()}"  # less the person's prefix
-        np.savez(args.out / f"{name}.npz", person=args.person, **clip)
+        np.savez(args.out / f"{name}.npz", allow_pickle=False, person=args.person, **clip)
     print(f"{len(converted)} clips are in {args.out}")
 
 

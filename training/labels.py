@@ -37,6 +37,9 @@ def activities(motion: Motion) -> NDArray[np.int64]:
 
     afoot, mean = stepping(motion), motion.smooth(hips, 0.35)
     steep = np.abs(mean[2]) > np.maximum(_CLIMB_M_S, _SLOPE * np.hypot(*mean[:2]))
+    # The feet climb too; hips that sink into a crouch in the last step are not on stairs.
+    feet = motion.smooth(motion.velocity(motion.ankles()[:, 2].mean(axis=0)), 0.35)
+    steep &= feet * mean[2] > 0.25 * mean[2] ** 2
     flight = motion.smooth((ankles.min(axis=0) > _FLIGHT_M_S) * 1.0, 0.3) > _FLIGHT_SHARE
     result[afoot] = Activity.WALKING
     result[afoot & steep & (mean[2] > 0.0)] = Activity.STAIRS_UP

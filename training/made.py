@@ -27,7 +27,7 @@ from training.sources import FOLDS, optical_clips
 
 _RATE_HZ, _HEIGHT_M = 100.0, 1.75  # a wearer tall enough to sit on the highest seat
 _FAULTS = 0.5  # of those in training
-_LEAD_S, _TAIL_S = 5.0, 1.0  # of the clip; a longer tail would run into its own movements
+_LEAD_S, _TAIL_S = 4.0, 1.5  # of the clip; a longer tail would run into its own movements
 _BEST = 6  # the halts that are drawn from: those after the most walking, one for each clip
 _HOLDS_S = {Kind.PICK_UP: (0.2, 0.6, 2.0), Kind.BACKWARD: (0.3,) * 3, Kind.STUMBLE: (5.0,) * 3}
 _LONG_HOLDS_S = (10.0, 30.0, 60.0)
@@ -37,11 +37,12 @@ _SEATS_CM, _SEATED_S = (35, 45, 55, 65, 75), {"": 300.0, "_short": 20.0}
 def _after_walking(sources: list[Motion], in_stride: bool) -> list[tuple[Motion, float]]:
     found = []
     for source in sources:
-        if len(moments := halts(source, in_stride)):
+        moments = halts(source, in_stride)
+        if len(moments := moments[moments < source.time_s[-1] - _TAIL_S]):
             activities = labels.activities(source)
             # Seats and stairs in the lead would be scored as if they were the made movement.
             gain = (activities == Activity.WALKING) * np.minimum(source.speed(source.hips), 0.6)
-            gain -= 2.0 * ~np.isin(
+            gain -= 10.0 * ~np.isin(
                 activities, (Activity.WALKING, Activity.STANDING, Activity.OTHER)
             )
             total = np.cumsum(gain) / source.rate_hz

@@ -50,7 +50,11 @@ class Motion:
         return np.array([self.hips + across, self.hips - across])
 
     def ankles(self) -> Array:
-        """(2, 3, n)."""
+        """(2, 3, n). Every caller gets the same array, so none may change it."""
+        return self._ankles
+
+    @cached_property
+    def _ankles(self) -> Array:
         _, thigh, shank = self.lengths
         return self.hip_joints() - [
             thigh * rot.rotate(upper, Z) + shank * rot.rotate(lower, Z)
@@ -78,6 +82,10 @@ class Motion:
 
     def knees(self) -> Array:
         """(2, n): flexion from the standing pose, in rad."""
+        return self._knees.copy()
+
+    @cached_property
+    def _knees(self) -> Array:
         pairs = zip(THIGHS, SHANKS, strict=True)
         return np.array([rot.euler_yxz(self.zeroed(a), self.zeroed(b))[0] for a, b in pairs])
 

@@ -223,6 +223,6 @@ def _tracks(
 
 def _span(motion: Motion, thigh_deg: Array | float, shank_deg: Array | float) -> Array:
     """From the ankle to the hip: forwards, leftwards and up."""
-    angles = np.radians([-thigh_deg, shank_deg])
+    angles = np.radians(np.array([-thigh_deg, shank_deg]))
     forwards, up = motion.lengths[1:] @ np.sin(angles), motion.lengths[1:] @ np.cos(angles)
     return np.array([forwards, 0.0 * up, up])
