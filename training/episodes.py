@@ -11,7 +11,7 @@ from numpy.random import Generator
 
 from ckf_gait_ros.sim._track import Array
 from training.kinds import Kind, Kinds
-from training.motion import SHANKS, THIGHS, Motion, bent, wander
+from training.motion import SHANKS, THIGHS, Motion, bent, lean, wander
 
 _PITCH = 1  # the axis to the left: a positive turn tips a segment's top forwards
 _HIP_OVER_SEAT_M, _ANKLE_OVER_FLOOR_M = 0.09, 0.07
@@ -77,8 +77,12 @@ class Episodes:
         alike = random.random() < 0.35
         shank, pelvis = random.normal(0.0, 2.5, 2) if alike else random.normal([5, -10], 11.0)
         row = round(0.5 * (start_s + end_s) * motion.rate_hz)
-        raised = np.degrees(motion.thighs()[:, row]).mean()
-        leaning = np.radians(shank - raised) + motion.knees()[:, row].mean()
+        # The height depends on the true axes, which lean by some degrees in standing.
+        leans = np.array([lean(segment) for segment in motion.segments[..., row]])
+        raised, leaning = (
+            -np.degrees(leans[THIGHS].mean()),
+            np.radians(shank) + leans[SHANKS].mean(),
+        )
         over_knee_m = height_m + _HIP_OVER_SEAT_M - _ANKLE_OVER_FLOOR_M
         over_knee_m -= motion.lengths[2] * np.cos(leaning)
         thigh = np.degrees(np.arccos(np.clip(over_knee_m / motion.lengths[1], -0.5, 1.0)))

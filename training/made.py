@@ -29,6 +29,7 @@ _RATE_HZ, _HEIGHT_M = 100.0, 1.75  # a wearer tall enough to sit on the highest 
 _FAULTS = 0.5  # of those in training
 _LEAD_S, _TAIL_S = 4.0, 1.5  # of the clip; a longer tail would run into its own movements
 _BEST = 6  # the halts that are drawn from: those after the most walking, one for each clip
+_LEAST_WALK_M = 1.0  # two or three steps
 _HOLDS_S = {Kind.PICK_UP: (0.2, 0.6, 2.0), Kind.BACKWARD: (0.3,) * 3, Kind.STUMBLE: (5.0,) * 3}
 _LONG_HOLDS_S = (10.0, 30.0, 60.0)
 _SEATS_CM, _SEATED_S = (35, 45, 55, 65, 75), {"": 300.0, "_short": 20.0}
@@ -49,7 +50,8 @@ def _after_walking(sources: list[Motion], in_stride: bool) -> list[tuple[Motion,
             until, before = np.interp([moments, moments - _LEAD_S], source.time_s, total)
             found.append(((until - before).max(), source, moments[(until - before).argmax()]))
     found.sort(key=lambda each: -each[0])
-    return [(source, moment_s) for _, source, moment_s in found[:_BEST]]
+    best = [each for each in found[:_BEST] if each[0] > _LEAST_WALK_M] or found[:1]
+    return [(source, moment_s) for _, source, moment_s in best]
 
 
 def _write(folder: Path, motion: Motion, about: dict[str, object], random: Generator) -> None:
