@@ -26,7 +26,7 @@ WINDOW = 100  # rows between two gradient steps: 5 s, a stride or a rise and wha
 _RATES = ((100.0, 1), (100.0, 2), (120.0, 2), (120.0, 3), (128.0, 1), (128.0, 2))  # Hz, and every
 _SOURCE_S = 22.0
 _SIMULATED_SHARE = 0.25  # of the draws; these takes are longer
-_SCENE_SHARE = 0.37  # of the draws; this leaves two thirds of the data to gait and chairs
+_SCENE_SHARE = 0.37  # of the draws; scenes are short, so they are a quarter of the data
 _TRIES = 30  # clips that are searched for a halt, before another kind is drawn
 
 Pause = tuple[float, float]
