@@ -19,18 +19,18 @@ import numpy as np
 
 from ckf_gait_ros.core._observer.network import WEIGHTS
 from training.kinds import KINDS
+from training.sequences import TrainingSequence, sequences
 from training.sources import FOLDS, optical_clips, simulated_clips
-from training.takes import Take, takes
 
 _SHARDS = 2  # fixed, so that the result does not depend on the number of cores
 
 
-def _shard(args: argparse.Namespace, seed: np.random.SeedSequence) -> list[Take]:
+def _shard(args: argparse.Namespace, seed: np.random.SeedSequence) -> list[TrainingSequence]:
     random = np.random.default_rng(seed)
     without = {KINDS[name] for name in args.without}
     optical = list(optical_clips(args.motions, FOLDS.get(args.fold, ()), without))
     simulated = simulated_clips(random, without)
-    return list(takes(optical, simulated, args.hours / _SHARDS, random, without))
+    return list(sequences(optical, simulated, args.hours / _SHARDS, random, without))
 
 
 def main() -> None:
@@ -59,7 +59,9 @@ def main() -> None:
     print(f"Making {args.hours:g} hours of virtual sensor data", flush=True)
     with ProcessPoolExecutor(_SHARDS) as pool:
         data = [
-            take for shard in pool.map(functools.partial(_shard, args), seeds) for take in shard
+            sequence
+            for shard in pool.map(functools.partial(_shard, args), seeds)
+            for sequence in shard
         ]
 
     from training.fit import fit  # only now: PyTorch's threads do not survive a fork

@@ -12,7 +12,7 @@ from torch import Tensor, nn
 from ckf_gait_ros.core._observer.features import COUNT
 from ckf_gait_ros.core._observer.learned import LEAST_SCALE
 from ckf_gait_ros.core._observer.network import ACTIVITIES, MEANS, OUTPUTS, WIDTH
-from training.takes import WINDOW, Take
+from training.sequences import WINDOW, TrainingSequence
 
 _LANES = 64
 _RATE = 4e-3
@@ -71,7 +71,7 @@ class Network(nn.Module):
         self.load_state_dict(part)
 
 
-def fit(takes: Sequence[Take], steps: int, random: Generator) -> Network:
+def fit(sequences: Sequence[TrainingSequence], steps: int, random: Generator) -> Network:
     torch.manual_seed(int(random.integers(2**31)))
     torch.set_num_threads(1)  # more threads gain little at this size, and change the rounding
     torch.set_flush_denormal(True)
@@ -90,7 +90,7 @@ def fit(takes: Sequence[Take], steps: int, random: Generator) -> Network:
     state = torch.zeros(1, _LANES, WIDTH), torch.zeros(1, _LANES, WIDTH)
     recent = np.zeros(3)
     for step, (inputs, answers, activities, goes_on) in enumerate(
-        islice(_batches(takes, random), steps)
+        islice(_batches(sequences, random), steps)
     ):
         state = state[0].detach().float() * goes_on, state[1].detach().float() * goes_on
         with torch.autocast("cpu", torch.bfloat16, quick and step < (1 - _EXACT_SHARE) * steps):
@@ -123,9 +123,11 @@ def _loss(outputs: Tensor, answers: Tensor, activities: Tensor) -> tuple[Tensor,
     return loss, [loss.item(), errors[:, :2].mean().rad2deg().item(), right.item()]
 
 
-def _batches(takes: Sequence[Take], random: Generator) -> Iterator[tuple[Tensor, ...]]:
-    """Each lane plays one take after another, so that the memory lasts longer than a window."""
-    playing, at = [takes[0]] * _LANES, [len(takes[0].inputs)] * _LANES
+def _batches(
+    sequences: Sequence[TrainingSequence], random: Generator
+) -> Iterator[tuple[Tensor, ...]]:
+    """Each lane plays one sequence after another, so that the memory lasts longer than a window."""
+    playing, at = [sequences[0]] * _LANES, [len(sequences[0].inputs)] * _LANES
     while True:
         inputs = np.zeros((WINDOW, _LANES, COUNT), np.float16)
         answers = np.zeros((WINDOW, _LANES, MEANS), np.float16)
@@ -133,7 +135,7 @@ def _batches(takes: Sequence[Take], random: Generator) -> Iterator[tuple[Tensor,
         goes_on = torch.ones(1, _LANES, 1)
         for lane in range(_LANES):
             if len(playing[lane].inputs) - at[lane] < WINDOW // 5:
-                playing[lane], at[lane] = takes[int(random.integers(len(takes)))], 0
+                playing[lane], at[lane] = sequences[int(random.integers(len(sequences)))], 0
                 goes_on[0, lane] = 0.0
             for batch, rows in zip((inputs, answers, activities), playing[lane], strict=True):
                 part = np.asarray(rows)[at[lane] : at[lane] + WINDOW]

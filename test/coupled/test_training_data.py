@@ -11,9 +11,9 @@ from training import bvh, labels, sensors
 from training.kinds import Kind
 from training.motion import retimed, scaled
 from training.scenes import scene
+from training.sequences import motions, sequences
 from training.sources import FOLDS, optical_clips
 from training.stances import with_lunges
-from training.takes import motions, takes
 
 
 @pytest.fixture(scope="module")
@@ -22,12 +22,12 @@ def clips():
 
 
 def test_a_seed_gives_the_same_finite_takes(clips):
-    first, again = (list(takes(clips, clips, 0.03, np.random.default_rng(1))) for _ in range(2))
-    for take, same in zip(first, again, strict=True):
-        assert all(np.array_equal(a, b) for a, b in zip(take, same, strict=True))
-        assert (take.inputs.shape[1], take.answers.shape[1]) == (COUNT, MEANS)
-        assert np.isfinite(take.inputs).all() and np.isfinite(take.answers).all()
-        assert 0 <= take.activities.min() <= take.activities.max() < ACTIVITIES
+    first, again = (list(sequences(clips, clips, 0.03, np.random.default_rng(1))) for _ in range(2))
+    for sequence, same in zip(first, again, strict=True):
+        assert all(np.array_equal(a, b) for a, b in zip(sequence, same, strict=True))
+        assert (sequence.inputs.shape[1], sequence.answers.shape[1]) == (COUNT, MEANS)
+        assert np.isfinite(sequence.inputs).all() and np.isfinite(sequence.answers).all()
+        assert 0 <= sequence.activities.min() <= sequence.activities.max() < ACTIVITIES
 
 
 def test_each_person_of_a_virtual_recording_is_left_out_of_one_fold():

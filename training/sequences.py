@@ -25,14 +25,14 @@ from training.stances import on_a_slope, with_lunges, with_toe_landings
 WINDOW = 100  # rows between two gradient steps: 5 s, a stride or a rise and what follows it
 _RATES = ((100.0, 1), (100.0, 2), (120.0, 2), (120.0, 3), (128.0, 1), (128.0, 2))  # Hz, and every
 _SOURCE_S = 22.0
-_SIMULATED_SHARE = 0.25  # of the draws; these takes are longer
+_SIMULATED_SHARE = 0.25  # of the draws; these sequences are longer
 _SCENE_SHARE = 0.37  # of the draws; scenes are short, so they are a quarter of the data
 _TRIES = 30  # clips that are searched for a halt, before another kind is drawn
 
 Pause = tuple[float, float]
 
 
-class Take(NamedTuple):
+class TrainingSequence(NamedTuple):
     """From a start of the network's memory."""
 
     inputs: NDArray[np.float16]
@@ -41,20 +41,20 @@ class Take(NamedTuple):
     activities: NDArray[np.int8]
 
 
-def takes(
+def sequences(
     optical: Sequence[Clip],
     simulated: Sequence[Clip],
     hours: float,
     random: Generator,
     without: Kinds = (),
-) -> Iterator[Take]:
+) -> Iterator[TrainingSequence]:
     rows = 0
     for motion, pauses, every in motions(optical, simulated, random, without):
         if rows * PERIOD_S >= 3600.0 * hours:
             return
-        for take in _record(motion, pauses, every, random):
-            rows += len(take.inputs)
-            yield take
+        for sequence in _record(motion, pauses, every, random):
+            rows += len(sequence.inputs)
+            yield sequence
 
 
 def motions(
@@ -170,8 +170,10 @@ def _timeline(
     return line, pauses
 
 
-def _record(motion: Motion, pauses: list[Pause], every: int, random: Generator) -> Iterator[Take]:
-    """One long take of the motion, and short ones that start anywhere in it."""
+def _record(
+    motion: Motion, pauses: list[Pause], every: int, random: Generator
+) -> Iterator[TrainingSequence]:
+    """One long sequence of the motion, and short ones that start anywhere in it."""
     standing_seen = bool(random.random() < 0.6)
     readings = sensors.read(motion, standing_seen, random)
     size = 1.0 if random.random() < 0.3 else motion.lengths[1:].sum() / 0.845  # no height given
@@ -205,7 +207,7 @@ def _record(motion: Motion, pauses: list[Pause], every: int, random: Generator) 
         if len(rows) - late > WINDOW // 5:
             wanted = answers[rows]
             wanted[:, -9:] -= ups  # the network corrects each sensor's own sense of up
-            yield Take(
+            yield TrainingSequence(
                 np.array(inputs[late:], np.float16),
                 wanted[late:].astype(np.float16),
                 (activities[rows[late:]] - 1).astype(np.int8),
