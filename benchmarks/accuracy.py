@@ -13,8 +13,8 @@ from pathlib import Path
 import _trials as trials
 import gait_events
 import numpy as np
-from _tables import print_table
 from _trials import WITH_REFERENCE, Trial, Walking
+from support.tables import print_table
 
 from ckf_gait_ros.analysis.reference import load_motion
 from ckf_gait_ros.core import offline

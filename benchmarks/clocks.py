@@ -11,7 +11,7 @@ from pathlib import Path
 
 import _trials as trials
 import numpy as np
-from _tables import print_table
+from support.tables import print_table
 from therapy import add_data_arguments, places_from
 
 from ckf_gait_ros.core import offline

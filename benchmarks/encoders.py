@@ -17,7 +17,7 @@ import _trials as trials
 import _upsets as upsets
 import numpy as np
 import pandas as pd
-from _tables import print_table
+from support.tables import print_table
 from therapy import add_data_arguments, places_from, weights_without
 
 from ckf_gait_ros.core import offline

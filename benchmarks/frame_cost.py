@@ -13,7 +13,7 @@ import sys
 import time
 from pathlib import Path
 
-from _tables import print_table
+from support.tables import print_table
 
 ROOT = Path(__file__).resolve().parents[1]
 CASES = "Walking", "Sitting, after a walk", "At rest from the start"

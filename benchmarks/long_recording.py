@@ -11,7 +11,7 @@ import json
 import tempfile
 from pathlib import Path
 
-from _laps import HEIGHT_M, RATE_HZ, run_command, simulate_lap, write_laps
+from support.laps import HEIGHT_M, RATE_HZ, run_command, simulate_lap, write_laps
 
 
 def main() -> None:

@@ -9,9 +9,9 @@ import gc
 import time
 
 import numpy as np
-from _rig import LAYOUTS, Subject, end, open_rig, stream, walk
-from _tables import print_table
 from std_msgs.msg import Empty
+from support.rig import LAYOUTS, Subject, end, open_rig, stream, walk
+from support.tables import print_table
 
 from ckf_gait_ros.msg import JointAngles
 

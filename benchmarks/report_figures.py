@@ -16,9 +16,9 @@ import _sessions as sessions
 import _trials as trials
 import numpy as np
 import pandas as pd
-from _tables import print_table
 from gait_events import TOLERANCE_S
 from scipy.spatial.transform import Rotation
+from support.tables import print_table
 
 from ckf_gait_ros.analysis.metrics import Motion
 from ckf_gait_ros.analysis.report._analysis import Analysis

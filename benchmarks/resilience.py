@@ -13,8 +13,8 @@ import time
 from pathlib import Path
 
 import numpy as np
-from _rig import LAYOUTS, Subject, end, open_rig, stream, walk
-from _tables import print_table
+from support.rig import LAYOUTS, Subject, end, open_rig, stream, walk
+from support.tables import print_table
 
 from ckf_gait_ros.core.estimate import ANGLES
 from ckf_gait_ros.sim.activities import Stand, Turn, Walk

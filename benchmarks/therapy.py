@@ -19,7 +19,7 @@ import _upsets as upsets
 import numpy as np
 import pandas as pd
 from _activity_labels import right_shares
-from _tables import print_table
+from support.tables import print_table
 
 from ckf_gait_ros.core import offline
 from ckf_gait_ros.core._observer import network

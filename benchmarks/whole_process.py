@@ -17,8 +17,8 @@ from pathlib import Path
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import numpy as np
-from _laps import HEIGHT_M, RATE_HZ, run_command, simulate_lap, write_laps
 from dense_baseline import DenseFilter
+from support.laps import HEIGHT_M, RATE_HZ, run_command, simulate_lap, write_laps
 
 from ckf_gait_ros.core.config import ESTIMATORS, Config
 from ckf_gait_ros.core.estimate import POINTS, SEGMENTS

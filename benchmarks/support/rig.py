@@ -75,7 +75,7 @@ class Rig:
 
     def start(self, name, namespace, parameters=()):
         if name in BASELINES:
-            words = [Path(__file__).with_name("_relay.py"), name]
+            words = [Path(__file__).with_name("relay.py"), name]
         else:
             words = ["-c", f"from ckf_gait_ros.nodes.main import {name}; {name}()"]
         words += ["--ros-args", "-r", f"__ns:={namespace}", "--log-level", "error"]

@@ -1,0 +1,1 @@
+"""The evaluation tool: `people` and `recordings` feed `running`, then `scoring`, then `studies`."""

@@ -1,0 +1,85 @@
+"""Score the estimator on recordings with a reference, by activity and by each person's role.
+
+docs/accuracy.md explains the columns, and names the study that gives each table of the docs.
+"""
+
+import argparse
+import contextlib
+import importlib
+import os
+from pathlib import Path
+
+from ckf_gait_ros.core.config import Config
+from ckf_gait_ros.core.errors import GaitError
+from evaluation import cache, overview, weights
+from evaluation.people import PEOPLE
+from evaluation.recordings import find
+from evaluation.running import WAYS, Runner
+
+STUDIES = "activity restarts simulated walking variations encoders vibration clocks events report"
+
+
+def _setting(text: str) -> tuple[str, object]:
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(f"{text!r} is not like coupled.observer=false")
+    for kind in (int, float):
+        with contextlib.suppress(ValueError):
+            return name, kind(value)
+    return name, {"true": True, "false": False}.get(value.lower(), value)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(description=__doc__)
+    add, environment = parser.add_argument, os.environ.get
+    data = environment("CKF_GAIT_DATA", weights.ROOT.parent / "shared")
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    add("patterns", nargs="*", metavar="PATTERN", help="such as 'tug_*'; default: all recordings")
+    add("--role", action="append", choices=PEOPLE, help="may be repeated; default: train and tune")
+    add("--study", action="append", choices=STUDIES.split(), help="print tables of the docs")
+    add("--way", choices=WAYS, help="default: live; cold is live with no calibration")
+    add("--each", action="store_true", help="also print a line for each recording")
+    add("--plots", type=Path, metavar="DIR", help="draw each recording's angles")
+    add("--set", action="append", type=_setting, default=[], metavar="NAME=VALUE")
+    add("--weights", type=Path, metavar="FILE", help="the observer's, in place of the shipped ones")
+    add("--folds", type=Path, metavar="DIR", help="each fold's weights; missing ones are trained")
+    add("--keep-calibrations", action="store_true", help="even if the code has changed since")
+    add("--cache", type=Path, default=cache.FOLDER, metavar="DIR", help="default: %(default)s")
+    add("--jobs", type=int, default=cores or 1, metavar="N", help="default: one for each core")
+    add("--data", type=Path, default=data, metavar="DIR", help="default: $CKF_GAIT_DATA, ../shared")
+    built = environment("CKF_GAIT_BUILT") or None
+    add("--built", type=Path, default=built, metavar="DIR", help="default: $CKF_GAIT_BUILT")
+    return parser
+
+
+def _evaluate(args: argparse.Namespace) -> None:
+    Config().updated(dict(args.set))  # a bad setting is refused before anything runs
+    if args.jobs < 1:
+        raise GaitError(f"--jobs must be 1 or more, not {args.jobs}")
+    if args.weights and not args.weights.is_file():
+        raise GaitError(f"--weights: there is no file {args.weights}")
+    if args.study and (args.way or args.plots):
+        raise GaitError("a study chooses its own ways and draws nothing; drop --way and --plots")
+    places = [args.data / "recordings", args.data / "activities", *filter(None, [args.built])]
+    recordings = find(places, args.patterns or ["*"], args.role or ["train", "tune"])
+    runner = Runner(
+        settings=dict(args.set),
+        weights=args.weights,
+        fold_weights=weights.of_folds(args.folds, args.data / "motions") if args.folds else {},
+        cache=args.cache,
+        keep_calibrations=args.keep_calibrations,
+        jobs=args.jobs,
+    )
+    cache.code_digest()  # now, as the sources may be edited while the recordings run
+    for study in args.study or ():
+        importlib.import_module(f"evaluation.studies.{study}").show(runner, recordings, args.each)
+    if not args.study:
+        overview.show(runner, recordings, args.way or "live", args.each, args.plots)
+
+
+def main(words: list[str] | None = None) -> None:
+    parser = _parser()
+    try:
+        _evaluate(parser.parse_intermixed_args(words))
+    except GaitError as error:
+        parser.exit(2, f"error: {error}\n")

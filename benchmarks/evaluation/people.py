@@ -1,0 +1,35 @@
+"""What each person's recordings may be used for. A recording's name starts with its person."""
+
+from ckf_gait_ros.core.errors import GaitError
+
+PEOPLE = {
+    # The shipped observer is trained on their optical motion.
+    "train": """
+        uiprmd_s01 uiprmd_s02 uiprmd_s03 uiprmd_s04 uiprmd_s05 uiprmd_s06
+        cmumocap_03 cmumocap_09 cmumocap_14
+        child_hc002d child_hc030a child_hc031a child_hc032a child_hc033a child_hc036a
+    """,
+    # The constants and the training recipe are chosen on them. Each line of tug is one person.
+    "tune": """
+        daily_1 daily_2 dot gaitalytics_1 kuopio lecture palermo qmt
+        neura_s01 neura_s02
+        nikon_f1 nikon_f2 nikon_m1 nikon_m4
+        parkinson_pt3 parkinson_pt5 parkinson_pt6
+        stroke_01 stroke_02 stroke_03 stroke_04
+        tug_fs1 tug_fs2 tug_fs3
+        tug_fs7 tug_fs8 tug_fs9
+        tug_fs10 tug_fs11 tug_fs12
+    """,
+    # They are scored only once a design is settled, and nothing is chosen on them.
+    "test": "daily_3 daily_4",
+}
+ROLES = {person: role for role, people in PEOPLE.items() for person in people.split()}
+
+
+def person_of(recording: str) -> str:
+    for person in ROLES:
+        if f"{recording}_".startswith(f"{person}_"):
+            return person
+    raise GaitError(
+        f"the person of {recording} has no role; add them to benchmarks/evaluation/people.py"
+    )

@@ -1,0 +1,1 @@
+"""What the speed benchmarks and the evaluation share."""
