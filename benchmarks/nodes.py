@@ -10,10 +10,10 @@ import time
 
 import numpy as np
 from std_msgs.msg import Empty
-from support.rig import LAYOUTS, Subject, end, open_rig, stream, walk
-from support.tables import print_table
 
 from ckf_gait_ros.msg import JointAngles
+from support.rig import LAYOUTS, Subject, end, open_rig, stream, walk
+from support.tables import print_table
 
 WARM_UP_S = 6.0
 

@@ -13,12 +13,12 @@ import time
 from pathlib import Path
 
 import numpy as np
-from support.rig import LAYOUTS, Subject, end, open_rig, stream, walk
-from support.tables import print_table
 
 from ckf_gait_ros.core.estimate import ANGLES
 from ckf_gait_ros.sim.activities import Stand, Turn, Walk
 from ckf_gait_ros.sim.wearer import simulate
+from support.rig import LAYOUTS, Subject, end, open_rig, stream, walk
+from support.tables import print_table
 
 KNEES = [ANGLES.index("left_knee_flexion"), ANGLES.index("right_knee_flexion")]
 IN_FLIGHT = 20

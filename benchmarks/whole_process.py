@@ -18,7 +18,6 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import numpy as np
 from dense_baseline import DenseFilter
-from support.laps import HEIGHT_M, RATE_HZ, run_command, simulate_lap, write_laps
 
 from ckf_gait_ros.core.config import ESTIMATORS, Config
 from ckf_gait_ros.core.estimate import POINTS, SEGMENTS
@@ -26,6 +25,7 @@ from ckf_gait_ros.core.pipeline import Pipeline
 from ckf_gait_ros.core.streams.synchronizer import Synchronizer
 from ckf_gait_ros.io.recording import open_recording
 from ckf_gait_ros.io.results import ResultWriter
+from support.laps import HEIGHT_M, RATE_HZ, run_command, simulate_lap, write_laps
 
 _SHORT_FRAMES = 2 * 60 * RATE_HZ
 

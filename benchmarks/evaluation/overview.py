@@ -4,12 +4,12 @@ from collections import defaultdict
 from pathlib import Path
 
 import pandas as pd
-from support.tables import print_table
 
 from ckf_gait_ros.core.errors import GaitError
 from evaluation.recordings import Recording
 from evaluation.running import Runner
 from evaluation.scoring import Figures, figures
+from support.tables import print_table
 
 _FORMATS = "{:.1f} {:.1f} {:.1f}% {:.1f}% {:.0f} {:.1f}% {:.0f}% {:.0f} {:.2f}"
 

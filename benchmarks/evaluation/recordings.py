@@ -105,6 +105,13 @@ def matching(recordings: Iterable[Recording], *patterns: str) -> list[Recording]
     return [each for each in recordings if each.matches(*patterns)]
 
 
+def needed(recordings: Iterable[Recording], *patterns: str) -> list[Recording]:
+    """Those that match, of which there must be at least one."""
+    if chosen := matching(recordings, *patterns):
+        return chosen
+    raise GaitError(f"this study needs a recording that matches one of {', '.join(patterns)}")
+
+
 def find(places: list[Path], patterns: list[str], roles: Collection[str]) -> list[Recording]:
     """The recordings of people in these roles. They are chosen by name, so no other is opened."""
     for place in places:

@@ -17,7 +17,7 @@ _WRONG_DEG, _FAR_OFF_DEG = 20.0, 30.0
 _MOVED_DEG, _GRACE_S = 15.0, 1.0  # output is due this long after a knee has moved this far
 _RESTING_RAD_S, _RESTING_M_S2 = 0.05, 0.2  # over a second: the mean rate, and the force's deviation
 _NEAREST_S = 0.013  # a row of the reference with no frame this near is not valid
-_SCORED_FROM_S = {"neura_s01_moving_start": 3.0}  # in walking, as it starts in mid-step
+SCORED_FROM_S = {"neura_s01_moving_start": 3.0}  # in walking, as it starts in mid-step
 
 
 class Figures(NamedTuple):
@@ -122,10 +122,15 @@ def figures(*recordings: pd.DataFrame) -> Figures:
     )
 
 
+def walking_rows(rows: pd.DataFrame, from_s: float = 0.0) -> pd.DataFrame:
+    """Of one recording. A reference that does not mark its walking is all walking."""
+    from_s = max(from_s, SCORED_FROM_S.get(rows.name.iloc[0], 0.0))
+    return rows[(rows.walking != 0) & (rows.time >= from_s)]
+
+
 def in_walking(rows: pd.DataFrame, from_s: float = 0.0) -> Figures:
     """Of one recording's walking, with each angle's mean error removed. Every frame is due."""
-    from_s = max(from_s, _SCORED_FROM_S.get(rows.name.iloc[0], 0.0))
-    rows = rows[(rows.walking != 0) & (rows.time >= from_s)]
+    rows = walking_rows(rows, from_s)
     return figures(rows.assign(due=True, **(rows[ANGLES] - rows[ANGLES].mean())))
 
 

@@ -2,8 +2,8 @@
 
 import functools
 
-import _upsets as upsets
 import numpy as np
+import upsets
 from stand_ins import frames_like
 
 from ckf_gait_ros.core import offline

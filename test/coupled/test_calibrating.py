@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from _upsets import seconds, slipped, valid, with_dropout
 from coupled_support import CONFIG, errors_deg, live, walk
 from stand_ins import frames_like
+from upsets import seconds, slipped, valid, with_dropout
 
 from ckf_gait_ros.core import offline
 from ckf_gait_ros.core._math import vector as vec

@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
-from _upsets import degrees, valid
 from coupled_support import CONFIG, KNEES, VOUCHED, calibrated, errors_deg, live, rms, walk
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
+from upsets import degrees, valid
 
 from ckf_gait_ros.core import offline
 from ckf_gait_ros.core.errors import CalibrationError

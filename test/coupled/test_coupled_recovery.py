@@ -2,7 +2,12 @@
 
 import numpy as np
 import pytest
-from _upsets import (
+from coupled_support import CONFIG, live, long_walk
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from shared_data import recorded_frames
+from stand_ins import frames_like
+from upsets import (
     altered,
     departure_deg,
     faults,
@@ -12,11 +17,6 @@ from _upsets import (
     valid,
     with_dropout,
 )
-from coupled_support import CONFIG, live, long_walk
-from hypothesis import given, settings
-from hypothesis import strategies as st
-from shared_data import recorded_frames
-from stand_ins import frames_like
 
 from ckf_gait_ros.core import offline
 from ckf_gait_ros.core._math import vector as vec

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from _upsets import degrees, seconds, valid
+from upsets import degrees, seconds, valid
 
 from ckf_gait_ros.core import offline
 from ckf_gait_ros.core.calibration import EncoderCalibration

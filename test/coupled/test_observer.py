@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from _upsets import valid
 from coupled_support import CONFIG, KNEES, calibrated, errors_deg, live, rms, walk
+from upsets import valid
 
 from ckf_gait_ros.core._observer.network import WEIGHTS, Network
 from ckf_gait_ros.core.estimate import Activity, Estimate, Status

@@ -2,8 +2,8 @@
 
 import numpy as np
 import pytest
-from _upsets import altered, faults, valid, with_dropout
-from coupled_support import CONFIG, KNEES, STANDING_START, calibrated, errors_deg, live, rms, walk
+from coupled_support import CONFIG, KNEES, VOUCHED, calibrated, errors_deg, live, rms, walk
+from upsets import altered, faults, valid, with_dropout
 
 from ckf_gait_ros.core import offline
 from ckf_gait_ros.core._math import vector as vec

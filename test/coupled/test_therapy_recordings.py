@@ -9,16 +9,16 @@ import functools
 import os
 from pathlib import Path
 
-import _sessions as sessions
-import _trials as trials
-import _upsets as upsets
 import numpy as np
-import pandas as pd
 import pytest
-from _activity_labels import right_shares
 from shared_data import shared
 
-from ckf_gait_ros.core import offline
+from evaluation import scoring
+from evaluation.activity_labels import right_shares
+from evaluation.recordings import Recording, find
+from evaluation.running import Runner
+from evaluation.studies.restarts import restarts, swing_peaks_deg
+from evaluation.trial import Trial
 
 # The most knee or hip error, the least valid share, and the most wrong and alarm shares.
 STORED = {
@@ -40,25 +40,24 @@ STROKES = [f"stroke_0{number}" for number in range(1, 5)]
 @functools.cache
 def runs(pattern):
     place = shared("activities") if pattern in STORED else Path(os.environ["CKF_GAIT_BUILT"])
-    return [sessions.run(folder) for folder in sorted(place.glob(pattern))]
+    return [Runner().rows(each) for each in find([place], [pattern], ["train", "tune"])]
 
 
 @functools.lru_cache(maxsize=1)
 def stroke(name):
-    folder = shared(f"recordings/{name}")
-    frames, config = trials.read_frames(folder), trials.config_for(folder)
-    return frames, offline.calibrate(frames.copy, config), config
+    recording = Recording(shared(f"recordings/{name}"))
+    return recording.frames(), Runner().config(recording), Runner().calibration(recording)
 
 
 @pytest.mark.parametrize("pattern", LIMITS)
 def test_error_valid_wrong_and_alarm(pattern):
-    figures = sessions.figures(pd.concat(runs(pattern), ignore_index=True))
+    figures = scoring.figures(*runs(pattern))
     error, valid, wrong, alarm = LIMITS[pattern]
     assert max(figures.knee, figures.hip) < error
     assert figures.valid >= valid
     assert figures.wrong <= wrong
     assert figures.alarm <= alarm
-    assert figures.covered > 85.0
+    assert figures.cover > 85.0
 
 
 def test_the_activity_is_right():
@@ -68,20 +67,20 @@ def test_the_activity_is_right():
 @pytest.mark.parametrize("name", STROKES, scope="class")
 class TestStrokeGait:
     def test_restarts_are_soon_valid_and_seldom_far_off(self, name):
-        waits_s, peaks = np.transpose(list(upsets.restarts(*stroke(name))))
+        waits_s, peaks = restarts(*stroke(name))
         assert np.median(waits_s) < 3.0
         assert (peaks > 12.0).sum() <= 2
 
     def test_with_no_calibration_there_is_no_fault(self, name):
-        frames, _, config = stroke(name)
-        estimates = upsets.live(frames, None, config)
-        assert not upsets.faults(estimates).any()
-        assert upsets.valid(estimates).mean() > 0.85
+        frames, config, _ = stroke(name)
+        trial = Trial.run(frames, config, None)
+        assert not trial.alarm.any()
+        assert trial.valid.mean() > 0.85
 
     def test_the_observer_leaves_the_weak_knee_weak(self, name):
-        frames, calibration, config = stroke(name)
-        on = upsets.swing_peaks_deg(frames, calibration, config)
-        off = upsets.swing_peaks_deg(
-            frames, calibration, config.updated({"coupled.observer": False})
+        frames, config, calibration = stroke(name)
+        on, off = (
+            swing_peaks_deg(Trial.run(frames, each, calibration))
+            for each in (config, config.updated({"coupled.observer": False}))
         )
         assert abs(on - off)[on.argmin()] < 3.0

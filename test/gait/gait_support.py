@@ -1,12 +1,7 @@
 """The benchmark's scoring, and contacts made from a timetable."""
 
-import sys
-from pathlib import Path
-
 from ckf_gait_ros.core.samples import FootContacts
-
-sys.path.append(str(Path(__file__).resolve().parents[2] / "benchmarks"))
-import gait_events as scoring
+from evaluation import events as scoring
 
 __all__ = ["START_NS", "contacts_for", "scoring", "steady_swings"]
 

@@ -10,42 +10,44 @@ from shared_data import shared
 from ckf_gait_ros.core import offline
 from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.samples import INITIAL_CONTACT, LEFT, RIGHT, TOE_OFF
+from evaluation.alterations import frames_of, remounted, resampled
+from evaluation.recordings import Recording
 
 REFERENCED = ["kuopio_walk", "neura_s02_ankle", "neura_s02_shin", "stroke_02", "stroke_04"]
 
 
 @cache
 def table(name):
-    return scoring.read_table(shared(f"recordings/{name}"))
+    return Recording(shared(f"recordings/{name}")).table()
 
 
 @cache
 def detected(name):
-    return scoring.detect(scoring.frames_of(table(name)))
+    return scoring.detect(frames_of(table(name)))
 
 
 def assert_on_target(name, frames, calibration=None):
-    folder = shared(f"recordings/{name}")
+    truth = Recording(shared(f"recordings/{name}")).foot_events()
     events, phases = scoring.detect(frames, calibration)
-    score = scoring.score_events(events, folder)
+    score = scoring.score_events(events, truth)
     assert score.f1 >= 0.98
     assert score.median_error_s <= 0.03
     assert score.delay_s() <= 0.05
     assert score.lateness_s() <= 0.05
     assert score.delay_s(95) <= 0.065
-    phase = scoring.score_phase([frame.stamp_ns for frame in frames], phases, folder)
+    phase = scoring.score_phase([frame.stamp_ns for frame in frames], phases, truth)
     assert phase.rms <= 0.05
     assert phase.coverage >= 0.99
 
 
 @pytest.mark.parametrize("name", REFERENCED)
 def test_events_and_phase_match_the_foot_sensors(name):
-    assert_on_target(name, scoring.frames_of(table(name)))
+    assert_on_target(name, frames_of(table(name)))
 
 
 @pytest.mark.parametrize("name", REFERENCED[:3])
 def test_they_do_with_a_calibration(name):
-    frames = scoring.frames_of(table(name))
+    frames = frames_of(table(name))
     assert_on_target(name, frames, offline.calibrate(lambda: frames, Config()))
 
 
@@ -53,20 +55,20 @@ def test_they_do_with_a_calibration(name):
     ("name", "rate_hz"), [*((name, 40) for name in REFERENCED), ("neura_s02_shin", 500)]
 )
 def test_they_do_at_other_rates(name, rate_hz):
-    assert_on_target(name, scoring.frames_of(scoring.resampled(table(name), rate_hz)))
+    assert_on_target(name, frames_of(resampled(table(name), rate_hz)))
 
 
 @pytest.mark.parametrize("name", ["neura_s02_shin", "parkinson_pt6_visit50"])
 def test_events_do_not_depend_on_the_mounting(name):
-    turned, _ = scoring.detect(scoring.frames_of(scoring.remounted(table(name), seed=1)))
+    turned, _ = scoring.detect(frames_of(remounted(table(name), seed=1)))
     assert turned == detected(name)[0]
 
 
 @pytest.mark.parametrize("name", ["stroke_02", "stroke_04"])
 def test_a_start_in_mid_stride_is_on_target_after_two_seconds(name):
-    truth = scoring.reference_events(shared(f"recordings/{name}"))
+    truth = Recording(shared(f"recordings/{name}")).foot_events()
     for first in np.random.default_rng(0).integers(1500, 11000, 12):
-        frames = scoring.frames_of(table(name)[:, first : first + 800])
+        frames = frames_of(table(name)[:, first : first + 800])
         end_ns = frames[-1].stamp_ns
         events, _ = scoring.detect(frames)
         due = [event for event in truth if event.stamp_ns < end_ns]

@@ -2,10 +2,8 @@
 
 import functools
 
-import _trials as trials
 import numpy as np
 import pytest
-from clocks import EVEN, Misclocked, differences_deg, rms
 from scipy.spatial.transform import Rotation
 from shared_data import recorded_frames
 from stand_ins import frames_like
@@ -20,6 +18,9 @@ from ckf_gait_ros.io.frames import Frames
 from ckf_gait_ros.io.recording import Recording
 from ckf_gait_ros.sim.activities import Lunge, Squat, Stand, Turn, Walk
 from ckf_gait_ros.sim.wearer import simulate
+from evaluation.alterations import EVEN, Misclocked
+from evaluation.scoring import rms
+from evaluation.trial import Trial
 
 CONFIG = Config()
 
@@ -32,7 +33,7 @@ def simulation():
 @functools.cache
 def walk(name):
     frames = list(simulation().frames()) if name == "simulated" else recorded_frames(name)
-    return frames, trials.smoothed(frames, CONFIG)
+    return frames, Trial.self_calibrated(frames, CONFIG, "offline")
 
 
 def mended(frames, leads_s, skews=EVEN):
@@ -56,9 +57,9 @@ def test_offline_a_wrong_clock_is_mended_and_named(name, leads_s, skews, blamed)
     frames, clean = walk(name)
     aligned, warnings = mended(frames, leads_s, skews)
     assert [each.partition(":")[0] for each in warnings if "its clock is" in each] == blamed
-    trial = trials.smoothed(aligned, CONFIG)
+    trial = Trial.self_calibrated(aligned, CONFIG, "offline")
     assert trial.valid.mean() > 0.9
-    assert rms(differences_deg(trial, clean)) < 1.0
+    assert rms(trial.differences_deg(clean)) < 1.0
 
 
 def test_a_slow_drift_that_shows_only_after_minutes_is_mended():
@@ -125,9 +126,9 @@ def live(leads_s):
 @pytest.mark.parametrize("leads_s", [(0.0, -0.15, 0.0), (0.0, 0.0, 0.08), (0.12, 0.0, 0.0)])
 def test_live_a_small_offset_is_followed(leads_s):
     outputs, pipeline = live(leads_s)
-    trial = trials.Trial.of(outputs)
+    trial = Trial.of(outputs)
     assert trial.valid[-1200:].all()
-    assert rms(differences_deg(trial, walk("simulated")[1])) < 3.0
+    assert rms(trial.differences_deg(walk("simulated")[1])) < 3.0
     corrected = [bool(health.corrections) for health in pipeline.synchronizer.health()]
     assert corrected == [bool(lead_s) for lead_s in leads_s]
 

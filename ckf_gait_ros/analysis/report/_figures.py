@@ -13,7 +13,7 @@ class Figure(NamedTuple):
     unit: str
     decimals: int
     error: float
-    """RMS, in `unit`, as benchmarks/report_figures.py gives it, rounded up."""
+    """RMS, in `unit`, as `benchmarks/evaluate.py --study report` gives it, rounded up."""
     typical: str = ""
     """Of healthy adults; see `SOURCES`."""
     scale: float = 1.0

@@ -1,30 +1,19 @@
-"""Restarts, dropouts, slipped straps and swapped legs, put into real walks."""
+"""Dropouts, slipped straps and swapped legs to put into a walk, and estimates as arrays."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
-from _trials import FLEXION
 
 from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.estimate import Estimate, Status
 from ckf_gait_ros.core.pipeline import Pipeline
-from ckf_gait_ros.core.samples import INITIAL_CONTACT, ImuFrame, ImuSample
-from ckf_gait_ros.sim.device import Device
+from ckf_gait_ros.core.samples import ImuFrame, ImuSample
+from evaluation.trial import FLEXION
 
 Frames = Sequence[ImuFrame]
-
-_FOLLOWED_S = 10.0  # after a restart
-
-
-class Restart(NamedTuple):
-    wait_s: float
-    """Until the first valid frame."""
-    peak_deg: float
-    """The largest departure from the uninterrupted run, while valid."""
 
 
 def live(frames: Iterable[ImuFrame], calibration: Calibration | None, config: Config) -> list:
@@ -51,36 +40,6 @@ def departure_deg(estimates: list[Estimate], undisturbed: list[Estimate]) -> np.
     """Each frame's largest flexion difference; 0 where `estimates` is not valid."""
     difference = np.abs(degrees(estimates) - degrees(undisturbed))[:, FLEXION].max(axis=1)
     return np.where(valid(estimates), difference, 0.0)
-
-
-def restarts(
-    frames: Frames, calibration: Calibration, config: Config, count: int = 20
-) -> Iterator[Restart]:
-    """Starts with the calibration, evenly spread from the first step to 5 s before the last."""
-    outputs, time_s = list(map(Pipeline(config, calibration).update, frames)), seconds(frames)
-    steps_s = [e.stamp_ns * 1e-9 for out in outputs for e in out.events]
-    for start_s in np.linspace(steps_s[0], steps_s[-1] - 5.0, count):
-        span = slice(*np.searchsorted(time_s, [start_s, start_s + _FOLLOWED_S]))
-        estimates = live(frames[span], calibration, config)
-        first_s = next((e.stamp_ns * 1e-9 for e in estimates if e.valid), math.inf)
-        peak = departure_deg(estimates, [out.estimate for out in outputs[span]]).max()
-        yield Restart(first_s - start_s, peak)
-
-
-def swing_peaks_deg(frames: Frames, calibration: Calibration, config: Config) -> np.ndarray:
-    """For each leg, the median over its valid swings of the greatest knee flexion."""
-    outputs = list(map(Pipeline(config, calibration).update, frames))
-    estimates, time_s = [out.estimate for out in outputs], seconds(frames)
-    knees = np.where(valid(estimates)[:, None], degrees(estimates)[:, [3, 7]], np.nan)
-    peaks: list[list[float]] = [[], []]
-    off_s = [math.inf, math.inf]
-    for event in (event for out in outputs for event in out.events):
-        at_s, side = event.stamp_ns * 1e-9, event.side
-        if event.kind != INITIAL_CONTACT:
-            off_s[side] = at_s
-        elif (swing := (time_s >= off_s[side]) & (time_s <= at_s)).any():
-            peaks[side].append(knees[swing, side].max())
-    return np.array([np.nanmedian(each) for each in peaks])
 
 
 def altered(
@@ -131,20 +90,4 @@ def with_dropout(frames: Frames, start_s: float, length_s: float = 0.15) -> list
         if late_s < length_s
         else frame._replace(epoch=frame.epoch + 1)
         for frame in frames
-    ]
-
-
-def shaken(frames: Frames, device: Device, seed: int = 0) -> list[ImuFrame]:
-    """With a device's vibration added to every sensor."""
-    added = np.stack(device.vibration(seconds(frames), np.random.default_rng(seed)), axis=2)
-    return [
-        frame._replace(
-            samples=tuple(
-                ImuSample(
-                    sample.stamp_ns, vec.add(sample.acc, (*acc,)), vec.add(sample.gyr, (*gyr,))
-                )
-                for sample, (acc, gyr) in zip(frame.samples, more, strict=True)
-            )
-        )
-        for frame, more in zip(frames, added.tolist(), strict=True)
     ]

@@ -1,32 +1,29 @@
 """The error of each figure in the report, against the references of real recordings.
 
-    python benchmarks/report_figures.py --built FOLDER [--data FOLDER] [--mode live] [--each]
-
 The method is in docs/report.md. The report states the RMS errors that this prints.
 """
 
-import argparse
 import tempfile
 from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor
-from itertools import repeat
 from pathlib import Path
 
-import _sessions as sessions
-import _trials as trials
 import numpy as np
 import pandas as pd
-from gait_events import TOLERANCE_S
 from scipy.spatial.transform import Rotation
-from support.tables import print_table
 
 from ckf_gait_ros.analysis.metrics import Motion
+from ckf_gait_ros.analysis.reference import load_motion
 from ckf_gait_ros.analysis.report._analysis import Analysis
 from ckf_gait_ros.analysis.report._steps import stride_time_variability, with_steps
 from ckf_gait_ros.analysis.report._summary import summarise
 from ckf_gait_ros.core.estimate import POINTS
 from ckf_gait_ros.core.samples import SIDES
 from ckf_gait_ros.io.results import ResultWriter
+from evaluation.events import TOLERANCE_S
+from evaluation.recordings import Recording, needed
+from evaluation.running import Runner
+from evaluation.scoring import SCORED_FROM_S, rms
+from support.tables import print_table
 
 SETS = "kuopio_*", "neura_*", "parkinson_*", "qmt_*", "stroke_0[24]", "palermo_*"
 SETS += "tug_*", "dot_walk_*", "lecture_walk"
@@ -98,10 +95,10 @@ def angles(strides: pd.DataFrame, reference: Motion, zero_known: bool) -> Iterat
     return _by_leg(used, pd.DataFrame(rows, used.index, keys), keys if zero_known else keys[:2])
 
 
-def chair(summary: dict, results: Path, folder: Path) -> Iterator[Pair]:
+def chair(summary: dict, results: Path, recording: Recording) -> Iterator[Pair]:
     """Against the same poses, with each thigh turned so that its knee is the reference's."""
     table, pose = (pd.read_csv(results / name) for name in ("angles.csv", "pose.csv"))
-    reference, walking = sessions.reference_of(folder), table.activity == "walking"
+    reference, walking = recording.reference(), table.activity == "walking"
     knees, heights = [], []
     for side in SIDES:
         key = f"{side}_knee_flexion_deg"
@@ -132,45 +129,34 @@ def chair(summary: dict, results: Path, folder: Path) -> Iterator[Pair]:
             yield "timed_up_and_go: duration_s", ours["duration_s"], true["duration_s"]
 
 
-def pairs(folder: Path, mode: str) -> list[tuple[str, str, float, float]]:
-    config, frames = trials.config_for(folder), sessions.frames_of(folder)
-    calibration = sessions.calibration_for(folder, config)
+def pairs(runner: Runner, recording: Recording) -> list[tuple[str, str, float, float]]:
+    folder = recording.folder
     found: list[Pair] = []
     with tempfile.TemporaryDirectory() as scratch:
         with ResultWriter(scratch) as writer:
-            for output in sessions.outputs(frames, config, calibration, mode):
+            for output in runner.outputs(recording, "offline"):
                 writer.add(output)
         analysis = Analysis(Path(scratch))
         strides, summary = analysis.cycles.table, summarise(analysis, {})
         if (folder / "foot_events.csv").exists():
             found += timing(strides, folder)
-        if any((folder / name).exists() for name in ("optical.csv", "thigh_imus.csv")):
-            reference = trials.reference_of(folder, walking=False)
-            unknown = sessions.about(folder).get("thigh_imus_zero") == "unknown"
+        if recording.reference_file:
+            reference = load_motion(recording.reference_file)
+            reference = reference.rows(reference.time_s >= SCORED_FROM_S.get(recording.name, 0.0))
+            unknown = recording.about.get("thigh_imus_zero") == "unknown"
             found += angles(strides, reference, zero_known=not unknown)
             if reference.positions is not None:
                 found += lengths(strides, reference)
             if summary["transitions"]:
-                found += chair(summary, Path(scratch), folder)
+                found += chair(summary, Path(scratch), recording)
     return [(folder.name, *pair) for pair in found]
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--data", type=Path, default=trials.DATA)
-    parser.add_argument(
-        "--built", type=Path, required=True, help="holds tug_*, dot_* and lecture_*"
-    )
-    parser.add_argument("--mode", choices=("offline", "live"), default="offline")
-    parser.add_argument("--each", action="store_true", help="also print each recording's values")
-    args = parser.parse_args()
-    places = args.data / "recordings", args.data / "activities", args.built
-    folders = [folder for name in SETS for place in places for folder in sorted(place.glob(name))]
-    with ProcessPoolExecutor() as pool:
-        rows = [row for found in pool.map(pairs, folders, repeat(args.mode)) for row in found]
+def show(runner: Runner, recordings: list[Recording], each: bool) -> None:
+    rows = [row for found in runner.map(pairs, needed(recordings, *SETS)) for row in found]
     table = pd.DataFrame(rows, columns=["recording", "figure", "ours", "theirs"]).dropna()
     table["error"] = table.ours - table.theirs
-    if args.each:
+    if each:
         print(table.sort_values("figure", kind="stable").round(3).to_string(index=False), "\n")
     print_table(
         ("Figure", "Recordings", "Values", "Reference: mean", "Bias", "RMS error", "Worst"),
@@ -181,13 +167,9 @@ def main() -> None:
                 len(own),
                 f"{own.theirs.mean():.3g}",
                 f"{own.error.mean():+.2g}",
-                f"{np.sqrt((own.error**2).mean()):.2g}",
+                f"{rms(own.error):.2g}",
                 f"{own.error.abs().max():.2g}",
             )
             for figure, own in table.groupby("figure")
         ),
     )
-
-
-if __name__ == "__main__":
-    main()

@@ -1,14 +1,14 @@
 """The activity where a reference can tell it, by rules on its angles and the clip's name.
 
-No person has checked these labels.
+It is model-labelled, and no person has checked the labels.
 """
 
 import numpy as np
 import pandas as pd
-from _sessions import ANGLES
 from scipy.ndimage import gaussian_filter1d, maximum_filter1d, minimum_filter1d
 
 from ckf_gait_ros.core.estimate import Activity
+from evaluation.scoring import TRUE
 
 _MARGIN_S = 0.3  # this near a change, nothing is scored
 _SWING_DEG, _STRIDE_S = 30.0, 1.5  # a walking knee bends so far, at least so often
@@ -22,7 +22,7 @@ _WITH_A_CHAIR = "tug_", "qmt_", "sit_to_stand"
 def labels(rows: pd.DataFrame) -> np.ndarray:
     """For the rows of one recording; UNKNOWN where the reference cannot tell."""
     step_s = float(rows.time.diff().median())
-    angles = rows[[f"true_{name}" for name in ANGLES]].ffill().bfill().fillna(0.0).to_numpy()
+    angles = rows[TRUE].ffill().bfill().fillna(0.0).to_numpy()
     rates = gaussian_filter1d(angles, 0.1 / step_s, axis=0, order=1) / step_s
     knees, still = angles[:, :2], np.abs(rates).max(axis=1) < _STILL_DEG_S
     half = round(0.5 * _STRIDE_S / step_s)

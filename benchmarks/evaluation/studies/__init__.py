@@ -1,0 +1,1 @@
+"""The tables of the docs. Each module has `show(runner, recordings, each)`."""
