@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from checks import nonempty
 from coupled_support import CONFIG, errors_deg, live, walk
 from stand_ins import frames_like
 from upsets import seconds, slipped, valid, with_dropout
@@ -108,7 +109,7 @@ def test_live_output_is_valid_within_three_strides(name):
     outputs = [pipeline.update(frame) for frame in frames_like(name)]
     contacts = [e for output in outputs for e in output.events if e.kind == INITIAL_CONTACT]
     estimates = [output.estimate for output in outputs]
-    assert valid(estimates)[seconds(estimates) >= contacts[5].stamp_ns * 1e-9].all()
+    assert nonempty(valid(estimates)[seconds(estimates) >= contacts[5].stamp_ns * 1e-9]).all()
 
 
 def test_the_status_says_what_is_awaited():

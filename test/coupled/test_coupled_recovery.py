@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from checks import nonempty
 from coupled_support import CONFIG, live, long_walk
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -57,7 +58,9 @@ def test_garbage_never_gives_an_impossible_pose_as_valid(seed, size):
         acc, gyr = random.normal(scale=size, size=(2, 3)).tolist()
         return ImuSample(sample.stamp_ns, tuple(acc), tuple(gyr))
 
-    for estimate in live(altered(frames[:700], seed % 3, garbage, 3.0, 4.0), calibration):
+    estimates = live(altered(frames[:700], seed % 3, garbage, 3.0, 4.0), calibration)
+    assert valid(estimates).any()
+    for estimate in estimates:
         if estimate.valid:
             assert np.isfinite([*estimate.rates, *estimate.stddevs]).all()
             assert np.isfinite(estimate.pose.positions).all()
@@ -78,7 +81,7 @@ def test_a_slipped_strap_is_named_and_calibrated_anew(sensor, turn_deg):
     assert 8.0 < fault.stamp_ns * 1e-9 < 10.5
     assert f"no longer fits {SENSORS[sensor]}:" in fault.reason
     assert any("slipped" in notice for notice in pipeline.tracker.take_notices())
-    assert valid(estimates)[time_s > 17.0].all()
+    assert nonempty(valid(estimates)[time_s > 17.0]).all()
     assert departure_deg(estimates, undisturbed)[time_s > 10.5].max() < 15.0
 
 
@@ -111,7 +114,7 @@ def test_a_doubt_withholds_the_angles_and_keeps_the_calibration():
         estimates.append(pipeline.update(frame).estimate)
         assert pipeline.tracker.calibration.refined
     assert faults(estimates).any()
-    assert valid(estimates)[time_s > 14.0].all()
+    assert nonempty(valid(estimates)[time_s > 14.0]).all()
 
 
 @pytest.mark.parametrize("dropout_s", [2.0, 5.0])
@@ -134,7 +137,7 @@ def test_swapped_legs_are_reported_and_never_valid(saved):
 def test_swapped_legs_with_like_mountings_are_caught_by_the_sway():
     frames = recorded_frames("neura_s01_moving_start")  # its sensors' axes are the segments'
     estimates = live(swapped(frames), offline.calibrate(lambda: frames, CONFIG))
-    assert not valid(estimates)[350:].any()
+    assert not nonempty(valid(estimates)[350:]).any()
     assert any("swapped" in estimate.reason for estimate in estimates)
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from checks import nonempty
 from shared_data import shared
 
 from ckf_gait_ros.core._observer.features import COUNT
@@ -21,9 +22,9 @@ def clips():
     return list(optical_clips(shared("motions"), ()))
 
 
-def test_a_seed_gives_the_same_finite_takes(clips):
+def test_a_seed_gives_the_same_finite_sequences(clips):
     first, again = (list(sequences(clips, clips, 0.03, np.random.default_rng(1))) for _ in range(2))
-    for sequence, same in zip(first, again, strict=True):
+    for sequence, same in zip(nonempty(first), again, strict=True):
         assert all(np.array_equal(a, b) for a, b in zip(sequence, same, strict=True))
         assert (sequence.inputs.shape[1], sequence.answers.shape[1]) == (COUNT, MEANS)
         assert np.isfinite(sequence.inputs).all() and np.isfinite(sequence.answers).all()

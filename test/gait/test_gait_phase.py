@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from checks import nonempty
 from gait_support import START_NS, contacts_for, scoring, steady_swings
 from hypothesis import given
 from hypothesis import strategies as st
@@ -73,8 +74,8 @@ def test_bouncing_switches_change_nothing():
 
 def test_a_new_epoch_starts_afresh():
     times, values = phases(steady_swings(1.0, 8), 10.0, epoch_at_s=5.0)
-    assert np.isnan(values[(times >= 5.0) & (times < 5.3)]).all()
-    assert np.isfinite(values[times > 6.3]).all()
+    assert nonempty(np.isnan(values[(times >= 5.0) & (times < 5.3)])).all()
+    assert nonempty(np.isfinite(values[times > 6.3])).all()
 
 
 @given(st.lists(st.tuples(st.booleans(), st.floats(0.01, 0.9), st.floats(0.01, 0.9)), max_size=25))

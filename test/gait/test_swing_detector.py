@@ -6,6 +6,7 @@ from functools import cache
 
 import numpy as np
 import pytest
+from checks import nonempty
 from gait_support import START_NS, scoring
 from hypothesis import given
 from hypothesis import strategies as st
@@ -50,7 +51,7 @@ def test_slow_walking_has_every_step_though_toe_off_comes_early():
     """The simulated shank turns back at an even rate for 0.2 s, so its trough has no bottom."""
     simulation = simulate([do.Stand(2.0), do.Walk(12.0, speed_m_s=0.4), do.Stand(1.0)])
     events, _ = scoring.detect(simulation.frames())
-    for event, true in zip(events, simulation.events, strict=True):
+    for event, true in zip(nonempty(events), simulation.events, strict=True):
         assert (event.side, event.kind) == (true.side, true.kind)
         limit_s = 0.06 if event.kind == INITIAL_CONTACT else 0.2
         assert abs(event.stamp_ns - true.stamp_ns) <= limit_s * 1e9

@@ -13,6 +13,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from checks import nonempty
 from io_support import streams_of
 from shared_data import shared
 
@@ -231,7 +232,9 @@ def test_the_xsens_export_and_each_bag_give_the_angles_of_the_plain_recording(ru
     xsens = angles("xsens", shared("vendor_files/xsens_walk"), *XSENS_WALK)
     np.testing.assert_array_equal(xsens[:, :2], expected[:, :2])
     valid = expected[:, 1] == 1
-    np.testing.assert_allclose(xsens[valid], expected[valid], atol=0.02)  # it has a digit more
+    np.testing.assert_allclose(
+        nonempty(xsens[valid]), expected[valid], atol=0.02
+    )  # it has a digit more
     for name in ("a.mcap", "a.db3", "a.bag"):
         run("convert", plain, "--out", tmp_path / name)
         np.testing.assert_array_equal(angles(name, tmp_path / name), expected)

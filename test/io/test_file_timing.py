@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 import pytest
+from checks import nonempty
 from device_exports import axes, each, save
 
 from ckf_gait_ros.cli.main import main
@@ -59,7 +60,7 @@ def arrivals(seed, packet, mean_delay_s=0.015):
 )
 def test_times_of_arrival_are_evened_with_no_loss(tmp_path, stamps):
     frames, warnings = read(written(tmp_path, [stamps(seed) for seed in range(3)]))
-    assert all("spaced evenly" in each for each in warnings)
+    assert all("spaced evenly" in each for each in nonempty(warnings))
     assert len(frames) >= len(FRAMES) - 3 and frames[-1].epoch == 0
     assert rate_error(frames) < 0.06
 
@@ -79,7 +80,7 @@ def test_tenths_of_a_second_need_the_sample_rate(tmp_path):
     frames, warnings = read(tmp_path, rate_hz=100.0)
     assert np.diff([frame.stamp_ns for frame in frames]) == pytest.approx(1e7, rel=0.011)
     assert len(frames) == len(FRAMES)
-    assert all("spaced evenly" in each for each in warnings)
+    assert all("spaced evenly" in each for each in nonempty(warnings))
 
 
 @pytest.mark.parametrize("rate_hz", [60.0, 100.0, 128.0])

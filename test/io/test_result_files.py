@@ -7,6 +7,7 @@ from decimal import Decimal
 
 import numpy as np
 import pytest
+from checks import nonempty
 from hypothesis import given
 from hypothesis import strategies as st
 from io_support import changed, true_outputs
@@ -83,7 +84,7 @@ def test_the_tables(tmp_path, outputs, simulation):
     for name in COLUMNS:
         with (tmp_path / name).open(newline="") as file:
             tables[name] = list(csv.DictReader(file, restkey="extra", restval="short"))
-            assert all(tuple(row) == COLUMNS[name] for row in tables[name])
+            assert all(tuple(row) == COLUMNS[name] for row in nonempty(tables[name]))
     angles, poses = tables["angles.csv"], tables["pose.csv"]
     assert [(r["time"], r["valid"]) for r in angles] == [(r["time"], r["valid"]) for r in poses]
     assert [row["valid"] for row in angles] == [str(int(o.estimate.valid)) for o in outputs * 2]

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from checks import nonempty
 from io_support import made_up_samples, numbers, read_one, rows_of, streams_of, table_text
 from scipy.spatial.transform import Rotation
 from shared_data import recorded_samples, shared
@@ -100,7 +101,7 @@ def test_xsens_variants_that_cannot_be_read_say_why():
     source = open_input(vendor("xsens_variants"))
     assert len(source.sources) == 2
     assert "no orientation to derive" in source.problems.pop("MT2022_ACC_00B42D4B.txt")
-    assert all("give it with --sample-rate" in text for text in source.problems.values())
+    assert all("give it with --sample-rate" in text for text in nonempty(source.problems.values()))
     assert len(open_input(vendor("xsens_variants"), rate_hz=100).sources) == 9
 
 

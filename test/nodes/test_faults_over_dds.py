@@ -7,6 +7,7 @@ import time
 
 import numpy as np
 import pytest
+from checks import nonempty
 from rclpy.node import Node
 from ros_support import LAYOUTS, Wearer, assert_same, pipeline_for, values
 from sensor_msgs.msg import Imu
@@ -62,7 +63,7 @@ def test_a_sensor_drops_out_and_returns(ros, walk, calibrated, layout):
         return wearer.angles[-1].reason.startswith("no messages on /imu/left_shank, though")
 
     wearer.send_until(others, named_alone, "the silent topic's name", (PELVIS, RIGHT_SHANK))
-    assert not any(each.valid for each in wearer.angles[since:])
+    assert not any(each.valid for each in nonempty(wearer.angles[since:]))
     angles = wearer.feed(list(others) + walk[1900:2400])
     assert angles[-1].valid
     assert JointAngles.CALIBRATING not in {each.status for each in angles}

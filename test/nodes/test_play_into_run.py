@@ -5,6 +5,7 @@ import signal
 
 import numpy as np
 import pytest
+from checks import nonempty
 from ros_support import LAYOUTS, PATIENT, ros_args
 from stand_ins import simulation
 from tf2_msgs.msg import TFMessage
@@ -94,4 +95,5 @@ def test_the_nodes_publish_what_live_processing_gives(ros, recording, live, layo
     first_steps = rows(recording / "foot_events.csv")
     lifts = [row for row in first_steps if row["event"] == "toe_off"]
     same_foot = [float(row["time"]) for row in lifts if row["side"] == lifts[0]["side"]]
-    assert all(each.valid for each in angles if same_foot[3] <= seconds(each) < same_foot[3] + 1)
+    due = [each for each in angles if same_foot[3] <= seconds(each) < same_foot[3] + 1]
+    assert all(each.valid for each in nonempty(due))

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from checks import nonempty
 from paper_support import simulated
 from scipy.spatial.transform import Rotation
 from shared_data import recorded_frames
@@ -29,8 +30,8 @@ def test_contact_is_the_trailing_variance_of_the_world_acceleration(window_s, th
         variance = windows.var(axis=2, ddof=1).sum(axis=1)[1:]
         still = np.array([contact.still[side] for contact in contacts[count:]])
         assert 0.5 < still.mean() < 0.9
-        assert still[variance < 0.85 * threshold].all()
-        assert not still[variance > 1.15 * threshold].any()
+        assert nonempty(still[variance < 0.85 * threshold]).all()
+        assert not nonempty(still[variance > 1.15 * threshold]).any()
 
 
 @pytest.mark.parametrize("rate_hz", [40.0, 100.0, 500.0])

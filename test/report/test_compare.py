@@ -7,6 +7,7 @@ import shutil
 from pathlib import Path
 
 import pytest
+from checks import nonempty
 from report_browser import MARKUP, needs_browser, visit
 from report_results import estimated, write
 
@@ -50,7 +51,7 @@ def test_a_real_change_is_marked_and_a_repeat_is_not(visits, tmp_path, capsys):
         [0.7, 1.1, 0.4], abs=0.05
     )
     assert rows["Peak knee flexion in swing, right (affected) (°)"][-1].endswith("*")
-    assert not any(row[3].endswith("*") for row in rows.values() if len(row) == 6)
+    assert not any(nonempty([row[3].endswith("*") for row in rows.values() if len(row) == 6]))
     assert rows["Rise, duration (s)"][1] == rows["Rise, duration (s)"][-1] == "–"
     assert "Timed-Up-and-Go (s)" not in rows
 

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from checks import nonempty
 from report_results import spoiled, true_outputs, write
 
 from ckf_gait_ros.analysis.report import _rows, _traces, write_report
@@ -89,7 +90,7 @@ def test_what_is_not_valid_counts_nowhere(tmp_path, sim, outputs, long, monkeypa
     assert any("not lying wholly in valid data" in warning for warning in summary["warnings"])
     for side in ("left", "right"):
         assert not any(
-            4 < end < 8.6 for end in plots["strides"][side]["end_s"] if not 7 < end < 7.52
+            4 < end < 8.6 for end in nonempty(plots["strides"][side]["end_s"]) if not 7 < end < 7.52
         )
         assert max(plots["cycles"][side]["estimate"]["knee_flexion"]["mean"]) < 65
     assert max(each["rmse_deg"] for each in summary["reference"]["angles"].values()) < 1e-3
@@ -97,6 +98,7 @@ def test_what_is_not_valid_counts_nowhere(tmp_path, sim, outputs, long, monkeypa
     timeline = plots["timeline"]
     assert timeline["banded"] == long
     inside = (numbers(timeline["time_s"]) >= 4) & (numbers(timeline["time_s"]) < 5.7)
+    assert inside.any()
     for bounds in (*timeline["estimate"].values(), timeline["on_ground"]):
         assert np.isnan(numbers(bounds)[:, inside]).all() and np.nanmax(numbers(bounds)) < 70
     figure = dict(zip(plots["figure"]["time_s"], plots["figure"]["frames"], strict=True))
@@ -119,7 +121,7 @@ def test_missing_rows_are_a_stretch_with_no_data(tmp_path, outputs, curves_s, mo
     (gap,) = summary["not_valid"]
     assert (gap["status"], gap["duration_s"]) == ("no_data", pytest.approx(3.02, abs=0.01))
     assert None in plots["timeline"]["estimate"]["left_knee_flexion"][0]
-    assert not any(5 < end < 9 for end in plots["strides"]["left"]["end_s"])
+    assert not any(5 < end < 9 for end in nonempty(plots["strides"]["left"]["end_s"]))
 
 
 @pytest.mark.parametrize("second_start_ns", [0, 1_700_000_000 * 10**9])

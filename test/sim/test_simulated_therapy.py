@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from checks import nonempty
 from scipy.integrate import cumulative_trapezoid
 from sim_checks import ANKLES, FLAWLESS, KNEES, UNEVEN, assert_sound, during, rotations, times
 
@@ -130,7 +131,7 @@ def test_hops_stay_on_the_spot_and_land_on_bent_knees():
     sim = between_stands(act.Hop(3))
     assert np.array_equal(*sim.on_ground.T)
     assert np.ptp(sim.positions[:, 0, :2], axis=0).max() < 1e-9
-    for row in np.searchsorted(sim.time_s, times(sim, LEFT, INITIAL_CONTACT)):
+    for row in np.searchsorted(sim.time_s, nonempty(times(sim, LEFT, INITIAL_CONTACT))):
         assert knees_deg(sim)[row].min() > 20 and knees_deg(sim)[row : row + 25].max() > 55
 
 

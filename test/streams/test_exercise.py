@@ -3,6 +3,7 @@
 import driver_faults as faults
 import numpy as np
 import pytest
+from checks import nonempty
 from driver_faults import ALL, MS, SECOND, START, arrivals, faulty_s, on, synchronize
 from shared_data import shared
 
@@ -80,7 +81,7 @@ def test_a_start_in_flight_is_doubted_only_until_the_landing(name):
     for start_s in np.arange(0.0, flight_s + ground_s, 0.07):
         frames, notices, _ = synchronize(arrivals(bouncing(name, 60, start_s)))
         assert notices == []
-        assert all(t < flight_s + 1.6 * ground_s for t in faulty_s(frames))
+        assert all(t < flight_s + 1.6 * ground_s for t in faulty_s(nonempty(frames)))
 
 
 @pytest.mark.parametrize("rate_hz", [40, 100, 400])
@@ -94,7 +95,7 @@ def test_a_hard_landing_may_clip(name, range_g, rate_hz):
 def test_an_axis_that_stays_at_the_end_of_its_range_is_faulty():
     railed = faults.edit(lambda s: s._replace(acc=(8 * G, *s.acc[1:])), start_s=3.0)
     frames, _, _ = synchronize(arrivals(on([1], railed, bouncing("jogging", 100, 0.05))))
-    assert all(frame.fault for frame in frames if faults.seconds(frame.stamp_ns) > 3.25)
+    assert all(nonempty([f.fault for f in frames if faults.seconds(f.stamp_ns) > 3.25]))
 
 
 @pytest.mark.parametrize("rate_hz", [40, 100])
@@ -147,7 +148,7 @@ def test_exercise_does_not_hide_a_wrong_scale(name, scale, by_s):
 def test_gravity_that_is_removed_on_the_way_is_missed_for_one_flight():
     removed = faults.edit(faults._without_gravity, start_s=5.0)
     frames, _, _ = synchronize(arrivals(on([0], removed, faults.feed())))
-    assert all(frame.fault for frame in frames[605:])
+    assert all(frame.fault for frame in nonempty(frames[605:]))
     assert "lacks gravity" in frames[-1].fault
 
 
@@ -160,4 +161,4 @@ def test_the_start_of_a_run_does_not_set_a_true_orientation_aside():
         return ImuSample(sample.stamp_ns, acc, (*sample.gyr[:2], rate), quat)
 
     frames, _, _ = synchronize(arrivals(on([0], faults.edit(speeding_up), sitting(100, 7))))
-    assert all(frame.samples[0].quat for frame in frames)
+    assert all(frame.samples[0].quat for frame in nonempty(frames))

@@ -61,18 +61,20 @@ def test_a_timing_fault_costs_a_degree_at_most(name):
 
 
 @pytest.mark.parametrize(
-    ("sensors", "fault", "over_s"),
+    ("sensors", "fault", "over_s", "gives_frames"),
     [
-        ((1,), faults.dropped(15.0, 16.0), 16.0),
-        ((2,), faults.frozen(["acc", "gyr", "quat"], 15.0, 16.0), 16.0),
-        ((0,), faults.edit(lambda s: s._replace(gyr=(np.nan,) * 3), 15.0, 16.0), 16.0),
-        ((1,), faults.offset(400 * MS, start_s=15.0), 15.6),
+        ((1,), faults.dropped(15.0, 16.0), 16.0, False),
+        ((2,), faults.frozen(["acc", "gyr", "quat"], 15.0, 16.0), 16.0, True),
+        ((0,), faults.edit(lambda s: s._replace(gyr=(np.nan,) * 3), 15.0, 16.0), 16.0, False),
+        ((1,), faults.offset(400 * MS, start_s=15.0), 15.6, False),
     ],
     ids=["drop-out", "stuck", "NaN", "one clock jumps"],
 )
-def test_tracking_returns_by_itself(sensors, fault, over_s):
+def test_tracking_returns_by_itself(sensors, fault, over_s, gives_frames):
     times, valid, errors = track(on(sensors, fault, feed()))
-    assert not valid[(times > 15.1) & (times < over_s - 0.4)].any()
+    during = (times > 15.1) & (times < over_s - 0.4)
+    assert during.any() == gives_frames
+    assert not valid[during].any()
     assert valid[times > over_s + 2 * STRIDE_S].mean() > 0.95
     assert knee_error(valid, errors) < clean_error() + 2.0
 

@@ -5,6 +5,7 @@ import itertools
 
 import driver_faults as faults
 import pytest
+from checks import nonempty
 from driver_faults import (
     ALL,
     MS,
@@ -90,7 +91,8 @@ def test_what_may_be_latency_or_offset_is_reported_and_if_large_refused():
     assert faults.faulty_s(frames) == []
     assert "sync.left_shank_time_offset_s to 0.050" in notices[0]
     pushes = arrivals(on([1], faults.offset(-120 * MS), clean))
-    assert all("time_offset_s to 0.120" in frame.fault for frame in synchronize(pushes)[0])
+    frames = nonempty(synchronize(pushes)[0])
+    assert all("time_offset_s to 0.120" in frame.fault for frame in frames)
     assert synchronize(pushes, left_shank_time_offset_s=0.12)[:2] == (clean_frames(clean), [])
 
 
@@ -195,7 +197,7 @@ def test_files_that_do_not_overlap_name_the_parameter():
 
 def test_a_rate_that_is_too_low_is_refused():
     frames, _, _ = synchronize(arrivals(on([1], lambda stream, _: stream[::5], feed())))
-    assert all("40 Hz or more" in frame.fault for frame in frames[100:])
+    assert all("40 Hz or more" in frame.fault for frame in nonempty(frames[100:]))
 
 
 @pytest.mark.parametrize("timed", [True, False])
@@ -205,7 +207,7 @@ def test_a_jump_of_every_clock_is_a_new_epoch_and_loses_nothing(step_ns, timed):
     frames, notices, _ = synchronize(arrivals(streams, timed))
     assert [frame.samples for frame in frames] == [f.samples for f in clean_frames(streams)]
     assert [len(epoch) for epoch in epochs(frames)] == [1500, 1003]
-    assert all("tracking restarts" in notice for notice in notices)
+    assert all("tracking restarts" in notice for notice in nonempty(notices))
 
 
 @pytest.mark.parametrize("step_ns", [30 * YEAR, -START, 400 * MS, -400 * MS])

@@ -5,6 +5,7 @@ import math
 import driver_faults as faults
 import numpy as np
 import pytest
+from checks import nonempty
 from driver_faults import (
     ALL,
     IN_DEG_S,
@@ -76,7 +77,7 @@ def test_units_that_change_on_the_way_are_followed(acc, gyr):
 )
 def test_other_accelerations_are_refused(start, sensor, fault, parameter):
     frames, notices, _ = run([sensor], fault, feed(*STARTS[start]))
-    assert all(frame.fault for frame in frames[21 if start == "standing" else 130 :])
+    assert all(frame.fault for frame in nonempty(frames[21 if start == "standing" else 130 :]))
     assert f"sync.{SENSORS[sensor]}_{parameter}" in frames[-1].fault
     assert any(notice.startswith(frames[-1].fault) for notice in notices)
 
@@ -84,14 +85,16 @@ def test_other_accelerations_are_refused(start, sensor, fault, parameter):
 @pytest.mark.parametrize("scale", [16.4 * IN_DEG_S, 1.0 / IN_DEG_S, real(-1.0)])
 def test_other_rates_are_refused_once_the_wearer_walks(scale):
     frames, _, _ = run([1], scaled(gyr=scale), feed(*STARTS["walking"]))
-    assert all("sync.left_shank_gyr_scale" in frame.fault for frame in frames[400:])
+    assert all("sync.left_shank_gyr_scale" in frame.fault for frame in nonempty(frames[400:]))
 
 
 @pytest.mark.parametrize("sensor", ALL)
 @needs_recordings
 def test_an_inverted_accelerometer_is_refused(sensor):
     frames, _, _ = run([sensor], scaled(acc=-1.0))
-    assert all(f"sync.{SENSORS[sensor]}_acc_scale to -1" in f.fault for f in frames[1550:])
+    assert all(
+        f"sync.{SENSORS[sensor]}_acc_scale to -1" in f.fault for f in nonempty(frames[1550:])
+    )
 
 
 @pytest.mark.parametrize(
@@ -111,7 +114,7 @@ def test_the_named_parameter_mends_it_from_the_first_frame(fault, parameters):
 
 def test_a_given_scale_is_never_changed_but_still_checked():
     frames, _, _ = run([1], scaled(acc=IN_G), left_shank_acc_scale=1.0)
-    assert all("sync.left_shank_acc_scale" in frame.fault for frame in frames)
+    assert all("sync.left_shank_acc_scale" in frame.fault for frame in nonempty(frames))
 
 
 @pytest.mark.parametrize("quat", [None, (1.0, 0.0, 0.0, 0.0)])
@@ -119,7 +122,7 @@ def test_gravity_cannot_be_added_without_an_orientation(quat):
     fault = faults.chain(faults.gravity_removed, faults.edit(lambda s: s._replace(quat=quat)))
     streams = on([0], fault, feed(end_s=2.0))
     frames, _, _ = synchronize(arrivals(streams), pelvis_add_gravity=True)
-    assert all("needs the driver's orientation" in frame.fault for frame in frames)
+    assert all("needs the driver's orientation" in frame.fault for frame in nonempty(frames))
 
 
 @pytest.mark.parametrize(
@@ -159,7 +162,7 @@ def test_frames_are_finite_whatever_comes(changes):
     frames, _, _ = synchronize(pushes)
     assert np.isfinite(readings(frames)).all()
     quats = [s.quat for frame in frames for s in frame.samples if s.quat]
-    assert all(abs(math.hypot(*quat) - 1.0) < 2e-3 for quat in quats)
+    assert all(abs(math.hypot(*quat) - 1.0) < 2e-3 for quat in nonempty(quats))
 
 
 def with_quat(change):
@@ -219,7 +222,7 @@ def test_one_sensor_on_two_topics(first, second, later_ns):
     streams[second] = faults.offset(later_ns)(streams[first], None)
     frames, _, _ = synchronize(arrivals(streams))
     words = f"{SENSORS[second]}: its samples are those of {SENSORS[first]}"
-    assert all(frame.fault.startswith(words) for frame in frames[3:])
+    assert all(frame.fault.startswith(words) for frame in nonempty(frames[3:]))
 
 
 def one_axis_stuck(stream, rng):
@@ -243,7 +246,7 @@ def one_axis_stuck(stream, rng):
 )
 def test_a_stuck_sensor_is_faulty_until_it_moves_again(sensor, fault, by_s):
     frames, _, _ = run([sensor], fault)
-    assert all("stuck" in f.fault for f in frames if by_s <= seconds(f.stamp_ns) < 18.0)
+    assert all(nonempty(["stuck" in f.fault for f in frames if by_s <= seconds(f.stamp_ns) < 18.0]))
     assert max(faulty_s(frames)) < 18.0
     assert frames[-1].epoch == 1
 
@@ -253,7 +256,7 @@ def test_a_coarse_sensor_that_is_stuck_shows_when_the_wearer_moves():
     coarse = on(ALL, faults.quantised(0.2, 0.02), feed())
     frames, _, _ = run([1], faults.frozen(["acc", "gyr", "quat"], 5.0, 99.0), coarse)
     assert 11.0 < min(faulty_s(frames)) < 12.0
-    assert all(frame.fault.startswith("left_shank") for frame in frames[1200:])
+    assert all(frame.fault.startswith("left_shank") for frame in nonempty(frames[1200:]))
 
 
 def test_a_driver_that_polls_faster_than_its_sensor():
@@ -269,8 +272,10 @@ def test_a_gyroscope_that_clips_in_swing_is_faulty_throughout_the_walk():
     frames, notices, _ = run([1], faults.clipped(gyr=math.radians(250)), feed("kuopio_walk"))
     clips = [max(map(abs, frame.samples[1].gyr)) == math.radians(250) for frame in frames]
     first, last = np.flatnonzero(clips)[[0, -1]]
-    assert not any(frame.fault for frame in frames[:first])
-    assert all("gyroscope is saturated" in frame.fault for frame in frames[first + 8 : last])
+    assert not any(frame.fault for frame in nonempty(frames[:first]))
+    assert all(
+        "gyroscope is saturated" in frame.fault for frame in nonempty(frames[first + 8 : last])
+    )
     assert any("clips at 250 deg/s" in notice for notice in notices)
 
 
