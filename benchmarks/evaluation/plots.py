@@ -21,7 +21,7 @@ def plot(rows: pd.DataFrame, path: Path) -> None:
         axis.fill_between(rows.time, 0, 1, where=~rows.valid, label="not valid", **red)
         axis.set_ylabel(name)
     axes[0].set_title(path.stem)
-    axes[0].legend(loc="upper right", ncols=4)
+    axes[0].legend(loc="lower right", bbox_to_anchor=(1.0, 1.0), ncols=4)
     axes[-1].set_xlabel("time, s")
     path.parent.mkdir(parents=True, exist_ok=True)
     figure.savefig(path, dpi=80)

@@ -18,7 +18,7 @@ def show(runner: Runner, recordings: list[Recording], each: bool) -> None:
     table, live = [], []
     for pattern, way in _ROWS:
         if not (chosen := matching(recordings, pattern)):
-            print(f"There is no {pattern}; see --built.", file=sys.stderr)
+            print(f"No chosen recording matches {pattern}; see --built.", file=sys.stderr)
             continue
         runs = runner.map(Runner.rows, chosen, way)
         live += runs if way == "live" else []

@@ -109,7 +109,7 @@ def show(runner: Runner, recordings: list[Recording], each: bool) -> None:
     print_table(
         ("Offline", "Mended", "From the clean result: median (worst)", "Valid: least"),
         (
-            (words, _count(errors), _spread(errors, "°"), f"{100 * np.nanmin(valid):.0f} %")
+            (words, _count(errors), _spread(errors, "°"), f"{100 * np.fmin.reduce(valid):.0f} %")
             for words, (errors, valid) in measured(_offline, _OFFLINE)
         ),
     )
