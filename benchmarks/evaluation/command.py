@@ -43,7 +43,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--set", action="append", type=_setting, default=[], metavar="NAME=VALUE")
     add("--weights", type=Path, metavar="FILE", help="the observer's, in place of the shipped ones")
     add("--folds", type=Path, metavar="DIR", help="each fold's weights; missing ones are trained")
-    add("--keep-calibrations", action="store_true", help="even if the code has changed since")
+    add("--keep-cache", action="store_true", help="use it even if the code has changed since")
     add("--cache", type=Path, default=cache.FOLDER, metavar="DIR", help="default: %(default)s")
     add("--jobs", type=int, default=cores or 1, metavar="N", help="default: one for each core")
     add("--data", type=Path, default=data, metavar="DIR", help="default: $CKF_GAIT_DATA, ../shared")
@@ -67,7 +67,7 @@ def _evaluate(args: argparse.Namespace) -> None:
         weights=args.weights,
         fold_weights=weights.of_folds(args.folds, args.data / "motions") if args.folds else {},
         cache=args.cache,
-        keep_calibrations=args.keep_calibrations,
+        keep_cache=args.keep_cache,
         jobs=args.jobs,
     )
     cache.code_digest()  # now, as the sources may be edited while the recordings run

@@ -15,6 +15,7 @@ from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.core.pipeline import Output
+from ckf_gait_ros.core.samples import ImuFrame
 from ckf_gait_ros.io.calibration_file import load_calibration
 from evaluation import cache, weights
 from evaluation.people import person_of
@@ -35,8 +36,8 @@ class Runner:
     fold_weights: Mapping[str, Path] = field(default_factory=dict)
     """By person; they take the place of `weights`."""
     cache: Path | None = None
-    keep_calibrations: bool = False
-    """Use a cached calibration even if the code has changed since."""
+    keep_cache: bool = False
+    """Use cached calibrations and frames even if the code has changed since."""
     jobs: int = 1
 
     def map(self, function: Callable[..., _T], items: Sequence[Any], *more: Any) -> list[_T]:
@@ -60,6 +61,15 @@ class Runner:
         height_m = recording.about.get("height_m") or 0.0
         return Config().updated({"body.height_m": height_m, **self.settings})
 
+    def frames(self, recording: Recording, hindsight: bool = False) -> list[ImuFrame]:
+        """From the synchroniser. With `hindsight`, the clocks are mended from the start."""
+        sync = self.config(recording).sync
+        read = partial(recording.frames, sync, hindsight)
+        if self.cache is None:
+            return read()
+        key = cache.digest(recording.sensor_files, repr((sync, hindsight)))
+        return cache.frames(self.cache / f"{recording.name}-{key}.pickle", read, self.keep_cache)
+
     def calibration(self, recording: Recording) -> Calibration:
         """From the walk that about.yaml names; else the true one, if it has one; else its own."""
         walk = recording.calibration_walk
@@ -69,18 +79,18 @@ class Runner:
 
         def calibrate() -> Calibration:
             with weights.using(other_weights):
-                return offline.calibrate(walk.frames(config.sync, hindsight=True).copy, config)
+                return offline.calibrate(self.frames(walk, hindsight=True).copy, config)
 
         if self.cache is None:
             return calibrate()
         files = [*walk.sensor_files, *filter(None, [other_weights])]
         key = cache.digest(files, repr((config.body.height_m, sorted(self.settings.items()))))
-        return cache.cached(self.cache / f"{walk.name}-{key}", calibrate, self.keep_calibrations)
+        return cache.calibration(self.cache / f"{walk.name}-{key}", calibrate, self.keep_cache)
 
     def outputs(self, recording: Recording, way: str = "live") -> Iterable[Output]:
         config = self.config(recording)
         calibration = None if way == "cold" else self.calibration(recording)
-        return outputs(recording.frames(config.sync, way == "offline"), config, calibration, way)
+        return outputs(self.frames(recording, way == "offline"), config, calibration, way)
 
     def trial(self, recording: Recording, way: str = "live") -> Trial:
         return Trial.of(self.outputs(recording, way))

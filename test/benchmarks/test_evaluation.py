@@ -68,6 +68,16 @@ def test_a_calibration_is_made_again_for_new_code_unless_it_is_kept(tmp_path, mo
     calibration, made = simulate([Stand(1.0)]).calibration, []
     for code, keep in (("a", False), ("a", False), ("b", True), ("c", False)):
         monkeypatch.setattr(cache, "code_digest", lambda code=code: code)
-        found = cache.cached(tmp_path, lambda code=code: made.append(code) or calibration, keep)
+        found = cache.calibration(
+            tmp_path, lambda code=code: made.append(code) or calibration, keep
+        )
         assert found.body == calibration.body
     assert made == ["a", "c"]
+
+
+def test_frames_are_read_again_for_new_code_unless_they_are_kept(tmp_path, monkeypatch):
+    found = []
+    for index, (code, keep) in enumerate((("a", False), ("a", False), ("b", True), ("c", False))):
+        monkeypatch.setattr(cache, "code_digest", lambda code=code: code)
+        found += cache.frames(tmp_path / "walk.pickle", lambda index=index: [index], keep)
+    assert found == [0, 0, 0, 3]

@@ -33,7 +33,7 @@ def _with_encoder(frames: list[ImuFrame], time_s: np.ndarray, knee_rad: np.ndarr
 def _runs(runner: Runner, recording: Recording) -> tuple[list[pd.DataFrame], list[pd.DataFrame]]:
     """Without and with an encoder, on each leg in turn. The braced knee is not scored."""
     config, calibration = runner.config(recording), runner.calibration(recording)
-    frames, without, aided = recording.frames(config.sync), [], []
+    frames, without, aided = runner.frames(recording), [], []
     alone = compare(recording, Trial.run(frames, config, calibration))
     for side in SIDES:
         column, braced = (

@@ -45,7 +45,7 @@ def swing_peaks_deg(trial: Trial) -> np.ndarray:
 
 def _row(runner: Runner, recording: Recording) -> tuple[str, ...]:
     config, calibration = runner.config(recording), runner.calibration(recording)
-    frames = recording.frames(config.sync)
+    frames = runner.frames(recording)
     waits_s, peaks = restarts(frames, config, calibration)
     on, off = (
         swing_peaks_deg(Trial.run(frames, config.updated({"coupled.observer": used}), calibration))

@@ -24,7 +24,7 @@ def _measure(
         (label, in_walking(compare(recording, Trial.self_calibrated(frames, config))))
         for label, frames in variations(recording.table(), (40, 60, 200), seed=1)
     ]
-    frames = recording.frames(config.sync)
+    frames = runner.frames(recording)
     whole = Trial.run(frames, config, calibration)
     time_s, contacts_s = walking_rows(compare(recording, whole)).time.values, whole.contacts_s()
     cuts, starts = np.split(draws[recording.name], [_CUTS])
