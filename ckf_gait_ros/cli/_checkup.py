@@ -147,7 +147,7 @@ def check_alone(
     name: str, readings: Iterable[tuple[int, ImuSample, int | None]], config: Config
 ) -> tuple[list[str], list[str]]:
     """The description of a sensor whose place is unknown, and the advice on it."""
-    synchronizer = Synchronizer(config.sync, _search=None)
+    synchronizer = Synchronizer(config.sync, _watching=False)
     delays: deque[float] = deque(maxlen=_KEPT)
     for _, sample, received_ns in readings:
         synchronizer.push(0, sample, received_ns)

@@ -45,8 +45,8 @@ class Pipeline:
     def update(self, frame: ImuFrame) -> Output:
         """Take one frame that is already aligned and screened."""
         signals = self._signal_filter.update(frame)
-        contacts, events = self.step_detector.update(frame, _signals=signals)
-        estimate, strides = self.tracker.update(frame, contacts, _signals=signals)
+        contacts, events = self.step_detector.update(frame, _sensed=signals)
+        estimate, strides = self.tracker.update(frame, contacts, _sensed=signals)
         return Output(frame, contacts, events, estimate, strides)
 
     def push_joints(self, sample: JointSample) -> None:
@@ -67,7 +67,7 @@ class Pipeline:
         A frame may wait for them. Each frame gives one output, in order, from this or a later call.
         """
         signals = self._signal_filter.update(frame)
-        contacts, events = self.step_detector.update(frame, _signals=signals)
+        contacts, events = self.step_detector.update(frame, _sensed=signals)
         self._outside.add_frame(Detected(frame, signals, contacts, events), now_ns)
         return self.release(now_ns)
 
@@ -81,7 +81,7 @@ class Pipeline:
     def release(self, now_ns: int) -> list[Output]:
         """The submitted frames that have their contacts, or have waited long enough."""
         return [
-            Output(frame, contacts, events, *self.tracker.update(frame, contacts, _signals=signals))
+            Output(frame, contacts, events, *self.tracker.update(frame, contacts, _sensed=signals))
             for frame, signals, contacts, events in self._outside.ready(now_ns)
         ]
 

@@ -27,10 +27,10 @@ class StepDetector:
         self._started = False
 
     def update(
-        self, frame: ImuFrame, *, _signals: FrameSignals | None = None
+        self, frame: ImuFrame, *, _sensed: FrameSignals | None = None
     ) -> tuple[FootContacts, tuple[ContactEvent, ...]]:
         """The feet's state at this frame, and the events that it revealed."""
-        signals = _signals or self._signal_filter.update(frame)
+        signals = _sensed or self._signal_filter.update(frame)
         if signals.dt == 0.0 or not self._started:
             self._start()
         if self._by_variance:
@@ -55,6 +55,6 @@ def _replayed(
     detector = StepDetector(replace(config, step_detector="swing"), calibration)
     for frame in frames:
         signals = detector._signal_filter.update(frame)
-        contacts, _ = detector.update(frame, _signals=signals)
+        contacts, _ = detector.update(frame, _sensed=signals)
         if not frame.fault:
             yield signals, contacts

@@ -99,10 +99,10 @@ class Tracker:
         return notices
 
     def update(
-        self, frame: ImuFrame, contacts: FootContacts, *, _signals: FrameSignals | None = None
+        self, frame: ImuFrame, contacts: FootContacts, *, _sensed: FrameSignals | None = None
     ) -> tuple[Estimate, tuple[Stride, ...]]:
         """The estimate for this frame, and the strides that it completed."""
-        signals = _signals or self._signal_filter.update(frame)
+        signals = _sensed or self._signal_filter.update(frame)
         if self._fusion:
             self._fusion.advance(frame.stamp_ns)
         if frame.fault:

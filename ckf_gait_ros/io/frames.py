@@ -66,9 +66,8 @@ class Frames:
         count, duration_ns = 0, 0
         faults: Counter[str] = Counter()
         last: ImuFrame | None = None
-        synchronizer = Synchronizer(
-            self._parameters, _search=ClockMonitor(self._config, self._clocks)
-        )
+        search = ClockMonitor(self._config, checked=self._clocks is not None)
+        synchronizer = Synchronizer(self._parameters, _known=self._clocks, _search=search)
         for frame in self._aligned(synchronizer, JointQueue(joints()) if joints else None):
             if isinstance(frame, JointSample):
                 yield frame
@@ -120,7 +119,7 @@ class Frames:
         """What must be known before the first frame is given."""
 
         def unmended() -> Iterator[ImuFrame]:
-            synchronizer = Synchronizer(self._parameters, _search=None)
+            synchronizer = Synchronizer(self._parameters, _watching=False)
             return cast(Iterator[ImuFrame], self._aligned(synchronizer, None))
 
         rate_hz = self._recording.input.assumed_rate_hz

@@ -12,7 +12,7 @@ from ckf_gait_ros.sim.activities import Stand, Walk
 from ckf_gait_ros.sim.wearer import simulate
 
 CONFIG = Config().updated({"body.height_m": 1.72})
-VOUCHED = CONFIG.updated({"coupled.trust_standing_start": True})
+STANDING_START = CONFIG.updated({"coupled.trust_standing_start": True})
 KNEES, FLEXION = [3, 7], [0, 3, 4, 7]
 
 
@@ -33,7 +33,7 @@ def live(frames, calibration=None, config=CONFIG):
     return upsets.live(frames, calibration, config)
 
 
-def calibrated(simulation, config=VOUCHED):
+def calibrated(simulation, config=STANDING_START):
     return live(simulation.frames(), offline.calibrate(simulation.frames, config), config)
 
 

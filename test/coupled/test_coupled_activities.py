@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from coupled_support import CONFIG, KNEES, VOUCHED, calibrated, errors_deg, live, rms, walk
+from coupled_support import CONFIG, KNEES, STANDING_START, calibrated, errors_deg, live, rms, walk
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
@@ -113,7 +113,9 @@ def test_strides_have_the_true_length_and_speed():
 
 def test_smoothing_beats_the_live_estimate_and_has_no_seams():
     simulation = simulate([Stand(2), Walk(40.0, turn_deg=180)], seed=1)  # longer than one window
-    config = VOUCHED.updated({"coupled.sensor_delay_s": 0.0})  # the simulated sensors have none
+    config = STANDING_START.updated(
+        {"coupled.sensor_delay_s": 0.0}
+    )  # the simulated sensors have none
     calibration = offline.calibrate(simulation.frames, config)
     outputs = list(offline.process(simulation.frames, config, calibration))
     smoothed = [output.estimate for output in outputs]

@@ -64,7 +64,9 @@ def test_sparse_steps_equal_the_dense_kalman_filter(seed):
 
     gain = np.linalg.solve(rows @ covariance @ rows.T + 0.25 * np.eye(7), rows @ covariance).T
     np.testing.assert_allclose(errors_of(kalman), gain @ residuals, atol=1e-10)
-    np.testing.assert_allclose(kalman.covariance, covariance - gain @ rows @ covariance, atol=1e-10)
+    np.testing.assert_allclose(
+        kalman.buffers.arrays["covariance"], covariance - gain @ rows @ covariance, atol=1e-10
+    )
 
 
 def leader_after(count):
@@ -85,12 +87,12 @@ def test_the_state_grows_with_the_sensors_and_no_buffer_overflows():
         large.anchor()
     large.kalman.propagate()
     assert large.kalman.links == 5 * 9 * 8
-    variances = np.diag(large.kalman.covariance)
+    variances = np.diag(large.kalman.buffers.arrays["covariance"])
     assert [variances[sensor.at_position] for sensor in large.sensors] == [0.0] + [2.0] * 8
 
 
 def test_the_covariance_stays_symmetric_and_positive():
-    covariance = np.array(leader_after(1200).kalman.covariance)
+    covariance = np.array(leader_after(1200).kalman.buffers.arrays["covariance"])
     assert np.array_equal(covariance, covariance.T)
     assert np.linalg.eigvalsh(covariance).min() > -1e-12
     assert covariance.max() < 0.1

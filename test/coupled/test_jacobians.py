@@ -72,13 +72,14 @@ def linearised(measurement, row):
     kalman.begin()
     kalman.new_row()
     residual, terms = measurement.linearise(row), slice(kalman.terms)
-    return residual, np.bincount(kalman.index[terms], kalman.value[terms], kalman.size)
+    index, value = (kalman.buffers.arrays[name][terms] for name in ("index", "value"))
+    return residual, np.bincount(index, value, kalman.size)
 
 
 def finite_differences(measurement, row):
     def moved(column, by):
         measurement.kalman.begin()
-        measurement.kalman.error[column] = by
+        measurement.kalman.buffers.arrays["error"][column] = by
         measurement.skeleton.correct()
         return linearised(measurement, row)[0]
 

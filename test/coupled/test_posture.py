@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from coupled_support import CONFIG, KNEES, VOUCHED, calibrated, errors_deg, live, rms, walk
+from coupled_support import CONFIG, KNEES, STANDING_START, calibrated, errors_deg, live, rms, walk
 from upsets import altered, faults, valid, with_dropout
 
 from ckf_gait_ros.core import offline

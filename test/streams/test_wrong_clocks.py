@@ -1,6 +1,8 @@
 """Loggers that were started by hand: the motion shows their clocks, or nothing is valid."""
 
 import functools
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -9,6 +11,7 @@ from shared_data import recorded_frames
 from stand_ins import frames_like
 
 from ckf_gait_ros.core import offline
+from ckf_gait_ros.core._observer import network
 from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.core.parameters.sync import SyncParameters
@@ -158,3 +161,19 @@ def test_offline_a_calibration_that_never_fitted_leaves_no_early_row_valid():
     outputs = list(offline.process(frames.copy, config, simulation().calibration))
     assert not any(output.estimate.valid for output in outputs[:1200])
     assert "left_shank" in outputs[100].estimate.reason
+
+
+def test_with_the_observer_off_the_search_for_a_lag_does_without_it(monkeypatch, tmp_path):
+    pipeline = Pipeline(CONFIG.updated({"coupled.observer": False}), simulation().calibration)
+    source = Misclocked(walk("simulated")[0], (0.0, -0.12, 0.0))
+    monkeypatch.setattr(network, "WEIGHTS", tmp_path / "missing.npz")
+    for sensor, sample, _ in source.samples(SENSORS):
+        pipeline.push(sensor, sample)
+    assert any("left_shank: its clock is" in each for each in pipeline.take_notices())
+
+
+def test_the_synchroniser_imports_no_estimator():
+    code = "import sys, ckf_gait_ros.core.streams.synchronizer; print(*sys.modules)"
+    modules = subprocess.check_output([sys.executable, "-c", code], text=True)
+    assert "core.streams._stream" in modules
+    assert "core.coupled" not in modules and "core.paper" not in modules

@@ -9,7 +9,7 @@ import numpy.fft
 import numpy.ma
 
 from ckf_gait_ros.core._timing.cross_correlation import shock_curves
-from ckf_gait_ros.core._timing.finding import NEAR_S, RIGHT_S, Clocks, Finding, Verdict
+from ckf_gait_ros.core._timing.finding import NEAR_S, RIGHT_S, Finding, Verdict
 from ckf_gait_ros.core._timing.search import Searching, search
 from ckf_gait_ros.core._timing.track import STEP_S, Recorder
 from ckf_gait_ros.core.calibrating._motion import Array
@@ -35,10 +35,9 @@ class ClockMonitor:
     found right is not even doubted before that.
     """
 
-    def __init__(self, config: Config, known: Clocks | None = None) -> None:
-        """`known` is what the whole recording has shown, if there is one."""
-        self._config, self.known = config, known
-        self.restart(checked=known is not None)
+    def __init__(self, config: Config | None = None, *, checked: bool = False) -> None:
+        self._config = config or Config()
+        self.restart(checked=checked)
 
     def restart(self, *, checked: bool = False) -> None:
         self.leads_s = [0.0, 0.0, 0.0]

@@ -32,7 +32,7 @@ class Record:
             kalman.project()
             self.variance[angle] = kalman.row_times_gain(kalman.rows)
             for i in range(kalman.size):
-                self.probe[angle, i] = kalman.gain[kalman.rows, i]
+                self.probe[angle, i] = kalman.gain[kalman.rows][i]
 
 
 class Backward:
@@ -58,28 +58,28 @@ class Backward:
         # λ = Fᵀ λ, Λ = Fᵀ Λ F
         self._scratch.begin()
         for k in range(step.links - 1, -1, -1):
-            target, source = step.link[k, 0], step.link[k, 1]
+            target, source = step.link[3 * k], step.link[3 * k + 1]
             self._adjoint[source] += step.factor[k] * self._adjoint[target]
             self._scratch.add_transition(source, target, step.factor[k])
         self._scratch.propagate()
 
     def _unmeasure(self, step: Step, row: int) -> None:
         """λ = Cᵀ λ + g ν / √S and Λ = Cᵀ Λ C + g gᵀ, with g = h / √S and C = I − P g gᵀ."""
-        kalman, size, innovation = self._scratch, step.size, step.scaled[row, 0]
+        kalman, size, innovation = self._scratch, step.size, step.innovation[row]
         for i in range(size):
-            self._vector[i] = step.gain[row, i]
-            innovation -= step.gain[row, i] * self._adjoint[i]
+            self._vector[i] = step.gain[row][i]
+            innovation -= step.gain[row][i] * self._adjoint[i]
         half = 0.5 * (self._multiply() + 1.0)
         for term in range(step.first[row], step.first[row + 1]):
-            g = step.value[term] * step.scaled[row, 1]
+            g = step.value[term] * step.precision[row]
             self._adjoint[step.index[term]] += g * innovation
             self._product[step.index[term]] -= g * half
         for term in range(step.first[row], step.first[row + 1]):
-            index, g = step.index[term], step.value[term] * step.scaled[row, 1]
+            index, g = step.index[term], step.value[term] * step.precision[row]
             for i in range(size):
-                kalman.covariance[index, i] -= g * self._product[i]
+                kalman.covariance[index][i] -= g * self._product[i]
             for i in range(size):
-                kalman.covariance[i, index] -= g * self._product[i]
+                kalman.covariance[i][index] -= g * self._product[i]
 
     def _multiply(self) -> float:
         """product = Λ vector; gives vector · product."""
@@ -89,7 +89,7 @@ class Backward:
         for i in range(size):
             factor = self._vector[i]
             for j in range(size):
-                self._product[j] += factor * kalman.covariance[i, j]
+                self._product[j] += factor * kalman.covariance[i][j]
         for i in range(size):
             total += self._vector[i] * self._product[i]
         return total
@@ -106,20 +106,20 @@ class Forward:
         self.skeleton = Skeleton(calibration)
 
     def restart(self, record: Record, covariance: Any) -> None:
-        np.asarray(self.skeleton.kalman.error)[:] = covariance @ np.asarray(record.adjoint)[1]
+        self.skeleton.kalman.buffers.arrays["error"][:] = covariance @ np.asarray(record.adjoint)[1]
         self._restore(record)
 
     def advance(self, record: Record) -> None:
         step, kalman = record.step, self.skeleton.kalman
         for k in range(step.links):
-            kalman.error[step.link[k, 0]] += step.factor[k] * kalman.error[step.link[k, 1]]
+            kalman.error[step.link[3 * k]] += step.factor[k] * kalman.error[step.link[3 * k + 1]]
         for i in range(step.size):
             kalman.error[i] += step.noise[i] * record.adjoint[0, i] - step.error[i]
         for axis in range(2):
             shared = 0.0
-            for i in range(kalman.velocities.shape[0]):
+            for i in range(kalman.sensors):
                 shared += step.shared_noise * record.adjoint[0, kalman.velocities[i] + axis]
-            for i in range(kalman.velocities.shape[0]):
+            for i in range(kalman.sensors):
                 kalman.error[kalman.velocities[i] + axis] += shared
         self._restore(record)
 

@@ -1,25 +1,31 @@
 cimport cython
 from libc cimport math
 
+from ckf_gait_ros.core._math.buffers cimport Buffers
 from ckf_gait_ros.core._math.vector cimport vec3
+
+ctypedef double* doubles
+ctypedef int* ints
 
 cdef double _HUBER_STDDEVS
 
 cdef class Step:
     cdef readonly long size, rows, terms, links
     cdef double shared_noise
-    cdef readonly double[::1] error, noise, value, factor
-    cdef double[:, ::1] gain, scaled
-    cdef readonly int[::1] first, index
-    cdef int[:, ::1] link
+    cdef long _most_rows, _most_terms, _most_links
+    cdef readonly Buffers buffers
+    cdef double** gain
+    cdef doubles error, noise, innovation, precision, value, factor
+    cdef ints first, index, link
 
     cdef void reserve(self, long rows, long terms, long links)
     cdef void copy(self, Step other)
 
 @cython.final
 cdef class Kalman(Step):
-    cdef readonly double[:, ::1] covariance
-    cdef int[::1] velocities
+    cdef double** covariance
+    cdef ints velocities
+    cdef int sensors
 
     cpdef void begin(self)
     cpdef void new_row(self)

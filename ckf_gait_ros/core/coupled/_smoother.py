@@ -55,7 +55,9 @@ class Smoother:
             record = self._spare.pop() if self._spare else Record(each.calibration)
             record.take(each.skeleton)
             covariance = (
-                np.array(each.kalman.covariance) if each.process.anchored or not entries else None
+                each.kalman.buffers.arrays["covariance"].copy()
+                if each.process.anchored or not entries
+                else None
             )
             entries.append(
                 _Entry(live, record, covariance, monitor.trusted, bool(monitor.failed_check))

@@ -20,7 +20,6 @@ def clock_words(lead_s: float, skew: float = 0.0) -> str:
 class LagSearch(Protocol):
     """As `_timing.monitor.ClockMonitor`, which runs an estimator, and so is not imported here."""
 
-    known: Clocks | None
     leads_s: list[float]
 
     @property
@@ -30,8 +29,9 @@ class LagSearch(Protocol):
 
 
 class MotionClock:
-    def __init__(self, streams: Sequence[Stream], search: LagSearch) -> None:
-        self._streams, self._search, known = streams, search, search.known
+    def __init__(self, streams: Sequence[Stream], search: LagSearch, known: Clocks | None) -> None:
+        """`known` is what the whole recording has shown, if there is one."""
+        self._streams, self._search = streams, search
         self._followed_s = [0.0] * len(streams)
         self.faults: dict[int, str] = {}
         self.shifted = False

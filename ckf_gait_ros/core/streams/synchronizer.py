@@ -1,8 +1,6 @@
 """Three raw streams in, screened frames on one stamp out."""
 
-from typing import Literal
-
-from ckf_gait_ros.core.config import Config
+from ckf_gait_ros.core._timing import finding
 from ckf_gait_ros.core.parameters.sync import SyncParameters
 from ckf_gait_ros.core.samples import ImuFrame, ImuSample
 from ckf_gait_ros.core.streams._aligner import Aligner
@@ -16,6 +14,13 @@ from ckf_gait_ros.core.streams.health import SensorHealth
 _SKEWED_QUEUES = 16  # a file is read by its own stamps, and 1 % of eight hours at 400 Hz must wait
 
 
+def _usual() -> LagSearch:
+    """For a user's program that makes a `Synchronizer` itself, and so hands it no search."""
+    from ckf_gait_ros.core._timing.monitor import ClockMonitor
+
+    return ClockMonitor()
+
+
 class Synchronizer:
     """Mends what can be mended in the drivers' samples, and marks the rest in `ImuFrame.fault`.
 
@@ -26,21 +31,18 @@ class Synchronizer:
         self,
         parameters: SyncParameters | None = None,
         *,
-        _search: LagSearch | Literal["default"] | None = "default",
+        _known: finding.Clocks | None = None,
+        _watching: bool = True,
+        _search: LagSearch | None = None,
     ) -> None:
         parameters = parameters or SyncParameters()
-        if _search == "default":  # only for a user's program that makes this class by itself
-            from ckf_gait_ros.core._timing.monitor import ClockMonitor
-
-            _search = ClockMonitor(Config())
         self._max_gap_ns = round(parameters.max_gap_s * 1e9)
         self._notices: list[str] = []
-        known = _search.known if _search else None
-        skewed = known is not None and any(line.skew for line in known.finding.leads)
+        skewed = _known is not None and any(line.skew for line in _known.finding.leads)
         length = QUEUE_LENGTH * (_SKEWED_QUEUES if skewed else 1)
         self._streams = streams = [Stream(s, parameters, self._notices, length) for s in range(3)]
-        searches = parameters.stamps != "header"
-        self._motion = MotionClock(streams, _search) if _search and searches else None
+        watching = _watching and parameters.stamps != "header"
+        self._motion = MotionClock(streams, _search or _usual(), _known) if watching else None
         self._clocks = Clocks(parameters, streams)
         self._cross_check = CrossCheck([stream.findings for stream in streams])
         queues = [stream.queue for stream in streams]
