@@ -111,12 +111,13 @@ class OnlineCalibrator:
         config, swap_test = self._config, LegSwapTest(self._config, calibration)
         old = FilterBank(config, self._doubted) if self._doubted else None
         paper = RestartingEstimator(config, calibration) if config.estimator == "paper" else None
+        others: list[Estimator] = [each for each in (old, paper) if each]
         while self._backlog:
             yield None
             for _ in range(min(len(self._backlog), _REPLAYED_PER_FRAME)):
                 _, signals, contacts = self._backlog.popleft()
                 swap_test.update(signals, contacts)
-                for each in filter(None, (old, paper)):
+                for each in others:
                     each.step(signals, contacts)
         verdict = swap_test.verdict()
         self._verdict, self._due_s = verdict, self._log.time_s + _RETRY_AFTER_S
