@@ -64,6 +64,7 @@ def found_levers(levers: Array, body: Body, random: Generator) -> Array:
     shanks = -_ON_THE_SHANK * np.outer(body.shank_m, Z)
     guess = np.vstack((body.height_m * np.array(_SACRUM), shanks))
     unrefined = (np.linalg.norm(guess - levers, axis=1) < _NEAR_M) & (random.random() < 0.3)
+    unrefined[0] |= random.random() < 0.08  # before the calibration has found the belt's place
     return np.where(unrefined[:, None], guess, random.normal(levers, _LEVER_ERROR_M))
 
 
@@ -148,7 +149,9 @@ def _sense(
         acc[:, row] += size * random.normal(0.0, 12.0, 3)
         gyr[:, row] += size * random.normal(0.0, 1.5, 3)
     noisy = np.exp(random.uniform(-1.2, 1.0)) * (8.0 if random.random() < 0.08 else 1.0) ** faults
-    acc = _gains(0.008, random) @ acc * random.normal(1.0, 0.02) + random.normal(0.0, 0.06, (3, 1))
+    worn = 1.0 + 2.0 * random.random() ** 3  # some accelerometers are far from their calibration
+    acc = _gains(0.008 * worn**0.5, random) @ acc * random.normal(1.0, 0.02)
+    acc += random.normal(0.0, 0.06 * worn, (3, 1))
     gyr = _gains(0.008, random) @ gyr + random.normal(0.0, 0.006, (3, 1))
     acc += 0.03 * noisy * random.normal(size=acc.shape)
     gyr += 0.004 * noisy * random.normal(size=gyr.shape)

@@ -37,16 +37,10 @@ def calibrate(frames: FrameSource, config: Config) -> Calibration:
     def imus() -> Iterator[ImuFrame]:
         return (each for each in frames() if not isinstance(each, JointSample))
 
-    rough, span = survey(imus(), config)
-    search = StandingSearch(config, rough)
-    for signals, contacts in _replayed(islice(imus(), span.stop + _LATE_STANDING), config, rough):
-        search.update(signals, contacts)
-        if search.found:
-            break
-    rough = search.calibration()
-    swap_test = LegSwapTest(config, rough)
-    for signals, contacts in _replayed(islice(imus(), span.start, span.stop), config, rough):
-        swap_test.update(signals, contacts)
+    swap_test, span = _tried(imus, config, backwards=False)
+    if swap_test.verdict() is not Verdict.FITS:
+        other, _ = _tried(imus, config, backwards=True)
+        swap_test = other if other.verdict() is Verdict.FITS else swap_test
     if not swap_test.bank.stepped_s:  # the shanks swung, but the feet took no steps
         raise no_walking()
     if swap_test.verdict() is Verdict.SWAPPED:
@@ -58,6 +52,23 @@ def calibrate(frames: FrameSource, config: Config) -> Calibration:
     deque(islice(pipeline.run(frames()), span.stop), maxlen=0)
     found = pipeline.tracker.calibration or calibration
     return replace(calibration, encoders=found.encoders)
+
+
+def _tried(
+    imus: Callable[[], Iterator[ImuFrame]], config: Config, *, backwards: bool
+) -> tuple[LegSwapTest, slice]:
+    """A rough calibration, after the frames of its walking have refined it; and those frames."""
+    rough, span = survey(imus(), config, backwards)
+    search = StandingSearch(config, rough)
+    for signals, contacts in _replayed(islice(imus(), span.stop + _LATE_STANDING), config, rough):
+        search.update(signals, contacts)
+        if search.found:
+            break
+    rough = search.calibration()
+    swap_test = LegSwapTest(config, rough)
+    for signals, contacts in _replayed(islice(imus(), span.start, span.stop), config, rough):
+        swap_test.update(signals, contacts)
+    return swap_test, span
 
 
 def process(

@@ -44,7 +44,7 @@ def obliquity_per_m(measurement):
 # What each docstring says is neglected: for a row and a block of the state, the term's bound.
 NEGLECTED = {
     "ZeroVelocity": {"gyro_bias": lever_m},
-    "SeatContact": {"gyro_bias": lever_m},
+    "RestingHips": {"gyro_bias": lever_m},
     "ObservedVelocity": {"gyro_bias": lever_m, "attitude": speed_m_s, "mounting": speed_m_s},
     "ZeroRate": {"attitude": rate_rad_s},
     ("NeutralHip", 0): {

@@ -11,14 +11,18 @@ cdef double _FADE_S
 
 @cython.final
 cdef class Features:
-    cdef readonly double[66] values
+    cdef readonly double[72] values
     cdef double[24] _sums
     cdef double[9] _fading
-    cdef double _summed_s, _due_s
+    cdef double _summed_s, _due_s, _usual_arm_m
+    cdef vec3 _lever
+    cdef bint _has_arm
     cdef quat _pelvis, _left, _right
 
     cpdef quat mounting(self, int sensor)
     cpdef bint add(self, FrameSignals signals)
+    @cython.locals(risen_m=double)
+    cdef void _write_height(self, FrameSignals signals)
     cdef void _clear(self)
     @cython.locals(at=long)
     cdef void _sum(self, int sensor, ImuSignals signal, double dt)

@@ -8,13 +8,14 @@ from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core._math.arrays import zeros
 from ckf_gait_ros.core._signals.frame import FrameSignals
 from ckf_gait_ros.core._signals.tilt import ImuSignals
+from ckf_gait_ros.core._signals.vertical import MEMORY_S
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.samples import Quat, Vec
 
 # Changing anything here means training the weights again.
 PERIOD_S = 0.05  # the posture has nothing faster than a tenth of a second in it
 UNCHANGED_AFTER_S = 2.5  # longer rest is not read, so that no length of it wears the memory away
-COUNT = 66  # the size of the C arrays in features.pxd
+COUNT = 72  # the size of the C arrays in features.pxd
 _PER_SENSOR = 21
 _SUMS = 8  # for each sensor: rate, free acceleration, and the square of each
 _FADE_S = 0.7  # the short-lived velocity forgets a knock or a wrong tilt within a stride
@@ -29,13 +30,16 @@ class Features:
             self._sums = zeros(3 * _SUMS)
             self._fading = zeros(9)
         self._summed_s = self._due_s = 0.0
+        self._usual_arm_m, self._has_arm = 0.0, False
         self.use(calibration)
 
     def use(self, calibration: Calibration) -> None:
         """Take the mountings and the size of this calibration from now on."""
         self._pelvis = calibration.sensors[0].mounting
         self._left, self._right = calibration.sensors[1].mounting, calibration.sensors[2].mounting
-        body = calibration.body
+        body, lever = calibration.body, calibration.sensors[0].lever_m
+        self._lever = vec.rotate(self._pelvis, lever)
+        self._write_vector(COUNT - 6, lever, 6.0)
         self.values[COUNT - 2] = 2.0 * (sum(body.thigh_m + body.shank_m) - 1.7)
         self.values[COUNT - 1] = 1.0 if calibration.standing_seen else 0.0
 
@@ -49,7 +53,7 @@ class Features:
         dt = signals.dt
         if dt == 0.0:
             self._clear()
-            self._due_s = PERIOD_S
+            self._due_s, self._has_arm = PERIOD_S, False
             for i in range(9):
                 self._fading[i] = 0.0
             return False
@@ -63,8 +67,20 @@ class Features:
         for sensor in range(3):
             self._write(sensor, signals.signal(sensor))
         self.values[COUNT - 3] = _squash(8.0 * signals.rise_m)
+        self._write_height(signals)
         self._clear()
         return True
+
+    def _write_height(self, signals: FrameSignals) -> None:
+        """Of mid-hip and not of the sensor, which rises and sinks as the trunk bends."""
+        pelvis = signals.pelvis
+        arm_m = vec.dot(self._lever, pelvis.up)
+        risen_m, self._has_arm = (arm_m - self._usual_arm_m) * self._has_arm, True
+        self._usual_arm_m = arm_m - risen_m * (1.0 - PERIOD_S / MEMORY_S)
+        climb = signals.climb_m_s + vec.dot(vec.cross(pelvis.rate, self._lever), pelvis.up)
+        self.values[COUNT - 9] = _squash(6.0 * (signals.height_m + risen_m))
+        self.values[COUNT - 8] = _squash(5.0 * climb)
+        self.values[COUNT - 7] = 0.5 * math.log(0.1 + 20.0 * signals.height_stddev_m)
 
     def _clear(self) -> None:
         self._summed_s = 0.0

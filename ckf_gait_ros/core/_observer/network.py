@@ -11,7 +11,7 @@ import numpy as np
 from ckf_gait_ros.core._math.arrays import zeros
 
 # These sizes are those of the C arrays in network.pxd, and of the weights.
-INPUTS, WIDTH = 66, 96
+INPUTS, WIDTH = 72, 96
 MEANS = 20  # two thighs; the velocities of mid-hip and both ankles; three corrections of up
 ACTIVITIES = 9  # `Activity`, without UNKNOWN
 OUTPUTS = 2 * MEANS + ACTIVITIES

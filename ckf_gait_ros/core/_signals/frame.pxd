@@ -1,6 +1,7 @@
 cimport cython
 
 from ckf_gait_ros.core._signals.tilt cimport ImuSignals, TiltFilter
+from ckf_gait_ros.core._signals.vertical cimport VerticalChannel
 from ckf_gait_ros.core._math cimport vector as vec
 
 cdef double _NEVER, _RISE_MEMORY_S
@@ -9,7 +10,7 @@ cdef double _NEVER, _RISE_MEMORY_S
 cdef class FrameSignals:
     cdef readonly object frame
     cdef readonly ImuSignals pelvis, left, right
-    cdef readonly double dt, age_s, gap_s, rest_s, rise_m
+    cdef readonly double dt, age_s, gap_s, rest_s, rise_m, height_m, height_stddev_m, climb_m_s, motion
 
     cpdef ImuSignals signal(self, int sensor)
 
@@ -19,6 +20,7 @@ cdef class SignalFilter:
     cdef double _max_step_s
     cdef object _frame, _healthy_ns
     cdef TiltFilter _pelvis, _left, _right
+    cdef VerticalChannel _vertical
     cdef FrameSignals _signals
 
     @cython.locals(step_s=double, dt=double, unbroken=bint)

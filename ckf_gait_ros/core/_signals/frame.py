@@ -2,6 +2,7 @@
 
 from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core._signals.tilt import ImuSignals, TiltFilter
+from ckf_gait_ros.core._signals.vertical import VerticalChannel
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.samples import ImuFrame
 
@@ -15,6 +16,7 @@ class FrameSignals:
     `dt` is the time since the last frame, and `age_s` since the last break. Both are 0 at the
     first frame after a break, where `gap_s` is its length: infinite if the clock cannot tell.
     `rest_s` is how long the whole body has rested, and `rise_m` how far the pelvis lately rose.
+    `height_m`, `height_stddev_m`, `climb_m_s` and `motion` are those of the `VerticalChannel`.
     """
 
     def __init__(
@@ -23,6 +25,7 @@ class FrameSignals:
         self.frame, self.pelvis, self.left, self.right = frame, pelvis, left, right
         self.rest_s = min(pelvis.rest_s, left.rest_s, right.rest_s)
         self.dt = self.age_s = self.gap_s = self.rise_m = 0.0
+        self.height_m = self.height_stddev_m = self.climb_m_s = self.motion = 0.0
 
     def signal(self, sensor: int) -> ImuSignals:
         """By its place in `SENSORS`."""
@@ -35,6 +38,8 @@ class FrameSignals:
         other = FrameSignals(self.frame, self.pelvis, self.right, self.left)
         other.dt, other.age_s = self.dt, self.age_s
         other.gap_s, other.rise_m = self.gap_s, self.rise_m
+        other.height_m, other.height_stddev_m = self.height_m, self.height_stddev_m
+        other.climb_m_s, other.motion = self.climb_m_s, self.motion
         return other
 
 
@@ -61,7 +66,7 @@ class SignalFilter:
         unbroken = last is not None and not (fault or last.fault) and epoch == last.epoch
         dt = step_s if unbroken and 0.0 < step_s <= self._max_step_s else 0.0
         if dt == 0.0:
-            self._pelvis = TiltFilter(self._biases[0])
+            self._pelvis, self._vertical = TiltFilter(self._biases[0]), VerticalChannel()
             self._left, self._right = TiltFilter(self._biases[1]), TiltFilter(self._biases[2])
         pelvis, left, right = samples
         signals = FrameSignals(
@@ -76,5 +81,10 @@ class SignalFilter:
             climb, risen = vec.dot(signals.pelvis.velocity, signals.pelvis.up), self._signals.rise_m
             signals.dt, signals.age_s = dt, self._signals.age_s + dt
             signals.rise_m = risen + dt * (climb - risen / _RISE_MEMORY_S)
+            shanks_rad_s = 0.5 * (vec.norm(signals.left.rate) + vec.norm(signals.right.rate))
+            vertical = self._vertical
+            vertical.update(dt, signals.pelvis, shanks_rad_s)
+            signals.height_m, signals.height_stddev_m = vertical.height_m, vertical.stddev_m
+            signals.climb_m_s, signals.motion = vertical.speed_m_s, vertical.motion
         self._signals: FrameSignals = signals
         return signals

@@ -58,7 +58,7 @@ class PlacementMonitor:
         if signals.dt == 0.0:
             self._landings.clear()
             self._on_ground = contacts.on_ground
-        if estimate.activity in _NOT_LEVEL and estimate.valid:
+        if estimate.activity in _NOT_LEVEL:
             self._off_level_s = self._log.time_s
         if contacts.on_ground != self._on_ground:
             for side in range(2):
@@ -92,13 +92,14 @@ class PlacementMonitor:
         self.suspicious = bool(self._slips.odd or self._strikes > self.confirmed)
 
     def _compare_with_guess(self, motion: Motion, *, fits: bool) -> None:
+        known = [vec.y_axis(sensor.mounting) for sensor in self._calibration.sensors[1:]]
         axes = walking_axes(motion)
+        if axes is not None and ((axes.left[1:] * known).sum(axis=1) < 0.0).all():
+            axes = walking_axes(motion.reversed())  # steps backwards are steps forwards in reverse
         if axes is None:
             return
         if fits:  # a stiff leg hides which way it swings, but one worn backwards would not fit
-            for shank in (1, 2):
-                known = vec.y_axis(self._calibration.sensors[shank].mounting)
-                axes.left[shank] *= np.sign(axes.left[shank] @ known)
+            axes.left[1:] *= np.sign((axes.left[1:] * known).sum(axis=1, keepdims=True))
         moved = moved_sensors(self._calibration, first_guess(self._calibration.body, axes))
         self._skipped = 0
         self._strikes = (

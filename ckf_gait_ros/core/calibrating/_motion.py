@@ -23,6 +23,11 @@ class Motion(NamedTuple):
     shank_velocity: Array
     """(rows, side, 3), m/s, high-passed"""
 
+    def reversed(self) -> "Motion":
+        """Every movement the other way; the rows keep their order."""
+        climb, velocity = -self.pelvis_climb, -self.shank_velocity
+        return self._replace(rate=-self.rate, pelvis_climb=climb, shank_velocity=velocity)
+
     def level_rate(self) -> Array:
         """`rate` without the part that turns the wearer round."""
         return self.rate - np.einsum("rsi,rsi->rs", self.rate, self.up)[..., None] * self.up

@@ -105,7 +105,8 @@ class OnlineCalibrator:
         axes, steps, walk = found
         history, began_s = list(self._history), walk.time_s[0]
         self._backlog = deque(kept for kept in history if kept.time_s >= began_s - _LEAD_IN_S)
-        calibration = yield from self._with_standing(first_guess(self._body, axes), history)
+        guess = first_guess(self._body, axes, self._config.coupled.pelvis_sensor_place)
+        calibration = yield from self._with_standing(guess, history)
         if not calibration.standing_seen and steps < _STEPS_WITHOUT_STANDING:
             return
         config, swap_test = self._config, LegSwapTest(self._config, calibration)

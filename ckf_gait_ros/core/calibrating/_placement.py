@@ -13,7 +13,6 @@ from ckf_gait_ros.core.samples import PELVIS, SENSORS
 # Well past how far a guess from a few steps scatters: tilt, and twist about the segment.
 _MAX_TILT_RAD = math.radians(25.0)
 _MAX_PELVIS_TWIST_RAD, _MAX_SHANK_TWIST_RAD = math.radians(60.0), math.radians(35.0)
-_REVERSED_RAD = math.radians(135.0)  # nearer to backwards than to sideways
 # Past how far two zeros differ with nothing moved: from standing, and inferred from walking.
 _STANDING_TILT_RAD, _WALKING_TILT_RAD = math.radians(7.0), math.radians(11.0)
 _LEAST_ROWS = 100  # two seconds
@@ -28,8 +27,6 @@ def moved_sensors(calibration: Calibration, seen: Calibration) -> list[int]:
     for known, guessed in zip(calibration.sensors, seen.sensors, strict=True):
         turn = vec.multiply(vec.conjugate(known.mounting), guessed.mounting)
         twists.append(2.0 * math.atan2(abs(turn[3]), abs(turn[0])))
-    if min(twists[1:]) > _REVERSED_RAD and max(tilts) < _MAX_TILT_RAD and twists[0] < _REVERSED_RAD:
-        return []  # walking backwards
     return [
         sensor
         for sensor in range(3)

@@ -42,10 +42,12 @@ class _Walk(NamedTuple):
     """With the standing before it."""
 
 
-def survey(frames: Iterable[ImuFrame], config: Config) -> tuple[Calibration, slice]:
+def survey(
+    frames: Iterable[ImuFrame], config: Config, backwards: bool = False
+) -> tuple[Calibration, slice]:
     """The calibration with an inferred zero, and which frames hold its walking.
 
-    It stops once it has seen enough.
+    It stops once it has seen enough. Most of the steps are taken to go forwards, or `backwards`.
     """
     walks: list[_Walk] = []
     signal_filter, log = SignalFilter(None, config.sync.max_gap_s), MotionLog(_SPAN_S)
@@ -82,13 +84,15 @@ def survey(frames: Iterable[ImuFrame], config: Config) -> tuple[Calibration, sli
     walks = _most_usual(walks)
     columns = zip(*(walk.motion for walk in walks), strict=True)
     motion = Motion(*map(np.concatenate, columns)) if walks else log.recent()
-    axes = walking_axes(motion) if walks else None
+    axes = walking_axes(motion.reversed() if backwards else motion) if walks else None
     if misplaced and (axes is None or exchanged(motion)):
         raise CalibrationError(f"cannot calibrate: {misplaced}")
     if axes is None:
         raise no_walking(fault)
     span = slice(walks[0].frames.start, walks[-1].frames.stop)
-    return first_guess(Body.from_parameters(config.body), axes), span
+    return first_guess(
+        Body.from_parameters(config.body), axes, config.coupled.pelvis_sensor_place
+    ), span
 
 
 def _most_usual(walks: list[_Walk]) -> list[_Walk]:

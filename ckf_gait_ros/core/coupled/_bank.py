@@ -7,11 +7,13 @@ from dataclasses import replace
 from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core._math.odometry import Odometry
 from ckf_gait_ros.core._observer.choice import Observer, make_observer
+from ckf_gait_ros.core._observer.features import PERIOD_S
 from ckf_gait_ros.core._observer.output import ObserverOutput
 from ckf_gait_ros.core._signals.frame import FrameSignals
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.coupled._filter import Filter
+from ckf_gait_ros.core.coupled._integrity.lying import is_lying
 from ckf_gait_ros.core.coupled._integrity.monitor import (
     CONVERGING,
     POSTURE_UNKNOWN,
@@ -29,6 +31,7 @@ _STANDING: Thighs = ((0.0, 0.04), (0.0, 0.04))
 _SEATED: Thighs = ((1.4, 0.2), (1.4, 0.2))  # chairs put the thigh at 80°, give or take 12°
 _AFOOT: Thighs = ((0.0, 0.3), (0.0, 0.3))  # in any stance that is not a squat
 _STANDS_BY_S = 1.0  # a wearer who stands for the start has come to rest by then
+_BOTH_RUN_S = 1.5  # the observer's first word may be wrong, and the joints show that within this
 _LEAST_STEPPED_S = 0.3  # about one swing
 UPRIGHT_RAD = 0.7  # half-way to a seat
 _STDDEVS_EVERY_S = 0.033  # they change slowly, and cost a sixth of a step
@@ -63,7 +66,7 @@ class FilterBank:
         self._odometry = Odometry()
         self._activity = Activity.UNKNOWN, math.nan
         self._on_foot = self._valid = False
-        self._nis_s2 = self._stddevs_age_s = 0.0
+        self._nis_s2 = self._stddevs_age_s = self._known_s = 0.0
         self._walked_s, self._snapshot_due_s = 0.0, _SNAPSHOT_EVERY_S
 
     @property
@@ -74,16 +77,13 @@ class FilterBank:
         self, signals: FrameSignals, contacts: FootContacts, encoders: Sequence = ()
     ) -> Estimate:
         """`encoders` are their readings, as `EncoderAngle` takes them."""
-        stamp_ns, dt, monitor, stance = (
-            signals.frame.stamp_ns,
-            signals.dt,
-            self.monitor,
-            self._stance,
-        )
+        stamp_ns, dt = signals.frame.stamp_ns, signals.dt
+        monitor, stance = self.monitor, self._stance
         if dt == 0.0:
             self._interrupt()
         prediction = self.new_prediction = self._observer.update(signals, contacts)
         if prediction is not None:
+            monitor.lying = is_lying(signals, self.calibration)
             self._update_activity(prediction)
         self._stance.update(dt, contacts, self._on_foot)
         for each in self.filters:
@@ -102,7 +102,7 @@ class FilterBank:
         angles, rates, pose = leader.skeleton.read(self._parameters.sensor_delay_s)
         self._stddevs_age_s += dt
         if self._stddevs_age_s > _STDDEVS_EVERY_S:
-            self._stddevs, self._stddevs_age_s = leader.skeleton.stddevs(), 0.0
+            self._stddevs, self._stddevs_age_s = monitor.stddevs(leader), 0.0
         status, reason = monitor.verdict(angles, rates, self._stddevs)
         self._valid = status is Status.TRACKING
         self._refine(dt, leader)
@@ -133,7 +133,11 @@ class FilterBank:
         if self._on_foot and not on_foot:
             self._last_walked = self.latest_calibration()
         self._on_foot = on_foot
-        if prediction.posture_known:
+        if self.monitor.lying:
+            self._activity = Activity.OTHER, 1.0
+        elif self.monitor.observer_excluded and self.filters:
+            self._activity = self._unaided_activity(prediction), 1.0
+        elif prediction.posture_known:
             self._activity = prediction.activity, prediction.probability_of(prediction.activity)
             # The user's word is for a start, and not for one just after the wearer was seen to sit.
             self._assumes_standing = (
@@ -144,15 +148,28 @@ class FilterBank:
         else:
             self._activity = Activity.UNKNOWN, math.nan
 
+    def _unaided_activity(self, prediction: ObserverOutput) -> Activity:
+        """An observer that mistakes the height of a seat may yet be right that it is one."""
+        low, high = sorted(leg.raised() for leg in self.filters[0].skeleton.legs)
+        if prediction.activity is Activity.SITTING and low > 0.5 * UPRIGHT_RAD:
+            return Activity.SITTING
+        return Activity.STANDING if high < 0.5 * UPRIGHT_RAD else Activity.OTHER
+
     def _choose(self, signals: FrameSignals, prediction: ObserverOutput) -> None:
         """The one rule for a start and a restart: with no filter to believe, ask the observer."""
         if len(self.filters) == 2:
-            ranked = sorted(self.filters, key=lambda each: disagreement(each, prediction))
-            if prediction.posture_known:
-                self._lead((ranked[0],))
-            elif ranked[0] is not self.filters[0]:
-                self._lead(tuple(ranked))
-        if (self.filters and not self.monitor.gives_up) or signals.age_s < _SETTLE_S:
+            self._known_s += PERIOD_S * prediction.posture_known
+            ranked = sorted(
+                self.filters, key=lambda each: disagreement(each, prediction) + each.mean_nis
+            )
+            if ranked[0] is not self.filters[0] and prediction.posture_known:
+                self.monitor.begin(assumed_standing=False)
+            self._lead(tuple(ranked[: 1 if self._known_s > _BOTH_RUN_S else 2]))
+        if unaided := self.monitor.exclude_observer():
+            self._lead((unaided,))
+        if (
+            self.filters and not self.monitor.needs_restart(self._stance)
+        ) or signals.age_s < _SETTLE_S:
             return
         if prediction.posture_known and signals.age_s < _STEP_S:
             return
@@ -174,10 +191,8 @@ class FilterBank:
             ):
                 return
             assumed_standing = assumed_standing and signals.rest_s > 0.0
-            upright = _AFOOT if min(left[0], right[0]) > UPRIGHT_RAD else (left, right)
-            guesses = (
-                [_STANDING] if assumed_standing else [_STANDING if standing else upright, _SEATED]
-            )
+            upright = _STANDING if standing else _AFOOT
+            guesses = [_STANDING] if assumed_standing else [upright, _SEATED]
         self._lead(
             tuple(
                 start_filter(self._parameters, self.calibration, signals, prediction, g)
@@ -185,6 +200,7 @@ class FilterBank:
             )
         )
         self.monitor.begin(assumed_standing=assumed_standing)
+        self._known_s = 0.0
 
     def _lead(self, filters: tuple[Filter, ...]) -> None:
         if filters[:1] != self.filters[:1]:

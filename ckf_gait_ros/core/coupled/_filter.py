@@ -50,6 +50,14 @@ class Filter:
         self.skeleton.correct()
         self.mean_nis += (nis - self.mean_nis) * signals.dt / (signals.dt + _NIS_MEMORY_S)
 
+    def unaided_copy(self) -> "Filter":
+        """In the same state; from here on it takes no measurement from the observer."""
+        other = Filter(self.inputs.parameters, self.calibration)
+        other.skeleton.copy(self.skeleton)
+        other.kalman.buffers.arrays["covariance"][:] = self.kalman.buffers.arrays["covariance"]
+        other.inputs.aided = False
+        return other
+
     def is_finite(self) -> bool:
         left, right = self.skeleton.left, self.skeleton.right
         return math.isfinite(self.mean_nis + vec.dot(left.thigh, right.thigh))

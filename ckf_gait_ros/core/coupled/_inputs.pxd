@@ -5,7 +5,7 @@ from ckf_gait_ros.core._observer.output cimport ObserverOutput
 from ckf_gait_ros.core._signals.frame cimport FrameSignals
 from ckf_gait_ros.core.coupled._stance cimport Stance
 
-cdef double _SAMPLE_S, _BRISK_M_S, _ANKLE_WEIGHT
+cdef double _SAMPLE_S, _BRISK_M_S, _ANKLE_WEIGHT, _ENCODER_S, _MEASURED_RAD_S
 
 cdef class Inputs:
     cdef readonly object parameters, encoders
@@ -13,8 +13,9 @@ cdef class Inputs:
     cdef readonly Stance stance
     cdef readonly ObserverOutput prediction
     cdef readonly bint observed
+    cdef public bint aided
     cdef readonly double frame_weight, period_weight, deferred_weight, _saved_weight
-    cdef readonly double hip_speed, motion_level, observer_weight
+    cdef readonly double hip_speed, motion_level, observer_weight, motion, _unmeasured_s
 
     cpdef void begin(self, FrameSignals signals, Stance stance, encoders)
     @cython.locals(at=int, decayed=double)

@@ -10,6 +10,8 @@ from ckf_gait_ros.core.coupled._stance import Stance
 from ckf_gait_ros.core.parameters.coupled import CoupledParameters
 
 _SAMPLE_S = 0.01  # the deviations are stated for one sample at 100 Hz
+# An encoder shows a movement that is too slow for the IMUs, so while one reads, no rest is assumed.
+_ENCODER_S, _MEASURED_RAD_S = 0.5, 1.0
 _BRISK_M_S = 0.15  # hips this fast give the observer independent evidence
 _ANKLE_WEIGHT = 0.3  # an ankle moves about three times as fast as the hips
 _FIRST_OBSERVER_WEIGHT = 4.0  # a new filter knows less than the observer
@@ -23,10 +25,13 @@ class Inputs:
     `period_weight` for one at every prediction, and `deferred_weight` for the weakest ones, which
     are saved up for the frame after a prediction. `motion_level` is 0 at rest and 1 in brisk
     motion. `observer_weight` follows it and decays, since at rest the observer repeats its error.
+    `motion` is that of the signals, which the observer has not fed. Unless the filter is `aided`,
+    it takes no measurement from the observer.
     """
 
     def __init__(self, parameters: CoupledParameters) -> None:
         self.parameters, self.prediction, self.observed = parameters, ObserverOutput(), False
+        self.aided, self.motion, self._unmeasured_s = True, 0.0, _ENCODER_S
         self.period_weight = PERIOD_S / _SAMPLE_S
         self.frame_weight = self.deferred_weight = self._saved_weight = 0.0
         self.hip_speed = self.motion_level = 0.0
@@ -34,6 +39,8 @@ class Inputs:
 
     def begin(self, signals: FrameSignals, stance: Stance, encoders: Sequence) -> None:
         self.signals, self.stance, self.encoders = signals, stance, encoders
+        self._unmeasured_s = 0.0 if encoders else self._unmeasured_s + signals.dt
+        self.motion = max(signals.motion, _MEASURED_RAD_S * (self._unmeasured_s < _ENCODER_S))
         self.frame_weight = signals.dt / _SAMPLE_S
         self._saved_weight += self.frame_weight
         self.deferred_weight = self._saved_weight if self.observed else 0.0

@@ -59,9 +59,7 @@ class Smoother:
                 if each.process.anchored or not entries
                 else None
             )
-            entries.append(
-                _Entry(live, record, covariance, monitor.trusted, bool(monitor.failed_check))
-            )
+            entries.append(_Entry(live, record, covariance, monitor.trusted, monitor.refuted))
         if len(entries) >= _WINDOW:
             starts = range(len(entries) - _LOOK_AHEAD, len(entries))
             end = next((i for i in starts if entries[i].covariance is not None), len(entries))

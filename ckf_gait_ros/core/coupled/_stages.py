@@ -12,7 +12,7 @@ from ckf_gait_ros.core.coupled._measurements.neutral_hip import NeutralHip
 from ckf_gait_ros.core.coupled._measurements.observed_thigh import ObservedThigh
 from ckf_gait_ros.core.coupled._measurements.observed_velocity import ObservedVelocity
 from ckf_gait_ros.core.coupled._measurements.resting_height import RestingHeight
-from ckf_gait_ros.core.coupled._measurements.seat_contact import SeatContact
+from ckf_gait_ros.core.coupled._measurements.resting_hips import RestingHips
 from ckf_gait_ros.core.coupled._measurements.thigh_length import ThighLength
 from ckf_gait_ros.core.coupled._measurements.zero_rate import ZeroRate
 from ckf_gait_ros.core.coupled._measurements.zero_velocity import ZeroVelocity
@@ -30,7 +30,7 @@ def measurements(skeleton: Skeleton, inputs: Inputs) -> Iterator[Measurement]:
         yield ObservedVelocity(skeleton, inputs, sensor)
     for leg in skeleton.legs:
         yield ObservedThigh(skeleton, inputs, leg)
-    yield SeatContact(skeleton, inputs, skeleton.pelvis)
+    yield RestingHips(skeleton, inputs, skeleton.pelvis)
     yield LevelFloor(skeleton, inputs)
     yield RestingHeight(skeleton, inputs)
     for sensor in skeleton.sensors:

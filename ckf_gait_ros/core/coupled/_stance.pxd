@@ -3,7 +3,7 @@ cimport cython
 cdef double _STEP_MEMORY_S, _FLAT_FROM_S, _FLAT_UNTIL_S
 
 cdef class Stance:
-    cdef readonly bint left_still, right_still, stepping
+    cdef readonly bint left_still, right_still, stepping, walking
     cdef readonly long landings
     cdef double _left_down_s, _right_down_s, _left_up_s, _right_up_s
 

@@ -18,7 +18,7 @@ class Stance:
         self.reset()
 
     def reset(self) -> None:
-        self.left_still = self.right_still = self.stepping = False
+        self.left_still = self.right_still = self.stepping = self.walking = False
         self.landings = 0
         self._left_down_s = self._right_down_s = _STEP_MEMORY_S
         self._left_up_s = self._right_up_s = 0.0
@@ -31,7 +31,7 @@ class Stance:
 
     def update(self, dt: float, contacts: FootContacts, walking: bool) -> None:
         """Unless the wearer is `walking`, a foot that is not in the air may yet be moving."""
-        self.left_still, self.right_still = contacts.still
+        (self.left_still, self.right_still), self.walking = contacts.still, walking
         left_down, right_down = contacts.on_ground
         self.landings += (left_down and self._left_up_s > 0) + (right_down and self._right_up_s > 0)
         self._left_up_s = 0.0 if left_down else self._left_up_s + dt

@@ -36,6 +36,8 @@ class _Spread(NamedTuple):
 
 _ROUGH = _Spread()
 _REFINED = _Spread(0.005, 0.02, 0.01, 0.02, 0.02, 0.08, 0.04, 0.01, 0.025)  # after ten seconds
+_BELT_RADIUS_M = 0.12  # the pelvis's sensor may be anywhere on it
+_PELVIS_BIAS_FACTOR = 3.0  # walking hardly tilts it, so it shows little of the bias in a bend
 _MEAN_ACC_S = 0.15  # after this much rest, the mean reading is the best sign of up
 _TILT_STDDEV = 0.02  # rad: what an accelerometer's bias leaves even at rest
 _MOVING_TILT_STDDEV = 0.05  # rad: real sensors in motion are this much worse than virtual
@@ -58,6 +60,9 @@ def start_filter(
     for sensor in skeleton.sensors:
         _start_sensor(kalman, sensor, signals, prediction)
         _spread_calibration(kalman, sensor, calibration)
+    if parameters.pelvis_sensor_place == "auto" and not calibration.refined:
+        for axis in vec.x_axis(skeleton.pelvis.mounting), vec.y_axis(skeleton.pelvis.mounting):
+            kalman.add_spread(skeleton.pelvis.at_lever, vec.scale(axis, _BELT_RADIUS_M))
     for leg, (raised, _) in zip(skeleton.legs, thighs, strict=True):
         _hang(kalman, leg, raised)
         _spread_shank(kalman, leg, calibration)
@@ -119,7 +124,11 @@ def _hang(kalman: Kalman, leg: Leg, raised: float) -> None:
 def _spread_calibration(kalman: Kalman, sensor: Sensor, calibration: Calibration) -> None:
     spread = _REFINED if calibration.refined else _ROUGH
     kalman.add_noise(sensor.at_gyro_bias, 3, spread.gyro_bias**2)
-    kalman.add_noise(sensor.at_acc_bias, 3, spread.acc_bias**2)
+    kalman.add_noise(
+        sensor.at_acc_bias,
+        3,
+        (spread.acc_bias * (1.0 if sensor.is_shank else _PELVIS_BIAS_FACTOR)) ** 2,
+    )
     kalman.add_noise(sensor.at_acc_gain, 1, spread.acc_gain**2)
     kalman.add_noise(sensor.at_lever, 3, spread.lever**2)
     twist = spread.shank_twist if sensor.is_shank else spread.pelvis_twist
@@ -136,3 +145,9 @@ def _spread_shank(kalman: Kalman, leg: Leg, calibration: Calibration) -> None:
     kalman.add_noise(shank.at_mounting, 2, axes.tilt**2)
     if calibration.standing_seen:
         kalman.add_noise(leg.at_standing_knee, 1, axes.standing_knee**2)
+        if axes is _ROUGH:
+            # People stand with the hips over the feet. So a shank that proves to lean further
+            # forwards has a thigh that leans back as far, and the knee is bent by both.
+            kalman.begin()
+            kalman.add_transition(leg.at_standing_knee, shank.at_mounting + 1, 2.0)
+            kalman.propagate()

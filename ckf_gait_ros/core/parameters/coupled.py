@@ -48,6 +48,11 @@ class CoupledParameters:
         True,
         "Use the learned observer; without it the angles are valid in walking only",
     )
+    pelvis_sensor_place: str = parameter(
+        "auto",
+        "Where on the belt the pelvis sensor is, for a new calibration; auto finds it from walking",
+        choices=("auto", "back", "front", "left", "right"),
+    )
 
     def __post_init__(self) -> None:
         check_fields(self, "coupled.")

@@ -6,22 +6,34 @@ All of these must hold:
    have told the observer, or the user must have set `coupled.trust_standing_start`.
 2. The observer, which never reads the filter, knows both thighs and agrees with it on them.
 3. The sensors fit the joints.
-4. The angles are ones that a body can take, and the knees are certain enough.
-5. The filter has passed 2 and 3 for a while. One that fails either for long is given up.
-6. A start in motion has settled. Until then the filter and the observer share the error of a tilt
+4. A copy of the filter that the observer has not fed has come to the same pose (`separation`).
+5. The wearer is not lying (`lying`).
+6. The angles are ones that a body can take, and the knees are certain enough.
+7. The filter has passed 2 and 3 for a while. One that fails either for long is given up, and is
+   not trusted again before the wearer steps or the hips change their height.
+8. A start in motion has settled. Until then the filter and the observer share the error of a tilt
    that no still foot has shown.
+
+Check 2 is waived while the unaided copy has refuted the observer, which is then excluded. A valid
+thigh also turns no faster than the sensors' motion allows (`rest_hold`).
 """
 
 import math
 
 from ckf_gait_ros.core._math.limits import possible, possible_ranges
+from ckf_gait_ros.core._observer.features import PERIOD_S
 from ckf_gait_ros.core._observer.output import ObserverOutput
 from ckf_gait_ros.core._signals.frame import FrameSignals
+from ckf_gait_ros.core._signals.vertical import BRISK_M_S
 from ckf_gait_ros.core.coupled._filter import Filter
+from ckf_gait_ros.core.coupled._integrity.rest_hold import RestHold
+from ckf_gait_ros.core.coupled._integrity.separation import Separation
 from ckf_gait_ros.core.coupled._stance import Stance
 from ckf_gait_ros.core.estimate import Estimate, Status
 from ckf_gait_ros.core.parameters.coupled import CoupledParameters
 
+_LYING = "the wearer is lying, or has fallen"
+_SEPARATED = "the movement that the sensors felt does not lead to this posture"
 POSTURE_UNKNOWN = "a pose at rest may be sitting or standing"
 CONVERGING = "finding the pose"
 _DISAGREES = "the filter and the observer disagree about the thighs"
@@ -42,6 +54,9 @@ _SETTLED_S, _SETTLED_LANDINGS, _CLOSE_RAD, _RESTED_S = 2.7, 4, math.radians(8.5)
 _CALM_NIS = 0.2  # and the joints fit as well as they do in steady, slow gait
 _GAP_GAIN = 0.1  # for each prediction: closeness is averaged over about a step
 _RELAPSE_S = 6.0  # whatever loses one filter after another is still there: ask more of the next
+_MOVING_RAD_S, _UNAIDED_S = 0.5, 4.0  # integration alone lasts for about this much movement
+_READMITTED = 0.4  # of the disagreement that is allowed, so that an exclusion does not flicker
+_APART_SHARE = 0.35  # in real descents, the unaided copy makes most of the separation
 _BLIP_S = 0.12  # one or two odd predictions withhold their own frames, and no more
 _PATIENCE_S = 0.6  # the observer's own slips are briefer
 _MAX_CORRECTION_RAD = 0.45  # past this, the smoother's linear correction cannot be believed
@@ -58,7 +73,8 @@ class IntegrityMonitor:
         self._settling_factor = 1 if parameters.observer else 2  # rules give a rougher first pose
         self._was_valid = self._settled = False
         self._now_s, self._lost_s, self._probation_s = 0.0, -math.inf, _PROBATION_S
-        self._failed_s = 0.0
+        self._failed_s, self.lying = 0.0, False
+        self.separation, self._holds = Separation(), (RestHold(), RestHold())
         self.begin(assumed_standing=False)
 
     def begin(self, *, assumed_standing: bool) -> None:
@@ -66,6 +82,7 @@ class IntegrityMonitor:
         if self.gives_up:
             self._note_loss()
         self.trusted = self.posture_known = self._assumed_standing = assumed_standing
+        self.observer_excluded = self._was_trusted = self._needs_motion = False
         self.failed_check = ""
         """The consistency check that the filter fails at this moment, if any."""
         self._gap_rad = self._observer_stddev = self._apart = self._passed_s = self._failed_s = 0.0
@@ -78,6 +95,11 @@ class IntegrityMonitor:
     def gives_up(self) -> bool:
         return self._failed_s > _PATIENCE_S
 
+    @property
+    def refuted(self) -> bool:
+        """Whether this frame fails a check that no hindsight can mend."""
+        return bool(self.failed_check) or self.lying or self.separation.ratio > 1.0
+
     def update(
         self,
         signals: FrameSignals,
@@ -86,6 +108,9 @@ class IntegrityMonitor:
         prediction: ObserverOutput | None,
     ) -> None:
         dt = signals.dt
+        self.separation.update(leader, signals, stance, prediction)
+        for hold, leg in zip(self._holds, leader.skeleton.legs, strict=True):
+            hold.update(leg, leader.inputs, self.trusted and leader.inputs.signals is signals)
         self._now_s += dt
         if prediction is not None:
             self._settled = self._settled or self._settles(signals, stance, leader, prediction)
@@ -95,26 +120,62 @@ class IntegrityMonitor:
             self._assumed_standing = self._assumed_standing and not prediction.posture_known
             self.posture_known = prediction.posture_known or self._assumed_standing
             self._apart = disagreement(leader, prediction) if prediction.posture_known else 0.0
+            self._review_exclusion(signals, stance, leader)
         mean_nis = leader.mean_nis
         self.failed_check = (
             _INCONSISTENT if not mean_nis < _LOST_NIS else _DISAGREES if self._apart > 1 else ""
         )
         if self.failed_check:
-            self._failed_s += dt
+            self._failed_s = min(self._failed_s + dt, 2.0 * _PATIENCE_S)
+            self._needs_motion = self.gives_up
             if self._failed_s > _BLIP_S or not self.trusted:
                 self._distrust()
             return
         self._failed_s = max(0.0, self._failed_s - dt)
-        if not self.trusted:
+        if stance.stepping or abs(signals.climb_m_s) > BRISK_M_S or leader.inputs.encoders:
+            self._needs_motion = False
+        if not (self.trusted or self._needs_motion):
             self._passed_s = self._passed_s + dt if mean_nis < _FOUND_NIS else 0.0
             self.trusted = self._settled and self._passed_s >= self._probation_s
         self.trusted = self.trusted and self.posture_known
+        self._was_trusted = self._was_trusted or self.trusted
+
+    def exclude_observer(self) -> Filter | None:
+        """If the observer is refuted, the unaided copy, which must then lead."""
+        if self.observer_excluded or not (self.trusted and self.separation.refutes):
+            return None
+        self.observer_excluded, self._unaided_s = True, 0.0
+        return self.separation.unaided
+
+    def needs_restart(self, stance: Stance) -> bool:
+        """A filter that has been right is not replaced on the observer's word, but by steps."""
+        lost = self.failed_check == _INCONSISTENT or stance.stepping or not self._was_trusted
+        return self.gives_up and lost
+
+    def _review_exclusion(self, signals: FrameSignals, stance: Stance, leader: Filter) -> None:
+        """The observer is used again once it agrees, or integration has gone on for too long."""
+        if self.observer_excluded:
+            self._unaided_s += PERIOD_S * (signals.motion > _MOVING_RAD_S)
+            planted = stance.left_still or stance.right_still
+            self.observer_excluded = (
+                self._apart > _READMITTED and planted and self._unaided_s < _UNAIDED_S
+            )
+            self._apart *= not self.observer_excluded
+        leader.inputs.aided = not self.observer_excluded
+
+    def stddevs(self, leader: Filter) -> tuple:
+        """The filter's own, widened by what the checks have found."""
+        legs = zip(leader.skeleton.legs, self.separation.apart_rad, strict=True)
+        return leader.skeleton.stddevs(
+            [math.hypot(leg.held, _APART_SHARE * apart) for leg, apart in legs]
+        )
 
     def verdict(self, angles: tuple, rates: tuple, stddevs: tuple) -> tuple[Status, str]:
         """The status of this frame, and its reason."""
-        if not self.posture_known:
+        if self.lying or not self.posture_known:
             return self.withheld(POSTURE_UNKNOWN)
         cause = self.failed_check or self._objection(angles, rates, stddevs)
+        cause = cause or (_SEPARATED if self.separation.ratio > 1.0 else "")
         cause = cause or (_UNCHECKED if self._observer_stddev > _CHECKING_STDDEV_RAD else "")
         if cause or not self.trusted:
             return self.withheld(cause or CONVERGING)
@@ -123,7 +184,7 @@ class IntegrityMonitor:
 
     def withheld(self, cause: str) -> tuple[Status, str]:
         status = Status.LOST if self._was_valid else Status.STARTING
-        return status, f"{cause}; stand up, or take a step"
+        return status, _LYING if self.lying else f"{cause}; stand up, or take a step"
 
     def in_hindsight(
         self, live: Estimate, accepted: bool, correction_rad: float, smoothed: tuple

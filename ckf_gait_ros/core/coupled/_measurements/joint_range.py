@@ -15,7 +15,8 @@ class JointRange(Measurement):
     def weight(self, row: int) -> float:
         leg, least, most = self.leg, _LEAST_HIP_RAD, _MOST_HIP_RAD
         if row == 0:
-            zero = leg.standing_knee if leg.shank.standing_seen else _INFERRED_KNEE_RAD
+            # A knee that is bent in standing still straightens fully.
+            zero = min(leg.standing_knee, 0.0) if leg.shank.standing_seen else _INFERRED_KNEE_RAD
             least, most = self.inputs.parameters.knee_min_rad + zero, _MOST_KNEE_RAD
         angle = leg.hip_flexion() if row else leg.knee_flexion()
         self._bound = least if angle < least else most

@@ -2,11 +2,12 @@
 
 import math
 
+from ckf_gait_ros.core._signals.vertical import QUIET_RAD_S
 from ckf_gait_ros.core.coupled._measurements.base import Measurement
 from ckf_gait_ros.core.estimate import Activity
 
 _WEIGHT = 0.04  # the observer's errors last for about a second, which is twenty predictions
-_AT_REST = 0.01  # at rest the observer repeats its error, so its weight is reduced to this part
+_PLANTED = 5.0  # times more between steps, where no swing shows the filter its errors
 _BY_RAISE = 2.0  # per rad²: the sensors' geometry is exact in walking, and rough near a seat
 _LEAST_RAD = 0.03  # real sensors are worse than those that it was trained on
 
@@ -16,10 +17,14 @@ class ObservedThigh(Measurement):
 
     def weight(self, row: int) -> float:
         inputs, prediction = self.inputs, self.inputs.prediction
-        if not (inputs.observed and prediction.posture_known):
+        if not (inputs.observed and inputs.aided and prediction.posture_known):
             return 0.0
-        # Standing, unlike a seat, always has the same height, so it keeps its weight at rest.
-        part = max(inputs.observer_weight, _AT_REST, prediction.probability_of(Activity.STANDING))
+        # At rest nothing is learned about the posture. Standing always has the same height, so
+        # mere sway is enough for it.
+        moving = min(max(inputs.motion / QUIET_RAD_S - 1.0, 0.0), 1.0)
+        part = moving * max(inputs.observer_weight, prediction.probability_of(Activity.STANDING))
+        if inputs.stance.both_still() or not inputs.stance.stepping:
+            part *= _PLANTED
         raised = min(max(prediction.thigh(self.leg.side), 0.0), 0.5 * math.pi)
         return _WEIGHT * part * (1.0 + _BY_RAISE * raised**2)
 

@@ -17,6 +17,8 @@ class ObservedVelocity(Measurement):
 
     def weight(self, row: int) -> float:
         inputs = self.inputs
+        if not inputs.aided:
+            return 0.0
         if not self.sensor.is_shank:
             return _HIP_WEIGHT * inputs.observed
         return _ANKLE_WEIGHT * (

@@ -18,7 +18,7 @@ class RestingHeight(Measurement):
 
     def weight(self, row: int) -> float:
         inputs = self.inputs
-        if not inputs.observed:
+        if not (inputs.observed and inputs.aided):
             return 0.0
         height_m, was_planted = self.skeleton.hip_height(), self._planted
         self._planted = inputs.stance.both_still()

@@ -12,7 +12,7 @@ cdef class Leg:
     cdef public Kalman kalman
     cdef readonly Sensor pelvis, shank
     cdef readonly double outward, hip_width, length, shank_length
-    cdef public double standing_knee, soft_tissue, splay
+    cdef public double standing_knee, soft_tissue, splay, held
     cdef readonly int side, at_standing_knee, at_soft_tissue
     cdef readonly vec3 to_hip, to_knee, thigh
 

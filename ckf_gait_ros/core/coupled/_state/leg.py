@@ -16,7 +16,7 @@ class Leg:
     Flexion is between the true axes. What is reported lacks two more states: `standing_knee`, the
     true flexion in standing, and `soft_tissue`, by which skin and spine overstate the thigh's
     flexion at present. `splay` is the sine of the most that the planted shank has lately leaned
-    sideways.
+    sideways. `held` is a turn of the thigh that `RestHold` keeps out of what is reported.
     """
 
     def __init__(
@@ -25,7 +25,7 @@ class Leg:
         self.at_standing_knee = layout.take("standing_knee", 1)
         self.at_soft_tissue = layout.take("soft_tissue", 1)
         self.standing_knee = calibration.sensors[shank.number].standing_knee_rad
-        self.soft_tissue = self.splay = 0.0
+        self.soft_tissue = self.splay = self.held = 0.0
         self.side, self.pelvis, self.shank, body = side, pelvis, shank, calibration.body
         self.outward, self.hip_width = 1.0 if side == 0 else -1.0, body.hip_width_m
         self.length, self.shank_length = body.thigh_m[side], body.shank_m[side]
@@ -96,7 +96,9 @@ class Leg:
 
     def reported_thigh(self, thigh: Vec, shank: Quat, zeroed: Quat) -> Vec:
         """`thigh` as it would be on the `zeroed` shank, if the knee were straight in standing."""
-        straighten = vec.from_rotation_vector((0.0, self.standing_knee + self.soft_tissue, 0.0))
+        straighten = vec.from_rotation_vector(
+            (0.0, self.standing_knee + self.soft_tissue + self.held, 0.0)
+        )
         return vec.rotate(zeroed, vec.rotate(straighten, vec.unrotate(shank, thigh)))
 
     def _standing_raise(self) -> float:

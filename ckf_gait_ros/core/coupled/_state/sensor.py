@@ -50,10 +50,10 @@ class Sensor:
         self.refresh()
 
     def copy(self, other: "Sensor") -> None:
-        """Take as much of the state of `other` as the pose needs."""
         self.position, self.velocity = other.position, other.velocity
-        self.orientation, self.gyr, self.gyro_bias = other.orientation, other.gyr, other.gyro_bias
-        self.mounting, self.lever = other.mounting, other.lever
+        self.orientation, self.acc, self.gyr = other.orientation, other.acc, other.gyr
+        self.gyro_bias, self.acc_bias = other.gyro_bias, other.acc_bias
+        self.acc_gain, self.mounting, self.lever = other.acc_gain, other.mounting, other.lever
         self.segment, self.arm = other.segment, other.arm
 
     def calibration(self, standing_knee_rad: float = 0.0) -> SensorCalibration:

@@ -1,6 +1,7 @@
 """The coupled filter's whole state, and the pose that it stands for."""
 
 import math
+from collections.abc import Sequence
 
 from ckf_gait_ros.core._math import kinematics
 from ckf_gait_ros.core._math import vector as vec
@@ -16,7 +17,7 @@ _TICK_S = 0.002  # the rates are differences over this
 
 # What the filter cannot see (skin motion, the knee's true axis), in rad: added to its own figure.
 _UNSEEN_FLEXION, _UNSEEN_ADDUCTION, _UNSEEN_ROTATION = 0.03, 0.05, 0.17
-_UNSEEN_SEATED = 0.05  # more with a level thigh, whose height nothing checks
+_UNSEEN_SEATED = 0.03  # more with a level thigh, whose height nothing checks
 # Gravity shows less of a knee's flexion the more its axis is tilted, as in a side lunge. Past the
 # tilt that gait has (a sine), each unit adds this much; at 30° the knee is too uncertain.
 _USUAL_SPLAY, _UNSEEN_SPLAYED = 0.3, 0.7
@@ -46,7 +47,7 @@ class Skeleton:
         self.right.refresh()
 
     def copy(self, other: "Skeleton") -> None:
-        """Take as much of the state of `other` as the pose needs."""
+        """Take the state of `other`, without its covariance."""
         for sensor in self.sensors:
             sensor.copy(other.sensors[sensor.number])
         for leg in self.legs:
@@ -103,11 +104,13 @@ class Skeleton:
             return leg.rotation_row()
         return leg.reported_knee_row()
 
-    def stddevs(self) -> tuple:
+    def stddevs(self, apart_rad: Sequence[float]) -> tuple:
+        """`apart_rad` is a further error of each thigh, which the covariance does not hold."""
         stddevs = []
         for angle in range(8):
             self.angle_row(angle)
-            stddevs.append(self.stated_stddev(angle, self.kalman.row_variance()))
+            further = apart_rad[angle // 4] if angle % 4 in (0, 3) else 0.0
+            stddevs.append(self.stated_stddev(angle, self.kalman.row_variance() + further**2))
         return tuple(stddevs)
 
     def stated_stddev(self, angle: int, variance: float) -> float:

@@ -1,8 +1,9 @@
+from ckf_gait_ros.core._math cimport vector as vec
 from ckf_gait_ros.core.coupled._measurements.base cimport Measurement
 
-cdef double _SEATED, _STDDEV_M_S
+cdef double _MOVING_RAD_S, _SWAY_M
 
-cdef class SeatContact(Measurement):
+cdef class RestingHips(Measurement):
     cpdef double weight(self, int row)
     cpdef double linearise(self, int row)
     cpdef double stddev(self, int row)

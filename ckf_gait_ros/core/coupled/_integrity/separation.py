@@ -1,0 +1,82 @@
+"""Solution separation: a copy of the filter goes through each change of posture unaided.
+
+The copy takes no measurement from the observer. Both start from the same state, so whatever parts
+them is the observer's doing, and how far they part bounds the error that it can have caused.
+"""
+
+import math
+
+from ckf_gait_ros.core._observer.output import ObserverOutput
+from ckf_gait_ros.core._signals.frame import FrameSignals
+from ckf_gait_ros.core._signals.vertical import BRISK_M_S, QUIET_RAD_S
+from ckf_gait_ros.core.coupled._filter import Filter
+from ckf_gait_ros.core.coupled._stance import Stance
+
+# The thighs may part by this angle and this many of the copy's deviations, added as squares.
+_AGREED_RAD, _AGREED_STDDEVS = math.radians(15.0), 2.0
+# The observer is refuted this many deviations from the copy, or this far however vague it is.
+_REFUTED_STDDEVS, _REFUTED_RAD = 3.0, math.radians(30.0)
+_RESTED_S = 1.0  # by then the rest has corrected the copy's speed, and so its height
+# A change of posture is shorter, and a copy that is less certain than this checks nothing.
+_LONGEST_S, _MOST_STDDEV_RAD = 6.0, 0.25
+
+
+class Separation:
+    """A `ratio` over 1 means that the leader is too far from the `unaided` copy.
+
+    `apart_rad` is how far each thigh is from the copy's, or was after the last change of height.
+    `refutes` is true if the observer agreed with the copy, the hips then moved briskly over planted
+    feet, and it agrees no longer. Integration is at its best there, so the observer is the suspect.
+    """
+
+    def __init__(self) -> None:
+        self._leader: Filter | None = None
+        self.apart_rad = self._before_rad = [0.0, 0.0]
+        self._end()
+
+    def update(
+        self,
+        leader: Filter,
+        signals: FrameSignals,
+        stance: Stance,
+        prediction: ObserverOutput | None,
+    ) -> None:
+        """After the leader's step. In walking the joints bound the error, so no copy runs."""
+        if leader is not self._leader or (stance.walking and stance.stepping):
+            self._leader, self.apart_rad = leader, [0.0, 0.0]
+            self._end()
+        elif self.unaided is not None:
+            self.unaided.step(signals, stance, prediction, leader.inputs.encoders)
+            self._age_s += signals.dt
+            self._agreed = self._agreed and stance.both_still()
+            self._brisk = self._agreed and (self._brisk or abs(signals.climb_m_s) > BRISK_M_S)
+            if prediction is not None:
+                stddev = self._compare(leader, self.unaided, prediction)
+                over = signals.rest_s > _RESTED_S or self._age_s > _LONGEST_S
+                if self.ratio < 1.0 and not self.refutes and (over or stddev > _MOST_STDDEV_RAD):
+                    self._end()
+        elif prediction is not None and prediction.posture_known and signals.motion > QUIET_RAD_S:
+            self.unaided, self._before_rad = leader.unaided_copy(), self.apart_rad.copy()
+
+    def _end(self) -> None:
+        self.unaided: Filter | None = None
+        self.refutes = self._agreed = self._brisk = False
+        self.ratio = self._age_s = 0.0
+
+    def _compare(self, leader: Filter, unaided: Filter, prediction: ObserverOutput) -> float:
+        """Gives the larger deviation of the copy's thighs."""
+        self.ratio = largest = innovation = 0.0
+        for ours, theirs in zip(leader.skeleton.legs, unaided.skeleton.legs, strict=True):
+            unaided.kalman.new_row()
+            raised, side = theirs.raise_row(), ours.side
+            stddev = math.sqrt(abs(unaided.kalman.row_variance()))
+            apart = abs(math.remainder(ours.raised() - ours.soft_tissue - raised, math.tau))
+            self.apart_rad[side] = apart if self._brisk else max(apart, self._before_rad[side])
+            self.ratio = max(self.ratio, apart / math.hypot(_AGREED_RAD, _AGREED_STDDEVS * stddev))
+            limit = _REFUTED_STDDEVS * math.hypot(stddev, prediction.thigh_stddev(side))
+            error = abs(prediction.thigh(side) - raised)
+            innovation = max(innovation, error / min(limit, _REFUTED_RAD))
+            largest = max(largest, stddev)
+        self._agreed = self._agreed or innovation < 0.5
+        self.refutes = self._brisk and self._age_s < _LONGEST_S and innovation > 1.0
+        return largest

@@ -1,0 +1,120 @@
+"""What is valid stays right, whatever the observer says."""
+
+import functools
+
+import numpy as np
+import pytest
+from checks import nonempty
+from coupled_support import CONFIG, KNEES, calibrated, errors_deg, live, rms
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from upsets import altered, degrees, faults, valid
+
+from ckf_gait_ros.core._math import vector as vec
+from ckf_gait_ros.core._observer.learned import LearnedObserver
+from ckf_gait_ros.core.coupled._bank import FilterBank
+from ckf_gait_ros.core.estimate import Activity
+from ckf_gait_ros.core.step_detector import _replayed
+from ckf_gait_ros.sim import activities as do
+from ckf_gait_ros.sim.wearer import simulate
+
+FEW = settings(max_examples=12, deadline=None, derandomize=True)
+STDDEVS_DEG = st.floats(1.0, 15.0)
+
+
+class DeceivedObserver:
+    """From `from_s` on, it takes a second to drift to both thighs at `thigh_deg`."""
+
+    def __init__(self, calibration, from_s, thigh_deg, stddev_deg):
+        self._honest = LearnedObserver(calibration)
+        self.use, self._from_s = self._honest.use, from_s
+        self._thigh, self._stddev = np.radians([thigh_deg, stddev_deg])
+
+    def update(self, signals, contacts):
+        prediction = self._honest.update(signals, contacts)
+        share = min(signals.age_s - self._from_s, 1.0)
+        if prediction is None or share <= 0.0:
+            return prediction
+        prediction = prediction.copy()
+        for side in range(2):
+            thigh = prediction.thigh(side)
+            prediction.put(side, thigh + share * (self._thigh - thigh), self._stddev)
+        prediction.activity = Activity.SITTING if self._thigh > 0.7 else Activity.STANDING
+        for each in Activity:
+            prediction.set_probability(each, each is prediction.activity)
+        return prediction
+
+
+@functools.cache
+def after_a_walk(*script):
+    run = simulate([do.Stand(1.0), do.Walk(3.0), do.Stand(2.0), *script], seed=7)
+    return run, list(_replayed(run.frames(), CONFIG, run.calibration))
+
+
+def deceived(script, *deception):
+    run, inputs = after_a_walk(*script)
+    bank = FilterBank(CONFIG, run.calibration, DeceivedObserver(run.calibration, *deception))
+    return run, [bank.step(*each) for each in inputs]
+
+
+@FEW
+@given(
+    st.sampled_from([do.Stand(12.0), do.Sit(12.0, fidget=0.0)]),
+    st.floats(-10.0, 110.0),
+    STDDEVS_DEG,
+)
+def test_at_rest_a_valid_knee_does_not_move(rest, thigh_deg, stddev_deg):
+    from_s = after_a_walk(rest)[0].time_s[-1] - 9.0
+    run, estimates = deceived([rest], from_s, thigh_deg, stddev_deg)
+    shown = (run.time_s > from_s - 0.5) & valid(estimates)
+    errors = nonempty((degrees(estimates) - np.degrees(run.angles))[shown][:, KNEES])
+    assert np.ptp(errors, axis=0).max() < 2.0
+
+
+@FEW
+@given(st.floats(30.0, 60.0), st.floats(70.0, 110.0), STDDEVS_DEG)
+def test_a_seat_that_the_hips_never_sank_to_is_not_valid(knee_deg, thigh_deg, stddev_deg):
+    script = [do.Squat(3.0, knee_deg=round(knee_deg, -1)), do.Stand(6.0)]
+    start_s = after_a_walk(*script)[0].time_s[-1] - 9.0
+    run, estimates = deceived(script, start_s + 0.5, thigh_deg, stddev_deg)
+    assert valid(estimates)[run.time_s < start_s][-100:].all()
+    assert np.abs(errors_deg(estimates, run.angles)).max() < 30.0
+
+
+@FEW
+@given(st.floats(-5.0, 20.0), STDDEVS_DEG)
+def test_standing_that_the_hips_never_rose_to_is_not_valid(thigh_deg, stddev_deg):
+    script = [do.Sit(16.0, fidget=2.0)]
+    from_s = after_a_walk(*script)[0].time_s[-1] - 13.0
+    run, estimates = deceived(script, from_s, thigh_deg, stddev_deg)
+    assert valid(estimates)[run.time_s < from_s][-100:].all()
+    assert np.abs(errors_deg(estimates, run.angles)).max() < 30.0
+
+
+@pytest.mark.parametrize(
+    "script",
+    [
+        [do.SitDown(knee_deg=50.0), do.Sit(60.0)],
+        [do.SitDown(knee_deg=110.0), do.Sit(60.0)],
+        [do.StandOnOneLeg(40.0)],
+        [do.WalkBackward(15.0)],
+    ],
+    ids=["high seat", "low seat", "one leg", "backwards"],
+)
+def test_an_unusual_movement_is_followed_with_no_fault(script):
+    run = simulate([do.Stand(2.0), do.Walk(6.0), do.Stand(1.0), *script], seed=11)
+    estimates = calibrated(run)
+    assert not faults(estimates).any()
+    assert valid(estimates).mean() > 0.95
+    assert rms(errors_deg(estimates, run.angles)) < 8.0
+
+
+@pytest.mark.parametrize("turn_deg", [(0, -90, 0), (0, 90, 0), (90, 0, 0)])
+def test_a_wearer_who_lies_is_not_sitting_and_is_not_asked_for_a_step(turn_deg):
+    run = simulate([do.Stand(4.0)])
+    frames = list(run.frames())
+    for number, sensor in enumerate(run.calibration.sensors):
+        turn = vec.from_rotation_vector(vec.rotate(sensor.mounting, tuple(np.radians(turn_deg))))
+        frames = altered(frames, number, lambda s, q=turn: s._replace(acc=vec.unrotate(q, s.acc)))
+    found = {(e.valid, e.activity, e.reason) for e in live(frames, run.calibration)[50:]}
+    assert found == {(False, Activity.OTHER, "the wearer is lying, or has fallen")}
