@@ -16,17 +16,18 @@ from pathlib import Path
 from support.tables import print_table
 
 ROOT = Path(__file__).resolve().parents[1]
-CASES = "Walking", "Sitting, after a walk", "At rest from the start"
+CASES = "Walking", "Sitting, after a walk", "At rest from the start", "Changing posture"
 
 
 def measure() -> None:
     """Print the seconds for a frame in each case, with whichever package is on the path."""
     from ckf_gait_ros.core.config import Config
     from ckf_gait_ros.core.pipeline import Pipeline
-    from ckf_gait_ros.sim.activities import Sit, Stand, Walk
+    from ckf_gait_ros.sim.activities import Sit, Squat, Stand, Walk
     from ckf_gait_ros.sim.wearer import simulate
 
-    for script in ([Stand(1.0), Walk(40.0)], [Stand(1.0), Walk(3.0), Sit(35.0)], [Stand(40.0)]):
+    walk = [Stand(1.0), Walk(3.0)]
+    for script in ([*walk, Walk(37.0)], [*walk, Sit(35.0)], [Stand(40.0)], walk + [Squat()] * 12):
         run = simulate(script)
         frames, update = list(run.frames()), Pipeline(Config(), run.calibration).update
         for frame in frames[:-3000]:

@@ -3,10 +3,10 @@
 from ckf_gait_ros.core.errors import GaitError
 
 PEOPLE = {
-    # The shipped observer is trained on their optical motion.
+    # The shipped observer is trained on their optical motion, from which `training.made` works too.
     "train": """
         uiprmd_s01 uiprmd_s02 uiprmd_s03 uiprmd_s04 uiprmd_s05 uiprmd_s06
-        cmumocap_03 cmumocap_09 cmumocap_14
+        cmumocap_03 cmumocap_09 cmumocap_14 made
         child_hc002d child_hc030a child_hc031a child_hc032a child_hc033a child_hc036a
     """,
     # The constants and the training recipe are chosen on them. Each line of tug is one person.

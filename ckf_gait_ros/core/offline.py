@@ -38,7 +38,7 @@ def calibrate(frames: FrameSource, config: Config) -> Calibration:
         return (each for each in frames() if not isinstance(each, JointSample))
 
     swap_test, span = _tried(imus, config, backwards=False)
-    if swap_test.verdict() is not Verdict.FITS:
+    if swap_test.verdict() is Verdict.INCONSISTENT:
         other, _ = _tried(imus, config, backwards=True)
         swap_test = other if other.verdict() is Verdict.FITS else swap_test
     if not swap_test.bank.stepped_s:  # the shanks swung, but the feet took no steps

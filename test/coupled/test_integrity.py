@@ -5,17 +5,20 @@ import functools
 import numpy as np
 import pytest
 from checks import nonempty
-from coupled_support import CONFIG, KNEES, calibrated, errors_deg, live, rms
+from coupled_support import CONFIG, KNEES, calibrated, errors_deg, live, rms, walk
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from upsets import altered, degrees, faults, valid
 
+from ckf_gait_ros.core import offline
 from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core._observer.learned import LearnedObserver
+from ckf_gait_ros.core.calibrating._survey import survey
 from ckf_gait_ros.core.coupled._bank import FilterBank
 from ckf_gait_ros.core.estimate import Activity
 from ckf_gait_ros.core.step_detector import _replayed
 from ckf_gait_ros.sim import activities as do
+from ckf_gait_ros.sim.sensors import Sensors
 from ckf_gait_ros.sim.wearer import simulate
 
 FEW = settings(max_examples=12, deadline=None, derandomize=True)
@@ -97,16 +100,36 @@ def test_standing_that_the_hips_never_rose_to_is_not_valid(thigh_deg, stddev_deg
         [do.SitDown(knee_deg=50.0), do.Sit(60.0)],
         [do.SitDown(knee_deg=110.0), do.Sit(60.0)],
         [do.StandOnOneLeg(40.0)],
-        [do.WalkBackward(15.0)],
     ],
-    ids=["high seat", "low seat", "one leg", "backwards"],
+    ids=["high seat", "low seat", "one leg"],
 )
-def test_an_unusual_movement_is_followed_with_no_fault(script):
+def test_an_unusual_posture_is_neither_wrong_nor_a_fault(script):
+    """The observer mistakes these, so they may be withheld."""
     run = simulate([do.Stand(2.0), do.Walk(6.0), do.Stand(1.0), *script], seed=11)
     estimates = calibrated(run)
     assert not faults(estimates).any()
+    assert np.abs(errors_deg(estimates, run.angles)).max() < 20.0
+
+
+def test_a_recording_of_mostly_backward_steps_is_calibrated_and_followed():
+    run = simulate([do.Stand(2.0), do.Walk(6.0), do.Stand(1.0), do.WalkBackward(15.0)], seed=11)
+    estimates = calibrated(run)
     assert valid(estimates).mean() > 0.95
-    assert rms(errors_deg(estimates, run.angles)) < 8.0
+    assert rms(errors_deg(estimates, run.angles)) < 4.0
+
+
+@pytest.mark.parametrize("lever_m", [(-0.1, 0.0, -0.1), (0.0, -0.15, -0.08), (0.12, 0.0, -0.07)])
+def test_calibration_finds_the_pelvis_sensor_on_the_belt(lever_m):
+    shank = (0.0, 0.0, -0.1)
+    script = [do.Stand(2.0), do.Walk(6.0), do.Turn(180.0), do.Walk(6.0)]
+    run = simulate(script, sensors=Sensors(levers_m=(lever_m, shank, shank)))
+    found = offline.calibrate(run.frames, CONFIG).sensors[0].lever_m
+    assert found[:2] == pytest.approx(lever_m[:2], abs=0.04)
+
+
+def test_a_given_place_on_the_belt_is_the_first_guess():
+    config = CONFIG.updated({"coupled.pelvis_sensor_place": "front"})
+    assert survey(walk().frames(), config)[0].sensors[0].lever_m[0] < -0.05
 
 
 @pytest.mark.parametrize("turn_deg", [(0, -90, 0), (0, 90, 0), (90, 0, 0)])

@@ -14,7 +14,8 @@ from ckf_gait_ros.sim.activities import Sit, Stand, Turn, Walk
 from ckf_gait_ros.sim.wearer import simulate
 
 STEP, EXACT = 1e-6, 1e-6
-NAMES = sorted({type(m).__name__ for m in Filter(CONFIG.coupled, walk().calibration).measurements})
+ROUGH = replace(walk().calibration, refined=False)
+NAMES = sorted({type(m).__name__ for m in Filter(CONFIG.coupled, ROUGH).measurements})
 
 
 def lever_m(measurement):
@@ -44,6 +45,7 @@ def obliquity_per_m(measurement):
 # What each docstring says is neglected: for a row and a block of the state, the term's bound.
 NEGLECTED = {
     "ZeroVelocity": {"gyro_bias": lever_m},
+    "SeatContact": {"gyro_bias": lever_m},
     "RestingHips": {"gyro_bias": lever_m},
     "ObservedVelocity": {"gyro_bias": lever_m, "attitude": speed_m_s, "mounting": speed_m_s},
     "ZeroRate": {"attitude": rate_rad_s},
@@ -60,7 +62,7 @@ def filters():
     run = simulate([Stand(1.0), Walk(3.0), Turn(120.0), Sit(3.0)], seed=2)
     frames, found = list(run.frames()), []
     for seen, count in (True, 310), (False, 345), (True, 500), (False, len(frames)):
-        pipeline = Pipeline(CONFIG, replace(run.calibration, standing_seen=seen))
+        pipeline = Pipeline(CONFIG, replace(run.calibration, standing_seen=seen, refined=False))
         for frame in frames[:count]:
             pipeline.update(frame)
         found.append(pipeline.tracker._smoothable().filters[0])

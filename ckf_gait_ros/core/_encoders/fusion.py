@@ -61,9 +61,7 @@ class Fusion:
     ) -> tuple[Estimate, FilterBank | None]:
         """`alone` is from `unaided`. Gives the estimate and, unless it is withheld, its source."""
         known = (
-            alone.pose is not None
-            and unaided.monitor.posture_known
-            and not unaided.monitor.failed_check
+            alone.pose is not None and unaided.monitor.posture_known and not unaided.monitor.refuted
         )
         for monitor in self._monitors:
             monitor.update(signals.dt, alone if known else None)

@@ -22,7 +22,7 @@ _LONGEST_GAP_S = 0.25  # over a longer one, a clock may have been set
 _RECENT_S, _WALKED_S = 5.0, 3.2  # three strides, which leaves two for the search
 _LOOK_EVERY_S, _COMPARE_EVERY_S = 0.5, 5.0  # before the clocks are known, and after
 _RETRY_S, _LONGEST_RETRY_S = 1.5, 48.0  # exercises look like walking, and searching costs CPU
-_CONFIRMATIONS = 3  # the first few steps can hide a lag of 60 ms
+_CONFIRMATIONS, _HIDDEN_S = 3, 0.06  # the first few steps can hide such a lag, or feign one
 _CURVE_S, _CHANGED_ROWS = 0.3, 3  # gait itself moves the shocks by about two rows
 _GAITS = 4  # such as straight on, turning, and stairs either way
 _LOOK_AHEAD_S = 0.05  # a pause in the frames earns no more work than this
@@ -48,7 +48,10 @@ class ClockMonitor:
     @property
     def astray(self) -> dict[int, float]:
         """The leads that are too far to follow, or are not yet known well enough."""
-        return self._too_far or ({} if self._was_right else self._doubted)
+        doubted = {
+            each: lead_s for each, lead_s in self._doubted.items() if abs(lead_s) > _HIDDEN_S
+        }
+        return self._too_far or ({} if self._was_right else doubted)
 
     def update(self, frame: ImuFrame) -> bool:
         """Take a frame that has no fault; say whether `leads_s` or `astray` may have changed."""

@@ -55,7 +55,10 @@ class Trial:
         """The share of the time in which the observer saw steps, and agreed with the filter."""
         self._recorder = recorder
         # The limits here hold for the default noise. A wrong height raises the NIS at every lag.
-        self._config = Config(coupled=CoupledParameters(observer=config.coupled.observer))
+        # The place of the pelvis's sensor is fixed, since a free lever would absorb some of a lag.
+        place = config.coupled.pelvis_sensor_place.replace("auto", "back")
+        coupled = CoupledParameters(observer=config.coupled.observer, pelvis_sensor_place=place)
+        self._config = Config(coupled=coupled)
         self._walks: list[tuple[Array, Calibration]] = []
 
     def finds_walking(self, duration_s: float, *, both_ends: bool) -> Work[bool]:

@@ -86,6 +86,8 @@ class FilterBank:
             monitor.lying = is_lying(signals, self.calibration)
             self._update_activity(prediction)
         self._stance.update(dt, contacts, self._on_foot)
+        if self.filters and (unaided := monitor.exclude_observer()):
+            self._lead((unaided,))
         for each in self.filters:
             each.step(signals, stance, prediction, encoders)
         if prediction is not None:
@@ -136,7 +138,8 @@ class FilterBank:
         if self.monitor.lying:
             self._activity = Activity.OTHER, 1.0
         elif self.monitor.observer_excluded and self.filters:
-            self._activity = self._unaided_activity(prediction), 1.0
+            upright = max(leg.raised() for leg in self.filters[0].skeleton.legs) < 0.5 * UPRIGHT_RAD
+            self._activity = Activity.STANDING if upright else Activity.OTHER, 1.0
         elif prediction.posture_known:
             self._activity = prediction.activity, prediction.probability_of(prediction.activity)
             # The user's word is for a start, and not for one just after the wearer was seen to sit.
@@ -148,13 +151,6 @@ class FilterBank:
         else:
             self._activity = Activity.UNKNOWN, math.nan
 
-    def _unaided_activity(self, prediction: ObserverOutput) -> Activity:
-        """An observer that mistakes the height of a seat may yet be right that it is one."""
-        low, high = sorted(leg.raised() for leg in self.filters[0].skeleton.legs)
-        if prediction.activity is Activity.SITTING and low > 0.5 * UPRIGHT_RAD:
-            return Activity.SITTING
-        return Activity.STANDING if high < 0.5 * UPRIGHT_RAD else Activity.OTHER
-
     def _choose(self, signals: FrameSignals, prediction: ObserverOutput) -> None:
         """The one rule for a start and a restart: with no filter to believe, ask the observer."""
         if len(self.filters) == 2:
@@ -165,8 +161,6 @@ class FilterBank:
             if ranked[0] is not self.filters[0] and prediction.posture_known:
                 self.monitor.begin(assumed_standing=False)
             self._lead(tuple(ranked[: 1 if self._known_s > _BOTH_RUN_S else 2]))
-        if unaided := self.monitor.exclude_observer():
-            self._lead((unaided,))
         if (
             self.filters and not self.monitor.needs_restart(self._stance)
         ) or signals.age_s < _SETTLE_S:

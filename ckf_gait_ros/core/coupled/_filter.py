@@ -29,7 +29,7 @@ class Filter:
         self.skeleton, self.inputs = Skeleton(calibration), Inputs(parameters)
         self.kalman = self.skeleton.kalman
         self.process = ProcessModel(self.skeleton, self.inputs)
-        self.measurements = list(measurements(self.skeleton, self.inputs))
+        self.measurements = list(measurements(self.skeleton, self.inputs, calibration))
 
     def step(
         self,

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.coupled._inputs import Inputs
 from ckf_gait_ros.core.coupled._measurements.base import Measurement
 from ckf_gait_ros.core.coupled._measurements.encoder_angle import EncoderAngle
@@ -13,24 +14,31 @@ from ckf_gait_ros.core.coupled._measurements.observed_thigh import ObservedThigh
 from ckf_gait_ros.core.coupled._measurements.observed_velocity import ObservedVelocity
 from ckf_gait_ros.core.coupled._measurements.resting_height import RestingHeight
 from ckf_gait_ros.core.coupled._measurements.resting_hips import RestingHips
+from ckf_gait_ros.core.coupled._measurements.seat_contact import SeatContact
+from ckf_gait_ros.core.coupled._measurements.standing_balance import StandingBalance
 from ckf_gait_ros.core.coupled._measurements.thigh_length import ThighLength
 from ckf_gait_ros.core.coupled._measurements.zero_rate import ZeroRate
 from ckf_gait_ros.core.coupled._measurements.zero_velocity import ZeroVelocity
 from ckf_gait_ros.core.coupled._state.skeleton import Skeleton
 
 
-def measurements(skeleton: Skeleton, inputs: Inputs) -> Iterator[Measurement]:
+def measurements(
+    skeleton: Skeleton, inputs: Inputs, calibration: Calibration
+) -> Iterator[Measurement]:
     for leg in skeleton.legs:
         yield ZeroVelocity(skeleton, inputs, leg)
         yield ThighLength(skeleton, inputs, leg)
         yield KneeHinge(skeleton, inputs, leg)
         yield NeutralHip(skeleton, inputs, leg)
         yield JointRange(skeleton, inputs, leg)
+        if calibration.standing_seen and not calibration.refined:
+            yield StandingBalance(skeleton, inputs, leg)
     for sensor in skeleton.pelvis, skeleton.left.shank, skeleton.right.shank:
         yield ObservedVelocity(skeleton, inputs, sensor)
     for leg in skeleton.legs:
         yield ObservedThigh(skeleton, inputs, leg)
     yield RestingHips(skeleton, inputs, skeleton.pelvis)
+    yield SeatContact(skeleton, inputs, skeleton.pelvis)
     yield LevelFloor(skeleton, inputs)
     yield RestingHeight(skeleton, inputs)
     for sensor in skeleton.sensors:

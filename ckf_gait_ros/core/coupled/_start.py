@@ -145,9 +145,3 @@ def _spread_shank(kalman: Kalman, leg: Leg, calibration: Calibration) -> None:
     kalman.add_noise(shank.at_mounting, 2, axes.tilt**2)
     if calibration.standing_seen:
         kalman.add_noise(leg.at_standing_knee, 1, axes.standing_knee**2)
-        if axes is _ROUGH:
-            # People stand with the hips over the feet. So a shank that proves to lean further
-            # forwards has a thigh that leans back as far, and the knee is bent by both.
-            kalman.begin()
-            kalman.add_transition(leg.at_standing_knee, shank.at_mounting + 1, 2.0)
-            kalman.propagate()

@@ -50,8 +50,8 @@ _FOUND_NIS = 1.2  # a filter on probation must fit as one on track does
 _PROBATION_S = 0.4  # the memory of the mean NIS
 # A start has settled after this long; or once each leg has twice taken weight, if filter and
 # observer are then this close; or at a rest. Most restarts in stroke gait are then within 12°.
-_SETTLED_S, _SETTLED_LANDINGS, _CLOSE_RAD, _RESTED_S = 2.7, 4, math.radians(8.5), 0.15
-_CALM_NIS = 0.2  # and the joints fit as well as they do in steady, slow gait
+_SETTLED_S, _SETTLED_LANDINGS, _CLOSE_RAD, _RESTED_S = 2.9, 4, math.radians(8.5), 0.15
+_CALM_NIS = 0.22  # and the joints fit as well as they do in steady, slow gait
 _GAP_GAIN = 0.1  # for each prediction: closeness is averaged over about a step
 _RELAPSE_S = 6.0  # whatever loses one filter after another is still there: ask more of the next
 _MOVING_RAD_S, _UNAIDED_S = 0.5, 4.0  # integration alone lasts for about this much movement
@@ -74,7 +74,7 @@ class IntegrityMonitor:
         self._was_valid = self._settled = False
         self._now_s, self._lost_s, self._probation_s = 0.0, -math.inf, _PROBATION_S
         self._failed_s, self.lying = 0.0, False
-        self.separation, self._holds = Separation(), (RestHold(), RestHold())
+        self.separation = Separation()
         self.begin(assumed_standing=False)
 
     def begin(self, *, assumed_standing: bool) -> None:
@@ -83,6 +83,7 @@ class IntegrityMonitor:
             self._note_loss()
         self.trusted = self.posture_known = self._assumed_standing = assumed_standing
         self.observer_excluded = self._was_trusted = self._needs_motion = False
+        self._holds = RestHold(), RestHold()
         self.failed_check = ""
         """The consistency check that the filter fails at this moment, if any."""
         self._gap_rad = self._observer_stddev = self._apart = self._passed_s = self._failed_s = 0.0
@@ -110,7 +111,7 @@ class IntegrityMonitor:
         dt = signals.dt
         self.separation.update(leader, signals, stance, prediction)
         for hold, leg in zip(self._holds, leader.skeleton.legs, strict=True):
-            hold.update(leg, leader.inputs, self.trusted and leader.inputs.signals is signals)
+            hold.update(leg, leader.inputs, self.trusted)
         self._now_s += dt
         if prediction is not None:
             self._settled = self._settled or self._settles(signals, stance, leader, prediction)
@@ -127,13 +128,14 @@ class IntegrityMonitor:
         )
         if self.failed_check:
             self._failed_s = min(self._failed_s + dt, 2.0 * _PATIENCE_S)
-            self._needs_motion = self.gives_up
+            self._needs_motion, self._landings = self.gives_up, stance.landings
             if self._failed_s > _BLIP_S or not self.trusted:
                 self._distrust()
             return
         self._failed_s = max(0.0, self._failed_s - dt)
-        if stance.stepping or abs(signals.climb_m_s) > BRISK_M_S or leader.inputs.encoders:
-            self._needs_motion = False
+        if self._needs_motion:
+            moved = stance.landings != self._landings or abs(signals.climb_m_s) > BRISK_M_S
+            self._needs_motion = not (moved or leader.inputs.encoders)
         if not (self.trusted or self._needs_motion):
             self._passed_s = self._passed_s + dt if mean_nis < _FOUND_NIS else 0.0
             self.trusted = self._settled and self._passed_s >= self._probation_s
@@ -142,9 +144,10 @@ class IntegrityMonitor:
 
     def exclude_observer(self) -> Filter | None:
         """If the observer is refuted, the unaided copy, which must then lead."""
-        if self.observer_excluded or not (self.trusted and self.separation.refutes):
+        if self.observer_excluded or not (self._was_trusted and self.separation.refutes):
             return None
         self.observer_excluded, self._unaided_s = True, 0.0
+        self._needs_motion, self._apart, self._failed_s = False, 0.0, 0.0
         return self.separation.unaided
 
     def needs_restart(self, stance: Stance) -> bool:

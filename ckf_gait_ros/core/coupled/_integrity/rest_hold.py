@@ -16,12 +16,12 @@ _STILL_M_S, _RATE_BY_CLIMB_PER_M = 0.04, 8.0
 
 class RestHold:
     def __init__(self) -> None:
-        self._shown = 0.0
+        self._shown: float | None = None
 
     def update(self, leg: Leg, inputs: Inputs, trusted: bool) -> None:
         """Unless the filter is `trusted`, no angle has been given that must be kept."""
         raised = leg.raised() - leg.soft_tissue
-        if trusted and inputs.stance.is_still(leg.side):
+        if trusted and self._shown is not None and inputs.stance.is_still(leg.side):
             signals = inputs.signals
             rate = _RATE_BY_MOTION * max(inputs.motion - _STILL_RAD_S, 0.0)
             rate += _RATE_BY_CLIMB_PER_M * max(abs(signals.climb_m_s) - _STILL_M_S, 0.0)

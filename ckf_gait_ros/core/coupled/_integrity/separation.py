@@ -14,8 +14,8 @@ from ckf_gait_ros.core.coupled._stance import Stance
 
 # The thighs may part by this angle and this many of the copy's deviations, added as squares.
 _AGREED_RAD, _AGREED_STDDEVS = math.radians(15.0), 2.0
-# The observer is refuted this many deviations from the copy, or this far however vague it is.
-_REFUTED_STDDEVS, _REFUTED_RAD = 3.0, math.radians(30.0)
+_REFUTED_RAD = math.radians(25.0)  # likewise, for the observer
+_UPRIGHT_RAD = math.radians(20.0)  # near a seat, a moving belt puts a real copy up to 27° off
 _RESTED_S = 1.0  # by then the rest has corrected the copy's speed, and so its height
 # A change of posture is shorter, and a copy that is less certain than this checks nothing.
 _LONGEST_S, _MOST_STDDEV_RAD = 6.0, 0.25
@@ -26,7 +26,7 @@ class Separation:
 
     `apart_rad` is how far each thigh is from the copy's, or was after the last change of height.
     `refutes` is true if the observer agreed with the copy, the hips then moved briskly over planted
-    feet, and it agrees no longer. Integration is at its best there, so the observer is the suspect.
+    feet, and it now denies that they are at standing height. Integration is at its best there.
     """
 
     def __init__(self) -> None:
@@ -65,7 +65,7 @@ class Separation:
 
     def _compare(self, leader: Filter, unaided: Filter, prediction: ObserverOutput) -> float:
         """Gives the larger deviation of the copy's thighs."""
-        self.ratio = largest = innovation = 0.0
+        self.ratio = largest = innovation = highest = 0.0
         for ours, theirs in zip(leader.skeleton.legs, unaided.skeleton.legs, strict=True):
             unaided.kalman.new_row()
             raised, side = theirs.raise_row(), ours.side
@@ -73,10 +73,11 @@ class Separation:
             apart = abs(math.remainder(ours.raised() - ours.soft_tissue - raised, math.tau))
             self.apart_rad[side] = apart if self._brisk else max(apart, self._before_rad[side])
             self.ratio = max(self.ratio, apart / math.hypot(_AGREED_RAD, _AGREED_STDDEVS * stddev))
-            limit = _REFUTED_STDDEVS * math.hypot(stddev, prediction.thigh_stddev(side))
-            error = abs(prediction.thigh(side) - raised)
-            innovation = max(innovation, error / min(limit, _REFUTED_RAD))
-            largest = max(largest, stddev)
+            limit = math.hypot(_REFUTED_RAD, _AGREED_STDDEVS * stddev)
+            innovation = max(innovation, abs(prediction.thigh(side) - raised) / limit)
+            largest, highest = max(largest, stddev), max(highest, abs(raised))
         self._agreed = self._agreed or innovation < 0.5
-        self.refutes = self._brisk and self._age_s < _LONGEST_S and innovation > 1.0
+        self.refutes = (
+            self._brisk and self._age_s < _LONGEST_S and innovation > 1.0 and highest < _UPRIGHT_RAD
+        )
         return largest

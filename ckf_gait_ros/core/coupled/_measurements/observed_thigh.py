@@ -7,7 +7,7 @@ from ckf_gait_ros.core.coupled._measurements.base import Measurement
 from ckf_gait_ros.core.estimate import Activity
 
 _WEIGHT = 0.04  # the observer's errors last for about a second, which is twenty predictions
-_PLANTED = 5.0  # times more between steps, where no swing shows the filter its errors
+_PLANTED = 5.0  # times more as the pelvis moves with no step, which would show the errors
 _BY_RAISE = 2.0  # per rad²: the sensors' geometry is exact in walking, and rough near a seat
 _LEAST_RAD = 0.03  # real sensors are worse than those that it was trained on
 
@@ -22,8 +22,11 @@ class ObservedThigh(Measurement):
         # At rest nothing is learned about the posture. Standing always has the same height, so
         # mere sway is enough for it.
         moving = min(max(inputs.motion / QUIET_RAD_S - 1.0, 0.0), 1.0)
+        if inputs.signals.pelvis.rest_s > 0.0:  # a seat stays the same while the legs exercise
+            moving *= 1.0 - prediction.probability_of(Activity.SITTING)
         part = moving * max(inputs.observer_weight, prediction.probability_of(Activity.STANDING))
-        if inputs.stance.both_still() or not inputs.stance.stepping:
+        planted = not (inputs.stance.walking and inputs.stance.stepping)
+        if planted and inputs.signals.pelvis.rest_s == 0.0:
             part *= _PLANTED
         raised = min(max(prediction.thigh(self.leg.side), 0.0), 0.5 * math.pi)
         return _WEIGHT * part * (1.0 + _BY_RAISE * raised**2)

@@ -1,13 +1,17 @@
-"""Hips that the sensors show to be nearly still have nearly no speed. The observer has no say.
+"""Hips that the sensors show to be nearly still have nearly no speed.
 
 Through the covariance, this also corrects the height that was integrated during a movement.
+A slow descent looks much like rest. The observer knows it, and may weaken this, but never adds it.
 """
 
 from ckf_gait_ros.core._math import vector as vec
+from ckf_gait_ros.core._observer.output import VELOCITY
 from ckf_gait_ros.core._signals.vertical import likely_speed
 from ckf_gait_ros.core.coupled._measurements.base import Measurement
 
 _MOVING_RAD_S = 0.5  # past this, the bound on the speed is too wide to be of use
+_BY_OBSERVED_SPEED = 6.0  # the error of a slow movement lasts for dozens of samples
+_HIPS, _NOISE_M_S = VELOCITY, 0.01  # as a C number; and what the observer gives at rest
 _SWAY_M = 0.1  # sway moves the hips horizontally, by this much for each radian
 
 
@@ -23,4 +27,6 @@ class RestingHips(Measurement):
         return -self.sensor.velocity_row(self.kalman, vec.basis(row))
 
     def stddev(self, row: int) -> float:
-        return likely_speed(self.inputs.motion) + _SWAY_M * self.inputs.motion * (row < 2)
+        motion, prediction = self.inputs.motion, self.inputs.prediction
+        observed = max(vec.norm(prediction.vector(_HIPS)) - _NOISE_M_S, 0.0)
+        return likely_speed(motion) + _SWAY_M * motion * (row < 2) + _BY_OBSERVED_SPEED * observed
