@@ -17,17 +17,17 @@ class Buffers:
 
     def vector(self, name: str, length: int) -> Any:
         array = self._sized(name, (length,), np.float64)
-        return cython.cast(cython.p_double, _address(array)) if cython.compiled else array
+        return cython.cast("double*", _address(array))
 
     def indices(self, name: str, length: int) -> Any:
         array = self._sized(name, (length,), np.intc)
-        return cython.cast(cython.p_int, _address(array)) if cython.compiled else array
+        return cython.cast("int*", _address(array))
 
     def matrix(self, name: str, rows: int, columns: int) -> Any:
         array = self._sized(name, (rows, columns), np.float64)
-        starts = np.arange(rows, dtype=np.uintp) * array.strides[0] + np.uintp(_address(array))
+        starts = np.arange(rows, dtype=np.uintp) * array.strides[0] + np.uintp(array.ctypes.data)
         self.arrays[name + " rows"] = starts
-        return cython.cast(cython.pp_double, _address(starts)) if cython.compiled else array
+        return cython.cast("double**", _address(starts if cython.compiled else array))
 
     def _sized(self, name: str, shape: tuple, kind: Any) -> Any:
         array, old = np.zeros(shape, kind), self.arrays.get(name)
@@ -37,5 +37,6 @@ class Buffers:
         return array
 
 
-def _address(array: Any) -> int:
-    return array.ctypes.data
+def _address(array: Any) -> Any:
+    """Uncompiled, a cast does nothing, and the array stands in for its pointer."""
+    return array.ctypes.data if cython.compiled else array

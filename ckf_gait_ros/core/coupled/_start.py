@@ -61,8 +61,8 @@ def start_filter(
         _start_sensor(kalman, sensor, signals, prediction)
         _spread_calibration(kalman, sensor, calibration)
     if parameters.pelvis_sensor_place == "auto" and not calibration.refined:
-        for axis in vec.x_axis(skeleton.pelvis.mounting), vec.y_axis(skeleton.pelvis.mounting):
-            kalman.add_spread(skeleton.pelvis.at_lever, vec.scale(axis, _BELT_RADIUS_M))
+        for level in vec.x_axis(skeleton.pelvis.mounting), vec.y_axis(skeleton.pelvis.mounting):
+            kalman.add_spread(skeleton.pelvis.at_lever, vec.scale(level, _BELT_RADIUS_M))
     for leg, (raised, _) in zip(skeleton.legs, thighs, strict=True):
         _hang(kalman, leg, raised)
         _spread_shank(kalman, leg, calibration)

@@ -73,7 +73,7 @@ class IntegrityMonitor:
         self._settling_factor = 1 if parameters.observer else 2  # rules give a rougher first pose
         self._was_valid = self._settled = False
         self._now_s, self._lost_s, self._probation_s = 0.0, -math.inf, _PROBATION_S
-        self._failed_s, self.lying = 0.0, False
+        self._failed_s, self._unaided_s, self._landings, self.lying = 0.0, 0.0, 0, False
         self.separation = Separation()
         self.begin(assumed_standing=False)
 

@@ -31,8 +31,13 @@ class Separation:
 
     def __init__(self) -> None:
         self._leader: Filter | None = None
-        self.apart_rad = self._before_rad = [0.0, 0.0]
+        self.apart_rad, self._before_rad = [0.0, 0.0], [0.0, 0.0]
         self._end()
+
+    def _end(self) -> None:
+        self.unaided: Filter | None = None
+        self.refutes = self._agreed = self._brisk = False
+        self.ratio = self._age_s = 0.0
 
     def update(
         self,
@@ -57,11 +62,6 @@ class Separation:
                     self._end()
         elif prediction is not None and prediction.posture_known and signals.motion > QUIET_RAD_S:
             self.unaided, self._before_rad = leader.unaided_copy(), self.apart_rad.copy()
-
-    def _end(self) -> None:
-        self.unaided: Filter | None = None
-        self.refutes = self._agreed = self._brisk = False
-        self.ratio = self._age_s = 0.0
 
     def _compare(self, leader: Filter, unaided: Filter, prediction: ObserverOutput) -> float:
         """Gives the larger deviation of the copy's thighs."""
