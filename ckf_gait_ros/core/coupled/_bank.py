@@ -185,7 +185,8 @@ class FilterBank:
             ):
                 return
             assumed_standing = assumed_standing and signals.rest_s > 0.0
-            upright = _STANDING if standing else _AFOOT
+            upright = _AFOOT if max(left[0], right[0]) > 0.5 * UPRIGHT_RAD else (left, right)
+            upright = _STANDING if standing else upright
             guesses = [_STANDING] if assumed_standing else [upright, _SEATED]
         self._lead(
             tuple(

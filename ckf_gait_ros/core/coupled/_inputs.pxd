@@ -12,7 +12,7 @@ cdef class Inputs:
     cdef readonly FrameSignals signals
     cdef readonly Stance stance
     cdef readonly ObserverOutput prediction
-    cdef readonly bint observed
+    cdef readonly bint observed, pelvis_rests
     cdef public bint aided
     cdef readonly double frame_weight, period_weight, deferred_weight, _saved_weight
     cdef readonly double hip_speed, motion_level, observer_weight, motion, _unmeasured_s

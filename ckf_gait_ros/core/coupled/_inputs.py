@@ -25,7 +25,7 @@ class Inputs:
     `period_weight` for one at every prediction, and `deferred_weight` for the weakest ones, which
     are saved up for the frame after a prediction. `motion_level` is 0 at rest and 1 in brisk
     motion. `observer_weight` follows it and decays, since at rest the observer repeats its error.
-    `motion` is that of the signals, which the observer has not fed. Unless the filter is `aided`,
+    `motion` and `pelvis_rests` owe nothing to the observer. Unless the filter is `aided`,
     it takes no measurement from the observer.
     """
 
@@ -40,7 +40,9 @@ class Inputs:
     def begin(self, signals: FrameSignals, stance: Stance, encoders: Sequence) -> None:
         self.signals, self.stance, self.encoders = signals, stance, encoders
         self._unmeasured_s = 0.0 if encoders else self._unmeasured_s + signals.dt
-        self.motion = max(signals.motion, _MEASURED_RAD_S * (self._unmeasured_s < _ENCODER_S))
+        measured = self._unmeasured_s < _ENCODER_S
+        self.motion = max(signals.motion, _MEASURED_RAD_S * measured)
+        self.pelvis_rests = signals.pelvis.rest_s > 0.0 and not measured
         self.frame_weight = signals.dt / _SAMPLE_S
         self._saved_weight += self.frame_weight
         self.deferred_weight = self._saved_weight if self.observed else 0.0

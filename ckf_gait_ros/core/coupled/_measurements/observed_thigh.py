@@ -22,11 +22,11 @@ class ObservedThigh(Measurement):
         # At rest nothing is learned about the posture. Standing always has the same height, so
         # mere sway is enough for it.
         moving = min(max(inputs.motion / QUIET_RAD_S - 1.0, 0.0), 1.0)
-        if inputs.signals.pelvis.rest_s > 0.0:  # a seat stays the same while the legs exercise
+        if inputs.pelvis_rests:  # a seat stays the same while the legs exercise
             moving *= 1.0 - prediction.probability_of(Activity.SITTING)
         part = moving * max(inputs.observer_weight, prediction.probability_of(Activity.STANDING))
         planted = not (inputs.stance.walking and inputs.stance.stepping)
-        if planted and inputs.signals.pelvis.rest_s == 0.0:
+        if planted and not inputs.pelvis_rests:
             part *= _PLANTED
         raised = min(max(prediction.thigh(self.leg.side), 0.0), 0.5 * math.pi)
         return _WEIGHT * part * (1.0 + _BY_RAISE * raised**2)

@@ -12,6 +12,8 @@ class SeatContact(Measurement):
 
     def weight(self, row: int) -> float:
         prediction = self.inputs.prediction
+        if self.inputs.encoders:  # they show a rise sooner than the observer does
+            return 0.0
         known = self.inputs.observed and self.inputs.aided and prediction.posture_known
         return 1.0 if known and prediction.probability_of(Activity.SITTING) > _SEATED else 0.0
 
