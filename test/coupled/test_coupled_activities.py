@@ -113,16 +113,17 @@ def test_strides_have_the_true_length_and_speed():
 
 def test_smoothing_beats_the_live_estimate_and_has_no_seams():
     simulation = simulate([Stand(2), Walk(40.0, turn_deg=180)], seed=1)  # longer than one window
-    config = STANDING_START.updated(
-        {"coupled.sensor_delay_s": 0.0}
-    )  # the simulated sensors have none
+    config = STANDING_START.updated({"coupled.sensor_delay_s": 0.0})  # the simulator has none
     calibration = offline.calibrate(simulation.frames, config)
     outputs = list(offline.process(simulation.frames, config, calibration))
     smoothed = [output.estimate for output in outputs]
     causal = live(simulation.frames(), calibration, config)
     assert [o.frame.stamp_ns for o in outputs] == [e.stamp_ns for e in smoothed]
     assert len(smoothed) == len(causal)
-    assert rms(errors_deg(smoothed, simulation.angles)) < rms(errors_deg(causal, simulation.angles))
+    # Both share the calibration's offset, which no smoothing can remove.
+    ours, theirs = (errors_deg(each, simulation.angles) for each in (smoothed, causal))
+    assert rms(ours - ours.mean(axis=0)) < 0.9 * rms(theirs - theirs.mean(axis=0))
+    assert rms(ours) < 1.2
     pelvis = np.array([estimate.pose.positions[0] for estimate in smoothed[100:]])
     assert np.abs(np.diff(pelvis, 2, axis=0)).max() < 0.002
     knee_errors = errors_deg(smoothed[100:], simulation.angles[100:], KNEES)
