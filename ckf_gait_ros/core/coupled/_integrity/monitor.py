@@ -50,7 +50,7 @@ _FOUND_NIS = 1.2  # a filter on probation must fit as one on track does
 _PROBATION_S = 0.4  # the memory of the mean NIS
 # A start has settled after this long; or once each leg has twice taken weight, if filter and
 # observer are then this close; or at a rest. Most restarts in stroke gait are then within 12°.
-_SETTLED_S, _SETTLED_LANDINGS, _CLOSE_RAD, _RESTED_S = 2.7, 4, math.radians(8.5), 0.15
+_SETTLED_S, _SETTLED_LANDINGS, _CLOSE_RAD, _RESTED_S = 2.7, 4, math.radians(7.0), 0.15
 _CALM_NIS = 0.22  # and the joints fit as well as they do in steady, slow gait
 _GAP_GAIN = 0.1  # for each prediction: closeness is averaged over about a step
 _RELAPSE_S = 6.0  # whatever loses one filter after another is still there: ask more of the next
@@ -110,8 +110,8 @@ class IntegrityMonitor:
     ) -> None:
         dt = signals.dt
         self.separation.update(leader, signals, stance, prediction)
-        for hold, leg in zip(self._holds, leader.skeleton.legs, strict=True):
-            hold.update(leg, leader.inputs, self.trusted)
+        self._holds[0].update(leader.skeleton.left, leader.inputs, self.trusted)
+        self._holds[1].update(leader.skeleton.right, leader.inputs, self.trusted)
         self._now_s += dt
         if prediction is not None:
             self._settled = self._settled or self._settles(signals, stance, leader, prediction)

@@ -3,8 +3,6 @@
 What the filter learns meanwhile is held back as `Leg.held`, which widens the deviation.
 """
 
-import math
-
 from ckf_gait_ros.core.coupled._inputs import Inputs
 from ckf_gait_ros.core.coupled._state.leg import Leg
 
@@ -16,17 +14,17 @@ _STILL_M_S, _RATE_BY_CLIMB_PER_M = 0.04, 8.0
 
 class RestHold:
     def __init__(self) -> None:
-        self._shown: float | None = None
+        self._shown, self._started = 0.0, False
 
     def update(self, leg: Leg, inputs: Inputs, trusted: bool) -> None:
         """Unless the filter is `trusted`, no angle has been given that must be kept."""
         raised = leg.raised() - leg.soft_tissue
-        if trusted and self._shown is not None and inputs.stance.is_still(leg.side):
+        if trusted and self._started and inputs.stance.is_still(leg.side):
             signals = inputs.signals
             rate = _RATE_BY_MOTION * max(inputs.motion - _STILL_RAD_S, 0.0)
             rate += _RATE_BY_CLIMB_PER_M * max(abs(signals.climb_m_s) - _STILL_M_S, 0.0)
-            change = math.remainder(raised - self._shown, math.tau)
+            change = raised - self._shown
             leg.held = change - min(max(change, -rate * signals.dt), rate * signals.dt)
         else:
             leg.held = 0.0
-        self._shown = raised - leg.held
+        self._shown, self._started = raised - leg.held, True

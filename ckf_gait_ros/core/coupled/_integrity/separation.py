@@ -49,7 +49,8 @@ class Separation:
         """After the leader's step. In walking the joints bound the error, so no copy runs."""
         if leader is not self._leader or (stance.walking and stance.stepping):
             self._leader, self.apart_rad = leader, [0.0, 0.0]
-            self._end()
+            if self.unaided is not None:
+                self._end()
         elif self.unaided is not None:
             self.unaided.step(signals, stance, prediction, leader.inputs.encoders)
             self._age_s += signals.dt
