@@ -3,15 +3,15 @@
 from ckf_gait_ros.core.errors import GaitError
 
 PEOPLE = {
-    # The shipped observer is trained on their optical motion, from which `training.made` works too.
+    # The shipped observer is trained on their optical motion.
     "train": """
         uiprmd_s01 uiprmd_s02 uiprmd_s03 uiprmd_s04 uiprmd_s05 uiprmd_s06
-        cmumocap_03 cmumocap_09 cmumocap_14 made
+        cmumocap_03 cmumocap_09 cmumocap_14
         child_hc002d child_hc030a child_hc031a child_hc032a child_hc033a child_hc036a
     """,
     # The constants and the training recipe are chosen on them. Each line of tug is one person.
     "tune": """
-        daily_1 daily_2 dot gaitalytics_1 kuopio lecture palermo qmt
+        daily_1 daily_2 dot gaitalytics_1 kuopio lecture made palermo qmt
         neura_s01 neura_s02
         nikon_f1 nikon_f2 nikon_m1 nikon_m4
         parkinson_pt3 parkinson_pt5 parkinson_pt6

@@ -47,7 +47,7 @@ class Floor:
                 rise_m, self._landed_m = sole_m - self._landed_m, sole_m
                 if self._followed and abs(rise_m) > _STAIR_M:
                     self._level_m += rise_m
-                    if abs(self._level_m) < _STAIR_M:
+                    if abs(self._level_m) < 0.5 * abs(rise_m):
                         self._level_m = 0.0  # back where it began
             self._error_m, self._followed = sole_m + self._lift_m - self._level_m, valid
         self._support = support
