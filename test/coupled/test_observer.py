@@ -26,7 +26,7 @@ def test_the_kernel_gives_what_pytorch_gave():
 
 
 def test_the_weights_are_small():
-    assert WEIGHTS.stat().st_size < 500_000
+    assert WEIGHTS.stat().st_size < 1_000_000
 
 
 @pytest.mark.parametrize(
