@@ -17,7 +17,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ckf_gait_ros.core._observer.network import WEIGHTS
+from ckf_gait_ros.core._observer.network import LAYERS, WEIGHTS
 from training.kinds import KINDS
 from training.sequences import TrainingSequence, sequences
 from training.sources import FOLDS, optical_clips, simulated_clips
@@ -41,8 +41,9 @@ def main() -> None:
         "--without", choices=KINDS, action="append", default=[], help="leave this movement out"
     )
     parser.add_argument("--out", type=Path, help="default: the weights that the package ships")
-    parser.add_argument("--hours", type=float, default=50.0, help="of virtual sensor data")
-    parser.add_argument("--steps", type=int, default=13_000)
+    parser.add_argument("--hours", type=float, default=80.0, help="of virtual sensor data")
+    parser.add_argument("--members", type=int, default=3, help="networks in the ensemble")
+    parser.add_argument("--steps", type=int, default=11_000, help="for each network")
     parser.add_argument("--seed", type=int, default=0)
     args = parser.parse_args()
     if not any(args.motions.glob("*.npz")):
@@ -55,18 +56,20 @@ def main() -> None:
     if importlib.util.find_spec("torch") is None:
         parser.error("training needs PyTorch; in the clone, run: pip install -e '.[training]'")
 
-    *seeds, fitting = np.random.SeedSequence(args.seed).spawn(_SHARDS + 1)
+    seeds = np.random.SeedSequence(args.seed).spawn(_SHARDS + args.members)
     print(f"Making {args.hours:g} hours of virtual sensor data", flush=True)
     with ProcessPoolExecutor(_SHARDS) as pool:
         data = [
             sequence
-            for shard in pool.map(functools.partial(_shard, args), seeds)
+            for shard in pool.map(functools.partial(_shard, args), seeds[:_SHARDS])
             for sequence in shard
         ]
 
     from training.fit import fit  # only now: PyTorch's threads do not survive a fork
 
-    fit(data, args.steps, np.random.default_rng(fitting)).save(out)
+    members = [fit(data, args.steps, np.random.default_rng(s)).layers() for s in seeds[_SHARDS:]]
+    with out.open("wb") as file:
+        np.savez(file, **{name: [member[name] for member in members] for name in LAYERS})
     print(f"The weights are in {out}")
 
 

@@ -2,26 +2,27 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import islice
-from pathlib import Path
 
 import numpy as np
 import torch
 from numpy.random import Generator
+from numpy.typing import NDArray
 from torch import Tensor, nn
 
 from ckf_gait_ros.core._observer.features import COUNT
 from ckf_gait_ros.core._observer.learned import LEAST_SCALE
-from ckf_gait_ros.core._observer.network import ACTIVITIES, MEANS, OUTPUTS, WIDTH
+from ckf_gait_ros.core._observer.network import ACTIVITIES, LAYERS, MEANS, OUTPUTS, WIDTH
 from training.sequences import WINDOW, TrainingSequence
 
 _LANES = 64
-_RATE = 4e-3
+_RATE, _MOMENTUM, _DECAY = 4e-3, 0.95, 0.03
 _EXACT_SHARE = 0.06  # of the steps, at the end, are in single precision as the kernel is
 # The thighs are what the observer is for. Then the hips' velocity, the ankles', and the tilts.
 _WEIGHTS = torch.tensor([2.0] * 2 + [0.4, 0.4, 1.0] + [0.12] * 6 + [0.15, 0.15, 0.02] * 3)
 _ACTIVITY_WEIGHT = 2.0
 
 State = tuple[Tensor, Tensor]
+Layers = dict[str, NDArray[np.float16]]
 
 
 class Network(nn.Module):
@@ -46,29 +47,43 @@ class Network(nn.Module):
         with torch.autocast("cpu", enabled=False):
             return self.last(hidden.float()), state
 
-    def save(self, path: Path) -> None:
+    def layers(self) -> Layers:
         """For each layer one matrix, with a row for each input and the bias as the last row."""
         part = self.state_dict()
         part["memory.weight"] = torch.hstack([part[f"memory.weight_{k}_l0"] for k in ("ih", "hh")])
         part["memory.bias"] = part["memory.bias_ih_l0"] + part["memory.bias_hh_l0"]
-        first, memory, second, last = (
-            torch.vstack((part[f"{name}.weight"].T, part[f"{name}.bias"])).numpy()
-            for name in ("first", "memory", "second", "last")
-        )
-        with path.open("wb") as file:
-            np.savez(file, first=first, memory=memory, second=second, last=last)
+        return {
+            name: torch.vstack((part[f"{name}.weight"].T, part[f"{name}.bias"])).half().numpy()
+            for name in LAYERS
+        }
 
-    def load(self, path: Path) -> None:
-        """Take what `save` wrote."""
+    def load(self, layers: Layers) -> None:
+        """Take what `layers` gave."""
         part = {"memory.bias_hh_l0": torch.zeros(4 * WIDTH)}
-        with np.load(path) as stored:
-            for name, matrix in stored.items():
-                rows = torch.from_numpy(matrix)
-                part[f"{name}.weight"], part[f"{name}.bias"] = rows[:-1].T, rows[-1]
+        for name, matrix in layers.items():
+            rows = torch.from_numpy(matrix).float()
+            part[f"{name}.weight"], part[f"{name}.bias"] = rows[:-1].T, rows[-1]
         part["memory.bias_ih_l0"] = part.pop("memory.bias")
         halves = part.pop("memory.weight").chunk(2, dim=1)
         part["memory.weight_ih_l0"], part["memory.weight_hh_l0"] = halves
         self.load_state_dict(part)
+
+
+class _Muon(torch.optim.Optimizer):
+    """PyTorch's own works in bfloat16, which takes a third of the time where that is emulated."""
+
+    @torch.no_grad()
+    def step(self, closure: None = None) -> None:
+        (group,) = self.param_groups
+        for weights in group["params"]:
+            momentum = self.state[weights].setdefault("momentum", torch.zeros_like(weights))
+            change = weights.grad.lerp(momentum.lerp_(weights.grad, 1.0 - _MOMENTUM), _MOMENTUM)
+            change /= change.norm() + 1e-7
+            for _ in range(5):  # Newton-Schulz steps bring every singular value near 1
+                gram = change.T @ change
+                change = 3.4445 * change + change @ (2.0315 * gram @ gram - 4.775 * gram)
+            weights *= 1.0 - group["lr"] * _DECAY
+            weights -= group["lr"] * 0.2 * max(weights.shape) ** 0.5 * change  # as large as Adam's
 
 
 def fit(sequences: Sequence[TrainingSequence], steps: int, random: Generator) -> Network:
@@ -79,7 +94,7 @@ def fit(sequences: Sequence[TrainingSequence], steps: int, random: Generator) ->
     inner = [p for name, p in network.named_parameters() if p.ndim == 2 and "last" not in name]
     others = [p for p in network.parameters() if all(p is not q for q in inner)]
     optimisers = [
-        torch.optim.Muon(inner, _RATE, weight_decay=0.03, adjust_lr_fn="match_rms_adamw"),
+        _Muon(inner, {"lr": _RATE}),
         torch.optim.AdamW(others, 0.5 * _RATE, betas=(0.9, 0.98), weight_decay=0.0),
     ]
     schedules = [

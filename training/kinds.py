@@ -19,6 +19,8 @@ class Kind(IntEnum):
     STUMBLE = 8
     LIE = 9
     FALL = 10
+    FREE = 11
+    """Poses drawn at random. They have no shape to be known by, so the physics must tell them."""
 
 
 KINDS = {kind.name.lower(): kind for kind in Kind}

@@ -8,7 +8,7 @@ from ckf_gait_ros.core.estimate import Activity
 from ckf_gait_ros.sim import _rotations as rot
 from ckf_gait_ros.sim._track import Array
 from training.kinds import Kind
-from training.motion import SHANKS, Motion, Y, Z, lean
+from training.motion import SHANKS, Motion, Y, Z, heading, lean
 
 Mask = NDArray[np.bool_]
 
@@ -22,6 +22,7 @@ _SEATED_M_S, _SINKING_M_S = 0.08, 0.03
 _UPRIGHT_RAD = np.radians(28.0)  # of thighs and knees
 _BOWED_RAD, _LYING_RAD = np.radians([40.0, 60.0])  # the tilt of the pelvis
 _KNEELING_RAD = np.radians(65.0)  # both shanks lean further than any ankle bends
+_BALANCED = 0.25  # of the leg's length, with an upright trunk
 _ON_THE_FLOOR = 0.12  # of the leg's length: hips no higher than this above the ankles
 
 
@@ -72,6 +73,14 @@ def _on_the_floor(motion: Motion, up: Array) -> Mask:
     kneeling = np.min([lean(motion.zeroed(shank)) for shank in SHANKS], axis=0) > _KNEELING_RAD
     height_m = motion.hips[2] - motion.ankles()[:, 2].min(axis=0)
     return lying | kneeling | (height_m < _ON_THE_FLOOR * motion.lengths[1:].sum())
+
+
+def needs_a_seat(motion: Motion) -> Mask:
+    """The hips are further behind the feet than the lean of the trunk can balance."""
+    back = rot.conjugate(heading(motion.segments[0]))
+    behind_m = np.min([rot.rotate(back, each - motion.hips)[0] for each in motion.ankles()], axis=0)
+    behind = behind_m / motion.lengths[1:].sum()
+    return behind > _BALANCED * (1.0 + np.sin(lean(motion.zeroed(0))))
 
 
 def stepping(motion: Motion) -> Mask:

@@ -27,7 +27,7 @@ from training.sources import FOLDS, optical_clips
 
 _RATE_HZ, _HEIGHT_M = 100.0, 1.75  # a wearer tall enough to sit on the highest seat
 _FAULTS = 0.5  # of those in training
-_LEAD_S, _TAIL_S = 4.0, 1.5  # of the clip; a longer tail would run into its own movements
+_LEAD_S, _TAIL_S = 8.0, 1.5  # of the clip; a longer tail would run into its own movements
 _BEST = 6  # the halts that are drawn from: those after the most walking, one for each clip
 _LEAST_WALK_M = 1.0  # two or three steps
 _HOLDS_S = {Kind.PICK_UP: (0.2, 0.6, 2.0), Kind.BACKWARD: (0.3,) * 3, Kind.STUMBLE: (5.0,) * 3}

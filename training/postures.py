@@ -20,6 +20,7 @@ from training.stances import reposed
 _LEG_M = 0.85  # the lengths of a pose are for a leg this long
 _DEEPEST_HIP_DEG = 150.0  # the belly meets the thighs
 _STEP_M, _STEP_M_S = 0.07, 0.7  # a foot that moves this fast clears the floor by about so much
+_FREE_MOVE_S = 1.5  # free poses follow each other no faster than this, on the mean
 _ON_THE_SIDE_M = 0.06  # a pelvis is wider than it is deep
 
 
@@ -59,7 +60,11 @@ def with_posture(
     facing, size = heading(motion.segments[0])[:, row], motion.lengths[1:].sum() / _LEG_M
     side, first = _standing(motion, row, facing, size)
     poses = [first, *_way(kind, first, without, random)]
-    track, borne = _tracks(motion, poses, timing, kind is Kind.FALL, random)
+    if kind is Kind.FREE:
+        way_s = min(timing.there_s - timing.start_s, timing.end_s - timing.leave_s)
+        more = random.integers(1 + way_s // _FREE_MOVE_S)
+        poses += [_any_pose(first, random) for _ in range(more)]
+    track, borne = _tracks(motion, poses, timing, kind, random)
     away = motion.ease(*timing[:2]) - motion.ease(*timing[2:])
     stepping = np.hypot(*motion.velocity(track[4:6]))
     # Nobody holds a pose quite still, except on the floor. A foot in the air wanders most.
@@ -104,6 +109,8 @@ def _way(kind: Kind, first: Pose, without: Kinds, random: Generator) -> list[Pos
     between, chance = random.uniform, random.random()
     if kind in (Kind.LIE, Kind.FALL):
         return _way_down(kind, first, without, random)
+    if kind is Kind.FREE:
+        return [_any_pose(first, random)]
     if kind is Kind.KNEEL:
         return _way_to_knees(random)[: random.integers(2, 5)]
     if kind is Kind.ONE_LEG:
@@ -125,18 +132,34 @@ def _way(kind: Kind, first: Pose, without: Kinds, random: Generator) -> list[Pos
             low = Pose(pelvis + 15.0, between(40.0, 80.0), between(15.0, 32.0), out=0.8 * long)
         return [step, low]
     # Picking up and crouching differ in how the bend is shared between the knees and the pelvis.
+    # After a stumble, one may stay in the last stride with hardly a bend.
     picking = kind is Kind.PICK_UP
     ahead = first.ahead if chance < 0.7 or first.ahead < -0.2 else between(-0.5, 0.3)
-    depth = between(0.0 if picking else 0.2, 1.0) * (1.0 - 0.6 * abs(ahead))
+    depth = between(0.2, 1.0) if kind is Kind.CROUCH else between(0.0, 1.0) ** 1.5
+    depth *= 1.0 - 0.6 * abs(ahead)
     thigh = 12.0 + 105.0 * depth
     shank = -7.0 + between(30.0, 55.0) * np.sin(0.5 * np.pi * depth) + 10.0 * (not picking)
-    pelvis = between(50.0, 100.0) if picking else between(0.0, 55.0)
+    pelvis = between(20.0, 100.0) if picking else between(0.0, 55.0)
     heel = between(0.0, 0.06) * depth * (shank > 30.0)
     up = first.up + 0.15 * max(-ahead, 0.0) * depth
     low = Pose(min(pelvis, _DEEPEST_HIP_DEG - thigh), thigh, shank, heel, ahead, 0.0, up)
     if picking and depth < 0.35 and random.random() < 0.3:  # the rear leg rises to balance
         return [low._replace(ahead=between(-0.8, -0.6), up=between(0.15, 0.5))]
     return [low] if ahead == first.ahead else [first._replace(ahead=ahead), low]
+
+
+def _any_pose(first: Pose, random: Generator) -> Pose:
+    """Pelvis, thigh, shank and the other foot are drawn nearly without regard to each other."""
+    between, chance = random.uniform, random.random()
+    thigh = between(0.0, 110.0) if random.random() < 0.7 else first.thigh
+    shank = np.clip(random.normal(0.2 * thigh, 13.0), -0.8 * max(thigh, 0.0), 55.0)
+    pelvis = random.normal(0.0, 12.0) if random.random() < 0.55 else between(-25.0, 80.0)
+    pose = first._replace(pelvis=min(pelvis, _DEEPEST_HIP_DEG - thigh), thigh=thigh, shank=shank)
+    if chance < 0.6:
+        return pose
+    ahead, out = random.normal(0.0, 0.3), between(0.0, 0.6) ** 2
+    up = between(0.05, 0.45) * (1.0 - thigh / 150.0) if chance > 0.8 else 0.1 * max(-ahead, 0.0)
+    return pose._replace(ahead=ahead, out=out, up=up)
 
 
 def _way_to_knees(random: Generator) -> list[Pose]:
@@ -200,22 +223,26 @@ def _standing(motion: Motion, row: int, facing: Array, size: float) -> tuple[int
 
 
 def _tracks(
-    motion: Motion, poses: list[Pose], timing: Timing, falls: bool, random: Generator
+    motion: Motion, poses: list[Pose], timing: Timing, kind: Kind, random: Generator
 ) -> tuple[Array, Array]:
     """Each number of a pose over time; and the same without the moves in which the hips rest."""
     track = np.outer(poses[0][:-1], np.ones_like(motion.time_s))
     borne, count = track.copy(), len(poses) - 1
-    overlap = 0.55 if falls else random.uniform(0.0, 0.3)  # a move starts before the last has ended
+    falls, free = kind is Kind.FALL, kind is Kind.FREE
+    # A move starts before the last has ended, or after a pause.
+    overlap = 0.55 if falls else random.uniform(-0.6 * free, 0.3)
     length = 1.0 / (count - overlap * (count - 1))
     for index, (before, after) in enumerate(pairwise(poses)):
         part = length * ((1.0 - overlap) * index + np.array([0.0, 1.0]))
         going = motion.ease(*np.interp(part, (0.0, 1.0), timing[:2]))
-        if falls:  # the floor stops the move before it has slowed down
+        if falls or (free and random.random() < 0.2):  # a floor or a seat stops the move
             going = motion.smooth(np.minimum(random.uniform(1.1, 1.4) * going, 1.0), 0.025)
         share = going - motion.ease(*np.interp(1.0 - part[::-1], (0.0, 1.0), timing[2:]))
         move = np.outer(np.subtract(after[:-1], before[:-1]), share)
-        # The pelvis leans further while the hips rise or sink.
-        move[0] += random.uniform(0.0, 0.8) * abs(after.thigh - before.thigh) * share * (1 - share)
+        # The pelvis leans further while the hips rise or sink. Each angle leads or lags the others.
+        leads = random.uniform(-1.0, 1.0, 3) * np.subtract(after[:3], before[:3]) * (not falls)
+        leads[0] += random.uniform(0.0, 0.8 + free) * abs(after.thigh - before.thigh)
+        move[:3] += np.outer(leads * (1.0 if free else 0.6), share * (1.0 - share))
         track += move
         borne += move * (not after.resting)
     return track, borne

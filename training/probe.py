@@ -1,4 +1,4 @@
-"""Record PyTorch's outputs for the shipped weights, so that the tests need no PyTorch.
+"""Record PyTorch's outputs for the first shipped network, so that the tests need no PyTorch.
 
 python -m training.probe
 """
@@ -18,7 +18,8 @@ _ROWS = 100  # five seconds: enough for an error in the memory to show
 
 def main() -> None:
     network = Network()
-    network.load(WEIGHTS)
+    with np.load(WEIGHTS) as stored:
+        network.load({name: members[0] for name, members in stored.items()})
     inputs = np.random.default_rng(0).normal(0.0, 0.7, (_ROWS, COUNT)).astype(np.float16)
     with torch.no_grad():
         outputs, _ = network(torch.from_numpy(inputs).float()[:, None])

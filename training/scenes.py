@@ -43,6 +43,7 @@ RECIPES = {
     Kind.STUMBLE: Recipe(1.5, (0.6, 1.0), 2.0, 1.0),
     Kind.LIE: Recipe(1.0, (3.5, 7.0), 6.0, 0.0),
     Kind.FALL: Recipe(1.0, (1.1, 1.7), 6.0, 0.6),
+    Kind.FREE: Recipe(4.5, (0.8, 7.0), 2.0, 0.3),
 }
 
 
@@ -87,7 +88,9 @@ def scene(
     trips = walking and kind in (Kind.STUMBLE, Kind.FALL) and Kind.STUMBLE not in without
     walks_on = kind is Kind.STUMBLE and (Kind.CROUCH in without or random.random() < 0.4)
     # The movement begins during the last step, and ends during the next.
-    early_s = min(between(0.2, 0.5), 0.4 * min(down_s, up_s)) if walking else between(-0.5, 0.1)
+    early_s = min(between(0.2, 0.5), 0.4 * min(down_s, up_s))
+    if not walking:  # or after standing for a while
+        early_s = between(-0.5, 0.1) if random.random() < 0.4 else -between(1.0, 3.5)
     halt_s = 0.0 if walks_on else down_s + hold_s + up_s - 2.0 * early_s
     first_s, last_s = max(moment_s - around_s[0], 0.0), moment_s + around_s[1]
     last_s = first_s if kind is Kind.BACKWARD else min(last_s, source.time_s[-1])
@@ -112,8 +115,9 @@ def scene(
     if kind is Kind.BACKWARD:
         start_s, end_s = end_s, np.inf
     elif not walks_on:
-        held = Kind.CROUCH if kind is Kind.STUMBLE else kind
-        motion = with_posture(motion, held, timing, without, random)
+        motion = with_posture(motion, kind, timing, without, random)
+    if kind is Kind.FREE:
+        return replace(motion, chair=labels.needs_a_seat(motion)), timing
     if trips:
         start_s = new_s[1]
         motion = with_lurch(motion, start_s, new_s[2], random)

@@ -13,7 +13,7 @@ from ckf_gait_ros.sim import _rotations as rot
 from ckf_gait_ros.sim._track import Array
 from training.motion import SHANKS, THIGHS, Motion, Z, from_rotation_vector, wander
 
-_LEVER_ERROR_M = 0.018  # on each axis, so about 3 cm in all
+_LEVER_ERROR_M = 0.018  # on each axis, so about 3 cm in all; walking shows the pelvis's less well
 _SACRUM, _ON_THE_SHANK = (0.07, 0.0, -0.04), 0.4  # a calibration's first guess, as shares
 _NEAR_M = 0.1  # a calibration may leave its first guess, if the sensor is this close to it
 
@@ -30,7 +30,7 @@ class Readings(NamedTuple):
 
 
 def read(motion: Motion, standing_seen: bool, random: Generator, faults: float = 1.0) -> Readings:
-    """`faults` scales the errors of mounting, the give of belt and tissue, and the knocks."""
+    """`faults` scales the errors of mounting and bias, the give of belt and tissue, and knocks."""
     ankles, size = motion.ankles(), motion.lengths[1:].sum() / 0.85
     position, segment, lever = _on_belt(motion, size, faults, random)
     places, levers = [(position, segment)], [-lever]
@@ -65,7 +65,8 @@ def found_levers(levers: Array, body: Body, random: Generator) -> Array:
     guess = np.vstack((body.height_m * np.array(_SACRUM), shanks))
     unrefined = (np.linalg.norm(guess - levers, axis=1) < _NEAR_M) & (random.random() < 0.3)
     unrefined[0] |= random.random() < 0.08  # before the calibration has found the belt's place
-    return np.where(unrefined[:, None], guess, random.normal(levers, _LEVER_ERROR_M))
+    errors_m = [[_LEVER_ERROR_M * random.uniform(1.0, 2.5)], [_LEVER_ERROR_M], [_LEVER_ERROR_M]]
+    return np.where(unrefined[:, None], guess, random.normal(levers, errors_m))
 
 
 def calibrations(levers: Array) -> tuple[SensorCalibration, SensorCalibration, SensorCalibration]:
@@ -111,6 +112,9 @@ def _on_belt(
     pushed = faults * front * 0.2 * np.logaddexp(0.0, (hips.mean(axis=0) - between(0.6, 1.3)) / 0.2)
     shift = np.outer(random.normal([0.005, 0.0, 0.02], [0.012, 0.004, 0.012]), pushed)
     tip = np.outer(random.normal([0.0, -0.08, 0.0], [0.05, 0.18, 0.05]), pushed)
+    # In a bend, the front of the belt rides on the belly and tilts less than the pelvis does.
+    tip[1] -= faults * front * between(0.0, 0.6) * pitch
+    shift += faults * np.outer(random.normal(0.0, [0.015, 0.004, 0.015]), pitch)
     # The belly gives, so the front of the belt follows only a part of the spine's bend.
     carried = rot.multiply(pelvis, from_rotation_vector((1.0 - 0.6 * front) * bend))
     position = rot.rotate(pelvis, pivot) + rot.rotate(carried, (place - pivot)[:, None] + shift)
@@ -149,10 +153,10 @@ def _sense(
         acc[:, row] += size * random.normal(0.0, 12.0, 3)
         gyr[:, row] += size * random.normal(0.0, 1.5, 3)
     noisy = np.exp(random.uniform(-1.2, 1.0)) * (8.0 if random.random() < 0.08 else 1.0) ** faults
-    worn = 1.0 + 2.0 * random.random() ** 3  # some accelerometers are far from their calibration
-    acc = _gains(0.008 * worn**0.5, random) @ acc * random.normal(1.0, 0.02)
+    worn = faults * (1.0 + 3.0 * random.random() ** 3)  # some sensors are far from calibrated
+    acc = _gains(0.008 * worn**0.5, random) @ acc * random.normal(1.0, 0.02 * faults)
     acc += random.normal(0.0, 0.06 * worn, (3, 1))
-    gyr = _gains(0.008, random) @ gyr + random.normal(0.0, 0.006, (3, 1))
+    gyr = _gains(0.008, random) @ gyr + random.normal(0.0, 0.005 * worn, (3, 1))
     acc += 0.03 * noisy * random.normal(size=acc.shape)
     gyr += 0.004 * noisy * random.normal(size=gyr.shape)
     lag = random.uniform(0.0, 0.6)  # the sensor's own filter, of up to 15 ms

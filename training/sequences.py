@@ -26,7 +26,7 @@ WINDOW = 100  # rows between two gradient steps: 5 s, a stride or a rise and wha
 _RATES = ((100.0, 1), (100.0, 2), (120.0, 2), (120.0, 3), (128.0, 1), (128.0, 2))  # Hz, and every
 _SOURCE_S = 22.0
 _SIMULATED_SHARE = 0.25  # of the draws; these sequences are longer
-_SCENE_SHARE = 0.37  # of the draws; scenes are short, so they are a quarter of the data
+_SCENE_SHARE = 0.43  # of the draws; scenes are short, so they are a third of the data
 _TRIES = 30  # clips that are searched for a halt, before another kind is drawn
 
 Pause = tuple[float, float]
@@ -91,7 +91,8 @@ def motions(
                     hold_s=hold_s,
                     without=without,
                 )
-                yield motion, [(timing.start_s, timing.end_s)], every
+                before = max(timing.start_s - 3.0, 0.0), timing.start_s
+                yield motion, [before if random.random() < 0.6 else timing[::3]], every
                 break
 
 
@@ -109,7 +110,7 @@ def _compose(
     source_s, pauses = _timeline(source, rate_hz, without, random)
     motion = _resized(retimed(source, source_s, rate_hz), random)
     level, unhurried = np.ptp(motion.hips[2]) < 0.15, motion.speed(motion.hips).max() < 1.9
-    if level and unhurried and random.random() < 0.4:
+    if level and unhurried and random.random() < 0.5:
         motion = on_a_slope(motion, random)
     if random.random() < 0.7:
         motion = with_toe_landings(motion, random)

@@ -62,13 +62,19 @@ def on_a_slope(motion: Motion, random: Generator) -> Motion:
     covered = 0.1 * (
         np.logaddexp(0, (along - first_m) / 0.1) - np.logaddexp(0, (along - last_m) / 0.1)
     )
-    steep = between(0.03, 0.13) if random.random() < 0.25 else between(0.22, 0.5)
+    # A step of 0.6 m becomes a stair that is 11 to 22 cm high, and as little as 27 cm deep.
+    ramp = random.random() < 0.2
+    steep, shorter = (between(0.03, 0.13), 0.0) if ramp else between([0.19, 0.2], [0.37, 0.55])
     heights = random.choice([-steep, steep], p=[0.65, 0.35]) * covered
-    moves = heights[:, None] * np.array([[0.0], [0.0], [1.0]])
+    back = rot.rotate(rot.conjugate(heading(motion.segments[0])), np.append(way / length_m, 0.0))
+    moves = -shorter * covered[:, None] * back
+    moves[:, 2] = heights
     climbs = np.abs(motion.velocity(heights))
     moves[1:, 2] += between(0.0, 0.07) * motion.smooth(climbs[1:], 0.03) ** 2  # over the edge
     trunk = np.outer([0.0, between(0.0, 0.4), 0.0], motion.smooth(motion.velocity(heights[0]), 0.3))
-    dips = between(0.0, 0.08) * motion.smooth(climbs[0], 0.3)
+    dips = between(0.0, 0.12) * motion.smooth(climbs[0], 0.3)
+    bounce = motion.smooth(motion.hips[2], 0.25) - motion.hips[2]  # greater on stairs
+    dips += between(0.0, 1.5) * bounce * np.minimum(5.0 * motion.smooth(climbs[0], 0.3), 1.0)
     return reposed(motion, moves[0], dips, trunk, moves[1:], np.zeros_like(heights[1:]))
 
 

@@ -9,7 +9,7 @@ import pytest
 from coupled_support import CONFIG, KNEES, calibrated, errors_deg, live, rms, walk
 from upsets import valid
 
-from ckf_gait_ros.core._observer.network import WEIGHTS, Network
+from ckf_gait_ros.core._observer.network import WEIGHTS, ensemble
 from ckf_gait_ros.core.estimate import Activity, Estimate, Status
 from ckf_gait_ros.sim import activities as do
 from ckf_gait_ros.sim.wearer import simulate
@@ -19,7 +19,7 @@ OFF = CONFIG.updated({"coupled.observer": False})
 
 def test_the_kernel_gives_what_pytorch_gave():
     """After training anew, run `python -m training.probe`."""
-    probe, network = np.load(Path(__file__).with_name("observer_probe.npz")), Network()
+    probe, network = np.load(Path(__file__).with_name("observer_probe.npz")), ensemble()[0]
     outputs = [network.run(row) for row in probe["inputs"].tolist()]
     np.testing.assert_allclose(outputs, probe["outputs"], atol=2e-3, rtol=1e-4)
     assert np.median(np.ptp(probe["outputs"], axis=0)) > 0.1

@@ -72,7 +72,9 @@ def test_a_seat_has_its_height_and_is_sitting(standing, seat_m):
     assert labels.activities(motion)[row] == Activity.SITTING
 
 
-@pytest.mark.parametrize("kind", sorted(set(Kind) - {Kind.SEAT, Kind.BACKWARD, Kind.STUMBLE}))
+@pytest.mark.parametrize(
+    "kind", sorted(set(Kind) - {Kind.SEAT, Kind.BACKWARD, Kind.STUMBLE, Kind.FREE})
+)
 def test_a_posture_is_smooth_ends_where_it_began_and_is_not_sitting(standing, kind):
     for seed in range(8):
         motion, row = _held(standing, kind, seed)

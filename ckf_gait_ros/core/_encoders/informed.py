@@ -7,7 +7,7 @@ from ckf_gait_ros.core._encoders.monitor import EncoderMonitor
 from ckf_gait_ros.core._observer.output import VELOCITY, ObserverOutput
 from ckf_gait_ros.core._signals.frame import FrameSignals
 from ckf_gait_ros.core.calibration import Calibration
-from ckf_gait_ros.core.coupled._bank import UPRIGHT_RAD, leans_within
+from ckf_gait_ros.core.coupled._bank import HALF_SEATED_RAD, leans_within
 from ckf_gait_ros.core.estimate import _ON_FOOT, Activity
 from ckf_gait_ros.core.samples import FootContacts
 
@@ -83,7 +83,7 @@ class InformedObserver:
         """Nothing checks an encoder at rest, so one that may be dead or in degrees is ignored."""
         if any(e.channel.position == 0.0 and not e.channel.ever_moved for e in self.monitors):
             return False
-        if thigh < UPRIGHT_RAD:  # nobody rests half-way to a seat
+        if thigh < HALF_SEATED_RAD:  # nobody rests half-way to a seat
             return abs(thigh) < _CONFUSED_RAD and leans_within(
                 self._calibration, signals, _LEANING_RAD
             )
@@ -97,7 +97,7 @@ class InformedObserver:
         if abs(self._rate) > _RISING_RAD_S and (mistaken or not prediction.posture_known):
             activity = Activity.STAND_TO_SIT if self._rate > 0.0 else Activity.SIT_TO_STAND
         elif mistaken or not prediction.posture_known:
-            activity = Activity.SITTING if thigh > UPRIGHT_RAD else Activity.STANDING
+            activity = Activity.SITTING if thigh > HALF_SEATED_RAD else Activity.STANDING
         else:
             activity = prediction.activity
         if activity is not prediction.activity or not prediction.posture_known:

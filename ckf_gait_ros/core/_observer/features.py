@@ -6,19 +6,22 @@ import cython
 
 from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core._math.arrays import zeros
+from ckf_gait_ros.core._signals.displacement import MEMORY_S, Displacement, likely_speed
 from ckf_gait_ros.core._signals.frame import FrameSignals
 from ckf_gait_ros.core._signals.tilt import ImuSignals
-from ckf_gait_ros.core._signals.vertical import MEMORY_S
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.samples import Quat, Vec
 
 # Changing anything here means training the weights again.
 PERIOD_S = 0.05  # the posture has nothing faster than a tenth of a second in it
 UNCHANGED_AFTER_S = 2.5  # longer rest is not read, so that no length of it wears the memory away
-COUNT = 72  # the size of the C arrays in features.pxd
-_PER_SENSOR = 21
+COUNT = 76  # the size of the C arrays in features.pxd
+_PER_SENSOR, _HEIGHT, _BODY, _WAY = 21, 63, 66, 72  # how many; and where each later part begins
 _SUMS = 8  # for each sensor: rate, free acceleration, and the square of each
 _FADE_S = 0.7  # the short-lived velocity forgets a knock or a wrong tilt within a stride
+# In axes that the gyroscope holds still, gravity is first known only from a reading in mid-stride,
+# and then turns with the gyroscope's errors.
+_GRAVITY_STDDEV, _GRAVITY_NOISE = 2.0, 0.02
 
 
 class Features:
@@ -30,7 +33,9 @@ class Features:
             self._sums = zeros(3 * _SUMS)
             self._fading = zeros(9)
         self._summed_s = self._due_s = 0.0
-        self._usual_arm_m, self._has_arm = 0.0, False
+        self._turned = (1.0, 0.0, 0.0, 0.0)
+        self._way = Displacement((0.0, 0.0, 0.0), 5.0 * _GRAVITY_STDDEV, _GRAVITY_NOISE)
+        self._usual_arm, self._has_arm = (0.0, 0.0, 0.0), False
         self.use(calibration)
 
     def use(self, calibration: Calibration) -> None:
@@ -38,10 +43,10 @@ class Features:
         self._pelvis = calibration.sensors[0].mounting
         self._left, self._right = calibration.sensors[1].mounting, calibration.sensors[2].mounting
         body, lever = calibration.body, calibration.sensors[0].lever_m
-        self._lever = vec.rotate(self._pelvis, lever)
-        self._write_vector(COUNT - 6, lever, 6.0)
-        self.values[COUNT - 2] = 2.0 * (sum(body.thigh_m + body.shank_m) - 1.7)
-        self.values[COUNT - 1] = 1.0 if calibration.standing_seen else 0.0
+        self._lever = lever
+        self._write_vector(_BODY, lever, 6.0)
+        self.values[_BODY + 4] = 2.0 * (sum(body.thigh_m + body.shank_m) - 1.7)
+        self.values[_BODY + 5] = 1.0 if calibration.standing_seen else 0.0
 
     def mounting(self, sensor: int) -> Quat:
         if sensor == 0:
@@ -56,9 +61,16 @@ class Features:
             self._due_s, self._has_arm = PERIOD_S, False
             for i in range(9):
                 self._fading[i] = 0.0
+            self._turned = (1.0, 0.0, 0.0, 0.0)
+            self._way = Displacement(signals.pelvis.acc, _GRAVITY_STDDEV, _GRAVITY_NOISE)
             return False
         for sensor in range(3):
             self._sum(sensor, signals.signal(sensor), dt)
+        pelvis = signals.pelvis
+        turn = vec.from_rotation_vector(vec.scale(pelvis.rate, dt))
+        self._turned = vec.normalized(vec.multiply(self._turned, turn))
+        acc = vec.rotate(self._turned, pelvis.acc)
+        self._way.update(dt, acc, pelvis, likely_speed(signals.motion, 0))
         self._summed_s += dt
         self._due_s -= dt
         if self._due_s > 0.5 * dt:
@@ -66,21 +78,30 @@ class Features:
         self._due_s = max(self._due_s + PERIOD_S, 0.0)
         for sensor in range(3):
             self._write(sensor, signals.signal(sensor))
-        self.values[COUNT - 3] = _squash(8.0 * signals.rise_m)
-        self._write_height(signals)
+        self.values[_BODY + 3] = _squash(8.0 * signals.rise_m)
+        self._write_hips(signals)
         self._clear()
         return True
 
-    def _write_height(self, signals: FrameSignals) -> None:
-        """Of mid-hip and not of the sensor, which rises and sinks as the trunk bends."""
-        pelvis = signals.pelvis
-        arm_m = vec.dot(self._lever, pelvis.up)
-        risen_m, self._has_arm = (arm_m - self._usual_arm_m) * self._has_arm, True
-        self._usual_arm_m = arm_m - risen_m * (1.0 - PERIOD_S / MEMORY_S)
-        climb = signals.climb_m_s + vec.dot(vec.cross(pelvis.rate, self._lever), pelvis.up)
-        self.values[COUNT - 9] = _squash(6.0 * (signals.height_m + risen_m))
-        self.values[COUNT - 8] = _squash(5.0 * climb)
-        self.values[COUNT - 7] = 0.5 * math.log(0.1 + 20.0 * signals.height_stddev_m)
+    def _write_hips(self, signals: FrameSignals) -> None:
+        """How far and how fast mid-hip has moved. The sensor also moves as the trunk bends.
+
+        Near standing, the height says little of the thighs, and the way backwards says more.
+        """
+        pelvis, segment = signals.pelvis, vec.multiply(self._turned, self._pelvis)
+        up, way = vec.unrotate(self._pelvis, pelvis.up), self._way
+        arm = level(up, self._lever)
+        swing = level(up, vec.cross(vec.unrotate(self._pelvis, pelvis.rate), self._lever))
+        swung = vec.scale(vec.sub(arm, self._usual_arm), self._has_arm)
+        self._usual_arm, self._has_arm = vec.add_scaled(arm, swung, PERIOD_S / MEMORY_S - 1.0), True
+        self.values[_HEIGHT] = _squash(6.0 * (signals.height_m + swung[2]))
+        self.values[_HEIGHT + 1] = _squash(5.0 * (signals.climb_m_s + swing[2]))
+        self.values[_HEIGHT + 2] = 0.5 * math.log(0.1 + 20.0 * signals.height_stddev_m)
+        moved = vec.add(level(up, vec.unrotate(segment, way.position)), swung)
+        speed = vec.add(level(up, vec.unrotate(segment, way.velocity)), swing)
+        self.values[_WAY], self.values[_WAY + 1] = _squash(5.0 * moved[0]), _squash(5.0 * moved[1])
+        self.values[_WAY + 2] = _squash(4.0 * speed[0])
+        self.values[_WAY + 3] = _squash(4.0 * speed[1])
 
     def _clear(self) -> None:
         self._summed_s = 0.0

@@ -5,19 +5,29 @@ from ckf_gait_ros.core._observer.output cimport ObserverOutput
 from ckf_gait_ros.core._signals.frame cimport FrameSignals
 from ckf_gait_ros.core._observer cimport features, network
 
-cdef double _STDDEV_PER_SCALE, _SURE_OF_MOTION, _SURE_OF_THIGH_RAD
+cdef double _STDDEV_PER_SCALE, _STDDEV_PER_SPREAD, _NEAR, _FAR, _STAIRS_KEPT
+cdef double _SURE_OF_MOTION, _SURE_OF_THIGH_RAD
 cdef long _SURE_PERIODS
 
 @cython.final
 cdef class LearnedObserver:
     cdef features.Features _features
-    cdef network.Network _network
+    cdef list _networks
     cdef ObserverOutput _prediction
     cdef long _sure_periods
     cdef double _read_s
 
-    @cython.locals(i=long, total=double)
+    @cython.locals(i=long, total=double, net=network.Network)
     cpdef ObserverOutput update(self, FrameSignals signals, contacts)
+    @cython.locals(net=network.Network)
     cdef void _forget(self)
-    @cython.locals(i=long, means=long, best=long, total=double, scale=double)
+    @cython.locals(i=long, net=network.Network, down=long, level=long, kept=double)
     cdef ObserverOutput _read(self)
+
+@cython.locals(
+    net=network.Network, other=network.Network, value=double, nearest=double, weight=double,
+    total=double, mean=double, squares=double, scales=double, spread=double,
+)
+cdef void _vote(ObserverOutput prediction, list networks, long index)
+@cython.locals(i=long, first=long, largest=double, total=double)
+cdef void _add_softmax(ObserverOutput prediction, network.Network net, double share)

@@ -12,12 +12,16 @@ from ckf_gait_ros.core.estimate import Activity
 
 BRIDGED_GAP_S = 0.6  # nobody sits down or rises unseen in less
 LEAST_SCALE = 0.004  # rad or m/s: exact rest must not swamp the loss in training
-# A Laplace distribution has √2. On people left out of training the errors are 1.8 times that.
-_STDDEV_PER_SCALE = 2.5
+# Fitted to the errors of the thighs on real sensors. A Laplace distribution has √2 for the first.
+_STDDEV_PER_SCALE, _STDDEV_PER_SPREAD = 1.9, 1.3
+_NEAR, _FAR = 0.1, 10.0  # rad or m/s: how far networks that agree differ; and more than any do
 
 # Motion has told the posture once the network is this sure, for this many periods in a row, that
 # the wearer neither just stands nor just sits, and where both thighs are.
 _SURE_OF_MOTION, _SURE_OF_THIGH_RAD, _SURE_PERIODS = 0.95, 0.45, 4
+
+# A part of each step down a stair looks like level walking, so that probability fades over a step.
+_STAIRS_KEPT = 0.95
 
 _ACTIVITIES = tuple(Activity)
 
@@ -26,7 +30,7 @@ class LearnedObserver:
     """Causal. Its memory outlasts a short break in the frames."""
 
     def __init__(self, calibration: Calibration) -> None:
-        self._features, self._network = features.Features(calibration), network.Network()
+        self._features, self._networks = features.Features(calibration), network.ensemble()
         self._sure_periods, self._read_s, self._prediction = 0, 0.0, ObserverOutput()
 
     def use(self, calibration: Calibration) -> None:
@@ -43,12 +47,14 @@ class LearnedObserver:
         self._read_s += PERIOD_S
         total = 0.0
         for i in range(INPUTS):
-            self._network.signal[i] = self._features.values[i]
             total += self._features.values[i]
         if not math.isfinite(total):
             self._forget()
             return None
-        self._network.step()
+        for net in self._networks:
+            for i in range(INPUTS):
+                net.signal[i] = self._features.values[i]
+            net.step()
         prediction = self._read()
         passive = prediction.probability_of(Activity.STANDING) + prediction.probability_of(
             Activity.SITTING
@@ -62,23 +68,52 @@ class LearnedObserver:
         return prediction
 
     def _forget(self) -> None:
-        self._network.forget()
+        for net in self._networks:
+            net.forget()
         self._sure_periods, self._read_s, self._prediction = 0, 0.0, ObserverOutput()
 
     def _read(self) -> ObserverOutput:
-        prediction, net, means = ObserverOutput(), self._network, MEANS
-        for i in range(means):
-            scale = LEAST_SCALE + math.exp(min(net.result[means + i], 3.0))
-            prediction.put(i, net.result[i], _STDDEV_PER_SCALE * scale)
-        # The softmax of the logits, which are in the order of `Activity`, less UNKNOWN.
-        best, total = 2 * means, 0.0
-        for i in range(2 * means, OUTPUTS):
-            best = i if net.result[i] > net.result[best] else best
-        for i in range(2 * means, OUTPUTS):
-            total += math.exp(net.result[i] - net.result[best])
-        for i in range(2 * means, OUTPUTS):
-            prediction.set_probability(
-                i - 2 * means + 1, math.exp(net.result[i] - net.result[best]) / total
-            )
-        prediction.activity = _ACTIVITIES[best - 2 * means + 1]
+        prediction = ObserverOutput()
+        for i in range(MEANS):
+            _vote(prediction, self._networks, i)
+        for net in self._networks:
+            _add_softmax(prediction, net, 1.0 / len(self._networks))
+        down, level = Activity.STAIRS_DOWN, Activity.WALKING
+        faded, now = _STAIRS_KEPT * self._prediction.probability[down], prediction.probability[down]
+        kept = min(max(faded - now, 0.0), prediction.probability[level])
+        prediction.probability[down] += kept
+        prediction.probability[level] -= kept
+        prediction.activity = max(_ACTIVITIES, key=prediction.probability_of)
         return prediction
+
+
+def _vote(prediction: ObserverOutput, networks: list, index: int) -> None:
+    """The networks differ where training has left them free. One that is far from all others is
+    outvoted, and what difference remains widens the deviation.
+    """
+    total = mean = squares = scales = 0.0
+    for net in networks:
+        value, nearest = net.result[index], _FAR
+        for other in networks:
+            if other is not net:
+                nearest = min(nearest, abs(other.result[index] - value))
+        weight = 1.0 / (_NEAR**2 + nearest**2)
+        total += weight
+        mean += weight * value
+        squares += weight * value * value
+        scales += weight * (LEAST_SCALE + math.exp(min(net.result[MEANS + index], 3.0)))
+    mean /= total
+    spread = math.sqrt(abs(squares / total - mean * mean))
+    stddev = math.hypot(_STDDEV_PER_SCALE * scales / total, _STDDEV_PER_SPREAD * spread)
+    prediction.put(index, mean, stddev)
+
+
+def _add_softmax(prediction: ObserverOutput, net: network.Network, share: float) -> None:
+    """The logits are in the order of `Activity`, less UNKNOWN."""
+    first, largest, total = 2 * MEANS, -math.inf, 0.0
+    for i in range(first, OUTPUTS):
+        largest = max(largest, net.result[i])
+    for i in range(first, OUTPUTS):
+        total += math.exp(net.result[i] - largest)
+    for i in range(first, OUTPUTS):
+        prediction.probability[i - first + 1] += share * math.exp(net.result[i] - largest) / total

@@ -1,4 +1,4 @@
-"""The observer's network: a dense layer, an LSTM, and two more dense layers."""
+"""The observer's networks. Each is a dense layer, an LSTM, and two more dense layers."""
 
 import functools
 import math
@@ -11,26 +11,33 @@ import numpy as np
 from ckf_gait_ros.core._math.arrays import zeros
 
 # These sizes are those of the C arrays in network.pxd, and of the weights.
-INPUTS, WIDTH = 72, 96
+INPUTS, WIDTH = 76, 96
 MEANS = 20  # two thighs; the velocities of mid-hip and both ankles; three corrections of up
 ACTIVITIES = 9  # `Activity`, without UNKNOWN
 OUTPUTS = 2 * MEANS + ACTIVITIES
 
+LAYERS = "first", "memory", "second", "last"
 WEIGHTS = Path(__file__).with_name("weights.npz")
 
 
 @functools.cache
-def _layers(path: Path) -> tuple:
+def _members(path: Path) -> tuple:
+    """The layers of each network. The file stacks them, in half precision."""
     with np.load(path) as stored:
-        names = "first", "memory", "second", "last"
-        return tuple(np.ascontiguousarray(stored[name], np.float32) for name in names)
+        layers = [stored[name].astype(np.float32) for name in LAYERS]
+    return tuple(zip(*layers, strict=True))
+
+
+def ensemble() -> list:
+    """The networks that were trained apart on the same task."""
+    return [Network(layers) for layers in _members(WEIGHTS)]
 
 
 class Network:
     """Put `INPUTS` numbers in `signal`, call `step`, and read `OUTPUTS` numbers from `result`."""
 
-    def __init__(self) -> None:
-        self._first, self._memory, self._second, self._last = _layers(WEIGHTS)
+    def __init__(self, layers: tuple) -> None:
+        self._first, self._memory, self._second, self._last = layers
         if not cython.compiled:
             self.signal = zeros(2 * WIDTH)
             self.result = zeros(4 * WIDTH)

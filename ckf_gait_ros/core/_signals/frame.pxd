@@ -1,10 +1,11 @@
 cimport cython
 
 from ckf_gait_ros.core._signals.tilt cimport ImuSignals, TiltFilter
-from ckf_gait_ros.core._signals.vertical cimport VerticalChannel
+from ckf_gait_ros.core._signals.displacement cimport Displacement, likely_speed
 from ckf_gait_ros.core._math cimport vector as vec
+from ckf_gait_ros.core._math.vector cimport vec3
 
-cdef double _NEVER, _RISE_MEMORY_S
+cdef double _NEVER, _RISE_MEMORY_S, _MOTION_S, _MOTION_BY_ACC
 
 @cython.final
 cdef class FrameSignals:
@@ -17,11 +18,13 @@ cdef class FrameSignals:
 @cython.final
 cdef class SignalFilter:
     cdef list _biases
-    cdef double _max_step_s
+    cdef double _max_step_s, _motion
     cdef object _frame, _healthy_ns
     cdef TiltFilter _pelvis, _left, _right
-    cdef VerticalChannel _vertical
+    cdef Displacement _vertical
     cdef FrameSignals _signals
 
     @cython.locals(step_s=double, dt=double, unbroken=bint)
     cpdef FrameSignals update(self, frame)
+    @cython.locals(upwards=vec3)
+    cdef void _integrate(self, FrameSignals signals)

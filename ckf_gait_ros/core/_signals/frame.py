@@ -1,13 +1,15 @@
 """The one set of motion signals that stillness, calibration, the observer and the filter share."""
 
 from ckf_gait_ros.core._math import vector as vec
+from ckf_gait_ros.core._signals.displacement import Displacement, likely_speed
 from ckf_gait_ros.core._signals.tilt import ImuSignals, TiltFilter
-from ckf_gait_ros.core._signals.vertical import VerticalChannel
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.samples import ImuFrame
 
 _NEVER = float("inf")
 _RISE_MEMORY_S = 1.5  # about as long as a rise from a chair; integration drifts after that
+_GRAVITY_STDDEV, _BIAS_NOISE = 0.316, 0.003  # a gain that is 3 % off; a MEMS sensor that warms up
+_MOTION_S, _MOTION_BY_ACC = 0.15, 0.3  # longer than a turning point; in rad/s for each m/s²
 
 
 class FrameSignals:
@@ -16,7 +18,9 @@ class FrameSignals:
     `dt` is the time since the last frame, and `age_s` since the last break. Both are 0 at the
     first frame after a break, where `gap_s` is its length: infinite if the clock cannot tell.
     `rest_s` is how long the whole body has rested, and `rise_m` how far the pelvis lately rose.
-    `height_m`, `height_stddev_m`, `climb_m_s` and `motion` are those of the `VerticalChannel`.
+    `height_m`, `height_stddev_m` and `climb_m_s` are the pelvis's vertical `Displacement`.
+    `motion` is how much the wearer moves, in rad/s: the recent rates of pelvis and shanks, and the
+    pelvis's acceleration.
     """
 
     def __init__(
@@ -66,7 +70,8 @@ class SignalFilter:
         unbroken = last is not None and not (fault or last.fault) and epoch == last.epoch
         dt = step_s if unbroken and 0.0 < step_s <= self._max_step_s else 0.0
         if dt == 0.0:
-            self._pelvis, self._vertical = TiltFilter(self._biases[0]), VerticalChannel()
+            self._pelvis, self._motion = TiltFilter(self._biases[0]), 1.0
+            self._vertical = Displacement((0.0, 0.0, 9.81), _GRAVITY_STDDEV, _BIAS_NOISE)
             self._left, self._right = TiltFilter(self._biases[1]), TiltFilter(self._biases[2])
         pelvis, left, right = samples
         signals = FrameSignals(
@@ -81,10 +86,16 @@ class SignalFilter:
             climb, risen = vec.dot(signals.pelvis.velocity, signals.pelvis.up), self._signals.rise_m
             signals.dt, signals.age_s = dt, self._signals.age_s + dt
             signals.rise_m = risen + dt * (climb - risen / _RISE_MEMORY_S)
-            shanks_rad_s = 0.5 * (vec.norm(signals.left.rate) + vec.norm(signals.right.rate))
-            vertical = self._vertical
-            vertical.update(dt, signals.pelvis, shanks_rad_s)
-            signals.height_m, signals.height_stddev_m = vertical.height_m, vertical.stddev_m
-            signals.climb_m_s, signals.motion = vertical.speed_m_s, vertical.motion
+            self._integrate(signals)
         self._signals: FrameSignals = signals
         return signals
+
+    def _integrate(self, signals: FrameSignals) -> None:
+        dt, pelvis, vertical = signals.dt, signals.pelvis, self._vertical
+        shanks = 0.5 * (vec.norm(signals.left.rate) + vec.norm(signals.right.rate))
+        motion = vec.norm(pelvis.rate) + shanks + _MOTION_BY_ACC * vec.norm(pelvis.free_acc)
+        self._motion += (motion - self._motion) * dt / (dt + _MOTION_S)
+        upwards = (0.0, 0.0, vec.dot(pelvis.acc, pelvis.up))
+        vertical.update(dt, upwards, pelvis, likely_speed(self._motion, 2))
+        signals.height_m, signals.height_stddev_m = vertical.position[2], vertical.stddev_m
+        signals.climb_m_s, signals.motion = vertical.velocity[2], self._motion

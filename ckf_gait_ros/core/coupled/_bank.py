@@ -13,13 +13,14 @@ from ckf_gait_ros.core._signals.frame import FrameSignals
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.coupled._filter import Filter
+from ckf_gait_ros.core.coupled._integrity.cross_check import disagreement
 from ckf_gait_ros.core.coupled._integrity.lying import is_lying
 from ckf_gait_ros.core.coupled._integrity.monitor import (
     CONVERGING,
     POSTURE_UNKNOWN,
     IntegrityMonitor,
-    disagreement,
 )
+from ckf_gait_ros.core.coupled._integrity.separation import UPRIGHT_RAD
 from ckf_gait_ros.core.coupled._stance import Stance
 from ckf_gait_ros.core.coupled._start import Thighs, start_filter
 from ckf_gait_ros.core.estimate import _ON_FOOT, UNKNOWN_ANGLES, Activity, Estimate, Status
@@ -32,8 +33,9 @@ _SEATED: Thighs = ((1.4, 0.2), (1.4, 0.2))  # chairs put the thigh at 80°, give
 _AFOOT: Thighs = ((0.0, 0.3), (0.0, 0.3))  # in any stance that is not a squat
 _STANDS_BY_S = 1.0  # a wearer who stands for the start has come to rest by then
 _BOTH_RUN_S = 1.5  # the observer's first word may be wrong, and the joints show that within this
+_MISFIT_S = 1.0  # the two are ranked over this, as they cross half-way to or from a seat
 _LEAST_STEPPED_S = 0.3  # about one swing
-UPRIGHT_RAD = 0.7  # half-way to a seat
+HALF_SEATED_RAD = 0.7  # of a thigh
 _STDDEVS_EVERY_S = 0.033  # they change slowly, and cost a sixth of a step
 _SNAPSHOT_EVERY_S = 2.0  # a loss shows within this, so an older snapshot is clean
 _REFINED_AFTER_S = 4.0  # of walking: three or four strides
@@ -65,7 +67,7 @@ class FilterBank:
         self._stance = Stance()
         self._odometry = Odometry()
         self._activity = Activity.UNKNOWN, math.nan
-        self._on_foot = self._valid = False
+        self._valid = False
         self._nis_s2 = self._stddevs_age_s = self._known_s = 0.0
         self._walked_s, self._snapshot_due_s = 0.0, _SNAPSHOT_EVERY_S
 
@@ -85,7 +87,7 @@ class FilterBank:
         if prediction is not None:
             monitor.lying = is_lying(signals, self.calibration)
             self._update_activity(prediction)
-        self._stance.update(dt, contacts, self._on_foot)
+        stance.update(dt, contacts, stance.walking)
         if self.filters and (unaided := monitor.exclude_observer()):
             self._lead((unaided,))
         for each in self.filters:
@@ -121,7 +123,7 @@ class FilterBank:
 
     def latest_calibration(self) -> Calibration:
         """As of the last valid steps, without waiting to see that tracking goes on."""
-        return self.refined() if self._valid and self._on_foot else self._last_walked
+        return self.refined() if self._valid and self._stance.walking else self._last_walked
 
     def _interrupt(self) -> None:
         self._lead(())
@@ -132,13 +134,13 @@ class FilterBank:
     def _update_activity(self, prediction: ObserverOutput) -> None:
         self.prediction = prediction
         on_foot = sum(map(prediction.probability_of, _ON_FOOT)) > 0.5
-        if self._on_foot and not on_foot:
+        if self._stance.walking and not on_foot:
             self._last_walked = self.latest_calibration()
-        self._on_foot = on_foot
+        self._stance.walking = on_foot
         if self.monitor.lying:
             self._activity = Activity.OTHER, 1.0
         elif self.monitor.observer_excluded and self.filters:
-            upright = max(leg.raised() for leg in self.filters[0].skeleton.legs) < 0.5 * UPRIGHT_RAD
+            upright = max(leg.raised() for leg in self.filters[0].skeleton.legs) < UPRIGHT_RAD
             self._activity = Activity.STANDING if upright else Activity.OTHER, 1.0
         elif prediction.posture_known:
             self._activity = prediction.activity, prediction.probability_of(prediction.activity)
@@ -155,9 +157,10 @@ class FilterBank:
         """The one rule for a start and a restart: with no filter to believe, ask the observer."""
         if len(self.filters) == 2:
             self._known_s += PERIOD_S * prediction.posture_known
-            ranked = sorted(
-                self.filters, key=lambda each: disagreement(each, prediction) + each.mean_nis
-            )
+            for each in self.filters:
+                misfit = disagreement(each, prediction) ** 2 + each.mean_nis
+                self._misfits[each] += misfit - self._misfits[each] * PERIOD_S / _MISFIT_S
+            ranked = sorted(self.filters, key=self._misfits.__getitem__)
             if ranked[0] is not self.filters[0] and prediction.posture_known:
                 self.monitor.begin(assumed_standing=False)
             self._lead(tuple(ranked[: 1 if self._known_s > _BOTH_RUN_S else 2]))
@@ -185,7 +188,7 @@ class FilterBank:
             ):
                 return
             assumed_standing = assumed_standing and signals.rest_s > 0.0
-            upright = _AFOOT if max(left[0], right[0]) > 0.5 * UPRIGHT_RAD else (left, right)
+            upright = _AFOOT if max(left[0], right[0]) > UPRIGHT_RAD else (left, right)
             upright = _STANDING if standing else upright
             guesses = [_STANDING] if assumed_standing else [upright, _SEATED]
         self._lead(
@@ -195,7 +198,7 @@ class FilterBank:
             )
         )
         self.monitor.begin(assumed_standing=assumed_standing)
-        self._known_s = 0.0
+        self._known_s, self._misfits = 0.0, dict.fromkeys(self.filters, 0.0)
 
     def _lead(self, filters: tuple[Filter, ...]) -> None:
         if filters[:1] != self.filters[:1]:
@@ -212,7 +215,7 @@ class FilterBank:
             return
         self.stepped_s += dt
         self._nis_s2 += dt * self.stepped_s * leader.mean_nis
-        self._walked_s += dt * (self._valid and self._on_foot)
+        self._walked_s += dt * (self._valid and self._stance.walking)
         if self._walked_s >= self._snapshot_due_s:
             self._snapshot_due_s += _SNAPSHOT_EVERY_S
             self.calibration, self._snapshot = self._snapshot, self.refined()

@@ -12,10 +12,10 @@ cdef class Inputs:
     cdef readonly FrameSignals signals
     cdef readonly Stance stance
     cdef readonly ObserverOutput prediction
-    cdef readonly bint observed, pelvis_rests
+    cdef readonly bint observed, pelvis_rests, measured
     cdef public bint aided
     cdef readonly double frame_weight, period_weight, deferred_weight, _saved_weight
-    cdef readonly double hip_speed, motion_level, observer_weight, motion, _unmeasured_s
+    cdef readonly double hip_speed, motion_level, observer_weight, motion, moving, _unmeasured_s
 
     cpdef void begin(self, FrameSignals signals, Stance stance, encoders)
     @cython.locals(at=int, decayed=double)

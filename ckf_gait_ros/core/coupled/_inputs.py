@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core._observer.features import PERIOD_S
 from ckf_gait_ros.core._observer.output import VELOCITY, ObserverOutput
+from ckf_gait_ros.core._signals.displacement import QUIET_RAD_S
 from ckf_gait_ros.core._signals.frame import FrameSignals
 from ckf_gait_ros.core.coupled._stance import Stance
 from ckf_gait_ros.core.parameters.coupled import CoupledParameters
@@ -25,8 +26,9 @@ class Inputs:
     `period_weight` for one at every prediction, and `deferred_weight` for the weakest ones, which
     are saved up for the frame after a prediction. `motion_level` is 0 at rest and 1 in brisk
     motion. `observer_weight` follows it and decays, since at rest the observer repeats its error.
-    `motion` and `pelvis_rests` owe nothing to the observer. Unless the filter is `aided`,
-    it takes no measurement from the observer.
+    `motion`, `pelvis_rests` and `moving`, which is 0 at rest and 1 in more than sway, owe nothing
+    to the observer. Unless the filter is `aided`, it takes no measurement from the observer.
+    `measured` is true if an encoder has lately read.
     """
 
     def __init__(self, parameters: CoupledParameters) -> None:
@@ -34,15 +36,16 @@ class Inputs:
         self.aided, self.motion, self._unmeasured_s = True, 0.0, _ENCODER_S
         self.period_weight = PERIOD_S / _SAMPLE_S
         self.frame_weight = self.deferred_weight = self._saved_weight = 0.0
-        self.hip_speed = self.motion_level = 0.0
+        self.hip_speed = self.motion_level = self.moving = 0.0
         self.observer_weight = _FIRST_OBSERVER_WEIGHT
 
     def begin(self, signals: FrameSignals, stance: Stance, encoders: Sequence) -> None:
         self.signals, self.stance, self.encoders = signals, stance, encoders
         self._unmeasured_s = 0.0 if encoders else self._unmeasured_s + signals.dt
-        measured = self._unmeasured_s < _ENCODER_S
-        self.motion = max(signals.motion, _MEASURED_RAD_S * measured)
-        self.pelvis_rests = signals.pelvis.rest_s > 0.0 and not measured
+        self.measured = self._unmeasured_s < _ENCODER_S
+        self.motion = max(signals.motion, _MEASURED_RAD_S * self.measured)
+        self.moving = min(max(self.motion / QUIET_RAD_S - 1.0, 0.0), 1.0)
+        self.pelvis_rests = signals.pelvis.rest_s > 0.0 and not self.measured
         self.frame_weight = signals.dt / _SAMPLE_S
         self._saved_weight += self.frame_weight
         self.deferred_weight = self._saved_weight if self.observed else 0.0

@@ -18,7 +18,7 @@ _GYRO_BIAS_NOISE, _ACC_BIAS_NOISE = 1e-4, 3e-3  # of a MEMS sensor that warms up
 _STRAP_NOISE_BY_RATE = 1e-4  # rad or m, per rad/s: straps creep only in motion
 # Skin and spine misstate the thigh's angle, more so when it is level. While the wearer moves, that
 # error lasts for about a step.
-_SOFT_TISSUE_RAD, _SOFT_TISSUE_SEATED_RAD, _SOFT_TISSUE_S = 0.045, 0.13, 0.4
+_SOFT_TISSUE_RAD, _SOFT_TISSUE_SEATED_RAD, _SOFT_TISSUE_S = 0.045, 0.07, 0.4
 _SPLAY_DECAY_PER_S = 0.07  # the error made in a side lunge outlasts the way back up
 
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ckf_gait_ros.core._math.odometry import Odometry
 from ckf_gait_ros.core.coupled._adjoint import Backward, Forward, Record
-from ckf_gait_ros.core.coupled._bank import UPRIGHT_RAD, FilterBank
+from ckf_gait_ros.core.coupled._bank import HALF_SEATED_RAD, FilterBank
 from ckf_gait_ros.core.coupled._filter import Filter
 from ckf_gait_ros.core.coupled._integrity.monitor import IntegrityMonitor
 from ckf_gait_ros.core.estimate import Activity, Estimate, Status
@@ -99,9 +99,7 @@ class Smoother:
         )
         activity = live.activity, live.activity_probability
         if status is Status.TRACKING and live.activity is Activity.UNKNOWN:
-            seated = (
-                min(forward.skeleton.left.raised(), forward.skeleton.right.raised()) > UPRIGHT_RAD
-            )
+            seated = min(leg.raised() for leg in forward.skeleton.legs) > HALF_SEATED_RAD
             activity = Activity.SITTING if seated else Activity.STANDING, 1.0
         pose = self._odometry.place(pose) if math.isfinite(sum(angles)) else None
         return Estimate(

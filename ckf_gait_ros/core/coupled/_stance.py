@@ -26,6 +26,10 @@ class Stance:
     def is_still(self, side: int) -> bool:
         return self.right_still if side else self.left_still
 
+    def strides(self) -> bool:
+        """The feet take turns, and the observer calls that walking, stairs or running."""
+        return self.walking and self.stepping
+
     def both_still(self) -> bool:
         return self.left_still and self.right_still
 

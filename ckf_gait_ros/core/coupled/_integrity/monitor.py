@@ -4,7 +4,8 @@ All of these must hold:
 
 1. The posture is known. Three sensors at rest cannot tell sitting from standing, so motion must
    have told the observer, or the user must have set `coupled.trust_standing_start`.
-2. The observer, which never reads the filter, knows both thighs and agrees with it on them.
+2. The observer, which never reads the filter, is sure enough of both thighs and agrees with it on
+   them (`cross_check`).
 3. The sensors fit the joints.
 4. A copy of the filter that the observer has not fed has come to the same pose (`separation`).
 5. The wearer is not lying (`lying`).
@@ -23,9 +24,10 @@ import math
 from ckf_gait_ros.core._math.limits import possible, possible_ranges
 from ckf_gait_ros.core._observer.features import PERIOD_S
 from ckf_gait_ros.core._observer.output import ObserverOutput
+from ckf_gait_ros.core._signals.displacement import BRISK_M_S
 from ckf_gait_ros.core._signals.frame import FrameSignals
-from ckf_gait_ros.core._signals.vertical import BRISK_M_S
 from ckf_gait_ros.core.coupled._filter import Filter
+from ckf_gait_ros.core.coupled._integrity.cross_check import CrossCheck
 from ckf_gait_ros.core.coupled._integrity.rest_hold import RestHold
 from ckf_gait_ros.core.coupled._integrity.separation import Separation
 from ckf_gait_ros.core.coupled._stance import Stance
@@ -39,12 +41,9 @@ CONVERGING = "finding the pose"
 _DISAGREES = "the filter and the observer disagree about the thighs"
 _INCONSISTENT = "the sensors disagree with the joints"
 _IMPOSSIBLE = "the pose is not one that a body can take"
-_UNCHECKED = "the observer cannot tell the pose"
+_UNFAMILIAR = "the movement is unfamiliar, and the observer cannot confirm the pose"
 _UNCERTAIN = "the pose is too uncertain"
 
-# The thighs may differ by this angle and this many of the observer's deviations, added as squares.
-_AGREED_RAD, _AGREED_STDDEVS = math.radians(20.0), 1.5
-_CHECKING_STDDEV_RAD = math.radians(30.0)  # a vaguer observer agrees with sitting and standing
 _LOST_NIS = 3.0  # on track it is under 1, and under 2 in the hardest real steps
 _FOUND_NIS = 1.2  # a filter on probation must fit as one on track does
 _PROBATION_S = 0.4  # the memory of the mean NIS
@@ -56,7 +55,6 @@ _GAP_GAIN = 0.08  # for each prediction: closeness is averaged over about a step
 _RELAPSE_S = 6.0  # whatever loses one filter after another is still there: ask more of the next
 _MOVING_RAD_S, _UNAIDED_S = 0.5, 4.0  # integration alone lasts for about this much movement
 _READMITTED = 0.4  # of the disagreement that is allowed, so that an exclusion does not flicker
-_APART_SHARE = 0.25  # in real descents, the unaided copy makes most of the separation
 _BLIP_S = 0.12  # one or two odd predictions withhold their own frames, and no more
 _PATIENCE_S = 0.6  # the observer's own slips are briefer
 _MAX_CORRECTION_RAD = 0.45  # past this, the smoother's linear correction cannot be believed
@@ -83,10 +81,10 @@ class IntegrityMonitor:
             self._note_loss()
         self.trusted = self.posture_known = self._assumed_standing = assumed_standing
         self.observer_excluded = self._was_trusted = self._needs_motion = False
-        self._holds = RestHold(), RestHold()
+        self._holds, self.cross_check = (RestHold(), RestHold()), CrossCheck()
         self.failed_check = ""
         """The consistency check that the filter fails at this moment, if any."""
-        self._gap_rad = self._observer_stddev = self._apart = self._passed_s = self._failed_s = 0.0
+        self._gap_rad = self._passed_s = self._failed_s = 0.0
 
     def interrupt(self) -> None:
         """The frames broke off, so what follows is a start and not a loss."""
@@ -99,7 +97,8 @@ class IntegrityMonitor:
     @property
     def refuted(self) -> bool:
         """Whether this frame fails a check that no hindsight can mend."""
-        return bool(self.failed_check) or self.lying or self.separation.ratio > 1.0
+        doubted = self.cross_check.doubted or self.separation.ratio > 1.0
+        return bool(self.failed_check) or self.lying or doubted
 
     def update(
         self,
@@ -109,22 +108,23 @@ class IntegrityMonitor:
         prediction: ObserverOutput | None,
     ) -> None:
         dt = signals.dt
-        self.separation.update(leader, signals, stance, prediction)
+        if self._settled:
+            self.separation.update(leader, signals, stance, prediction)
         self._holds[0].update(leader.skeleton.left, leader.inputs, self.trusted)
         self._holds[1].update(leader.skeleton.right, leader.inputs, self.trusted)
         self._now_s += dt
         if prediction is not None:
             self._settled = self._settled or self._settles(signals, stance, leader, prediction)
-            self._observer_stddev = prediction.posture_known * max(
-                map(prediction.thigh_stddev, (0, 1))
-            )
             self._assumed_standing = self._assumed_standing and not prediction.posture_known
             self.posture_known = prediction.posture_known or self._assumed_standing
-            self._apart = disagreement(leader, prediction) if prediction.posture_known else 0.0
+            if not prediction.posture_known:
+                self.cross_check = CrossCheck()
+            else:
+                self.cross_check.update(leader, prediction, self.trusted)
             self._review_exclusion(signals, stance, leader)
-        mean_nis = leader.mean_nis
+        mean_nis, disputed = leader.mean_nis, self.cross_check.apart > 1.0 and leader.inputs.aided
         self.failed_check = (
-            _INCONSISTENT if not mean_nis < _LOST_NIS else _DISAGREES if self._apart > 1 else ""
+            _INCONSISTENT if not mean_nis < _LOST_NIS else _DISAGREES if disputed else ""
         )
         if self.failed_check:
             self._failed_s = min(self._failed_s + dt, 2.0 * _PATIENCE_S)
@@ -135,7 +135,7 @@ class IntegrityMonitor:
         self._failed_s = max(0.0, self._failed_s - dt)
         if self._needs_motion:
             moved = stance.landings != self._landings or abs(signals.climb_m_s) > BRISK_M_S
-            self._needs_motion = not (moved or leader.inputs.encoders)
+            self._needs_motion = not (moved or leader.inputs.measured)
         if not (self.trusted or self._needs_motion):
             self._passed_s = self._passed_s + dt if mean_nis < _FOUND_NIS else 0.0
             self.trusted = self._settled and self._passed_s >= self._probation_s
@@ -147,7 +147,7 @@ class IntegrityMonitor:
         if self.observer_excluded or not (self._was_trusted and self.separation.refutes):
             return None
         self.observer_excluded, self._unaided_s = True, 0.0
-        self._needs_motion, self._apart, self._failed_s = False, 0.0, 0.0
+        self._needs_motion, self._failed_s = False, 0.0
         return self.separation.unaided
 
     def needs_restart(self, stance: Stance) -> bool:
@@ -161,17 +161,14 @@ class IntegrityMonitor:
             self._unaided_s += PERIOD_S * (signals.motion > _MOVING_RAD_S)
             planted = stance.left_still or stance.right_still
             self.observer_excluded = (
-                self._apart > _READMITTED and planted and self._unaided_s < _UNAIDED_S
+                self.cross_check.apart > _READMITTED and planted and self._unaided_s < _UNAIDED_S
             )
-            self._apart *= not self.observer_excluded
         leader.inputs.aided = not self.observer_excluded
 
     def stddevs(self, leader: Filter) -> tuple:
         """The filter's own, widened by what the checks have found."""
-        legs = zip(leader.skeleton.legs, self.separation.apart_rad, strict=True)
-        return leader.skeleton.stddevs(
-            [math.hypot(leg.held, _APART_SHARE * apart) for leg, apart in legs]
-        )
+        legs = zip(leader.skeleton.legs, self.cross_check.doubts_rad, strict=True)
+        return leader.skeleton.stddevs([math.hypot(leg.held, doubt) for leg, doubt in legs])
 
     def verdict(self, angles: tuple, rates: tuple, stddevs: tuple) -> tuple[Status, str]:
         """The status of this frame, and its reason."""
@@ -179,7 +176,7 @@ class IntegrityMonitor:
             return self.withheld(POSTURE_UNKNOWN)
         cause = self.failed_check or self._objection(angles, rates, stddevs)
         cause = cause or (_SEPARATED if self.separation.ratio > 1.0 else "")
-        cause = cause or (_UNCHECKED if self._observer_stddev > _CHECKING_STDDEV_RAD else "")
+        cause = cause or (_UNFAMILIAR if self.cross_check.doubted else "")
         if cause or not self.trusted:
             return self.withheld(cause or CONVERGING)
         self._was_valid = True
@@ -234,12 +231,3 @@ class IntegrityMonitor:
         again = self._now_s - self._lost_s < _RELAPSE_S
         longer = min(2.0 * self._probation_s, _RELAPSE_S / 3)
         self._probation_s, self._lost_s = longer if again else _PROBATION_S, self._now_s
-
-
-def disagreement(one: Filter, prediction: ObserverOutput) -> float:
-    """Between a filter's thighs and the observer's; over 1 is too much."""
-    return max(
-        abs(leg.raised() - prediction.thigh(leg.side))
-        / math.hypot(_AGREED_RAD, _AGREED_STDDEVS * prediction.thigh_stddev(leg.side))
-        for leg in (one.skeleton.left, one.skeleton.right)
-    )

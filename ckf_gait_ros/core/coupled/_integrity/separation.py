@@ -1,37 +1,41 @@
 """Solution separation: a copy of the filter goes through each change of posture unaided.
 
-The copy takes no measurement from the observer. Both start from the same state, so whatever parts
-them is the observer's doing, and how far they part bounds the error that it can have caused.
+The copy takes no measurement from the observer, which can only weaken its zero-velocity updates.
+Both start from the same state, so whatever parts them is the observer's doing, and how far they
+part bounds the error that it can have caused.
 """
 
 import math
 
 from ckf_gait_ros.core._observer.output import ObserverOutput
+from ckf_gait_ros.core._signals.displacement import BRISK_M_S, QUIET_RAD_S
 from ckf_gait_ros.core._signals.frame import FrameSignals
-from ckf_gait_ros.core._signals.vertical import BRISK_M_S, QUIET_RAD_S
 from ckf_gait_ros.core.coupled._filter import Filter
 from ckf_gait_ros.core.coupled._stance import Stance
 
 # The thighs may part by this angle and this many of the copy's deviations, added as squares.
 _AGREED_RAD, _AGREED_STDDEVS = math.radians(15.0), 2.0
+# And by this share of the turn that both have made: with a belt that moves and a cheap
+# accelerometer, real copies have felt little more than half of a descent.
+_AGREED_SHARE = 0.9
 _REFUTED_RAD = math.radians(25.0)  # likewise, for the observer
-_UPRIGHT_RAD = math.radians(20.0)  # near a seat, a moving belt puts a real copy up to 27° off
+UPRIGHT_RAD = math.radians(20.0)  # near a seat, a moving belt puts a real copy up to 27° off
 _RESTED_S = 1.0  # by then the rest has corrected the copy's speed, and so its height
-# A change of posture is shorter, and a copy that is less certain than this checks nothing.
+# A change of posture is shorter, and a copy that is less certain than this checks nothing. One that
+# has parted from the leader goes on, until they meet again or the wearer walks.
 _LONGEST_S, _MOST_STDDEV_RAD = 6.0, 0.25
 
 
 class Separation:
     """A `ratio` over 1 means that the leader is too far from the `unaided` copy.
 
-    `apart_rad` is how far each thigh is from the copy's, or was after the last change of height.
     `refutes` is true if the observer agreed with the copy, the hips then moved briskly over planted
     feet, and it now denies that they are at standing height. Integration is at its best there.
     """
 
     def __init__(self) -> None:
         self._leader: Filter | None = None
-        self.apart_rad, self._before_rad = [0.0, 0.0], [0.0, 0.0]
+        self._first_rad = [0.0, 0.0]
         self._end()
 
     def _end(self) -> None:
@@ -47,8 +51,8 @@ class Separation:
         prediction: ObserverOutput | None,
     ) -> None:
         """After the leader's step. In walking the joints bound the error, so no copy runs."""
-        if leader is not self._leader or (stance.walking and stance.stepping):
-            self._leader, self.apart_rad = leader, [0.0, 0.0]
+        if leader is not self._leader or stance.strides():
+            self._leader = leader
             if self.unaided is not None:
                 self._end()
         elif self.unaided is not None:
@@ -61,8 +65,9 @@ class Separation:
                 over = signals.rest_s > _RESTED_S or self._age_s > _LONGEST_S
                 if self.ratio < 1.0 and not self.refutes and (over or stddev > _MOST_STDDEV_RAD):
                     self._end()
-        elif prediction is not None and prediction.posture_known and signals.motion > QUIET_RAD_S:
-            self.unaided, self._before_rad = leader.unaided_copy(), self.apart_rad.copy()
+        elif prediction is not None and signals.motion > QUIET_RAD_S:
+            self.unaided = leader.unaided_copy()
+            self._first_rad = [leg.raised() for leg in leader.skeleton.legs]
 
     def _compare(self, leader: Filter, unaided: Filter, prediction: ObserverOutput) -> float:
         """Gives the larger deviation of the copy's thighs."""
@@ -72,13 +77,15 @@ class Separation:
             raised, side = theirs.raise_row(), ours.side
             stddev = math.sqrt(abs(unaided.kalman.row_variance()))
             apart = abs(math.remainder(ours.raised() - ours.soft_tissue - raised, math.tau))
-            self.apart_rad[side] = apart if self._brisk else max(apart, self._before_rad[side])
-            self.ratio = max(self.ratio, apart / math.hypot(_AGREED_RAD, _AGREED_STDDEVS * stddev))
+            both = min(abs(each - self._first_rad[side]) for each in (raised, ours.raised()))
+            scaled = _AGREED_SHARE * both
+            allowed = math.hypot(_AGREED_RAD, _AGREED_STDDEVS * stddev, scaled)
+            self.ratio = max(self.ratio, apart / allowed)
             limit = math.hypot(_REFUTED_RAD, _AGREED_STDDEVS * stddev)
             innovation = max(innovation, abs(prediction.thigh(side) - raised) / limit)
             largest, highest = max(largest, stddev), max(highest, abs(raised))
         self._agreed = self._agreed or innovation < 0.5
         self.refutes = (
-            self._brisk and self._age_s < _LONGEST_S and innovation > 1.0 and highest < _UPRIGHT_RAD
+            self._brisk and self._age_s < _LONGEST_S and innovation > 1.0 and highest < UPRIGHT_RAD
         )
         return largest

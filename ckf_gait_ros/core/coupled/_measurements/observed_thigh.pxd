@@ -1,7 +1,6 @@
-from libc cimport math
 from ckf_gait_ros.core.coupled._measurements.base cimport Measurement
 
-cdef double _WEIGHT, _PLANTED, _BY_RAISE, _LEAST_RAD
+cdef double _WEIGHT, _PLANTED, _LEAST_RAD
 
 cdef class ObservedThigh(Measurement):
     cpdef double weight(self, int row)

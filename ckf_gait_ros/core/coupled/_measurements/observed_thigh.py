@@ -1,14 +1,10 @@
 """The thigh is raised as far as the observer has it."""
 
-import math
-
-from ckf_gait_ros.core._signals.vertical import QUIET_RAD_S
 from ckf_gait_ros.core.coupled._measurements.base import Measurement
 from ckf_gait_ros.core.estimate import Activity
 
-_WEIGHT = 0.04  # the observer's errors last for about a second, which is twenty predictions
-_PLANTED = 5.0  # times more as the pelvis moves with no step, which would show the errors
-_BY_RAISE = 2.0  # per rad²: the sensors' geometry is exact in walking, and rough near a seat
+_WEIGHT = 0.07  # the observer's errors last for about a second, which is twenty predictions
+_PLANTED = 2.0  # times more as the pelvis moves with no step, which would show the errors
 _LEAST_RAD = 0.03  # real sensors are worse than those that it was trained on
 
 
@@ -21,15 +17,13 @@ class ObservedThigh(Measurement):
             return 0.0
         # At rest nothing is learned about the posture. Standing always has the same height, so
         # mere sway is enough for it.
-        moving = min(max(inputs.motion / QUIET_RAD_S - 1.0, 0.0), 1.0)
+        moving = inputs.moving
         if inputs.pelvis_rests:  # a seat stays the same while the legs exercise
             moving *= 1.0 - prediction.probability_of(Activity.SITTING)
         part = moving * max(inputs.observer_weight, prediction.probability_of(Activity.STANDING))
-        planted = not (inputs.stance.walking and inputs.stance.stepping)
-        if planted and not inputs.pelvis_rests:
+        if not (inputs.stance.strides() or inputs.pelvis_rests):
             part *= _PLANTED
-        raised = min(max(prediction.thigh(self.leg.side), 0.0), 0.5 * math.pi)
-        return _WEIGHT * part * (1.0 + _BY_RAISE * raised**2)
+        return _WEIGHT * part
 
     def linearise(self, row: int) -> float:
         return self.inputs.prediction.thigh(self.leg.side) - self.leg.raise_row()

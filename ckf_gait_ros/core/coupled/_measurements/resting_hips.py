@@ -6,13 +6,12 @@ A slow descent looks much like rest. The observer knows it, and may weaken this,
 
 from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core._observer.output import VELOCITY
-from ckf_gait_ros.core._signals.vertical import likely_speed
+from ckf_gait_ros.core._signals.displacement import likely_speed
 from ckf_gait_ros.core.coupled._measurements.base import Measurement
 
 _MOVING_RAD_S = 0.5  # past this, the bound on the speed is too wide to be of use
 _BY_OBSERVED_SPEED = 6.0  # the error of a slow movement lasts for dozens of samples
 _HIPS, _NOISE_M_S = VELOCITY, 0.01  # as a C number; and what the observer gives at rest
-_SWAY_M = 0.1  # sway moves the hips horizontally, by this much for each radian
 
 
 class RestingHips(Measurement):
@@ -29,4 +28,4 @@ class RestingHips(Measurement):
     def stddev(self, row: int) -> float:
         motion, prediction = self.inputs.motion, self.inputs.prediction
         observed = max(vec.norm(prediction.vector(_HIPS)) - _NOISE_M_S, 0.0)
-        return likely_speed(motion) + _SWAY_M * motion * (row < 2) + _BY_OBSERVED_SPEED * observed
+        return likely_speed(motion, row) + _BY_OBSERVED_SPEED * observed

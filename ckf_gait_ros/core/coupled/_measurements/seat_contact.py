@@ -3,7 +3,7 @@
 from ckf_gait_ros.core.coupled._measurements.base import Measurement
 from ckf_gait_ros.core.estimate import Activity
 
-_SEATED = 0.9  # the probability of sitting, which a descent reaches only at its end
+_SEATED = 0.8  # the probability of sitting, which a descent reaches only at its end
 _STDDEV_M_S = 0.015  # a cushion yields a little
 
 
@@ -12,7 +12,7 @@ class SeatContact(Measurement):
 
     def weight(self, row: int) -> float:
         prediction = self.inputs.prediction
-        if self.inputs.encoders:  # they show a rise sooner than the observer does
+        if self.inputs.measured:  # an encoder shows a rise sooner than the observer does
             return 0.0
         known = self.inputs.observed and self.inputs.aided and prediction.posture_known
         return 1.0 if known and prediction.probability_of(Activity.SITTING) > _SEATED else 0.0

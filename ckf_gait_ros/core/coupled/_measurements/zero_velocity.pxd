@@ -2,7 +2,8 @@ from libc cimport math
 from ckf_gait_ros.core._math cimport vector as vec
 from ckf_gait_ros.core.coupled._measurements.base cimport Measurement
 
-cdef double _BY_ACC_S, _BY_RATE_M, _VERTICAL_FACTOR
+cdef double _BY_ACC_S, _BY_RATE_M, _VERTICAL_FACTOR, _BY_OBSERVED_SPEED, _NOISE_M_S
+cdef int _HIPS
 
 cdef class ZeroVelocity(Measurement):
     cpdef double weight(self, int row)
