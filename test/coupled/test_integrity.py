@@ -8,7 +8,7 @@ from checks import nonempty
 from coupled_support import CONFIG, KNEES, calibrated, errors_deg, live, rms, walk
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from upsets import altered, degrees, faults, valid
+from upsets import altered, degrees, valid
 
 from ckf_gait_ros.core import offline
 from ckf_gait_ros.core._math import vector as vec
@@ -26,12 +26,13 @@ STDDEVS_DEG = st.floats(1.0, 15.0)
 
 
 class DeceivedObserver:
-    """From `from_s` on, it takes a second to drift to both thighs at `thigh_deg`."""
+    """From `from_s` on, it takes a second to drift to both thighs at `thigh_deg`, if given."""
 
     def __init__(self, calibration, from_s, thigh_deg, stddev_deg):
         self._honest = LearnedObserver(calibration)
         self.use, self._from_s = self._honest.use, from_s
-        self._thigh, self._stddev = np.radians([thigh_deg, stddev_deg])
+        self._thigh = None if thigh_deg is None else np.radians(thigh_deg)
+        self._stddev = np.radians(stddev_deg)
 
     def update(self, signals, contacts):
         prediction = self._honest.update(signals, contacts)
@@ -41,7 +42,10 @@ class DeceivedObserver:
         prediction = prediction.copy()
         for side in range(2):
             thigh = prediction.thigh(side)
-            prediction.put(side, thigh + share * (self._thigh - thigh), self._stddev)
+            drift = 0.0 if self._thigh is None else share * (self._thigh - thigh)
+            prediction.put(side, thigh + drift, self._stddev)
+        if self._thigh is None:
+            return prediction
         prediction.activity = Activity.SITTING if self._thigh > 0.7 else Activity.STANDING
         for each in Activity:
             prediction.set_probability(each, each is prediction.activity)
@@ -103,12 +107,23 @@ def test_standing_that_the_hips_never_rose_to_is_not_valid(thigh_deg, stddev_deg
     ],
     ids=["high seat", "low seat", "one leg"],
 )
-def test_an_unusual_posture_is_neither_wrong_nor_a_fault(script):
-    """The observer mistakes these, so they may be withheld."""
+def test_an_unusual_posture_is_followed_throughout(script):
     run = simulate([do.Stand(2.0), do.Walk(6.0), do.Stand(1.0), *script], seed=11)
     estimates = calibrated(run)
-    assert not faults(estimates).any()
-    assert np.abs(errors_deg(estimates, run.angles)).max() < 20.0
+    assert valid(estimates)[run.time_s > 1.0].mean() > 0.98
+    assert np.abs(errors_deg(estimates, run.angles)).max() < 13.0
+
+
+def test_a_vague_observer_widens_the_deviation_and_then_withholds():
+    script = [do.Squat(3.0, knee_deg=60.0), do.Stand(6.0)]
+    start_s = after_a_walk(*script)[0].time_s[-1] - 9.0
+    deepest = []
+    for stddev_deg in 3.0, 15.0, 40.0:
+        run, estimates = deceived(script, start_s - 1.0, None, stddev_deg)
+        deepest.append(estimates[np.searchsorted(run.time_s, start_s + 1.5)])
+    sure, unsure, lost = deepest
+    assert sure.valid and unsure.valid and not lost.valid
+    assert sure.stddevs[3] + np.radians(1.0) < unsure.stddevs[3] < lost.stddevs[3]
 
 
 def test_a_recording_of_mostly_backward_steps_is_calibrated_and_followed():

@@ -9,7 +9,11 @@ import pytest
 from coupled_support import CONFIG, KNEES, calibrated, errors_deg, live, rms, walk
 from upsets import valid
 
-from ckf_gait_ros.core._observer.network import WEIGHTS, ensemble
+from ckf_gait_ros.core._observer import network
+from ckf_gait_ros.core._observer.learned import LearnedObserver
+from ckf_gait_ros.core._observer.network import WEIGHTS
+from ckf_gait_ros.core._observer.output import THIGH
+from ckf_gait_ros.core._signals.frame import SignalFilter
 from ckf_gait_ros.core.estimate import Activity, Estimate, Status
 from ckf_gait_ros.sim import activities as do
 from ckf_gait_ros.sim.wearer import simulate
@@ -19,10 +23,33 @@ OFF = CONFIG.updated({"coupled.observer": False})
 
 def test_the_kernel_gives_what_pytorch_gave():
     """After training anew, run `python -m training.probe`."""
-    probe, network = np.load(Path(__file__).with_name("observer_probe.npz")), ensemble()[0]
-    outputs = [network.run(row) for row in probe["inputs"].tolist()]
+    probe, first = np.load(Path(__file__).with_name("observer_probe.npz")), network.ensemble()[0]
+    outputs = [first.run(row) for row in probe["inputs"].tolist()]
     np.testing.assert_allclose(outputs, probe["outputs"], atol=2e-3, rtol=1e-4)
     assert np.median(np.ptp(probe["outputs"], axis=0)) > 0.1
+
+
+def thigh_in_walking(tmp_path, monkeypatch, offsets_rad):
+    """Its mean and deviation, from copies of one network whose left thighs are offset."""
+    with np.load(WEIGHTS) as stored:
+        layers = {name: np.repeat(members[:1], 3, axis=0) for name, members in stored.items()}
+    layers["last"][:, -1, THIGH] += offsets_rad
+    path = tmp_path / f"{offsets_rad}.npz"
+    np.savez(path, **layers)
+    monkeypatch.setattr(network, "WEIGHTS", path)
+    observer, signals = LearnedObserver(walk().calibration), SignalFilter()
+    frames = list(walk().frames())[:600]
+    last = [p for frame in frames if (p := observer.update(signals.update(frame), None))][-1]
+    return last.thigh(0), last.thigh_stddev(0)
+
+
+def test_one_network_is_outvoted_and_three_that_differ_are_unsure(tmp_path, monkeypatch):
+    agreed, outvoted, split = (
+        thigh_in_walking(tmp_path, monkeypatch, offsets)
+        for offsets in ([0.0, 0.0, 0.0], [0.0, 0.0, 1.0], [-0.5, 0.0, 0.5])
+    )
+    assert outvoted[0] == pytest.approx(agreed[0], abs=0.02)
+    assert agreed[1] < outvoted[1] < 0.2 < 0.5 < split[1]
 
 
 def test_the_weights_are_small():

@@ -10,7 +10,7 @@ from ckf_gait_ros.core._observer.network import ACTIVITIES, MEANS
 from ckf_gait_ros.core.estimate import Activity
 from training import bvh, labels, sensors
 from training.kinds import Kind
-from training.motion import retimed, scaled
+from training.motion import lean, retimed, scaled
 from training.scenes import scene
 from training.sequences import motions, sequences
 from training.sources import FOLDS, optical_clips
@@ -86,6 +86,16 @@ def test_a_posture_is_smooth_ends_where_it_began_and_is_not_sitting(standing, ki
         readings = sensors.read(motion, True, np.random.default_rng(seed), faults=0.0)
         assert np.abs(readings.gyr).max() < 15.0
         assert np.abs(readings.acc).max() < (100.0 if kind is Kind.FALL else 30.0)
+
+
+def test_free_poses_keep_a_foot_planted_and_do_not_tie_the_thigh_to_the_pelvis(standing):
+    held = []
+    for seed in range(30):
+        motion, row = _held(standing, Kind.FREE, seed)
+        assert motion.speed(motion.ankles()).max(axis=1).min() < 0.3
+        held.append(np.degrees([motion.thighs()[:, row].min(), lean(motion.zeroed(0))[row]]))
+    assert np.ptp(held, axis=0).min() > 60.0
+    assert abs(np.corrcoef(np.transpose(held))[0, 1]) < 0.5
 
 
 def test_a_kind_that_is_left_out_is_neither_made_nor_read(clips):

@@ -159,7 +159,8 @@ class FilterBank:
             self._known_s += PERIOD_S * prediction.posture_known
             for each in self.filters:
                 misfit = disagreement(each, prediction) ** 2 + each.mean_nis
-                self._misfits[each] += misfit - self._misfits[each] * PERIOD_S / _MISFIT_S
+                kept = prediction.posture_known * (1.0 - PERIOD_S / _MISFIT_S)
+                self._misfits[each] = misfit + kept * self._misfits[each]
             ranked = sorted(self.filters, key=self._misfits.__getitem__)
             if ranked[0] is not self.filters[0] and prediction.posture_known:
                 self.monitor.begin(assumed_standing=False)

@@ -12,7 +12,7 @@ _ANCHOR_EVERY_S = 1.0  # before the unobservable errors can grow large
 _ANGLE_NOISE_BY_RATE = 0.001  # the gyroscope's scale and alignment
 # Per m/s² of acceleration. The pelvis's sensor rides on soft tissue; a shank's is near the bone.
 _PELVIS_NOISE_BY_ACC, _SHANK_NOISE_BY_ACC = 0.006, 0.0025
-_NOISE_BY_JOLT = 0.05  # per m/s² of change between two samples, which sampling misses
+_NOISE_BY_JOLT = 0.07  # per m/s² of change between two samples, which sampling misses
 _FLOOR_NOISE = 0.04  # a treadmill's belt changes speed
 _GYRO_BIAS_NOISE, _ACC_BIAS_NOISE = 1e-4, 3e-3  # of a MEMS sensor that warms up
 _STRAP_NOISE_BY_RATE = 1e-4  # rad or m, per rad/s: straps creep only in motion

@@ -49,7 +49,7 @@ _FOUND_NIS = 1.2  # a filter on probation must fit as one on track does
 _PROBATION_S = 0.4  # the memory of the mean NIS
 # A start has settled after this long; or once each leg has twice taken weight, if filter and
 # observer are then this close; or at a rest. Most restarts in stroke gait are then within 12°.
-_SETTLED_S, _SETTLED_LANDINGS, _CLOSE_RAD, _RESTED_S = 2.7, 4, math.radians(7.5), 0.15
+_SETTLED_S, _SETTLED_LANDINGS, _CLOSE_RAD, _RESTED_S = 2.7, 4, math.radians(5.5), 0.15
 _CALM_NIS = 0.22  # and the joints fit as well as they do in steady, slow gait
 _GAP_GAIN = 0.08  # for each prediction: closeness is averaged over about a step
 _RELAPSE_S = 6.0  # whatever loses one filter after another is still there: ask more of the next

@@ -3,7 +3,7 @@
 from ckf_gait_ros.core.coupled._measurements.base import Measurement
 from ckf_gait_ros.core.estimate import Activity
 
-_WEIGHT = 0.07  # the observer's errors last for about a second, which is twenty predictions
+_WEIGHT = 0.06  # the observer's errors last for about a second, which is twenty predictions
 _PLANTED = 2.0  # times more as the pelvis moves with no step, which would show the errors
 _LEAST_RAD = 0.03  # real sensors are worse than those that it was trained on
 

@@ -3,7 +3,7 @@
 from ckf_gait_ros.core.coupled._measurements.base import Measurement
 from ckf_gait_ros.core.estimate import Activity
 
-_SEATED = 0.8  # the probability of sitting, which a descent reaches only at its end
+_SEATED = 0.7  # the probability of sitting, which a descent reaches only at its end
 _STDDEV_M_S = 0.015  # a cushion yields a little
 
 

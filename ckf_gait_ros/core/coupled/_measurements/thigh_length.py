@@ -6,7 +6,7 @@ from ckf_gait_ros.core.coupled._measurements.base import Measurement
 _SEATED_M = 0.1  # a bent spine moves the pelvis's sensor against the hips
 # At a right angle of the knee. Its centre moves, and the shank's length is a guess. A stiffer thigh
 # can force the hip round the wrong side of the knee on the way down a stair.
-_BENT_M = 0.03
+_BENT_M = 0.02
 
 
 class ThighLength(Measurement):
