@@ -17,7 +17,7 @@ _AGREED_RAD, _AGREED_STDDEVS = math.radians(20.0), 2.0
 _GAP_SHARE, _VAGUE_SHARE, _FAMILIAR_RAD = 0.5, 0.45, math.radians(5.0)
 _DOUBT_GAIN = 0.3  # for each prediction: one odd one counts for little
 _CONFIRMED_RAD = math.radians(4.0)  # the doubt in ordinary gait and on a chair is less
-# Past the first, many real errors are over 20°. The second keeps `valid` from flickering.
+# Past the first, many real errors are over 20°. The second is to be met for a return to trust.
 _DOUBTED_RAD, _CLEARED_RAD = math.radians(10.0), math.radians(6.5)
 
 
@@ -39,19 +39,19 @@ class CrossCheck:
         thighs = [leg.raised() - leg.soft_tissue for leg in leader.skeleton.legs]
         for thigh, confirmed in zip(thighs, self._confirmed_rad, strict=True):
             self._turned_rad = max(self._turned_rad, abs(thigh - confirmed))
-        largest = 0.0
+        since_confirmed, largest = math.hypot(_CONFIRMED_RAD, _GAP_SHARE * self._turned_rad), 0.0
         for side, before in enumerate(self.doubts_rad):
             gap, stddev = abs(thighs[side] - prediction.thigh(side)), prediction.thigh_stddev(side)
             doubt = math.hypot(_GAP_SHARE * gap, _VAGUE_SHARE * max(stddev - _FAMILIAR_RAD, 0.0))
-            most = max(
-                math.hypot(_CONFIRMED_RAD, _GAP_SHARE * self._turned_rad),
-                _GAP_SHARE * (gap - stddev),
-            )
+            # An observer that is sure of another pose may have seen what the filter missed.
+            most = max(since_confirmed, _GAP_SHARE * (gap - stddev))
             self.doubts_rad[side] = _toward(before, learned * min(doubt, most), _DOUBT_GAIN, growth)
             largest = max(largest, doubt)
         if largest < _CONFIRMED_RAD:
             self._confirmed_rad, self._turned_rad = thighs, 0.0
-        self.doubted = max(self.doubts_rad) > (_CLEARED_RAD if self.doubted else _DOUBTED_RAD)
+        self.doubted = max(self.doubts_rad) > (
+            _DOUBTED_RAD if trusted and not self.doubted else _CLEARED_RAD
+        )
 
 
 def disagreement(one: Filter, prediction: ObserverOutput) -> float:

@@ -137,7 +137,8 @@ class IntegrityMonitor:
             moved = stance.landings != self._landings or abs(signals.climb_m_s) > BRISK_M_S
             self._needs_motion = not (moved or leader.inputs.measured)
         if not (self.trusted or self._needs_motion):
-            self._passed_s = self._passed_s + dt if mean_nis < _FOUND_NIS else 0.0
+            passes = mean_nis < _FOUND_NIS and not self.cross_check.doubted
+            self._passed_s = self._passed_s + dt if passes else 0.0
             self.trusted = self._settled and self._passed_s >= self._probation_s
         self.trusted = self.trusted and self.posture_known
         self._was_trusted = self._was_trusted or self.trusted

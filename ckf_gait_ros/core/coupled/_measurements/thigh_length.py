@@ -2,11 +2,12 @@
 
 from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core.coupled._measurements.base import Measurement
+from ckf_gait_ros.core.estimate import Activity
 
 _SEATED_M = 0.1  # a bent spine moves the pelvis's sensor against the hips
-# At a right angle of the knee. Its centre moves, and the shank's length is a guess. A stiffer thigh
-# can force the hip round the wrong side of the knee on the way down a stair.
-_BENT_M = 0.02
+# At a right angle of the knee, on the way down a stair. The loaded knee's centre moves, and a stiff
+# thigh then forces the hip round the wrong side of it. In walking, that stiffness shows faults.
+_BENT_M, _STAIRS_DOWN = 0.03, int(Activity.STAIRS_DOWN)
 
 
 class ThighLength(Measurement):
@@ -22,5 +23,6 @@ class ThighLength(Measurement):
     def stddev(self, row: int) -> float:
         leg = self.leg
         bend = 1.0 - vec.dot(vec.unit(leg.thigh), vec.z_axis(self.sensor.segment))
-        slack_m = _BENT_M * bend + _SEATED_M * leg.elevation() ** 2
+        descending = self.inputs.prediction.probability_of(_STAIRS_DOWN)
+        slack_m = _BENT_M * bend * descending + _SEATED_M * leg.elevation() ** 2
         return self.inputs.parameters.thigh_stddev_m + slack_m
