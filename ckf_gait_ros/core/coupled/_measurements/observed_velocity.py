@@ -4,7 +4,7 @@ from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core.coupled._measurements.base import Measurement
 
 # The observer's errors last for about a second, so each prediction is only part of a measurement.
-_HIP_WEIGHT, _ANKLE_WEIGHT = 0.08, 0.04
+_HIP_WEIGHT, _ANKLE_WEIGHT = 0.06, 0.02
 _LEAST_M_S = 0.03  # real sensors are worse than those that it was trained on
 
 
