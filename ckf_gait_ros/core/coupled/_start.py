@@ -37,7 +37,7 @@ class _Spread(NamedTuple):
 _ROUGH = _Spread()
 _REFINED = _Spread(0.005, 0.02, 0.01, 0.02, 0.02, 0.08, 0.04, 0.01, 0.025)  # after ten seconds
 _BELT_RADIUS_M = 0.12  # the pelvis's sensor may be anywhere on it
-_PELVIS_BIAS_FACTOR = 3.5  # walking hardly tilts it, so it shows little of the bias in a bend
+_PELVIS_BIAS_FACTOR = 2.0  # walking hardly tilts it, so it shows little of the bias in a bend
 _MEAN_ACC_S = 0.15  # after this much rest, the mean reading is the best sign of up
 _TILT_STDDEV = 0.02  # rad: what an accelerometer's bias leaves even at rest
 _MOVING_TILT_STDDEV = 0.05  # rad: real sensors in motion are this much worse than virtual
