@@ -69,7 +69,8 @@ def main() -> None:
 
     members = [fit(data, args.steps, np.random.default_rng(s)).layers() for s in seeds[_SHARDS:]]
     with out.open("wb") as file:
-        np.savez(file, **{name: [member[name] for member in members] for name in LAYERS})
+        first, memory, second, last = ([each[name] for each in members] for name in LAYERS)
+        np.savez(file, first=first, memory=memory, second=second, last=last)
     print(f"The weights are in {out}")
 
 

@@ -62,7 +62,7 @@ def with_posture(
     poses = [first, *_way(kind, first, without, random)]
     if kind is Kind.FREE:
         way_s = min(timing.there_s - timing.start_s, timing.end_s - timing.leave_s)
-        more = random.integers(1 + way_s // _FREE_MOVE_S)
+        more = random.integers(1 + int(way_s // _FREE_MOVE_S))
         poses += [_any_pose(first, random) for _ in range(more)]
     track, borne = _tracks(motion, poses, timing, kind, random)
     away = motion.ease(*timing[:2]) - motion.ease(*timing[2:])

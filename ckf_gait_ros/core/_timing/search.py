@@ -19,6 +19,7 @@ _SAME_S = 0.01  # a lag that the trial of none has covered
 _FIRM = 0.3  # a correlation of shocks that soft steps do not reach
 _PERFECT, _GOOD = 0.04, 0.3  # mean NIS: one that no lag leaves, and what most right clocks beat
 _FAR_BETTER, _SKEW_BETTER = 2.0, 1.1  # ratios of NIS: for other steps, and for the same
+_CHANCE = 0.02  # of mean NIS: what any lag can gain on a few slow steps, which fit well anyway
 _TIED, _CLEAR = 0.8, 1.5  # differences in score: within chance, and a stride's worth of a start
 _LEAST_GAIN = -0.3  # in score over a right clock; squats pass for steps with one shank moved
 _PEAKS_TRIED, _PAIRS_TRIED = 4, 7
@@ -122,7 +123,7 @@ class _Search:
         if max(peak.gain if peak else 0.0 for peak in chosen) / self._scatter > _CLEAR:
             if plain.mean_nis * BETTER < best.mean_nis:
                 return Finding(Verdict.RIGHT)
-        elif plain.mean_nis < best.mean_nis * BETTER:
+        elif plain.mean_nis < best.mean_nis * BETTER + _CHANCE * (not self._whole):
             return Finding(Verdict.RIGHT)
         elif (
             any(finding.leads[0])

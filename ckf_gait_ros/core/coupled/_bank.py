@@ -66,6 +66,7 @@ class FilterBank:
         self._observer = observer or make_observer(config, calibration)
         self._stance = Stance()
         self._odometry = Odometry()
+        self._misfits: dict[Filter, float] = {}
         self._activity = Activity.UNKNOWN, math.nan
         self._valid = False
         self._nis_s2 = self._stddevs_age_s = self._known_s = 0.0
