@@ -34,6 +34,7 @@ class Features:
             self._fading = zeros(9)
         self._summed_s = self._due_s = 0.0
         self._turned = (1.0, 0.0, 0.0, 0.0)
+        # A first frame that follows no break finds gravity unknown.
         self._way = Displacement((0.0, 0.0, 0.0), 5.0 * _GRAVITY_STDDEV, _GRAVITY_NOISE)
         self._usual_arm, self._has_arm = (0.0, 0.0, 0.0), False
         self.use(calibration)

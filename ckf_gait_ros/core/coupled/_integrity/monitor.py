@@ -89,6 +89,7 @@ class IntegrityMonitor:
     def interrupt(self) -> None:
         """The frames broke off, so what follows is a start and not a loss."""
         self._was_valid = self._settled = False
+        self.separation = Separation()
 
     @property
     def gives_up(self) -> bool:
@@ -117,10 +118,10 @@ class IntegrityMonitor:
             self._settled = self._settled or self._settles(signals, stance, leader, prediction)
             self._assumed_standing = self._assumed_standing and not prediction.posture_known
             self.posture_known = prediction.posture_known or self._assumed_standing
-            if not prediction.posture_known:
-                self.cross_check = CrossCheck()
-            else:
+            if prediction.posture_known:
                 self.cross_check.update(leader, prediction, self.trusted)
+            else:
+                self.cross_check = CrossCheck()
             self._review_exclusion(signals, stance, leader)
         mean_nis, disputed = leader.mean_nis, self.cross_check.apart > 1.0 and leader.inputs.aided
         self.failed_check = (

@@ -18,8 +18,8 @@ _AGREED_RAD, _AGREED_STDDEVS = math.radians(15.0), 2.0
 # And by this share of the turn that both have made: with a belt that moves and a cheap
 # accelerometer, real copies have felt little more than half of a descent.
 _AGREED_SHARE = 0.9
-_REFUTED_RAD = math.radians(25.0)  # likewise, for the observer
-UPRIGHT_RAD = math.radians(20.0)  # near a seat, a moving belt puts a real copy up to 27° off
+_REFUTED_RAD = math.radians(25.0)  # with the copy's deviations, for the observer
+UPRIGHT_RAD = math.radians(20.0)  # near a seat, a moving belt puts a real copy up to 35° off
 _RESTED_S = 1.0  # by then the rest has corrected the copy's speed, and so its height
 # A change of posture is shorter, and a copy that is less certain than this checks nothing. One that
 # has parted from the leader goes on, until they meet again or the wearer walks.
