@@ -22,7 +22,7 @@ RELEASE = Path(__file__).parents[1] / "released" / "b65fdf7"
 @pytest.fixture(scope="module")
 def visits(tmp_path_factory):
     """A limp, the same limp on another day, and an even walk with a chair and stairs."""
-    limp = [Stand(2), Walk(12, speed_m_s=0.7, asymmetry=0.7)]
+    limp = [Stand(2), Walk(12, speed_m_s=0.7, asymmetry=0.9)]
     better = [Stand(2), Walk(14, speed_m_s=1.1), Sit(2), Walk(2), Stairs(8), Stand(1)]
     folders = []
     for day, script in enumerate([limp, limp, better], 1):
