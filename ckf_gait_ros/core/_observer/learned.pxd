@@ -21,7 +21,7 @@ cdef class LearnedObserver:
     cpdef ObserverOutput update(self, FrameSignals signals, contacts)
     @cython.locals(net=network.Network)
     cdef void _forget(self)
-    @cython.locals(i=long, net=network.Network, down=long, level=long, kept=double)
+    @cython.locals(i=long, net=network.Network, down=long, level=long, best=long, kept=double)
     cdef ObserverOutput _read(self)
 
 @cython.locals(

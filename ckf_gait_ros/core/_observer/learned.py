@@ -83,7 +83,10 @@ class LearnedObserver:
         kept = min(max(faded - now, 0.0), prediction.probability[level])
         prediction.probability[down] += kept
         prediction.probability[level] -= kept
-        prediction.activity = max(_ACTIVITIES, key=prediction.probability_of)
+        best = 1
+        for i in range(2, len(_ACTIVITIES)):
+            best = i if prediction.probability[i] > prediction.probability[best] else best
+        prediction.activity = _ACTIVITIES[best]
         return prediction
 
 
