@@ -8,7 +8,7 @@ from checks import nonempty
 from coupled_support import CONFIG, KNEES, calibrated, errors_deg, live, rms, walk
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from upsets import altered, degrees, valid
+from upsets import altered, degrees, valid, with_dropout
 
 from ckf_gait_ros.core import offline
 from ckf_gait_ros.core._math import vector as vec
@@ -76,6 +76,37 @@ def test_at_rest_a_valid_knee_does_not_move(rest, thigh_deg, stddev_deg):
     shown = (run.time_s > from_s - 0.5) & valid(estimates)
     errors = nonempty((degrees(estimates) - np.degrees(run.angles))[shown][:, KNEES])
     assert np.ptp(errors, axis=0).max() < 2.0
+
+
+def on_a_high_seat(change):
+    """The knee's errors at the end of a sit in which the observer comes to see a low chair."""
+    run = after_a_walk(do.SitDown(knee_deg=50.0), do.Sit(20.0, fidget=0.0))[0]
+    from_s, frames = run.time_s[-1] - 14.0, list(run.frames())
+    observer = DeceivedObserver(run.calibration, from_s, 95.0, 12.0)
+    bank = FilterBank(CONFIG, run.calibration, observer)
+    inputs = _replayed(change(frames, from_s + 2.0), CONFIG, run.calibration)
+    estimates = [bank.step(*each) for each in inputs if not each[0].frame.fault][-300:]
+    return valid(estimates), np.abs(degrees(estimates) - np.degrees(run.angles[-300:]))[:, KNEES]
+
+
+def test_shaking_that_leaves_the_pose_alone_gives_the_observer_no_say():
+    def shake(sample):
+        wave = np.sin(2.0 * np.pi * 5.0 * sample.stamp_ns * 1e-9)
+        return sample._replace(gyr=vec.add(sample.gyr, (0.6 * wave, 0.0, 0.0)))
+
+    def shaken(frames, start_s):
+        for at_s in start_s + np.arange(0.0, 8.0, 2.5):
+            frames = altered(frames, 0, shake, at_s, at_s + 0.6)
+        return frames
+
+    shown, errors = on_a_high_seat(shaken)
+    assert shown.all()
+    assert errors.max() < 13.0
+
+
+def test_after_a_short_dropout_on_a_seat_the_observers_guess_is_not_taken():
+    _, errors = on_a_high_seat(with_dropout)
+    assert errors.max() < 13.0
 
 
 @FEW

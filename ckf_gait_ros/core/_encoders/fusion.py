@@ -131,7 +131,7 @@ class Fusion:
             side, skeleton = monitor.index // 4, unaided.filters[0].skeleton
             leg = skeleton.right if side else skeleton.left
             if monitor.channel.current and monitor.agrees:
-                raised = leg.raised() - leg.soft_tissue - leg.held
+                raised = leg.bone_raised() - leg.held
                 thighs[side] = raised + monitor.angle - alone.angles[monitor.index]
         return thighs
 

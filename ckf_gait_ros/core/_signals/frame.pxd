@@ -5,13 +5,14 @@ from ckf_gait_ros.core._signals.displacement cimport Displacement, likely_speed
 from ckf_gait_ros.core._math cimport vector as vec
 from ckf_gait_ros.core._math.vector cimport vec3
 
-cdef double _NEVER, _RISE_MEMORY_S, _MOTION_S, _MOTION_BY_ACC
+cdef double _NEVER, _RISE_MEMORY_S, _MOTION_S, _MOTION_BY_ACC, _POSED_S, _DEPARTED_RAD, _DEPARTED_M
 
 @cython.final
 cdef class FrameSignals:
     cdef readonly object frame
     cdef readonly ImuSignals pelvis, left, right
     cdef readonly double dt, age_s, gap_s, rest_s, rise_m, height_m, height_stddev_m, climb_m_s, motion
+    cdef readonly double departure
 
     cpdef ImuSignals signal(self, int sensor)
 
@@ -22,9 +23,11 @@ cdef class SignalFilter:
     cdef object _frame, _healthy_ns
     cdef TiltFilter _pelvis, _left, _right
     cdef Displacement _vertical
-    cdef FrameSignals _signals
+    cdef FrameSignals _signals, _rested
 
     @cython.locals(step_s=double, dt=double, unbroken=bint)
     cpdef FrameSignals update(self, frame)
     @cython.locals(upwards=vec3)
     cdef void _integrate(self, FrameSignals signals)
+
+cdef double _departure(FrameSignals rested, FrameSignals signals)

@@ -10,6 +10,8 @@ _NEVER = float("inf")
 _RISE_MEMORY_S = 1.5  # about as long as a rise from a chair; integration drifts after that
 _GRAVITY_STDDEV, _BIAS_NOISE = 0.316, 0.003  # a gain that is 3 % off; a MEMS sensor that warms up
 _MOTION_S, _MOTION_BY_ACC = 0.15, 0.3  # longer than a turning point; in rad/s for each m/s²
+# After this much rest, a pose is the same until a sensor turns, or the hips move, so far.
+_POSED_S, _DEPARTED_RAD, _DEPARTED_M = 1.0, 0.09, 0.05
 
 
 class FrameSignals:
@@ -20,7 +22,8 @@ class FrameSignals:
     `rest_s` is how long the whole body has rested, and `rise_m` how far the pelvis lately rose.
     `height_m`, `height_stddev_m` and `climb_m_s` are the pelvis's vertical `Displacement`.
     `motion` is how much the wearer moves, in rad/s: the recent rates of pelvis and shanks, and the
-    pelvis's acceleration.
+    pelvis's acceleration. `departure` is how far the body is from the pose of its last rest: near 0
+    in a knock or a fidget, and 1 from when it has left that pose until it rests again.
     """
 
     def __init__(
@@ -30,6 +33,7 @@ class FrameSignals:
         self.rest_s = min(pelvis.rest_s, left.rest_s, right.rest_s)
         self.dt = self.age_s = self.gap_s = self.rise_m = 0.0
         self.height_m = self.height_stddev_m = self.climb_m_s = self.motion = 0.0
+        self.departure = 1.0
 
     def signal(self, sensor: int) -> ImuSignals:
         """By its place in `SENSORS`."""
@@ -44,6 +48,7 @@ class FrameSignals:
         other.gap_s, other.rise_m = self.gap_s, self.rise_m
         other.height_m, other.height_stddev_m = self.height_m, self.height_stddev_m
         other.climb_m_s, other.motion = self.climb_m_s, self.motion
+        other.departure = self.departure
         return other
 
 
@@ -73,6 +78,7 @@ class SignalFilter:
             self._pelvis, self._motion = TiltFilter(self._biases[0]), 1.0
             self._vertical = Displacement((0.0, 0.0, 9.81), _GRAVITY_STDDEV, _BIAS_NOISE)
             self._left, self._right = TiltFilter(self._biases[1]), TiltFilter(self._biases[2])
+            self._rested: FrameSignals | None = None
         pelvis, left, right = samples
         signals = FrameSignals(
             frame,
@@ -99,3 +105,16 @@ class SignalFilter:
         vertical.update(dt, upwards, pelvis, likely_speed(self._motion, 2))
         signals.height_m, signals.height_stddev_m = vertical.position[2], vertical.stddev_m
         signals.climb_m_s, signals.motion = vertical.velocity[2], self._motion
+        if signals.rest_s > _POSED_S:
+            self._rested = signals
+        if self._rested is not None:
+            signals.departure = _departure(self._rested, signals)
+            self._rested = self._rested if signals.departure < 1.0 else None
+
+
+def _departure(rested: FrameSignals, signals: FrameSignals) -> float:
+    furthest = abs(signals.height_m - rested.height_m) / _DEPARTED_M
+    for sensor in range(3):
+        turn = vec.norm(vec.sub(signals.signal(sensor).up, rested.signal(sensor).up))
+        furthest = max(furthest, turn / _DEPARTED_RAD)
+    return min(furthest, 1.0)

@@ -8,7 +8,9 @@ from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core._math.odometry import Odometry
 from ckf_gait_ros.core._observer.choice import Observer, make_observer
 from ckf_gait_ros.core._observer.features import PERIOD_S
+from ckf_gait_ros.core._observer.learned import BRIDGED_GAP_S
 from ckf_gait_ros.core._observer.output import ObserverOutput
+from ckf_gait_ros.core._signals.displacement import BRISK_M_S
 from ckf_gait_ros.core._signals.frame import FrameSignals
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.config import Config
@@ -31,6 +33,7 @@ _STANDING_TOLERANCE_RAD = math.radians(7.0)  # how exactly a person takes the sa
 _STANDING: Thighs = ((0.0, 0.04), (0.0, 0.04))
 _SEATED: Thighs = ((1.4, 0.2), (1.4, 0.2))  # chairs put the thigh at 80°, give or take 12°
 _AFOOT: Thighs = ((0.0, 0.3), (0.0, 0.3))  # in any stance that is not a squat
+_KEPT_RAD = 0.05  # how far a thigh may have moved in a short break at rest
 _STANDS_BY_S = 1.0  # a wearer who stands for the start has come to rest by then
 _BOTH_RUN_S = 1.5  # the observer's first word may be wrong, and the joints show that within this
 _MISFIT_S = 1.0  # the two are ranked over this, as they cross half-way to or from a seat
@@ -69,6 +72,7 @@ class FilterBank:
         self._misfits: dict[Filter, float] = {}
         self._activity = Activity.UNKNOWN, math.nan
         self._valid = False
+        self._kept_thighs: Thighs | None = None
         self._nis_s2 = self._stddevs_age_s = self._known_s = 0.0
         self._walked_s, self._snapshot_due_s = 0.0, _SNAPSHOT_EVERY_S
 
@@ -83,13 +87,14 @@ class FilterBank:
         stamp_ns, dt = signals.frame.stamp_ns, signals.dt
         monitor, stance = self.monitor, self._stance
         if dt == 0.0:
-            self._interrupt()
+            self._interrupt(signals.gap_s)
         prediction = self.new_prediction = self._observer.update(signals, contacts)
         if prediction is not None:
             monitor.lying = is_lying(signals, self.calibration)
             self._update_activity(prediction)
         stance.update(dt, contacts, stance.walking)
-        if self.filters and (unaided := monitor.exclude_observer()):
+        unaided = monitor.exclude_observer() if self.filters else None
+        if unaided is not None:
             self._lead((unaided,))
         for each in self.filters:
             each.step(signals, stance, prediction, encoders)
@@ -126,7 +131,14 @@ class FilterBank:
         """As of the last valid steps, without waiting to see that tracking goes on."""
         return self.refined() if self._valid and self._stance.walking else self._last_walked
 
-    def _interrupt(self) -> None:
+    def _interrupt(self, gap_s: float) -> None:
+        """Thighs that kept still outlast a break that is too short to sit down or rise in."""
+        self._kept_thighs = None
+        if self.filters and self.monitor.trusted and gap_s <= BRIDGED_GAP_S:
+            leader = self.filters[0]
+            left, right = ((leg.bone_raised(), _KEPT_RAD) for leg in leader.skeleton.legs)
+            if not self._stance.stepping and abs(leader.inputs.signals.climb_m_s) < BRISK_M_S:
+                self._kept_thighs = left, right
         self._lead(())
         self.monitor.interrupt()
         self.prediction, self._activity = ObserverOutput(), (Activity.UNKNOWN, math.nan)
@@ -176,6 +188,8 @@ class FilterBank:
             return  # either may be the wrong one, and rest cannot show which
         left, right = ((prediction.thigh(side), prediction.thigh_stddev(side)) for side in range(2))
         guesses, assumed_standing = [(left, right)], False
+        if self._kept_thighs and signals.rest_s > _SETTLE_S:
+            guesses = [self._kept_thighs]
         if not prediction.posture_known:
             if not self._stance.both_still():
                 return
@@ -200,6 +214,7 @@ class FilterBank:
             )
         )
         self.monitor.begin(assumed_standing=assumed_standing)
+        self._kept_thighs = None
         self._known_s, self._misfits = 0.0, dict.fromkeys(self.filters, 0.0)
 
     def _lead(self, filters: tuple[Filter, ...]) -> None:

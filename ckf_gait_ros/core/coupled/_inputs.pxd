@@ -5,7 +5,8 @@ from ckf_gait_ros.core._observer.output cimport ObserverOutput
 from ckf_gait_ros.core._signals.frame cimport FrameSignals
 from ckf_gait_ros.core.coupled._stance cimport Stance
 
-cdef double _SAMPLE_S, _BRISK_M_S, _ANKLE_WEIGHT, _ENCODER_S, _MEASURED_RAD_S
+cdef double _SAMPLE_S, _BRISK_M_S, _ANKLE_WEIGHT, _ENCODER_S, _MEASURED_RAD_S, _BY_OBSERVED_SPEED
+cdef int _HIPS
 
 cdef class Inputs:
     cdef readonly object parameters, encoders
@@ -18,5 +19,6 @@ cdef class Inputs:
     cdef readonly double hip_speed, motion_level, observer_weight, motion, moving, _unmeasured_s
 
     cpdef void begin(self, FrameSignals signals, Stance stance, encoders)
+    cpdef double unseen_speed(self, int sensor, double noise_m_s)
     @cython.locals(at=int, decayed=double)
     cpdef void observe(self, ObserverOutput prediction)

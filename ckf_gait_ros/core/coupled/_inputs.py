@@ -17,6 +17,8 @@ _BRISK_M_S = 0.15  # hips this fast give the observer independent evidence
 _ANKLE_WEIGHT = 0.3  # an ankle moves about three times as fast as the hips
 _FIRST_OBSERVER_WEIGHT = 4.0  # a new filter knows less than the observer
 _OBSERVER_DECAY_S = 1.5  # the observer goes on refining a pose for this long after the movement
+_BY_OBSERVED_SPEED = 6.0  # the error of a slow movement lasts for dozens of samples
+_HIPS = VELOCITY  # as a C number
 
 
 class Inputs:
@@ -26,9 +28,9 @@ class Inputs:
     `period_weight` for one at every prediction, and `deferred_weight` for the weakest ones, which
     are saved up for the frame after a prediction. `motion_level` is 0 at rest and 1 in brisk
     motion. `observer_weight` follows it and decays, since at rest the observer repeats its error.
-    `motion`, `pelvis_rests` and `moving`, which is 0 at rest and 1 in more than sway, owe nothing
-    to the observer. Unless the filter is `aided`, it takes no measurement from the observer.
-    `measured` is true if an encoder has lately read.
+    `motion`, `pelvis_rests` and `moving`, which is 0 unless the body is leaving its last pose, owe
+    nothing to the observer. Unless the filter is `aided`, it takes no measurement from the
+    observer. `measured` is true if an encoder has lately read.
     """
 
     def __init__(self, parameters: CoupledParameters) -> None:
@@ -45,6 +47,7 @@ class Inputs:
         self.measured = self._unmeasured_s < _ENCODER_S
         self.motion = max(signals.motion, _MEASURED_RAD_S * self.measured)
         self.moving = min(max(self.motion / QUIET_RAD_S - 1.0, 0.0), 1.0)
+        self.moving *= 1.0 if self.measured else signals.departure**2
         self.pelvis_rests = signals.pelvis.rest_s > 0.0 and not self.measured
         self.frame_weight = signals.dt / _SAMPLE_S
         self._saved_weight += self.frame_weight
@@ -52,8 +55,15 @@ class Inputs:
         self._saved_weight -= self.deferred_weight
         self.observed = False
 
+    def unseen_speed(self, sensor: int, noise_m_s: float) -> float:
+        """What to add to the deviation of a zero velocity. A glide or a slow descent looks like
+        rest, and the observer knows it. So it may weaken such a measurement, but never adds one.
+        """
+        observed = vec.norm(self.prediction.vector(_HIPS + 3 * sensor))
+        return _BY_OBSERVED_SPEED * max(observed - noise_m_s, 0.0)
+
     def observe(self, prediction: ObserverOutput) -> None:
-        self.prediction, self.observed, at = prediction, True, VELOCITY
+        self.prediction, self.observed, at = prediction, True, _HIPS
         self.hip_speed = vec.norm(prediction.vector(at)) + vec.norm(prediction.spread(at))
         ankles = vec.norm(prediction.vector(at + 3)) + vec.norm(prediction.vector(at + 6))
         self.motion_level = min((self.hip_speed + _ANKLE_WEIGHT * ankles) / _BRISK_M_S, 1.0) ** 2

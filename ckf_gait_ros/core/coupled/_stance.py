@@ -27,7 +27,7 @@ class Stance:
         return self.right_still if side else self.left_still
 
     def strides(self) -> bool:
-        """The feet take turns, and the observer calls that walking, stairs or running."""
+        """The feet take turns, and the observer calls that walking or stairs."""
         return self.walking and self.stepping
 
     def both_still(self) -> bool:

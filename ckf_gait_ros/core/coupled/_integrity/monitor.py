@@ -81,7 +81,7 @@ class IntegrityMonitor:
             self._note_loss()
         self.trusted = self.posture_known = self._assumed_standing = assumed_standing
         self.observer_excluded = self._was_trusted = self._needs_motion = False
-        self._holds, self.cross_check = (RestHold(), RestHold()), CrossCheck()
+        self._left_hold, self._right_hold, self.cross_check = RestHold(), RestHold(), CrossCheck()
         self.failed_check = ""
         """The consistency check that the filter fails at this moment, if any."""
         self._gap_rad = self._passed_s = self._failed_s = 0.0
@@ -111,8 +111,8 @@ class IntegrityMonitor:
         dt = signals.dt
         if self._settled:
             self.separation.update(leader, signals, stance, prediction)
-        self._holds[0].update(leader.skeleton.left, leader.inputs, self.trusted)
-        self._holds[1].update(leader.skeleton.right, leader.inputs, self.trusted)
+        self._left_hold.update(leader.skeleton.left, leader.inputs, self.trusted)
+        self._right_hold.update(leader.skeleton.right, leader.inputs, self.trusted)
         self._now_s += dt
         if prediction is not None:
             self._settled = self._settled or self._settles(signals, stance, leader, prediction)
@@ -195,7 +195,8 @@ class IntegrityMonitor:
 
         It is `accepted` if its filter went on to pass, and was not lost just after it.
         """
-        cause = self._objection(*smoothed)
+        angles, rates, stddevs = smoothed
+        cause = self._objection(angles, rates, stddevs)
         if not correction_rad < _MAX_CORRECTION_RAD:
             cause = "later readings disagree with this pose"
         if accepted and not cause:

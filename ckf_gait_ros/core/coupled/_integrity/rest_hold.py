@@ -18,7 +18,7 @@ class RestHold:
 
     def update(self, leg: Leg, inputs: Inputs, trusted: bool) -> None:
         """Unless the filter is `trusted`, no angle has been given that must be kept."""
-        raised = leg.raised() - leg.soft_tissue
+        raised = leg.bone_raised()
         if trusted and self._started and inputs.stance.is_still(leg.side):
             signals = inputs.signals
             rate = _RATE_BY_MOTION * max(inputs.motion - _STILL_RAD_S, 0.0)

@@ -76,7 +76,7 @@ class Separation:
             unaided.kalman.new_row()
             raised, side = theirs.raise_row(), ours.side
             stddev = math.sqrt(abs(unaided.kalman.row_variance()))
-            apart = abs(math.remainder(ours.raised() - ours.soft_tissue - raised, math.tau))
+            apart = abs(math.remainder(ours.bone_raised() - raised, math.tau))
             both = min(abs(each - self._first_rad[side]) for each in (raised, ours.raised()))
             scaled = _AGREED_SHARE * both
             allowed = math.hypot(_AGREED_RAD, _AGREED_STDDEVS * stddev, scaled)

@@ -1,8 +1,7 @@
 from ckf_gait_ros.core._math cimport vector as vec
 from ckf_gait_ros.core.coupled._measurements.base cimport Measurement
 
-cdef double _MOVING_RAD_S, _BY_OBSERVED_SPEED, _NOISE_M_S
-cdef int _HIPS
+cdef double _MOVING_RAD_S, _NOISE_M_S
 
 cdef class RestingHips(Measurement):
     cpdef double weight(self, int row)

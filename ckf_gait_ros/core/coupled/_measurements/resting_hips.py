@@ -1,17 +1,14 @@
 """Hips that the sensors show to be nearly still have nearly no speed.
 
 Through the covariance, this also corrects the height that was integrated during a movement.
-A slow descent looks much like rest. The observer knows it, and may weaken this, but never adds it.
 """
 
 from ckf_gait_ros.core._math import vector as vec
-from ckf_gait_ros.core._observer.output import VELOCITY
 from ckf_gait_ros.core._signals.displacement import likely_speed
 from ckf_gait_ros.core.coupled._measurements.base import Measurement
 
 _MOVING_RAD_S = 0.5  # past this, the bound on the speed is too wide to be of use
-_BY_OBSERVED_SPEED = 6.0  # the error of a slow movement lasts for dozens of samples
-_HIPS, _NOISE_M_S = VELOCITY, 0.01  # as a C number; and what the observer gives at rest
+_NOISE_M_S = 0.01  # what the observer gives at rest
 
 
 class RestingHips(Measurement):
@@ -26,6 +23,4 @@ class RestingHips(Measurement):
         return -self.sensor.velocity_row(self.kalman, vec.basis(row))
 
     def stddev(self, row: int) -> float:
-        motion, prediction = self.inputs.motion, self.inputs.prediction
-        observed = max(vec.norm(prediction.vector(_HIPS)) - _NOISE_M_S, 0.0)
-        return likely_speed(motion, row) + _BY_OBSERVED_SPEED * observed
+        return likely_speed(self.inputs.motion, row) + self.inputs.unseen_speed(0, _NOISE_M_S)

@@ -1,18 +1,13 @@
-"""The zero-velocity update: an ankle that looks still is at rest.
-
-A foot that glides, or is slowly raised, looks still too. The observer may weaken this for it.
-"""
+"""The zero-velocity update: an ankle that looks still is at rest."""
 
 import math
 
 from ckf_gait_ros.core._math import vector as vec
-from ckf_gait_ros.core._observer.output import VELOCITY
 from ckf_gait_ros.core.coupled._measurements.base import Measurement
 
 # The foot rolls under a still ankle, and the heel starts to rise before that shows.
 _BY_ACC_S, _BY_RATE_M, _VERTICAL_FACTOR = 0.1, 0.1, 2.0
-_BY_OBSERVED_SPEED = 6.0  # the error of a glide lasts for dozens of samples
-_HIPS, _NOISE_M_S = VELOCITY, 0.05  # as a C number; and what the observer gives for a planted foot
+_NOISE_M_S = 0.05  # what the observer gives for a planted foot
 
 
 class ZeroVelocity(Measurement):
@@ -30,6 +25,5 @@ class ZeroVelocity(Measurement):
         least = float(self.inputs.parameters.still_ankle_stddev_m_s)
         acc, rate = vec.norm(self.sensor.free_acc), vec.norm(self.sensor.rate)
         stddev = math.sqrt(least**2 + (_BY_ACC_S * acc) ** 2 + (_BY_RATE_M * rate) ** 2)
-        prediction, at = self.inputs.prediction, _HIPS + 3 * self.sensor.number
-        glide = max(vec.norm(prediction.vector(at)) - _NOISE_M_S, 0.0)
-        return (stddev * _VERTICAL_FACTOR if row == 2 else stddev) + _BY_OBSERVED_SPEED * glide
+        glide = self.inputs.unseen_speed(self.sensor.number, _NOISE_M_S)
+        return (stddev * _VERTICAL_FACTOR if row == 2 else stddev) + glide

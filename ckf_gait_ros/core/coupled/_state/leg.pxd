@@ -20,6 +20,7 @@ cdef class Leg:
     cpdef vec3 thigh_ahead(self, double time_s)
     cpdef double elevation(self)
     cpdef double raised(self)
+    cpdef double bone_raised(self)
     @cython.locals(up=vec3)
     cpdef double raise_row(self)
     cpdef double reported_knee_row(self)

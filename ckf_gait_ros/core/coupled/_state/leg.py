@@ -76,13 +76,17 @@ class Leg:
         shank = self.shank
         return self.knee_flexion() - _flexion(shank, (0.0, 0.0, 1.0)) - self._standing_raise()
 
+    def bone_raised(self) -> float:
+        """As `raised`, less the soft tissue's error."""
+        return self.raised() - self.soft_tissue
+
     def raise_row(self) -> float:
         shank, up = self.shank, (0.0, 0.0, 1.0)
         slope = _flexion_slope(shank, self.thigh)
         turn = vec.sub(vec.cross(slope, self.thigh), vec.cross(_flexion_slope(shank, up), up))
         self.add_thigh(slope, (0.0, 0.0, 0.0), turn)
         self._take_off_standing(True)
-        return self.raised() - self.soft_tissue
+        return self.bone_raised()
 
     def reported_knee_row(self) -> float:
         knee = self.knee_row()
