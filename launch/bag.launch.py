@@ -74,9 +74,16 @@ def play(context):
     end = TimerAction(period=1.0, actions=[Shutdown(reason="playback has ended")])
     common = {"output": "screen", "on_exit": [] if given["rviz"] == "true" else [end]}
 
+    config = load_config(Path(given["config"]).expanduser())
+    thighs = {
+        side: given[f"{side}_thigh_topic"] or f"imu/{side}_thigh"
+        for side in ("left", "right")
+        if given[f"{side}_thigh_topic"] or getattr(config.sync, f"{side}_thigh")
+    }
     if given["player"] == "rosbag2":
         topics = [posixpath.join(namespace, given[name]) for name, _, _ in IMU_TOPICS]
-        joints = load_config(Path(given["config"]).expanduser()).joints
+        topics += [posixpath.join(namespace, topic) for topic in thighs.values()]
+        joints = config.joints
         if given["joints"] or joints.names:
             topics.append(posixpath.join(namespace, given["joints_topic"] or joints.topic))
         words += ["--clock", "100", "--delay", "2", "--topics", *topics]
@@ -88,6 +95,9 @@ def play(context):
         if given[name] != default:
             words += [flag, posixpath.join(namespace, given[name])]
             remappings.append((default, given[name]))
+    for side, topic in thighs.items():
+        words += [f"--{side}-thigh", topic.removeprefix("imu/")]
+        remappings.append((f"imu/{side}_thigh", topic))
     return [
         Node(
             package="ckf_gait_ros",

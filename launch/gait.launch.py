@@ -25,11 +25,13 @@ IMU_TOPICS = {
     "left_topic": "imu/left_shank",
     "right_topic": "imu/right_shank",
 }
+THIGHS = "left_thigh", "right_thigh"
 RECORDED_TOPICS = (
     "gait/foot_contacts",
     "gait/contact_events",
     "gait/joint_angles",
     "gait/state",
+    "gait/progress",
     "gait/strides",
     "gait/robot_description",
     "gait/markers",
@@ -51,6 +53,10 @@ def generate_launch_description():
             *(
                 argument(name, topic, "A sensor_msgs/Imu topic")
                 for name, topic in IMU_TOPICS.items()
+            ),
+            *(
+                argument(f"{name}_topic", "", "An optional IMU; empty takes the config's")
+                for name in THIGHS
             ),
             argument("config", str(SHARE / "config" / "gait.yaml"), "A parameter file"),
             argument("height", "", "The wearer's height in m; empty takes the config's"),
@@ -75,6 +81,7 @@ def start(context):
     namespace = posixpath.join("/", given.get("ros_namespace", ""), given["namespace"])
     namespace = posixpath.normpath(namespace)
     remappings = [(topic, given[name]) for name, topic in IMU_TOPICS.items()]
+    remappings += [(f"imu/{name}", topic) for name in THIGHS if (topic := given[f"{name}_topic"])]
     clock = {"use_sim_time": given["use_sim_time"] == "true"}
     # launch_ros would only warn of a missing file, and start with the defaults.
     config = existing_file("config", given["config"])
@@ -103,8 +110,9 @@ def start(context):
         actions.append(rviz(namespace, prefix, clock))
     if given["record"]:
         topics = [*(topic for _, topic in remappings), *RECORDED_TOPICS]
-        joints = load_config(config).updated(overrides).joints
-        topics += [joints.topic] * bool(joints.names)
+        used = load_config(config).updated(overrides)
+        topics += [used.joints.topic] * bool(used.joints.names)
+        topics += [f"imu/{name}" for name in THIGHS if getattr(used.sync, name)]
         actions.append(recorder(given["record"], namespace, topics, clock["use_sim_time"]))
     return actions
 
@@ -126,6 +134,7 @@ def parameter_overrides(given):
         values["node.autostart"] = given["autostart"] == "true"
     if given["external_contacts"] == "true":
         values["node.external_contacts"] = True
+    values |= {f"sync.{name}": True for name in THIGHS if given[f"{name}_topic"]}
     if given["joints_topic"]:
         values["joints.topic"] = given["joints_topic"]
     for pair in filter(None, given["joints"].split(",")):

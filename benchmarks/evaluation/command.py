@@ -16,7 +16,9 @@ from evaluation.people import PEOPLE
 from evaluation.recordings import find
 from evaluation.running import WAYS, Runner
 
-STUDIES = "activity restarts simulated walking variations encoders vibration clocks events report"
+STUDIES = """
+    activity restarts simulated walking variations encoders thighs vibration clocks events report
+"""
 
 
 def _setting(text: str) -> tuple[str, object]:

@@ -2,7 +2,7 @@
 
 import functools
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from pathlib import Path
@@ -77,8 +77,20 @@ class Recording:
     def matches(self, *patterns: str) -> bool:
         return any(fnmatchcase(self.name, pattern) for pattern in patterns)
 
-    def frames(self, sync: SyncParameters | None = None, hindsight: bool = False) -> list[ImuFrame]:
-        return list(Frames(open_recording(self.folder), sync, hindsight=hindsight)())
+    @property
+    def thigh_folder(self) -> Path | None:
+        """The thighs' raw sensors lie apart, so that no estimator comes upon them."""
+        places = (parent / "thighs" / self.name for parent in self.folder.parents[:2])
+        return next((place for place in places if place.is_dir()), None)
+
+    def frames(
+        self,
+        sync: SyncParameters | None = None,
+        hindsight: bool = False,
+        thighs: Sequence[str] = (),
+    ) -> list[ImuFrame]:
+        named = {f"{side}_thigh": str(self.thigh_folder / f"{side}_thigh.csv") for side in thighs}
+        return list(Frames(open_recording(self.folder, **named), sync, hindsight=hindsight)())
 
     def table(self) -> np.ndarray:
         """The samples as (sensor, row, column), with the columns time, acc and gyr."""

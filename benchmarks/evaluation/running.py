@@ -39,6 +39,8 @@ class Runner:
     keep_cache: bool = False
     """Use cached calibrations and frames even if the code has changed since."""
     jobs: int = 1
+    thighs: tuple[str, ...] = ()
+    """The sides whose thigh sensors the estimator sees as well."""
 
     def map(self, function: Callable[..., _T], items: Sequence[Any], *more: Any) -> list[_T]:
         """`function(self, item, *more)` for each item, with the observer's weights for it."""
@@ -64,10 +66,10 @@ class Runner:
     def frames(self, recording: Recording, hindsight: bool = False) -> list[ImuFrame]:
         """From the synchroniser. With `hindsight`, the clocks are mended from the start."""
         sync = self.config(recording).sync
-        read = partial(recording.frames, sync, hindsight)
+        read = partial(recording.frames, sync, hindsight, self.thighs)
         if self.cache is None:
             return read()
-        key = cache.digest(recording.sensor_files, repr((sync, hindsight)))
+        key = cache.digest(recording.sensor_files, repr((sync, hindsight, self.thighs)))
         return cache.frames(self.cache / f"{recording.name}-{key}.pickle", read, self.keep_cache)
 
     def calibration(self, recording: Recording) -> Calibration:
@@ -84,7 +86,8 @@ class Runner:
         if self.cache is None:
             return calibrate()
         files = [*walk.sensor_files, *filter(None, [other_weights])]
-        key = cache.digest(files, repr((config.body.height_m, sorted(self.settings.items()))))
+        given = config.body.height_m, sorted(self.settings.items()), self.thighs
+        key = cache.digest(files, repr(given))
         return cache.calibration(self.cache / f"{walk.name}-{key}", calibrate, self.keep_cache)
 
     def outputs(self, recording: Recording, way: str = "live") -> Iterable[Output]:

@@ -11,6 +11,7 @@ from ckf_gait_ros.core import offline
 from ckf_gait_ros.core.body import DEFAULT_HEIGHT_NOTICE
 from ckf_gait_ros.core.calibrating._standing import NO_STANDING_NOTICE
 from ckf_gait_ros.core.errors import GaitError
+from ckf_gait_ros.core.samples import _THIGHS
 from ckf_gait_ros.io._atomic import refuse_existing
 from ckf_gait_ros.io.calibration_file import save_calibration
 from ckf_gait_ros.io.frames import Frames
@@ -39,6 +40,11 @@ def main(args: argparse.Namespace) -> int:
         calibration = offline.calibrate(lambda: frames.with_joints(joints), config)
         for joint in config.joints.names.keys() - {each.joint for each in calibration.encoders}:
             frames.notify(f"the {joint} encoder did not follow the walk; see ckf-gait check")
+        for name, source, found in zip(
+            _THIGHS, recording.thighs, calibration.thigh_mountings, strict=True
+        ):
+            if source and not found:
+                frames.notify(f"{name}: it did not follow its leg in the walk; see ckf-gait check")
         if calibration.body.height_assumed:
             frames.notify(DEFAULT_HEIGHT_NOTICE)
         if not calibration.standing_seen:

@@ -8,6 +8,7 @@ from ckf_gait_ros.cli._checkup import Checkup, check_alone
 from ckf_gait_ros.cli._joints import add_joints_argument, joints_of
 from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.errors import GaitError
+from ckf_gait_ros.core.samples import _THIGHS, LEFT_THIGH
 
 _DURATIONS_S = (1.0, 3600.0)
 _MOST_SENSORS = 20
@@ -44,10 +45,11 @@ def main(args: argparse.Namespace) -> int:
 def _check_recording(args: argparse.Namespace, config: Config) -> int:
     from ckf_gait_ros.io.frames import Frames
     from ckf_gait_ros.io.inputs import open_input
-    from ckf_gait_ros.io.matching import match_sensors
+    from ckf_gait_ros.io.matching import _match_thighs, match_sensors
     from ckf_gait_ros.io.recording import Recording
 
-    named = [name for name in (args.pelvis, args.left, args.right) if name is not None]
+    thighs = args.left_thigh, args.right_thigh
+    named = [name for name in (args.pelvis, args.left, args.right, *thighs) if name is not None]
     source = open_input(args.input, rate_hz=args.sample_rate, named=named, columns=args.columns)
     lines = [f"{source.name} ({source.format})", ""]
     try:
@@ -63,7 +65,8 @@ def _check_recording(args: argparse.Namespace, config: Config) -> int:
         return _tell(lines, [str(error)], [*source.warnings, *advice])
     config, joints = joints_of(source, config, args.joints)
     checkup = Checkup(config, _options.calibration_from(config), joints() if joints else ())
-    live = Frames(recording := Recording(source, names), config.sync, _config=config)
+    recording = Recording(source, names, _match_thighs(source, names, *thighs))
+    live = Frames(recording, config.sync, _config=config)
     for reading in live._readings():
         checkup.push(*reading)
     lines += checkup.finish(names, live=False)
@@ -83,7 +86,10 @@ def _check_topics(args: argparse.Namespace, config: Config) -> int:
     from ckf_gait_ros.nodes._clients.live_check import listen
 
     checkup = Checkup(config, _options.calibration_from(config))
-    topics = args.pelvis, args.left, args.right
+    topics = dict(enumerate((args.pelvis, args.left, args.right)))
+    for sensor, name in enumerate(_THIGHS, LEFT_THIGH):
+        if getattr(config.sync, name):
+            topics[sensor] = getattr(args, name)
     joints = (config.joints.topic, checkup.push_joints) if config.joints.names else None
     heard = listen(topics, duration_s, checkup.push, args.ros_args, joints)
     lines = [*checkup.finish(heard.topics, live=True), *heard.nodes]

@@ -9,7 +9,7 @@ from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.estimate import EncoderHealth, Status
 from ckf_gait_ros.core.pipeline import Pipeline
-from ckf_gait_ros.core.samples import SENSORS, ImuFrame, ImuSample, JointSample
+from ckf_gait_ros.core.samples import LEFT_THIGH, SENSORS, ImuFrame, ImuSample, JointSample
 from ckf_gait_ros.core.streams.health import SensorHealth
 from ckf_gait_ros.core.streams.synchronizer import Synchronizer
 from ckf_gait_ros.io._joints import JointQueue, TimedJoints
@@ -48,6 +48,9 @@ class Checkup:
         """What was corrected, or would be better otherwise."""
 
     def push(self, sensor: int, sample: ImuSample, received_ns: int | None) -> None:
+        if sensor >= LEFT_THIGH:
+            self._pipeline.push(sensor, sample, received_ns)
+            return
         if received_ns is not None:
             self._delays[sensor].append((received_ns - sample.stamp_ns) * 1e-9)
             for each in self._joints.until(received_ns, arrived=True):
@@ -91,6 +94,9 @@ class Checkup:
         for encoder in self._pipeline.tracker.encoders():
             lines += _describe_encoder(encoder)
             self.problems += filter(None, [encoder.fault])
+        for name, health, state in self._pipeline._thigh_health():
+            lines += [*_describe(name, health, (), alone=True), _row("state", state)]
+            self.problems += filter(None, [health.fault])
         if self._states:
             lines += self._describe_estimator()
             self._judge_estimator(live)

@@ -1,4 +1,4 @@
-"""`ckf-gait convert`: a recording as a bag with the three IMU topics."""
+"""`ckf-gait convert`: a recording as a bag with the IMU topics."""
 
 import argparse
 import os
@@ -7,7 +7,6 @@ from pathlib import Path
 from ckf_gait_ros.cli import _options
 from ckf_gait_ros.cli._console import print_warnings, printable, progress_bar, tidy_termination
 from ckf_gait_ros.core.errors import GaitError
-from ckf_gait_ros.core.samples import SENSORS
 from ckf_gait_ros.io._atomic import Staging, refuse_existing
 from ckf_gait_ros.io._messages.fields import fill_imu
 from ckf_gait_ros.io._optional import needing_rosbags
@@ -65,14 +64,14 @@ def _write(recording: Recording, path: Path, kind: str, compress: bool) -> int:
     with needing_rosbags():
         from ckf_gait_ros.io._bags.writer import BagWriter
 
-    count = 0
-    topics = [f"/imu/{sensor}" for sensor in SENSORS]
+    count, names = 0, recording._named()
+    topics = {sensor: f"/imu/{name}" for sensor, name in names.items()}
     with BagWriter(path, kind, compress) as bag, progress_bar("samples") as advance:
         message = bag.types.new("sensor_msgs/Imu")
-        for topic in topics:
+        for topic in topics.values():
             bag.add_topic(topic, "sensor_msgs/Imu")
         for sensor, sample, received_ns in recording.samples():
-            message.header.frame_id = f"{SENSORS[sensor]}_imu"
+            message.header.frame_id = f"{names[sensor]}_imu"
             if received_ns is None:
                 time_ns = bag.log_time(sample.stamp_ns, sensor)
             else:

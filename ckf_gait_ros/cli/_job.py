@@ -15,7 +15,7 @@ from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.core.pipeline import Output, Pipeline
-from ckf_gait_ros.core.samples import SENSORS
+from ckf_gait_ros.core.samples import _THIGHS, SENSORS
 from ckf_gait_ros.io._joints import JointSource
 from ckf_gait_ros.io._optional import needing, needing_rosbags
 from ckf_gait_ros.io._yaml import read_yaml
@@ -155,6 +155,7 @@ def _details(job: Job, recording: Recording, body: Body) -> dict[str, object]:
     return {
         "input_format": recording.format,
         **dict(zip(SENSORS, recording.sources, strict=True)),
+        **{name: source for name, source in zip(_THIGHS, recording.thighs, strict=True) if source},
         "estimator": job.config.estimator,
         "mode": job.mode,
         "height_m": body.height_m,

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.config import ESTIMATORS, Config
 from ckf_gait_ros.core.errors import ParameterError
+from ckf_gait_ros.core.samples import _THIGHS, SIDES
 
 if TYPE_CHECKING:
     from ckf_gait_ros.io.recording import Recording
@@ -15,11 +16,15 @@ _FLAGS = {"height": "body.height_m", "estimator": "estimator", "calibration": "c
 
 
 def add_input_arguments(parser: argparse.ArgumentParser) -> None:
-    """--pelvis, --left, --right, --sample-rate and --columns."""
+    """Which sensor is where, --sample-rate and --columns."""
     group = parser.add_argument_group("sensors, where the input does not tell")
     for flag, place in (("pelvis", "sacrum"), ("left", "left shank"), ("right", "right shank")):
         group.add_argument(
             f"--{flag}", metavar="NAME", help=f"the topic, file or device on the {place}"
+        )
+    for side in SIDES:
+        group.add_argument(
+            f"--{side}-thigh", metavar="NAME", help=f"also use this one, on the {side} thigh"
         )
     group.add_argument(
         "--sample-rate", type=float, metavar="HZ", help="for tables that give no time or rate"
@@ -33,7 +38,7 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> None:
 
 def reading_from(args: argparse.Namespace) -> dict[str, Any]:
     """The keywords of `open_recording`."""
-    names = {"pelvis": args.pelvis, "left": args.left, "right": args.right}
+    names = {place: getattr(args, place) for place in ("pelvis", "left", "right", *_THIGHS)}
     return {**names, "rate_hz": args.sample_rate, "columns": args.columns}
 
 
@@ -68,7 +73,7 @@ def config_from(args: argparse.Namespace) -> Config:
                 config = config.updated({name: value})
             except ParameterError as error:
                 raise ParameterError(f"--{flag}: {error}") from None
-    return config
+    return config.updated({f"sync.{name}": True for name in _THIGHS if getattr(args, name, None)})
 
 
 def calibration_from(config: Config) -> Calibration | None:

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 
 from ckf_gait_ros.cli._options import add_input_arguments, recording_from
 from ckf_gait_ros.core.errors import GaitError
-from ckf_gait_ros.core.samples import SENSORS, ImuSample, JointSample
+from ckf_gait_ros.core.samples import ImuSample, JointSample
 from ckf_gait_ros.nodes._process import StopRequest, require_ros, use_one_blas_thread
 
 _RATES = (0.01, 100.0)
@@ -54,10 +54,10 @@ def main(args: argparse.Namespace) -> int:
         return heapq.merge(recording.samples(), *robots, key=lambda reading: reading[2] or 0)
 
     def robot(index: int) -> Iterable[tuple[int, JointSample, int]]:
-        return ((len(SENSORS) + index, *timed) for timed in source.joints(topics[index]))
+        return ((FIRST_JOINTS + index, *timed) for timed in source.joints(topics[index]))
 
     stop = StopRequest()
-    from ckf_gait_ros.nodes._clients.player import Player
+    from ckf_gait_ros.nodes._clients.player import FIRST_JOINTS, Player
     from ckf_gait_ros.nodes._executor import ros_node
 
     def wait(seconds: float) -> bool:
@@ -72,6 +72,7 @@ def main(args: argparse.Namespace) -> int:
             wait,
             best_effort=args.best_effort,
             clock=args.clock,
+            sensors=recording._named(),
             joint_topics=[topic.lstrip("/") for topic in topics],
         )
         if not args.no_wait:

@@ -50,3 +50,5 @@ class Calibration:
     refined: bool = False
     """Whether the coupled filter has refined it over some seconds of walking."""
     encoders: tuple[EncoderCalibration, ...] = ()
+    thigh_mountings: tuple[Quat | None, Quat | None] = (None, None)
+    """Segment to sensor, for each of the optional thigh sensors that is calibrated."""

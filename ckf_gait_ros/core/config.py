@@ -46,6 +46,8 @@ class Config:
         check_fields(self, "")
         if self.estimator == "paper" and self.joints.names:
             raise ParameterError("the paper's filter reads no encoders; use estimator: coupled")
+        if self.estimator == "paper" and (self.sync.left_thigh or self.sync.right_thigh):
+            raise ParameterError("the paper's filter reads no thigh sensor; use estimator: coupled")
 
     def values(self) -> dict[str, Value]:
         """Every parameter's value, by dotted name."""

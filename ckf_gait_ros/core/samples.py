@@ -1,7 +1,7 @@
 """What flows between the stages before the estimator: samples, frames, contacts and events."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 Vec = tuple[float, float, float]
 Quat = tuple[float, float, float, float]
@@ -14,6 +14,9 @@ GRAVITY_M_S2 = 9.81
 
 SENSORS = ("pelvis", "left_shank", "right_shank")
 PELVIS, LEFT_SHANK, RIGHT_SHANK = range(3)
+LEFT_THIGH, RIGHT_THIGH = 3, 4
+"""The optional sensors, which `Pipeline.push` takes and no frame's `samples` holds."""
+_THIGHS = ("left_thigh", "right_thigh")
 
 SIDES = ("left", "right")
 LEFT, RIGHT = range(2)
@@ -47,6 +50,18 @@ class ImuFrame(NamedTuple):
     """Changes after a clock jump or a gap too long to bridge. Nothing integrates across epochs."""
     fault: str = ""
     """Why these samples cannot be trusted; empty when they can."""
+
+
+class _ThighFrame(ImuFrame):
+    """A frame where thigh sensors are asked for. It unpacks and compares as any other."""
+
+    thighs: tuple[ImuSample | str | None, ImuSample | str | None]
+    """Each one's newest sample up to the frame's stamp, or its fault; None if not asked for."""
+
+    def _replace(self, /, **changes: Any) -> "_ThighFrame":
+        changed = super()._replace(**changes)
+        changed.thighs = self.thighs
+        return changed
 
 
 class JointSample(NamedTuple):

@@ -8,6 +8,7 @@ from ckf_gait_ros.core._encoders.fusion import Fusion
 from ckf_gait_ros.core._estimator import Estimator
 from ckf_gait_ros.core._math.odometry import Odometry
 from ckf_gait_ros.core._signals.frame import FrameSignals, SignalFilter
+from ckf_gait_ros.core._thighs.monitor import ThighMonitor
 from ckf_gait_ros.core.body import DEFAULT_HEIGHT_NOTICE, Body
 from ckf_gait_ros.core.calibrating._monitor import PlacementMonitor
 from ckf_gait_ros.core.calibrating._online import OnlineCalibrator
@@ -25,6 +26,7 @@ from ckf_gait_ros.core.parameters.body import BodyParameters
 from ckf_gait_ros.core.samples import FootContacts, ImuFrame, JointSample
 
 _MAX_PELVIS_SPEED_M_S = 4.5  # a run; anything faster is the filter correcting itself
+_FIRST_READING_S = 1.0  # after a start, a thigh sensor's silence is no news before this
 _NO_PHASE = math.nan, math.nan
 _SUSPECTED = "a sensor may have moved; walk a few steps straight ahead"
 _ESTIMATORS: dict[str, Callable[[Config, Calibration], Estimator]] = {
@@ -81,6 +83,7 @@ class Tracker:
         """Forget the calibration, and wait for standing and a few steps."""
         self._calibration = self._estimator = self._placement = None
         self._fault = ""
+        self._noted: set[str] = set()
         self.reset()
 
     def resize(self, given: BodyParameters) -> None:
@@ -141,12 +144,24 @@ class Tracker:
             self._odometry.rejoin()
         estimate, bank = self._estimator.step(signals, contacts), self._estimator.bank
         self._placement.update(signals, contacts, estimate)
+        if signals.thighs and signals.age_s > _FIRST_READING_S:
+            self._note_thigh_faults()
         if self._fusion and bank:
             estimate, bank = self._fusion.update(bank, estimate, signals, contacts)
             if bank is not self._active_bank:
                 self._odometry.rejoin(coasting=True)
         self._active_bank = bank
         return estimate
+
+    def _thigh_monitors(self) -> list[ThighMonitor]:
+        bank = self._estimator.bank if self._estimator else None
+        return bank.thigh_aid.monitors if bank else []
+
+    def _note_thigh_faults(self) -> None:
+        for monitor in self._thigh_monitors():
+            if (fault := monitor.fault) and fault not in self._noted:
+                self._noted.add(fault)
+                self._notices.append(f"{fault}. It is set aside, and tracking goes on without it")
 
     def _calibrate(self, signals: FrameSignals, contacts: FootContacts) -> Estimate:
         """Seek a calibration: the first, or one that fits better than a doubted one."""

@@ -5,7 +5,7 @@ loss lasts, which takes about a second of later samples to see. A live stream ca
 """
 
 import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -24,17 +24,20 @@ _JUMP_NS = 1e9
 
 
 def retimed(
-    readings: Iterator[Reading], rate_hz: float | None, notify: Callable[[str], None]
+    readings: Iterator[Reading],
+    rate_hz: float | None,
+    notify: Callable[[str], None],
+    names: Sequence[str] = SENSORS,
 ) -> Iterator[Reading]:
     """In the same order. `rate_hz` is used if the stamps bear it out."""
     grids: dict[int, _Grid | None] = {}
     pending = list(itertools.islice(readings, _CHUNK))
     while pending:
-        if len(grids) == len(SENSORS) and not any(grids.values()):
+        if len(grids) == len(names) and not any(grids.values()):
             yield from itertools.chain(pending, readings)
             return
         both = pending + list(itertools.islice(readings, _CHUNK))
-        for sensor, name in enumerate(SENSORS):
+        for sensor, name in enumerate(names):
             rows = _distinct_rows(both, sensor)
             stamps = np.array([both[row][1][0] for row in rows], np.int64)
             if sensor not in grids and len(rows) >= _LEAST_SAMPLES:

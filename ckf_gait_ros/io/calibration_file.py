@@ -12,11 +12,12 @@ from ckf_gait_ros.core.body import Body
 from ckf_gait_ros.core.calibration import Calibration, EncoderCalibration, SensorCalibration
 from ckf_gait_ros.core.config import parameter_specs
 from ckf_gait_ros.core.errors import CalibrationError
-from ckf_gait_ros.core.samples import JOINTS, SENSORS
+from ckf_gait_ros.core.samples import _THIGHS, JOINTS, SENSORS, Quat
 from ckf_gait_ros.io._atomic import replacing
 from ckf_gait_ros.io._yaml import read_yaml
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
+_WITHOUT_THIGHS = 2  # the version of a file with no thigh sensor, which older releases then read
 
 _HEADING = "# A ckf_gait_ros calibration. It holds until a sensor is moved.\n"
 _LENGTHS = tuple(item.name for item in dataclasses.fields(Body) if item.name.endswith("_m"))
@@ -39,8 +40,13 @@ class _Dumper(yaml.SafeDumper):
 def save_calibration(calibration: Calibration, path: str | os.PathLike[str]) -> None:
     """Write the file atomically. Refuses a calibration that could not be loaded again."""
     body = calibration.body
+    thighs = {
+        name: {"mounting_wxyz": [float(part) for part in mounting]}
+        for name, mounting in zip(_THIGHS, calibration.thigh_mountings, strict=True)
+        if mounting is not None
+    }
     content = {
-        "format_version": FORMAT_VERSION,
+        "format_version": FORMAT_VERSION if thighs else _WITHOUT_THIGHS,
         "body": {
             **{name: float(getattr(body, name)) for name in _LENGTHS},
             "height_assumed": bool(body.height_assumed),
@@ -55,7 +61,8 @@ def save_calibration(calibration: Calibration, path: str | os.PathLike[str]) -> 
                 **_true_axes(sensor),
             }
             for name, sensor in zip(SENSORS, calibration.sensors, strict=True)
-        },
+        }
+        | thighs,
         **_encoder_entries(calibration),
         "refined": bool(calibration.refined),
         # Last, as a word that is cut short is refused, where a number would still be a number.
@@ -122,7 +129,11 @@ def _calibration(content: dict[str, Any]) -> Calibration:
     body = top.group("body", (*_LENGTHS, "height_assumed"))
     specs = parameter_specs()
     lengths = {name: body.number(name, specs[f"body.{name}"].limits) for name in _LENGTHS}
-    sensors = top.group("sensors", SENSORS)
+    sensors = top.group("sensors", SENSORS, _THIGHS)
+    left_thigh, right_thigh = (
+        _mounting(sensors.group(name, ("mounting_wxyz",))) if name in sensors else None
+        for name in _THIGHS
+    )
     pelvis, left, right = (_sensor(sensors, name) for name in SENSORS)
     return Calibration(
         body=Body(**lengths, height_assumed=body.flag("height_assumed")),
@@ -130,6 +141,7 @@ def _calibration(content: dict[str, Any]) -> Calibration:
         standing_seen=top.flag("standing_seen"),
         refined=top.flag("refined"),
         encoders=_encoders(top.group("encoders", (), JOINTS)) if "encoders" in top else (),
+        thigh_mountings=(left_thigh, right_thigh),
     )
 
 
@@ -148,15 +160,19 @@ def _encoders(encoders: "_Group") -> tuple[EncoderCalibration, ...]:
     )
 
 
-def _sensor(sensors: "_Group", name: str) -> SensorCalibration:
-    names = ("mounting_wxyz", "lever_m", "gyro_bias_rad_s", "acc_scale", "acc_bias_m_s2")
-    entry = sensors.group(name, names, _SINCE_VERSION_2)
+def _mounting(entry: "_Group") -> Quat:
     mounting = entry.vector("mounting_wxyz", 4, (0.99, 1.01))
     length = math.hypot(*mounting)
     if abs(length - 1.0) > 1e-9:  # typed with a few digits; what we saved stays bit-exact
         mounting = tuple(part / length for part in mounting)
+    return mounting
+
+
+def _sensor(sensors: "_Group", name: str) -> SensorCalibration:
+    names = ("mounting_wxyz", "lever_m", "gyro_bias_rad_s", "acc_scale", "acc_bias_m_s2")
+    entry = sensors.group(name, names, _SINCE_VERSION_2)
     return SensorCalibration(
-        mounting=mounting,
+        mounting=_mounting(entry),
         lever_m=entry.vector("lever_m", 3, (0.0, _MAX_LEVER_M)),
         gyro_bias_rad_s=entry.vector("gyro_bias_rad_s", 3, (0.0, _MAX_BIAS_RAD_S)),
         acc_scale=entry.number("acc_scale", _ACC_SCALE),

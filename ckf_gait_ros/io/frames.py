@@ -3,6 +3,7 @@
 import functools
 from collections import Counter
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import cast
 
 from ckf_gait_ros.core._timing.finding import Clocks, Finding, Verdict
@@ -11,8 +12,9 @@ from ckf_gait_ros.core._timing.whole import rate_factor
 from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.core.parameters.sync import SyncParameters
-from ckf_gait_ros.core.samples import SENSORS, ImuFrame, JointSample
+from ckf_gait_ros.core.samples import _THIGHS, LEFT_THIGH, SENSORS, ImuFrame, JointSample
 from ckf_gait_ros.core.streams._motion_clock import clock_words
+from ckf_gait_ros.core.streams._thighs import ThighStreams
 from ckf_gait_ros.core.streams.synchronizer import Synchronizer
 from ckf_gait_ros.io._hindsight import UnusableRecording, examined
 from ckf_gait_ros.io._input import Reading
@@ -43,7 +45,12 @@ class Frames:
         whose axes are wrong. Without it, the frames are those that the nodes would make.
         """
         self._on_frames, self._hindsight = on_frames, hindsight
-        self._recording, self._parameters = recording, parameters or SyncParameters()
+        left, right = map(bool, recording.thighs)
+        self._recording = recording
+        self._parameters = replace(
+            parameters or SyncParameters(), left_thigh=left, right_thigh=right
+        )
+        self._names = SENSORS + _THIGHS * (left or right)
         self._config = _config or Config()  # for the search for a lag
         self._notices: dict[str, None] = {}
 
@@ -68,7 +75,7 @@ class Frames:
         last: ImuFrame | None = None
         search = ClockMonitor(self._config, checked=self._clocks is not None)
         synchronizer = Synchronizer(self._parameters, _known=self._clocks, _search=search)
-        for frame in self._aligned(synchronizer, JointQueue(joints()) if joints else None):
+        for frame in self._aligned(synchronizer, JointQueue(joints()) if joints else None, True):
             if isinstance(frame, JointSample):
                 yield frame
                 continue
@@ -94,12 +101,12 @@ class Frames:
 
     def _readings(self) -> Iterator[Reading]:
         """As the synchroniser is to get them."""
-        offsets_s = (getattr(self._parameters, f"{name}_time_offset_s") for name in SENSORS)
+        offsets_s = (getattr(self._parameters, f"{name}_time_offset_s") for name in self._names)
         source = self._recording.input
         readings = self._recording.samples([round(offset * 1e9) for offset in offsets_s])
         if self._parameters.stamps == "receive" or (source.has_arrivals and not self._hindsight):
             return readings
-        return retimed(readings, source.assumed_rate_hz, self.notify)
+        return retimed(readings, source.assumed_rate_hz, self.notify, self._names)
 
     def _clock_problems(self) -> Iterator[str]:
         """What to set, so that the angles are right from the start without hindsight."""
@@ -120,7 +127,7 @@ class Frames:
 
         def unmended() -> Iterator[ImuFrame]:
             synchronizer = Synchronizer(self._parameters, _watching=False)
-            return cast(Iterator[ImuFrame], self._aligned(synchronizer, None))
+            return cast(Iterator[ImuFrame], self._aligned(synchronizer, None, False))
 
         rate_hz = self._recording.input.assumed_rate_hz
         if rate_hz and (factor := rate_factor(unmended(), self._config)) != 1.0:
@@ -142,21 +149,43 @@ class Frames:
         return clocks or Clocks(0, Finding(Verdict.UNKNOWN))  # the live watch would find no more
 
     def _aligned(
-        self, synchronizer: Synchronizer, joints: JointQueue | None
+        self, synchronizer: Synchronizer, joints: JointQueue | None, with_thighs: bool
     ) -> Iterator[ImuFrame | JointSample]:
-        push = synchronizer.push
+        push, notices = synchronizer.push, list[str]()
+        readings, thighs = self._readings(), ThighStreams(self._parameters, notices)
+        if worn := any(self._recording.thighs):
+            readings = _without_thighs(readings, thighs if with_thighs else None)
+        join = thighs.joined if worn and with_thighs else None
         try:
-            for sensor, sample, received_ns in self._readings():
+            for sensor, sample, received_ns in readings:
                 if joints and received_ns is not None:
                     yield from joints.until(received_ns, arrived=True)
                 for frame in push(sensor, sample, received_ns):
                     if joints:
                         yield from joints.until(frame.stamp_ns, arrived=False)
-                    yield frame
-            yield from synchronizer.flush()
+                    yield join(frame) if join else frame
+            yield from map(join, synchronizer.flush()) if join else synchronizer.flush()
             for name, health in zip(SENSORS, synchronizer.health(), strict=True):
                 if health.lost > _NOTABLE_LOSS * health.samples:
                     self.notify(f"{name}: {health.lost} of its samples are lost or unusable")
         finally:
-            for notice in synchronizer.take_notices():
+            for notice in synchronizer.take_notices() + notices:
                 self.notify(notice)
+
+
+def _without_thighs(readings: Iterator[Reading], thighs: ThighStreams | None) -> Iterator[Reading]:
+    """Theirs go to `thighs`; where no arrival is recorded, before the last other of that stamp."""
+    held = None
+    for reading in readings:
+        sensor, sample, received_ns = reading
+        if sensor >= LEFT_THIGH:
+            if thighs:
+                thighs.push(sensor - LEFT_THIGH, sample, received_ns)
+        elif received_ns is not None:
+            yield reading
+        else:
+            if held:
+                yield held
+            held = reading
+    if held:
+        yield held

@@ -63,6 +63,20 @@ def match_sensors(
     return first, second, third
 
 
+def _match_thighs(
+    source: Input, taken: tuple[str, ...], left: str | None, right: str | None
+) -> tuple[str | None, str | None]:
+    names, found = [*source.sources, *source.problems], list[str | None]()
+    for flag, wanted in ("--left-thigh", left), ("--right-thigh", right):
+        name = None if wanted is None else _named(source, names, flag, wanted)
+        if name in source.problems:
+            raise GaitError(source.problems[name])
+        if name and name in (*taken, *found):
+            raise GaitError(f"{name} is given for two segments; each needs a sensor of its own")
+        found.append(name)
+    return found[0], found[1]
+
+
 def _named(source: Input, names: list[str], flag: str, wanted: str) -> str:
     """The source with this name, or the only one whose name contains it."""
     folded = wanted.casefold().strip("/")

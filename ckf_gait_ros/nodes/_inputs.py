@@ -11,7 +11,7 @@ from sensor_msgs.msg import Imu
 
 from ckf_gait_ros import msg
 from ckf_gait_ros.core.config import Config
-from ckf_gait_ros.core.samples import SENSORS, ImuFrame
+from ckf_gait_ros.core.samples import _THIGHS, LEFT_THIGH, SENSORS, ImuFrame
 from ckf_gait_ros.core.streams.synchronizer import Synchronizer
 from ckf_gait_ros.io._messages import packed
 from ckf_gait_ros.io._messages.fields import stamp_ns
@@ -106,14 +106,40 @@ class Inbox:
         yield Report("queue", WARN if trouble else OK, trouble or "keeping up", values)
 
 
-class ImuInbox(Inbox):
+class _SampleInbox(Inbox):
+    def __init__(self, node: Node, config: Config) -> None:
+        super().__init__(node, config)
+        self._sim_clock = _follow_clock(node) if node.get_parameter("use_sim_time").value else None
+
+    def received_ns(self) -> int | None:
+        """When the message in hand arrived, on the node's clock."""
+        return self._sim_clock.at(self.arrived_ns) if self._sim_clock else self.arrived_ns
+
+
+class ThighInbox(_SampleInbox):
+    """The thigh sensors that are switched on. Their backlog costs no frame."""
+
+    def __init__(
+        self, node: Node, config: Config, push: Callable[[int, Any, int | None], Any]
+    ) -> None:
+        super().__init__(node, config)
+
+        def take(sensor: int, sample: Any, sent_ns: int) -> None:
+            push(sensor, sample, self.received_ns())
+
+        for side, topic in enumerate(topics.THIGH_TOPICS):
+            if getattr(config.sync, _THIGHS[side]):
+                handle = functools.partial(take, LEFT_THIGH + side)
+                self.subscribe(Imu, topic, packed.sample_from_cdr, handle)
+
+
+class ImuInbox(_SampleInbox):
     """The three IMU topics, through a pipeline's synchroniser. Call `use` first."""
 
     def __init__(self, node: Node, config: Config, handle: FrameHandler) -> None:
         super().__init__(node, config)
         self._config, self._handle = config, handle
         self._max_gap_ns = round(config.sync.max_gap_s * 1e9)
-        self._sim_clock = _follow_clock(node) if node.get_parameter("use_sim_time").value else None
         self._heard_ns: list[int | None] = [None] * len(SENSORS)
         self._topics = [
             self.subscribe(
@@ -125,10 +151,6 @@ class ImuInbox(Inbox):
     def use(self, synchronizer: Synchronizer) -> None:
         self._synchronizer = synchronizer
         self._ages = FrameAges(synchronizer, self._config.node)
-
-    def received_ns(self) -> int | None:
-        """When the message in hand arrived, on the node's clock."""
-        return self._sim_clock.at(self.arrived_ns) if self._sim_clock else self.arrived_ns
 
     def _push(self, sensor: int, sample: Any, sent_ns: int) -> None:
         self._heard_ns[sensor] = now_ns = time.monotonic_ns()

@@ -20,7 +20,7 @@ from ckf_gait_ros.io._messages.packed import unpack_contacts, unpack_joints
 from ckf_gait_ros.nodes import _diagnostics as diagnostics
 from ckf_gait_ros.nodes import _topics as topics
 from ckf_gait_ros.nodes._diagnostics import Report
-from ckf_gait_ros.nodes._inputs import OVERLOADED, FrameInbox, ImuInbox, Inbox
+from ckf_gait_ros.nodes._inputs import OVERLOADED, FrameInbox, ImuInbox, Inbox, ThighInbox
 from ckf_gait_ros.nodes._outputs import ContactOutput, EstimateOutput, EventOutput, FrameOutput
 from ckf_gait_ros.nodes._services import CalibrationSaver, offer_action
 
@@ -159,6 +159,8 @@ class _Estimating(Layout):
             self._new_inbox().subscribe(
                 JointState, config.joints.topic, unpack_joints, self._on_joints
             )
+        if config.sync.left_thigh or config.sync.right_thigh:
+            self._inboxes.append(ThighInbox(node, config, lambda *each: self._pipeline.push(*each)))
         self._resets = node.create_publisher(Empty, topics.RESET, 1)
         self._calibrations = node.create_publisher(Empty, topics.CALIBRATE, topics.LATCHED_QOS)
         offer_action(node, "gait/reset", self._reset, "restarting, with the same calibration")
@@ -270,6 +272,7 @@ class _Estimating(Layout):
         yield diagnostics.latency_report(estimates.ages_ns, before, self._late_reported)
         yield self._claim.report()
         yield from map(diagnostics.encoder_report, tracker.encoders())
+        yield from (diagnostics.thigh_report(*each) for each in self._pipeline._thigh_health())
         if self._contacts_topic:
             sources = self._pipeline.take_contact_sources()
             yield diagnostics.outside_contacts_report(sources, self._contacts_topic)

@@ -1,5 +1,6 @@
 cimport cython
 
+from ckf_gait_ros.core._signals.thigh cimport ThighFilter
 from ckf_gait_ros.core._signals.tilt cimport ImuSignals, TiltFilter
 from ckf_gait_ros.core._signals.displacement cimport Displacement, likely_speed
 from ckf_gait_ros.core._math cimport vector as vec
@@ -13,8 +14,10 @@ cdef class FrameSignals:
     cdef readonly ImuSignals pelvis, left, right
     cdef readonly double dt, age_s, gap_s, rest_s, rise_m, height_m, height_stddev_m, climb_m_s, motion
     cdef readonly double departure
+    cdef readonly tuple thighs
 
     cpdef ImuSignals signal(self, int sensor)
+    cpdef FrameSignals with_thighs(self, tuple thighs)
 
 @cython.final
 cdef class SignalFilter:
@@ -22,6 +25,7 @@ cdef class SignalFilter:
     cdef double _max_step_s, _motion
     cdef object _frame, _healthy_ns
     cdef TiltFilter _pelvis, _left, _right
+    cdef ThighFilter _left_thigh, _right_thigh
     cdef Displacement _vertical
     cdef FrameSignals _signals, _rested
 

@@ -2,9 +2,10 @@
 
 from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core._signals.displacement import Displacement, likely_speed
+from ckf_gait_ros.core._signals.thigh import ThighFilter
 from ckf_gait_ros.core._signals.tilt import ImuSignals, TiltFilter
 from ckf_gait_ros.core.calibration import Calibration
-from ckf_gait_ros.core.samples import ImuFrame
+from ckf_gait_ros.core.samples import ImuFrame, _ThighFrame
 
 _NEVER = float("inf")
 _RISE_MEMORY_S = 1.5  # about as long as a rise from a chair; integration drifts after that
@@ -24,6 +25,7 @@ class FrameSignals:
     `motion` is how much the wearer moves, in rad/s: the recent rates of pelvis and shanks, and the
     pelvis's acceleration. `departure` is how far the body is from the pose of its last rest: near 0
     in a knock or a fidget, and 1 from when it has left that pose until it rests again.
+    `thighs` is empty, or else has each side's `ThighSignals`, or None for a side with no sensor.
     """
 
     def __init__(
@@ -34,6 +36,7 @@ class FrameSignals:
         self.dt = self.age_s = self.gap_s = self.rise_m = 0.0
         self.height_m = self.height_stddev_m = self.climb_m_s = self.motion = 0.0
         self.departure = 1.0
+        self.thighs: tuple = ()
 
     def signal(self, sensor: int) -> ImuSignals:
         """By its place in `SENSORS`."""
@@ -42,13 +45,17 @@ class FrameSignals:
         return self.left if sensor == 1 else self.right
 
     def mirrored(self) -> "FrameSignals":
-        """As if the shanks' sensors were exchanged. `frame` is left as it is."""
-        other = FrameSignals(self.frame, self.pelvis, self.right, self.left)
-        other.dt, other.age_s = self.dt, self.age_s
-        other.gap_s, other.rise_m = self.gap_s, self.rise_m
+        """As if the shanks' sensors were exchanged, with no thighs. `frame` is left as it is."""
+        other = self.with_thighs(())
+        other.left, other.right = self.right, self.left
+        return other
+
+    def with_thighs(self, thighs: tuple) -> "FrameSignals":
+        other = FrameSignals(self.frame, self.pelvis, self.left, self.right)
+        other.dt, other.age_s, other.thighs = self.dt, self.age_s, thighs
+        other.gap_s, other.rise_m, other.departure = self.gap_s, self.rise_m, self.departure
         other.height_m, other.height_stddev_m = self.height_m, self.height_stddev_m
         other.climb_m_s, other.motion = self.climb_m_s, self.motion
-        other.departure = self.departure
         return other
 
 
@@ -78,6 +85,7 @@ class SignalFilter:
             self._pelvis, self._motion = TiltFilter(self._biases[0]), 1.0
             self._vertical = Displacement((0.0, 0.0, 9.81), _GRAVITY_STDDEV, _BIAS_NOISE)
             self._left, self._right = TiltFilter(self._biases[1]), TiltFilter(self._biases[2])
+            self._left_thigh, self._right_thigh = ThighFilter(), ThighFilter()
             self._rested: FrameSignals | None = None
         pelvis, left, right = samples
         signals = FrameSignals(
@@ -86,6 +94,11 @@ class SignalFilter:
             self._left.update(dt, left[1], left[2]),
             self._right.update(dt, right[1], right[2]),
         )
+        if isinstance(frame, _ThighFrame):
+            signals.thighs = (
+                self._left_thigh.update(stamp_ns, frame.thighs[0]),
+                self._right_thigh.update(stamp_ns, frame.thighs[1]),
+            )
         if dt == 0.0:
             signals.gap_s = step_s if step_s > 0.0 else _NEVER
         else:

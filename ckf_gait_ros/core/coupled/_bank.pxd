@@ -12,6 +12,7 @@ cdef double _STDDEVS_EVERY_S
 cdef class FilterBank:
     cdef public object calibration
     cdef readonly tuple filters
+    cdef readonly object thigh_aid
     cdef readonly IntegrityMonitor monitor
     cdef readonly ObserverOutput prediction, new_prediction
     cdef readonly double stepped_s

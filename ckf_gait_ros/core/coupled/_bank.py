@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core._math.odometry import Odometry
 from ckf_gait_ros.core._observer.choice import Observer, make_observer
 from ckf_gait_ros.core._observer.features import PERIOD_S
@@ -12,6 +11,7 @@ from ckf_gait_ros.core._observer.learned import BRIDGED_GAP_S
 from ckf_gait_ros.core._observer.output import ObserverOutput
 from ckf_gait_ros.core._signals.displacement import BRISK_M_S
 from ckf_gait_ros.core._signals.frame import FrameSignals
+from ckf_gait_ros.core._thighs.aid import ThighAid
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.coupled._filter import Filter
@@ -24,7 +24,7 @@ from ckf_gait_ros.core.coupled._integrity.monitor import (
 )
 from ckf_gait_ros.core.coupled._integrity.separation import UPRIGHT_RAD
 from ckf_gait_ros.core.coupled._stance import Stance
-from ckf_gait_ros.core.coupled._start import Thighs, start_filter
+from ckf_gait_ros.core.coupled._start import Thighs, lean_from_standing, start_filter
 from ckf_gait_ros.core.estimate import _ON_FOOT, UNKNOWN_ANGLES, Activity, Estimate, Status
 from ckf_gait_ros.core.samples import FootContacts
 
@@ -38,7 +38,6 @@ _STANDS_BY_S = 1.0  # a wearer who stands for the start has come to rest by then
 _BOTH_RUN_S = 1.5  # the observer's first word may be wrong, and the joints show that within this
 _MISFIT_S = 1.0  # the two are ranked over this, as they cross half-way to or from a seat
 _LEAST_STEPPED_S = 0.3  # about one swing
-HALF_SEATED_RAD = 0.7  # of a thigh
 _STDDEVS_EVERY_S = 0.033  # they change slowly, and cost a sixth of a step
 _SNAPSHOT_EVERY_S = 2.0  # a loss shows within this, so an older snapshot is clean
 _REFINED_AFTER_S = 4.0  # of walking: three or four strides
@@ -58,10 +57,11 @@ class FilterBank:
         self.calibration = self._snapshot = self._last_walked = calibration
         self.filters: tuple[Filter, ...] = ()
         self.monitor = IntegrityMonitor(config.coupled)
+        self.thigh_aid = ThighAid()
         self.prediction = ObserverOutput()
-        """The observer's latest."""
+        """The observer's latest, as any thigh sensors have corrected it."""
         self.new_prediction: ObserverOutput | None = None
-        """The same, at the frame that brought it."""
+        """The observer's own, at the frame that brought it."""
         self.stepped_s = 0.0
         """How long a filter has run in walking."""
         self._may_assume = self._assumes_standing = config.coupled.trust_standing_start
@@ -89,6 +89,8 @@ class FilterBank:
         if dt == 0.0:
             self._interrupt(signals.gap_s)
         prediction = self.new_prediction = self._observer.update(signals, contacts)
+        if signals.thighs:
+            signals, prediction = self._aided_by_thighs(signals, contacts, prediction)
         if prediction is not None:
             monitor.lying = is_lying(signals, self.calibration)
             self._update_activity(prediction)
@@ -130,6 +132,22 @@ class FilterBank:
     def latest_calibration(self) -> Calibration:
         """As of the last valid steps, without waiting to see that tracking goes on."""
         return self.refined() if self._valid and self._stance.walking else self._last_walked
+
+    def _aided_by_thighs(
+        self, signals: FrameSignals, contacts: FootContacts, prediction: ObserverOutput | None
+    ) -> tuple[FrameSignals, ObserverOutput | None]:
+        """The state grows by each sensor that has just been calibrated."""
+        aid, before = self.thigh_aid, self.thigh_aid.mountings
+        trusted = self.filters[0] if self.filters and self.monitor.trusted else None
+        aided = aid.update(
+            signals, contacts, prediction, trusted, self._stance.strides(), self.calibration
+        )
+        if aid.mountings != before:
+            self.filters = tuple(each.with_thighs(aid.mountings) for each in self.filters[:1])
+            self.calibration, self._snapshot, self._last_walked = map(
+                aid.added_to, (self.calibration, self._snapshot, self._last_walked)
+            )
+        return aided
 
     def _interrupt(self, gap_s: float) -> None:
         """Thighs that kept still outlast a break that is too short to sit down or rise in."""
@@ -182,7 +200,7 @@ class FilterBank:
             self.filters and not self.monitor.needs_restart(self._stance)
         ) or signals.age_s < _SETTLE_S:
             return
-        if prediction.posture_known and signals.age_s < _STEP_S:
+        if prediction.posture_known and signals.age_s < _STEP_S and signals.rest_s <= _SETTLE_S:
             return
         if self.filters and prediction.posture_known and not prediction.posture_observable:
             return  # either may be the wrong one, and rest cannot show which
@@ -193,8 +211,8 @@ class FilterBank:
         if not prediction.posture_known:
             if not self._stance.both_still():
                 return
-            standing = self.calibration.standing_seen and leans_within(
-                self.calibration, signals, _STANDING_TOLERANCE_RAD
+            standing = self.calibration.standing_seen and (
+                lean_from_standing(self.calibration, signals) < _STANDING_TOLERANCE_RAD
             )
             assumed_standing = standing and self._assumes_standing and not self.filters
             if (
@@ -207,11 +225,9 @@ class FilterBank:
             upright = _AFOOT if max(left[0], right[0]) > UPRIGHT_RAD else (left, right)
             upright = _STANDING if standing else upright
             guesses = [_STANDING] if assumed_standing else [upright, _SEATED]
+        worn = replace(self.calibration, thigh_mountings=self.thigh_aid.mountings)
         self._lead(
-            tuple(
-                start_filter(self._parameters, self.calibration, signals, prediction, g)
-                for g in guesses
-            )
+            tuple(start_filter(self._parameters, worn, signals, prediction, g) for g in guesses)
         )
         self.monitor.begin(assumed_standing=assumed_standing)
         self._kept_thighs = None
@@ -248,12 +264,3 @@ class FilterBank:
             sensors=(skeleton.pelvis.calibration(), left, right),
             refined=self.calibration.refined or self._walked_s >= _REFINED_AFTER_S,
         )
-
-
-def leans_within(calibration: Calibration, signals: FrameSignals, tolerance_rad: float) -> bool:
-    """Whether pelvis and shanks lean as they do in the calibration's standing pose."""
-    return all(
-        vec.dot(vec.z_axis(sensor.mounting), vec.unit(signals.signal(number).mean_acc))
-        > math.cos(tolerance_rad)
-        for number, sensor in enumerate(calibration.sensors)
-    )

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core._observer.output import ObserverOutput
@@ -24,9 +25,11 @@ class Filter:
     joints. It is well under 1 on track.
     """
 
-    def __init__(self, parameters: CoupledParameters, calibration: Calibration) -> None:
+    def __init__(
+        self, parameters: CoupledParameters, calibration: Calibration, inputs: Inputs | None = None
+    ) -> None:
         self.calibration, self.mean_nis = calibration, 0.0
-        self.skeleton, self.inputs = Skeleton(calibration), Inputs(parameters)
+        self.skeleton, self.inputs = Skeleton(calibration), inputs or Inputs(parameters)
         self.kalman = self.skeleton.kalman
         self.process = ProcessModel(self.skeleton, self.inputs)
         self.measurements = list(measurements(self.skeleton, self.inputs, calibration))
@@ -56,6 +59,18 @@ class Filter:
         other.skeleton.copy(self.skeleton)
         other.kalman.buffers.arrays["covariance"][:] = self.kalman.buffers.arrays["covariance"]
         other.inputs.aided = False
+        return other
+
+    def with_thighs(self, mountings: tuple) -> "Filter":
+        """One to go on in its place, with these thigh sensors, which start afresh."""
+        calibration = replace(self.calibration, thigh_mountings=mountings)
+        other = Filter(self.inputs.parameters, calibration, self.inputs)
+        other.skeleton.copy(self.skeleton, False)
+        kept = (slice(self.skeleton.size_without_thighs),) * 2
+        other.kalman.buffers.arrays["covariance"][kept] = self.kalman.buffers.arrays["covariance"][
+            kept
+        ]
+        other.mean_nis = self.mean_nis
         return other
 
     def is_finite(self) -> bool:

@@ -3,9 +3,11 @@ cimport cython
 from ckf_gait_ros.core._math cimport vector as vec
 from ckf_gait_ros.core._observer.output cimport ObserverOutput
 from ckf_gait_ros.core._signals.frame cimport FrameSignals
+from ckf_gait_ros.core._signals.thigh cimport ThighSignals
 from ckf_gait_ros.core.coupled._stance cimport Stance
 
 cdef double _SAMPLE_S, _BRISK_M_S, _ANKLE_WEIGHT, _ENCODER_S, _MEASURED_RAD_S, _BY_OBSERVED_SPEED
+cdef double _THIGH_RAD_S
 cdef int _HIPS
 
 cdef class Inputs:
@@ -18,6 +20,7 @@ cdef class Inputs:
     cdef readonly double frame_weight, period_weight, deferred_weight, _saved_weight
     cdef readonly double hip_speed, motion_level, observer_weight, motion, moving, _unmeasured_s
 
+    @cython.locals(thigh=ThighSignals)
     cpdef void begin(self, FrameSignals signals, Stance stance, encoders)
     cpdef double unseen_speed(self, int sensor, double noise_m_s)
     @cython.locals(at=int, decayed=double)

@@ -13,6 +13,7 @@ from ckf_gait_ros.core.parameters.coupled import CoupledParameters
 _SAMPLE_S = 0.01  # the deviations are stated for one sample at 100 Hz
 # An encoder shows a movement that is too slow for the IMUs, so while one reads, no rest is assumed.
 _ENCODER_S, _MEASURED_RAD_S = 0.5, 1.0
+_THIGH_RAD_S = 0.06  # likewise while a thigh's sensor turns faster than this, which is sway
 _BRISK_M_S = 0.15  # hips this fast give the observer independent evidence
 _ANKLE_WEIGHT = 0.3  # an ankle moves about three times as fast as the hips
 _FIRST_OBSERVER_WEIGHT = 4.0  # a new filter knows less than the observer
@@ -30,7 +31,7 @@ class Inputs:
     motion. `observer_weight` follows it and decays, since at rest the observer repeats its error.
     `motion`, `pelvis_rests` and `moving`, which is 0 unless the body is leaving its last pose, owe
     nothing to the observer. Unless the filter is `aided`, it takes no measurement from the
-    observer. `measured` is true if an encoder has lately read.
+    observer. `measured` is true if an encoder has lately read, or a thigh's sensor turned.
     """
 
     def __init__(self, parameters: CoupledParameters) -> None:
@@ -44,6 +45,9 @@ class Inputs:
     def begin(self, signals: FrameSignals, stance: Stance, encoders: Sequence) -> None:
         self.signals, self.stance, self.encoders = signals, stance, encoders
         self._unmeasured_s = 0.0 if encoders else self._unmeasured_s + signals.dt
+        for thigh in signals.thighs:
+            if thigh is not None and vec.norm(thigh.imu.rate) > _THIGH_RAD_S:
+                self._unmeasured_s = 0.0
         self.measured = self._unmeasured_s < _ENCODER_S
         self.motion = max(signals.motion, _MEASURED_RAD_S * self.measured)
         self.moving = min(max(self.motion / QUIET_RAD_S - 1.0, 0.0), 1.0)

@@ -42,6 +42,8 @@ class ProcessModel:
             skeleton.anchor()
         for sensor in skeleton.sensors:
             sensor.predict(kalman, dt, signals.signal(sensor.number))
+        for thigh in skeleton.thighs:
+            thigh.predict(kalman, signals.thighs[thigh.leg.side] if signals.thighs else None)
         renewal = dt * self._inputs.motion_level / _SOFT_TISSUE_S
         for leg in skeleton.legs:
             leg.soft_tissue *= 1.0 - renewal
@@ -55,6 +57,8 @@ class ProcessModel:
             kalman.add_noise(leg.at_soft_tissue, 1, 2.0 * renewal * stddev**2)
         for sensor in skeleton.sensors:
             self._add_noise(sensor, dt)
+        for thigh in skeleton.thighs:
+            thigh.add_noise(kalman)
         # Velocities are against the floor, so a floor that speeds up changes them all alike.
         kalman.add_shared_noise(dt * _FLOOR_NOISE**2 * self._inputs.stance.stepping)
         skeleton.refresh()

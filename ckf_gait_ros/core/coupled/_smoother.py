@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ckf_gait_ros.core._math.odometry import Odometry
+from ckf_gait_ros.core._observer.informed import HALF_SEATED_RAD
 from ckf_gait_ros.core.coupled._adjoint import Backward, Forward, Record
-from ckf_gait_ros.core.coupled._bank import HALF_SEATED_RAD, FilterBank
+from ckf_gait_ros.core.coupled._bank import FilterBank
 from ckf_gait_ros.core.coupled._filter import Filter
 from ckf_gait_ros.core.coupled._integrity.monitor import IntegrityMonitor
 from ckf_gait_ros.core.estimate import Activity, Estimate, Status
@@ -69,7 +70,7 @@ class Smoother:
     def flush(self) -> list[Estimate]:
         """All that is still held."""
         done = list(self._smooth(_WINDOW))
-        self._tracks = {}
+        self._tracks, self._spare = {}, []  # the next filter's state may have another layout
         return done
 
     def _smooth(self, count: int) -> Iterator[Estimate]:

@@ -16,7 +16,10 @@ from ckf_gait_ros.core.coupled._measurements.resting_height import RestingHeight
 from ckf_gait_ros.core.coupled._measurements.resting_hips import RestingHips
 from ckf_gait_ros.core.coupled._measurements.seat_contact import SeatContact
 from ckf_gait_ros.core.coupled._measurements.standing_balance import StandingBalance
+from ckf_gait_ros.core.coupled._measurements.thigh_flexion import ThighFlexion
+from ckf_gait_ros.core.coupled._measurements.thigh_hinge import ThighHinge
 from ckf_gait_ros.core.coupled._measurements.thigh_length import ThighLength
+from ckf_gait_ros.core.coupled._measurements.thigh_tilt import ThighTilt
 from ckf_gait_ros.core.coupled._measurements.zero_rate import ZeroRate
 from ckf_gait_ros.core.coupled._measurements.zero_velocity import ZeroVelocity
 from ckf_gait_ros.core.coupled._state.skeleton import Skeleton
@@ -45,3 +48,7 @@ def measurements(
         yield ZeroRate(skeleton, inputs, sensor)
     for leg in skeleton.legs:
         yield EncoderAngle(skeleton, inputs, leg)
+    for thigh in skeleton.thighs:
+        yield ThighTilt(skeleton, inputs, thigh)
+        yield ThighHinge(skeleton, inputs, thigh)
+        yield ThighFlexion(skeleton, inputs, thigh)

@@ -87,6 +87,15 @@ def start_filter(
     return started
 
 
+def lean_from_standing(calibration: Calibration, signals: FrameSignals) -> float:
+    """The most that the pelvis or a shank leans from the calibration's standing pose, in rad."""
+    cosine = min(
+        vec.dot(vec.z_axis(sensor.mounting), vec.unit(signals.signal(number).mean_acc))
+        for number, sensor in enumerate(calibration.sensors)
+    )
+    return math.acos(max(-1.0, min(cosine, 1.0)))
+
+
 def _start_sensor(
     kalman: Kalman, sensor: Sensor, signals: FrameSignals, prediction: ObserverOutput
 ) -> None:

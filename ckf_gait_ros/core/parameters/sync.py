@@ -70,6 +70,20 @@ class SyncParameters:
     right_shank_gyr_scale: float = _gyr_scale("right shank")
     right_shank_add_gravity: bool = _add_gravity("right shank")
     right_shank_time_offset_s: float = _time_offset("right shank")
+    left_thigh: bool = parameter(
+        False, "Also read imu/left_thigh, an optional sensor on that thigh"
+    )
+    left_thigh_acc_scale: float = _acc_scale("left thigh")
+    left_thigh_gyr_scale: float = _gyr_scale("left thigh")
+    left_thigh_add_gravity: bool = _add_gravity("left thigh")
+    left_thigh_time_offset_s: float = _time_offset("left thigh")
+    right_thigh: bool = parameter(
+        False, "Also read imu/right_thigh, an optional sensor on that thigh"
+    )
+    right_thigh_acc_scale: float = _acc_scale("right thigh")
+    right_thigh_gyr_scale: float = _gyr_scale("right thigh")
+    right_thigh_add_gravity: bool = _add_gravity("right thigh")
+    right_thigh_time_offset_s: float = _time_offset("right thigh")
 
     def __post_init__(self) -> None:
         check_fields(self, "sync.")

@@ -87,7 +87,7 @@ class Aligner:
                 if not bridged:
                     self._last_ns = None
             elif bridged and earlier is not None:
-                samples.append(_between(earlier[1], head[1], stamp))
+                samples.append(between(earlier[1], head[1], stamp))
             else:
                 self._last_ns = None
                 return None
@@ -116,7 +116,7 @@ class Aligner:
         return next((head[0] for head in heads if abs(head[0] - stamp) < period // 4), stamp)
 
 
-def _between(a: ImuSample, b: ImuSample, stamp_ns: int) -> ImuSample:
+def between(a: ImuSample, b: ImuSample, stamp_ns: int) -> ImuSample:
     share = (stamp_ns - a[0]) / (b[0] - a[0])
     return ImuSample(
         stamp_ns,

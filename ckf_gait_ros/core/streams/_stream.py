@@ -20,12 +20,11 @@ class Stream:
 
     def __init__(
         self,
-        sensor: int,
+        name: str,
         parameters: SyncParameters,
         notices: list[str],
         length: int = QUEUE_LENGTH,
     ) -> None:
-        name = SENSORS[sensor]
         self.findings = Findings(name, notices)
         self._screen = _screen.Screen(parameters, self.findings)
         self._retimer = _retimer.Retimer(
@@ -154,15 +153,14 @@ class Stream:
         if step_ns <= 0:
             self._stepped_back = True
             self._held.clear()
+        effect = ", so tracking restarts" if self.findings.name in SENSORS else ""
         if step_ns < 0:
-            text = f"its stamps went back by {duration(step_ns)}, so tracking restarts"
+            text = f"its stamps went back by {duration(step_ns)}{effect}"
             self.findings.notice(text, "back")
         elif step_ns > 0:
             if self.period_ns and step_ns < _LOSS_MEMORY_NS:
                 self._lost += round(step_ns / self.period_ns) - 1
-            text = (
-                f"its stamps skipped {duration(step_ns)}, too long to bridge, so tracking restarts"
-            )
+            text = f"its stamps skipped {duration(step_ns)}, too long to bridge{effect}"
             self.findings.notice(text, "forward")
 
     def _queue(self, sample: ImuSample) -> None:

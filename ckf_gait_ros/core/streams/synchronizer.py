@@ -2,7 +2,7 @@
 
 from ckf_gait_ros.core._timing import finding
 from ckf_gait_ros.core.parameters.sync import SyncParameters
-from ckf_gait_ros.core.samples import ImuFrame, ImuSample
+from ckf_gait_ros.core.samples import SENSORS, ImuFrame, ImuSample
 from ckf_gait_ros.core.streams._aligner import Aligner
 from ckf_gait_ros.core.streams._clocks import Clocks
 from ckf_gait_ros.core.streams._cross_check import CrossCheck
@@ -40,7 +40,7 @@ class Synchronizer:
         self._notices: list[str] = []
         skewed = _known is not None and any(line.skew for line in _known.finding.leads)
         length = QUEUE_LENGTH * (_SKEWED_QUEUES if skewed else 1)
-        self._streams = streams = [Stream(s, parameters, self._notices, length) for s in range(3)]
+        self._streams = streams = [Stream(s, parameters, self._notices, length) for s in SENSORS]
         watching = _watching and parameters.stamps != "header"
         self._motion = MotionClock(streams, _search or _usual(), _known) if watching else None
         self._clocks = Clocks(parameters, streams)

@@ -4,7 +4,7 @@ import contextlib
 import functools
 import sys
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
@@ -17,11 +17,11 @@ from ckf_gait_ros.core.samples import ImuSample, JointSample
 from ckf_gait_ros.io._messages.packed import UnreadableMessage, sample_from_cdr, unpack_joints
 from ckf_gait_ros.nodes._executor import MessageInfo, make_executor, ros_node, subscribe_with_info
 from ckf_gait_ros.nodes._process import StopRequest
-from ckf_gait_ros.nodes._topics import IMU_TOPICS, INPUT_QOS, imu_topics_in_graph
+from ckf_gait_ros.nodes._topics import IMU_TOPICS, INPUT_QOS, THIGH_TOPICS, imu_topics_in_graph
 
 _DISCOVERY_S = 5.0  # waited for the first message, before the duration begins
 _STOPPED_S = 1.0
-_FLAGS = ("--pelvis", "--left", "--right")
+_FLAGS = ("--pelvis", "--left", "--right", "--left-thigh", "--right-thigh")
 _NODE_REPORTS = ("calibration", "tracking", "latency", "queue")
 
 
@@ -34,7 +34,7 @@ class Heard(NamedTuple):
 
 
 def listen(
-    topics: Sequence[str | None],
+    topics: Mapping[int, str | None],
     duration_s: float,
     push: Callable[[int, ImuSample, int | None], None],
     ros_args: Sequence[str],
@@ -45,7 +45,7 @@ def listen(
     `joints` are a robot's topic, and what to pass its messages to.
     """
     stop = StopRequest()
-    names: list[str] = []
+    names: dict[int, str] = {}
     heard_s: dict[int, float] = {}
     unreadable: dict[int, str] = {}
     reports: dict[str, DiagnosticStatus] = {}
@@ -69,13 +69,16 @@ def listen(
                     reports[status.name] = status
 
         namespace = node.get_namespace()
-        for sensor, given in enumerate(topics):
-            topic, handle = given or IMU_TOPICS[sensor], functools.partial(receive, sensor)
+        for sensor, given in topics.items():
+            topic, handle = (
+                given or (IMU_TOPICS + THIGH_TOPICS)[sensor],
+                functools.partial(receive, sensor),
+            )
             try:
                 subscription = subscribe_with_info(node, Imu, topic, handle, INPUT_QOS, raw=True)
             except InvalidTopicNameException:
                 raise GaitError(f"{_FLAGS[sensor]} {topic} is not a valid topic name") from None
-            names.append(subscription.topic_name)
+            names[sensor] = subscription.topic_name
         if joints is not None:
 
             def receive_joints(data: bytes) -> None:
@@ -96,13 +99,13 @@ def listen(
             executor.spin_once(timeout_sec=0.05)
         silences = _silences(node, names, heard_s)
         executor.shutdown()
-    return Heard(names, [*silences, *unreadable.values()], _node_lines(reports))
+    return Heard(list(names.values()), [*silences, *unreadable.values()], _node_lines(reports))
 
 
-def _silences(node: Node, names: Sequence[str], heard_s: dict[int, float]) -> list[str]:
+def _silences(node: Node, names: Mapping[int, str], heard_s: dict[int, float]) -> list[str]:
     found = imu_topics_in_graph(node)
     silences = []
-    for sensor, name in enumerate(names):
+    for sensor, name in names.items():
         if sensor in heard_s:
             quiet_s = time.monotonic() - heard_s[sensor]
             if quiet_s > _STOPPED_S:
@@ -118,7 +121,7 @@ def _silences(node: Node, names: Sequence[str], heard_s: dict[int, float]) -> li
             )
         else:
             return [
-                f"nothing publishes Imu on {', '.join(names)} or on any other topic; "
+                f"nothing publishes Imu on {', '.join(names.values())} or on any other topic; "
                 "start the drivers, and check ROS_DOMAIN_ID"
             ]
     return silences

@@ -1,7 +1,7 @@
 """Publishes recorded samples on the IMU topics and a robot's, at the pace at which they came."""
 
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
@@ -9,12 +9,12 @@ from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import Imu, JointState
 
 from ckf_gait_ros.core.errors import GaitError
-from ckf_gait_ros.core.samples import SENSORS, ImuSample, JointSample
+from ckf_gait_ros.core.samples import RIGHT_THIGH, SENSORS, ImuSample, JointSample
 from ckf_gait_ros.io._messages.fields import fill_imu, fill_stamp
-from ckf_gait_ros.nodes._topics import IMU_TOPICS
 
 Samples = Iterable[tuple[int, ImuSample | JointSample, int | None]]
-"""The source, its sample and the time of arrival. The joint topics count on from the sensors."""
+"""The source, its sample and the time of arrival. The joint topics count from `FIRST_JOINTS`."""
+FIRST_JOINTS = RIGHT_THIGH + 1
 
 _LONGEST_GAP_NS = 10_000_000_000  # a longer step is a clock that was set
 _MOST_REORDERED_NS = 500_000_000
@@ -32,23 +32,26 @@ class Player:
         *,
         best_effort: bool = False,
         clock: bool = False,
+        sensors: Mapping[int, str] | None = None,
         joint_topics: Sequence[str] = (),
     ) -> None:
         self._wait = wait
         reliability = ReliabilityPolicy.BEST_EFFORT if best_effort else ReliabilityPolicy.RELIABLE
         qos = QoSProfile(depth=100, reliability=reliability)
-        self._publishers = [node.create_publisher(Imu, topic, qos) for topic in IMU_TOPICS]
+        names = sensors or dict(enumerate(SENSORS))
+        self._publishers = {s: node.create_publisher(Imu, f"imu/{names[s]}", qos) for s in names}
         self._joints = [node.create_publisher(JointState, topic, qos) for topic in joint_topics]
-        self._messages = [Imu() for _ in SENSORS]
-        for sensor, message in zip(SENSORS, self._messages, strict=True):
-            message.header.frame_id = f"imu_{sensor}"
+        self._messages = {sensor: Imu() for sensor in names}
+        for sensor, message in self._messages.items():
+            message.header.frame_id = f"imu_{names[sensor]}"
         self._clock = node.create_publisher(Clock, "/clock", 100) if clock else None
         self._clock_message = Clock()
         self._clock_ns: int | None = None
 
     def unheard(self) -> list[str]:
         """The IMU topics that nobody subscribes to."""
-        return [each.topic_name for each in self._publishers if not each.get_subscription_count()]
+        publishers = self._publishers.values()
+        return [each.topic_name for each in publishers if not each.get_subscription_count()]
 
     def publish(self, source: int, sample: ImuSample | JointSample) -> None:
         if isinstance(sample, ImuSample):
@@ -57,7 +60,7 @@ class Player:
         positions, efforts = (list(map(float, each)) for each in (sample.positions, sample.efforts))
         message = JointState(name=list(sample.names), position=positions, effort=efforts)
         fill_stamp(message.header.stamp, sample.stamp_ns)
-        self._joints[source - len(SENSORS)].publish(message)
+        self._joints[source - FIRST_JOINTS].publish(message)
 
     def publish_clock(self, time_ns: int) -> None:
         if self._clock is not None and time_ns != self._clock_ns:

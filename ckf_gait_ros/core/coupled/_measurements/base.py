@@ -4,10 +4,11 @@ from ckf_gait_ros.core.coupled._inputs import Inputs
 from ckf_gait_ros.core.coupled._state.leg import Leg
 from ckf_gait_ros.core.coupled._state.sensor import Sensor
 from ckf_gait_ros.core.coupled._state.skeleton import Skeleton
+from ckf_gait_ros.core.coupled._state.thigh_sensor import ThighSensor
 
 
 class Measurement:
-    """`ROWS` scalar rows with independent noise, of a `leg`, a `sensor` or the whole body.
+    """`ROWS` scalar rows with independent noise, of a `leg`, a `sensor`, a `thigh` or the body.
 
     A subclass runs as it is. A .pxd beside it has it compiled. Its docstring names any term that
     its Jacobian neglects, and `test_jacobians.py` bounds that term.
@@ -17,9 +18,13 @@ class Measurement:
     IN_NIS = False
     """Whether its innovations count in `Filter.mean_nis`."""
 
-    def __init__(self, skeleton: Skeleton, inputs: Inputs, of: Leg | Sensor | None = None) -> None:
+    def __init__(
+        self, skeleton: Skeleton, inputs: Inputs, of: Leg | Sensor | ThighSensor | None = None
+    ) -> None:
         self.skeleton, self.kalman, self.inputs = skeleton, skeleton.kalman, inputs
         self._rows, self._in_nis = self.ROWS, self.IN_NIS
+        if isinstance(of, ThighSensor):
+            self.thigh, of = of, of.leg
         if isinstance(of, Leg):
             self.leg, self.sensor = of, of.shank
         elif of is not None:

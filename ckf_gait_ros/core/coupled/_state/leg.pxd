@@ -23,6 +23,8 @@ cdef class Leg:
     cpdef double bone_raised(self)
     @cython.locals(up=vec3)
     cpdef double raise_row(self)
+    @cython.locals(up=vec3)
+    cdef double raise_from_row(self, vec3 direction, int at_attitude)
     cpdef double reported_knee_row(self)
     cpdef double reported_hip_row(self)
     cdef vec3 reported_thigh(self, vec3 thigh, quat shank, quat zeroed)

@@ -88,6 +88,16 @@ class Leg:
         self._take_off_standing(True)
         return self.bone_raised()
 
+    def raise_from_row(self, direction: Vec, at_attitude: int) -> float:
+        """How much further the thigh is raised than a `direction` with that attitude error."""
+        shank, up = self.shank, (0.0, 0.0, 1.0)
+        turn = vec.cross(_flexion_slope(shank, direction), direction)
+        self.kalman.add3(at_attitude, turn)
+        shank.add_segment_attitude(
+            self.kalman, vec.sub(vec.cross(_flexion_slope(shank, up), up), turn)
+        )
+        return self.raise_row() - _flexion(shank, direction) + _flexion(shank, up)
+
     def reported_knee_row(self) -> float:
         knee = self.knee_row()
         self._take_off_standing(False)

@@ -7,6 +7,7 @@ from ckf_gait_ros.core._math.vector cimport quat, vec3
 from ckf_gait_ros.core.coupled._kalman cimport Kalman
 from ckf_gait_ros.core.coupled._state.sensor cimport Sensor
 from ckf_gait_ros.core.coupled._state.leg cimport Leg
+from ckf_gait_ros.core.coupled._state.thigh_sensor cimport ThighSensor
 
 cdef double _TICK_S, _UNSEEN_FLEXION, _UNSEEN_ADDUCTION, _UNSEEN_ROTATION, _UNSEEN_SEATED
 cdef double _UNSEEN_ZERO, _USUAL_SPLAY, _UNSEEN_SPLAYED
@@ -15,13 +16,14 @@ cdef class Skeleton:
     cdef readonly Kalman kalman
     cdef readonly Sensor pelvis
     cdef readonly Leg left, right
-    cdef readonly list sensors, legs
+    cdef readonly list sensors, legs, thighs
+    cdef readonly int size_without_thighs
     cdef readonly object layout
 
     cpdef void refresh(self)
-    @cython.locals(sensor=Sensor, leg=Leg, theirs=Leg)
-    cpdef void copy(self, Skeleton other)
-    @cython.locals(sensor=Sensor, leg=Leg)
+    @cython.locals(sensor=Sensor, leg=Leg, theirs=Leg, thigh=ThighSensor)
+    cpdef void copy(self, Skeleton other, bint with_thighs=*)
+    @cython.locals(sensor=Sensor, leg=Leg, thigh=ThighSensor)
     cpdef void correct(self)
     cpdef vec3 between_ankles(self)
     cpdef double hip_height(self)

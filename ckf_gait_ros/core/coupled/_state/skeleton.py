@@ -10,6 +10,7 @@ from ckf_gait_ros.core.coupled._kalman import Kalman
 from ckf_gait_ros.core.coupled._state.layout import Layout
 from ckf_gait_ros.core.coupled._state.leg import Leg
 from ckf_gait_ros.core.coupled._state.sensor import Sensor
+from ckf_gait_ros.core.coupled._state.thigh_sensor import ThighSensor
 from ckf_gait_ros.core.estimate import Pose
 from ckf_gait_ros.core.samples import LEFT, LEFT_SHANK, PELVIS, RIGHT, RIGHT_SHANK, Quat, Vec
 
@@ -38,6 +39,12 @@ class Skeleton:
         self.left = Leg(layout, LEFT, self.pelvis, self.sensors[LEFT_SHANK], calibration)
         self.right = Leg(layout, RIGHT, self.pelvis, self.sensors[RIGHT_SHANK], calibration)
         self.legs = [self.left, self.right]
+        self.size_without_thighs = layout.size
+        self.thighs = [
+            ThighSensor(layout, leg, mounting)
+            for leg, mounting in zip(self.legs, calibration.thigh_mountings, strict=True)
+            if mounting is not None
+        ]
         if filtered:
             self.kalman = Kalman(layout.size, [sensor.at_velocity for sensor in self.sensors])
             self.left.kalman = self.right.kalman = self.kalman
@@ -46,8 +53,11 @@ class Skeleton:
         self.left.refresh()
         self.right.refresh()
 
-    def copy(self, other: "Skeleton") -> None:
+    def copy(self, other: "Skeleton", with_thighs: bool = True) -> None:
         """Take the state of `other`, without its covariance."""
+        for index in range(len(self.thighs) * with_thighs):
+            thigh = self.thighs[index]
+            thigh.copy(other.thighs[index])
         for sensor in self.sensors:
             sensor.copy(other.sensors[sensor.number])
         for leg in self.legs:
@@ -60,6 +70,8 @@ class Skeleton:
         """Add the errors that `kalman` holds to the state."""
         for sensor in self.sensors:
             sensor.correct(self.kalman)
+        for thigh in self.thighs:
+            thigh.correct(self.kalman)
         for leg in self.legs:
             leg.standing_knee += self.kalman.error[leg.at_standing_knee]
             leg.soft_tissue += self.kalman.error[leg.at_soft_tissue]
@@ -78,6 +90,8 @@ class Skeleton:
 
         Neither is observable, so their variance would grow until it swamped the rest.
         """
+        for thigh in self.thighs:
+            self.kalman.add_transition(thigh.at_attitude + 2, self.pelvis.at_attitude + 2, -1.0)
         for sensor in self.sensors[::-1]:  # the pelvis last: it clears what the others subtract
             self._anchor(sensor)
 

@@ -1,0 +1,1 @@
+"""Optional IMUs on the thighs: calibrated, checked and set aside; start at `aid`."""

@@ -1,0 +1,22 @@
+"""The thigh is raised as far as a sensor on it is."""
+
+from ckf_gait_ros.core.coupled._measurements.base import Measurement
+
+_STDDEV_RAD, _WEIGHT = 0.035, 0.25  # muscle turns the sensor, for several samples at a time
+_MEMORY = 3.0  # samples at 100 Hz, over which the innovation is averaged: a heel strike is briefer
+
+
+class ThighFlexion(Measurement):
+    """φ − s = the angle of the sensor's long axis from the vertical, about the knee's axis."""
+
+    def weight(self, row: int) -> float:
+        return _WEIGHT * self.inputs.frame_weight * self.thigh.active
+
+    def linearise(self, row: int) -> float:
+        thigh, samples = self.thigh, self.inputs.frame_weight
+        residual = -self.leg.raise_from_row(thigh.to_hip(), thigh.at_attitude)
+        thigh.innovation += (residual - thigh.innovation) * samples / (samples + _MEMORY)
+        return residual
+
+    def stddev(self, row: int) -> float:
+        return _STDDEV_RAD

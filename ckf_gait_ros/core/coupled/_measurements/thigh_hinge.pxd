@@ -1,0 +1,9 @@
+from ckf_gait_ros.core._math cimport vector as vec
+from ckf_gait_ros.core.coupled._measurements.base cimport Measurement
+
+cdef double _SIDEWAYS_RAD, _TWIST_RAD
+
+cdef class ThighHinge(Measurement):
+    cpdef double weight(self, int row)
+    cpdef double linearise(self, int row)
+    cpdef double stddev(self, int row)
