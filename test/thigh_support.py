@@ -8,6 +8,7 @@ from ckf_gait_ros.core.pipeline import Pipeline
 from ckf_gait_ros.core.samples import LEFT_THIGH, SIDES, ImuSample
 
 MOUNTINGS = Rotation.from_rotvec([(0.3, -2.0, 0.9), (1.4, 0.2, -0.6)])
+TRUE_MOUNTINGS = tuple(tuple(q[[3, 0, 1, 2]].tolist()) for q in MOUNTINGS.as_quat())
 
 
 def with_thighs(*sides):

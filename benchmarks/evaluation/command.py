@@ -17,7 +17,8 @@ from evaluation.recordings import find
 from evaluation.running import WAYS, Runner
 
 STUDIES = """
-    activity restarts simulated walking variations encoders thighs vibration clocks events report
+    activity restarts simulated walking variations encoders thighs vibration clocks events
+    progress report
 """
 
 

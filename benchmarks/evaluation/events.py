@@ -1,7 +1,8 @@
 """Scoring step events and gait phase against true events."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -18,8 +19,7 @@ from ckf_gait_ros.core.samples import (
 )
 
 TOLERANCE_S = 0.15
-STEADY_CHANGE = 0.1
-"""A stride is steady if it lasts within this share of the strides before and after it."""
+_PAUSE_S, _LONGEST_STRIDE_S = 1.2, 5.0  # a bout ends where no event comes for the first
 
 
 class EventScore(NamedTuple):
@@ -51,7 +51,7 @@ class EventScore(NamedTuple):
 
 
 class PhaseScore(NamedTuple):
-    """The phase of both legs in the reference's steady strides."""
+    """The phase of both legs in all strides of the reference's bouts."""
 
     rms: float
     """As a share of the cycle, over the frames that have a phase."""
@@ -92,26 +92,44 @@ def score_events(
     )
 
 
+def strides_in_bouts(truth: Sequence[ContactEvent]) -> Iterator[tuple[int, int, int]]:
+    """The side, and the two contacts in ns. First and last strides count as any other."""
+    times = np.sort([event.stamp_ns for event in truth])
+    pauses = times[:-1][np.diff(times) > _PAUSE_S * 1e9]
+    for side in range(2):
+        contacts = [e.stamp_ns for e in truth if (e.side, e.kind) == (side, INITIAL_CONTACT)]
+        for start, end in pairwise(contacts):
+            if end - start < _LONGEST_STRIDE_S * 1e9 and not any(
+                (pauses >= start) & (pauses < end)
+            ):
+                yield side, start, end
+
+
+def phase_errors(
+    stamps_ns: Sequence[int],
+    phases: Sequence[tuple[float, float]],
+    strides: Iterable[tuple[int, int, int]],
+) -> np.ndarray:
+    """Against a straight line between each stride's contacts; NaN where there is no phase."""
+    stamps, values, errors = np.array(stamps_ns), np.array(phases), []
+    for side, start, end in strides:
+        rows = slice(*np.searchsorted(stamps, (start, end)))
+        errors.extend(values[rows, side] - (stamps[rows] - start) / (end - start))
+    return (np.array(errors) + 0.5) % 1.0 - 0.5
+
+
+def phase_score(errors: np.ndarray) -> PhaseScore:
+    if not len(known := errors[np.isfinite(errors)]):
+        return PhaseScore(math.nan, 0.0)
+    return PhaseScore(float(np.sqrt(np.mean(known**2))), len(known) / len(errors))
+
+
 def score_phase(
     stamps_ns: Sequence[int],
     phases: Sequence[tuple[float, float]],
     truth: Sequence[ContactEvent],
 ) -> PhaseScore:
-    """Compare each frame's (left, right) phase with a straight line between reference contacts."""
-    stamps, values = np.array(stamps_ns), np.array(phases)
-    errors = []
-    for side in range(2):
-        contacts = [e.stamp_ns for e in truth if (e.side, e.kind) == (side, INITIAL_CONTACT)]
-        durations = np.diff(contacts)
-        for k in range(1, len(durations) - 1):
-            if np.abs(durations[k - 1 : k + 2] / durations[k] - 1).max() <= STEADY_CHANGE:
-                rows = slice(*np.searchsorted(stamps, contacts[k : k + 2]))
-                expected = (stamps[rows] - contacts[k]) / durations[k]
-                errors.extend(values[rows, side] - expected)
-    known = (np.array(errors)[np.isfinite(errors)] + 0.5) % 1.0 - 0.5
-    if not len(known):
-        return PhaseScore(math.nan, 0.0)
-    return PhaseScore(float(np.sqrt(np.mean(known**2))), len(known) / len(errors))
+    return phase_score(phase_errors(stamps_ns, phases, strides_in_bouts(truth)))
 
 
 def detect(

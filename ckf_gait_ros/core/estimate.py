@@ -99,6 +99,16 @@ class Estimate(_Fields):
     """The mean of each leg's last stride; 0 when not walking, and NaN before the first stride."""
     standing_seen: bool | None = None
     """Whether zero is a standing pose that was seen, or was inferred; None while calibrating."""
+    stance_progress: tuple[float, float] = (math.nan, math.nan)
+    """Left and right, from 0 at initial contact to 1 at toe-off; NaN in swing, or with no phase."""
+    swing_progress: tuple[float, float] = (math.nan, math.nan)
+    """From 0 at toe-off to 1 at initial contact; NaN in stance, or with no phase."""
+    phase_rate_hz: tuple[float, float] = (math.nan, math.nan)
+    """How fast `phase` runs, in cycles a second; 0 in a halt."""
+    slope_rad: float = math.nan
+    """Under the last stride, positive uphill; NaN unless valid, and before the first stride."""
+    lying: bool = False
+    """Whether the wearer is lying, or has fallen. The paper's filter never says so."""
 
     def __new__(
         cls,

@@ -120,11 +120,12 @@ def _smoothed(pipeline: Pipeline, outputs: Iterable[Output], config: Config) -> 
         nonlocal strides, epoch
         for smoothed in estimates:
             frame, contacts, events, live, _ = waiting.popleft()
+            vars(smoothed).update(vars(live) | vars(smoothed))  # what smoothing leaves alone
             estimate = floor.placed(smoothed, contacts, ankle_height_m)
             if frame.epoch != epoch:
                 strides, epoch = StrideMeter(), frame.epoch
             ended = strides.update(estimate, contacts)
-            estimate.speed_m_s, estimate.standing_seen = strides.speed_m_s, live.standing_seen
+            estimate.speed_m_s = strides.speed_m_s
             yield Output(frame, contacts, events, estimate, ended)
 
     for output in outputs:

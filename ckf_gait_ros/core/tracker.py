@@ -126,11 +126,18 @@ class Tracker:
             if self._floor is not None:
                 pose = self._floor.place(pose, estimate, contacts, self.body.ankle_height_m)
             pose = self._odometry.glide(pose, _MAX_PELVIS_SPEED_M_S * signals.dt)
-        phase = self._phase.update(frame, contacts)
-        if estimate.activity is Activity.SITTING:
+        phase, activity = self._phase.update(frame, contacts), estimate.activity
+        bank = self._estimator.bank if self._estimator else None
+        lying = bank is not None and bank.monitor.lying
+        if lying or activity is Activity.SITTING:
             phase = _NO_PHASE  # feet that move under a seat are not walking
-        activity = estimate.activity, estimate.activity_probability
-        estimate = Estimate(*estimate[:6], pose, phase, *activity)
+        estimate = Estimate(*estimate[:6], pose, phase, activity, estimate.activity_probability)
+        estimate.lying = lying
+        if phase is not _NO_PHASE:
+            progress = self._phase._progress()
+            estimate.stance_progress, estimate.swing_progress, estimate.phase_rate_hz = progress
+        if self._floor is not None and estimate.valid:
+            estimate.slope_rad = self._floor.slope.rad
         strides = self._strides.update(estimate, contacts)
         estimate.speed_m_s = self._strides.speed_m_s
         estimate.standing_seen = self._calibration.standing_seen if self._calibration else None

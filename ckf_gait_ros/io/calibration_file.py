@@ -12,7 +12,7 @@ from ckf_gait_ros.core.body import Body
 from ckf_gait_ros.core.calibration import Calibration, EncoderCalibration, SensorCalibration
 from ckf_gait_ros.core.config import parameter_specs
 from ckf_gait_ros.core.errors import CalibrationError
-from ckf_gait_ros.core.samples import _THIGHS, JOINTS, SENSORS, Quat
+from ckf_gait_ros.core.samples import JOINTS, SENSORS, SIDES, Quat
 from ckf_gait_ros.io._atomic import replacing
 from ckf_gait_ros.io._yaml import read_yaml
 
@@ -41,8 +41,8 @@ def save_calibration(calibration: Calibration, path: str | os.PathLike[str]) -> 
     """Write the file atomically. Refuses a calibration that could not be loaded again."""
     body = calibration.body
     thighs = {
-        name: {"mounting_wxyz": [float(part) for part in mounting]}
-        for name, mounting in zip(_THIGHS, calibration.thigh_mountings, strict=True)
+        side: [float(part) for part in mounting]
+        for side, mounting in zip(SIDES, calibration.thigh_mountings, strict=True)
         if mounting is not None
     }
     content = {
@@ -61,8 +61,8 @@ def save_calibration(calibration: Calibration, path: str | os.PathLike[str]) -> 
                 **_true_axes(sensor),
             }
             for name, sensor in zip(SENSORS, calibration.sensors, strict=True)
-        }
-        | thighs,
+        },
+        **({"thigh_mountings_wxyz": thighs} if thighs else {}),
         **_encoder_entries(calibration),
         "refined": bool(calibration.refined),
         # Last, as a word that is cut short is refused, where a number would still be a number.
@@ -124,16 +124,12 @@ def _calibration(content: dict[str, Any]) -> Calibration:
         content,
         "",
         ("format_version", "refined", "standing_seen", "body", "sensors"),
-        ("encoders",),
+        ("encoders", "thigh_mountings_wxyz"),
     )
     body = top.group("body", (*_LENGTHS, "height_assumed"))
     specs = parameter_specs()
     lengths = {name: body.number(name, specs[f"body.{name}"].limits) for name in _LENGTHS}
-    sensors = top.group("sensors", SENSORS, _THIGHS)
-    left_thigh, right_thigh = (
-        _mounting(sensors.group(name, ("mounting_wxyz",))) if name in sensors else None
-        for name in _THIGHS
-    )
+    sensors = top.group("sensors", SENSORS)
     pelvis, left, right = (_sensor(sensors, name) for name in SENSORS)
     return Calibration(
         body=Body(**lengths, height_assumed=body.flag("height_assumed")),
@@ -141,7 +137,7 @@ def _calibration(content: dict[str, Any]) -> Calibration:
         standing_seen=top.flag("standing_seen"),
         refined=top.flag("refined"),
         encoders=_encoders(top.group("encoders", (), JOINTS)) if "encoders" in top else (),
-        thigh_mountings=(left_thigh, right_thigh),
+        thigh_mountings=_thigh_mountings(top),
     )
 
 
@@ -160,8 +156,16 @@ def _encoders(encoders: "_Group") -> tuple[EncoderCalibration, ...]:
     )
 
 
-def _mounting(entry: "_Group") -> Quat:
-    mounting = entry.vector("mounting_wxyz", 4, (0.99, 1.01))
+def _thigh_mountings(top: "_Group") -> tuple[Quat | None, Quat | None]:
+    if "thigh_mountings_wxyz" not in top:
+        return None, None
+    thighs = top.group("thigh_mountings_wxyz", (), SIDES)
+    left, right = (_mounting(thighs, side) if side in thighs else None for side in SIDES)
+    return left, right
+
+
+def _mounting(entry: "_Group", name: str) -> Quat:
+    mounting = entry.vector(name, 4, (0.99, 1.01))
     length = math.hypot(*mounting)
     if abs(length - 1.0) > 1e-9:  # typed with a few digits; what we saved stays bit-exact
         mounting = tuple(part / length for part in mounting)
@@ -172,7 +176,7 @@ def _sensor(sensors: "_Group", name: str) -> SensorCalibration:
     names = ("mounting_wxyz", "lever_m", "gyro_bias_rad_s", "acc_scale", "acc_bias_m_s2")
     entry = sensors.group(name, names, _SINCE_VERSION_2)
     return SensorCalibration(
-        mounting=_mounting(entry),
+        mounting=_mounting(entry, "mounting_wxyz"),
         lever_m=entry.vector("lever_m", 3, (0.0, _MAX_LEVER_M)),
         gyro_bias_rad_s=entry.vector("gyro_bias_rad_s", 3, (0.0, _MAX_BIAS_RAD_S)),
         acc_scale=entry.number("acc_scale", _ACC_SCALE),

@@ -12,10 +12,12 @@ import numpy as np
 from ckf_gait_ros.core.estimate import ANGLES, POINTS, SEGMENTS, Activity, Status, Stride
 from ckf_gait_ros.core.samples import EVENT_KINDS, SIDES
 from ckf_gait_ros.io._cells import number, number_rows, seconds, text
+from ckf_gait_ros.io._messages.fields import progress_numbers
 
 if TYPE_CHECKING:
     from ckf_gait_ros.core.pipeline import Output
 
+_PROGRESS = "stance_progress", "swing_progress", "phase_rate_hz"
 COLUMNS = {
     "angles.csv": (
         "time",
@@ -29,6 +31,9 @@ COLUMNS = {
         *(f"{side}_on_ground" for side in SIDES),
         "activity",
         "activity_probability",
+        *(f"{side}_{name}" for side in SIDES for name in _PROGRESS),
+        "slope_deg",
+        "lying",
     ),
     "pose.csv": (
         "time",
@@ -53,6 +58,7 @@ COLUMNS = {
 _BLOCK_ROWS = 256
 _ANGLE_DECIMALS, _POSE_DECIMALS = 4, 5
 _JOINTS = struct.Struct(f"{3 * len(ANGLES) + len(SIDES)}d")
+_NUMBERS = struct.Struct(f"{len(SIDES) * len(_PROGRESS) + 1}d")
 _POSE_CELLS = 3 * len(POINTS) + 4 * len(SEGMENTS)
 _POSE = struct.Struct(f"{_POSE_CELLS}d")
 _NO_POSE = _POSE.pack(*[math.nan] * _POSE_CELLS)
@@ -73,7 +79,7 @@ class ResultWriter:
                 file.write(",".join(columns) + "\n")
                 self._files[name] = file
             self._open_files = stack.pop_all()
-        self._rows: list[tuple[str, str, str, bytes, bytes]] = []
+        self._rows: list[tuple[str, str, str, bytes, bytes, bytes, str]] = []
 
     def add(self, output: "Output") -> None:
         _, contacts, events, estimate, strides = output
@@ -93,9 +99,11 @@ class ResultWriter:
                 f",{_STATUS_NAMES[status]},{reason and text(reason)}",
                 _CONTACTS[bool(left)][bool(right)]
                 + _ACTIVITY_NAMES[activity]
-                + (f"{chance:.3f}\n" if math.isfinite(chance) else "\n"),
+                + (f"{chance:.3f}" if math.isfinite(chance) else ""),
                 _JOINTS.pack(*angles, *rates, *stddevs, *phase),
                 packed_pose,
+                _NUMBERS.pack(*progress_numbers(estimate)),
+                ",1\n" if estimate.lying else ",0\n",
             )
         )
         for event in events:
@@ -122,13 +130,18 @@ class ResultWriter:
         rows, self._rows = self._rows, []
         if not rows:
             return
-        starts, states, contacts, packed_joints, packed_poses = zip(*rows, strict=True)
+        starts, states, contacts, packed_joints, packed_poses, packed_more, lying = zip(
+            *rows, strict=True
+        )
         joints = np.frombuffer(b"".join(packed_joints)).reshape(len(rows), -1).copy()
         joints[:, :-2] *= 180.0 / math.pi
         joints[:, -2:] = np.minimum(joints[:, -2:], 1.0 - 10.0**-_ANGLE_DECIMALS)  # below 1 always
         angles = number_rows(joints[:, : len(ANGLES)], _ANGLE_DECIMALS)
         others = number_rows(joints[:, len(ANGLES) :], _ANGLE_DECIMALS)
-        cells = zip(starts, angles, states, others, contacts, strict=True)
+        more = np.frombuffer(b"".join(packed_more)).reshape(len(rows), -1).copy()
+        more[:, -1] *= 180.0 / math.pi
+        progress = number_rows(more, _ANGLE_DECIMALS)
+        cells = zip(starts, angles, states, others, contacts, progress, lying, strict=True)
         self._files["angles.csv"].write("".join(map("".join, cells)))
         poses = np.frombuffer(b"".join(packed_poses)).reshape(len(rows), -1)
         lines = map("".join, zip(starts, number_rows(poses, _POSE_DECIMALS), strict=True))

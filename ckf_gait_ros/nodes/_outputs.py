@@ -21,6 +21,7 @@ from ckf_gait_ros import msg
 from ckf_gait_ros.core.body import Body
 from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.estimate import Estimate, Pose, Status
+from ckf_gait_ros.core.parameters.node import NodeParameters
 from ckf_gait_ros.core.pipeline import Output
 from ckf_gait_ros.core.samples import ContactEvent, FootContacts, ImuFrame
 from ckf_gait_ros.io._messages import packed
@@ -78,9 +79,10 @@ class EstimateOutput:
         watched = topics.watched_qos(config.sync.max_gap_s)
         self._angles = topics.advertise(node, msg.JointAngles, topics.JOINT_ANGLES, watched)
         self._state = topics.advertise(node, msg.GaitState, topics.STATE)
+        self._progress = topics.advertise(node, msg.GaitProgress, topics.PROGRESS)
         self._strides = topics.advertise(node, msg.Stride, topics.STRIDES)
         self._packer = packed.AnglesPacker(config.node.frame_prefix + "pelvis")
-        self.display = Display(node, config.node.frame_prefix, body)
+        self.display = Display(node, config.node, body)
         self.gate = FreshnessGate(config.node.max_age_s)
         self.ages_ns: deque[int] = deque(maxlen=_AGES_KEPT)
         self.last = Estimate(0, Status.NO_DATA, "starting")
@@ -107,6 +109,8 @@ class EstimateOutput:
     def _send(self, estimate: Estimate, contacts: FootContacts | None) -> None:
         self._angles.publish(self._packer.pack(estimate))  # first: a controller is waiting
         self.last, self.spoke_ns = estimate, time.monotonic_ns()
+        if self._progress.get_subscription_count():
+            self._progress.publish(packed.pack_progress(estimate))
         if self._state.get_subscription_count():
             self._state.publish(packed.pack_state(estimate, contacts))
         self.display.publish(estimate, contacts)
@@ -115,8 +119,9 @@ class EstimateOutput:
 class Display:
     """TF, and what RViz shows: the URDF, its joint states and the markers."""
 
-    def __init__(self, node: Node, frame_prefix: str, body: Body) -> None:
-        self._prefix, self._stamp = frame_prefix, Time()
+    def __init__(self, node: Node, parameters: NodeParameters, body: Body) -> None:
+        self._prefix = frame_prefix = parameters.frame_prefix
+        self._stamp, self._every_frame = Time(), parameters.joint_states_at_every_frame
         self._scene = Scene(new, frame_prefix, body)
         self._tree = TransformTree(new, serialize_message, frame_prefix, body)
         self._description = node.create_publisher(
@@ -144,6 +149,9 @@ class Display:
     def publish(self, estimate: Estimate, contacts: FootContacts | None) -> None:
         """Take every frame's result, and every announcement that there is none."""
         pose = estimate.pose
+        if self._every_frame and estimate.valid and self._joint_states.get_subscription_count():
+            stamp = fill_stamp(self._stamp, estimate.stamp_ns)
+            self._joint_states.publish(self._scene.control_state(stamp, estimate))
         if pose is not None and self._tf.get_subscription_count():
             self._broadcast(estimate.stamp_ns, pose)
         if not self._scene.due(estimate, contacts):
@@ -153,7 +161,7 @@ class Display:
             self._markers.publish(self._scene.markers(stamp, estimate))
         if pose is None:
             return
-        if estimate.valid and self._joint_states.get_subscription_count():
+        if estimate.valid and not self._every_frame and self._joint_states.get_subscription_count():
             self._joint_states.publish(self._scene.joint_state(stamp, pose))
         if self._description.get_subscription_count():
             self._tf.publish(self._scene.inner_links(stamp, pose))

@@ -27,6 +27,7 @@ FOOT_CONTACTS = "gait/foot_contacts"
 CONTACT_EVENTS = "gait/contact_events"
 JOINT_ANGLES = "gait/joint_angles"
 STATE = "gait/state"
+PROGRESS = "gait/progress"
 STRIDES = "gait/strides"
 
 # Hidden topics, by which the three processes share what one process simply knows.

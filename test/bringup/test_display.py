@@ -20,6 +20,7 @@ from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core.body import Body
 from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.estimate import ANGLES, POINTS, Activity, Estimate, Pose, Status
+from ckf_gait_ros.core.parameters.node import NodeParameters
 from ckf_gait_ros.core.samples import FootContacts
 from ckf_gait_ros.io._messages.fields import stamp_ns
 from ckf_gait_ros.io._messages.tree import TransformTree
@@ -55,7 +56,7 @@ def pose_at(walk, row):
 class Viewer:
     def __init__(self, ros):
         self.ros = ros
-        self.display = Display(ros.node, PREFIX, Body.from_height(1.9))
+        self.display = Display(ros.node, NodeParameters(frame_prefix=PREFIX), Body.from_height(1.9))
         self.display.set_body(BODY)
         self.descriptions = []  # subscribed to late, as RViz does
         topic = "gait/robot_description"

@@ -185,5 +185,5 @@ def test_a_wearer_who_lies_is_not_sitting_and_is_not_asked_for_a_step(turn_deg):
     for number, sensor in enumerate(run.calibration.sensors):
         turn = vec.from_rotation_vector(vec.rotate(sensor.mounting, tuple(np.radians(turn_deg))))
         frames = altered(frames, number, lambda s, q=turn: s._replace(acc=vec.unrotate(q, s.acc)))
-    found = {(e.valid, e.activity, e.reason) for e in live(frames, run.calibration)[50:]}
-    assert found == {(False, Activity.OTHER, "the wearer is lying, or has fallen")}
+    found = {(e.valid, e.lying, e.activity, e.reason) for e in live(frames, run.calibration)[50:]}
+    assert found == {(False, True, Activity.OTHER, "the wearer is lying, or has fallen")}

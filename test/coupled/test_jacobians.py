@@ -6,15 +6,15 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from coupled_support import CONFIG, walk
+from thigh_support import TRUE_MOUNTINGS, thigh_samples, tracked
 
 from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core.coupled._filter import Filter
-from ckf_gait_ros.core.pipeline import Pipeline
 from ckf_gait_ros.sim.activities import Sit, Stand, Turn, Walk
 from ckf_gait_ros.sim.wearer import simulate
 
 STEP, EXACT = 1e-6, 1e-6
-ROUGH = replace(walk().calibration, refined=False)
+ROUGH = replace(walk().calibration, refined=False, thigh_mountings=TRUE_MOUNTINGS)
 NAMES = sorted({type(m).__name__ for m in Filter(CONFIG.coupled, ROUGH).measurements})
 
 
@@ -62,9 +62,9 @@ def filters():
     run = simulate([Stand(1.0), Walk(3.0), Turn(120.0), Sit(3.0)], seed=2)
     frames, found = list(run.frames()), []
     for seen, count in (True, 310), (False, 345), (True, 500), (False, len(frames)):
-        pipeline = Pipeline(CONFIG, replace(run.calibration, standing_seen=seen, refined=False))
-        for frame in frames[:count]:
-            pipeline.update(frame)
+        worn = replace(run.calibration, refined=False, thigh_mountings=TRUE_MOUNTINGS)
+        thighs = {side: thigh_samples(run, side)[:count] for side in range(2)}
+        _, pipeline = tracked(frames[:count], thighs, replace(worn, standing_seen=seen))
         found.append(pipeline.tracker._smoothable().filters[0])
     return found
 

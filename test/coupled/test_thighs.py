@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from coupled_support import CONFIG, errors_deg, live, rms
 from shared_data import shared
-from thigh_support import MOUNTINGS, thigh_samples, tracked
+from thigh_support import TRUE_MOUNTINGS, thigh_samples, tracked
 from upsets import degrees, valid
 
 from ckf_gait_ros.core import offline
@@ -22,7 +22,6 @@ from evaluation.recordings import Recording
 from evaluation.running import Runner
 from evaluation.scoring import in_walking
 
-TRUE_MOUNTINGS = tuple(tuple(q[[3, 0, 1, 2]].tolist()) for q in MOUNTINGS.as_quat())
 SLIP_S = 8.0
 
 
@@ -78,6 +77,17 @@ def test_with_one_a_start_at_rest_is_valid_within_a_second(side, rest):
     assert valid(estimates)[100:].all()
     assert np.abs(errors_deg(estimates, run.angles[-400:])).max() < 6.0
     assert estimates[-1].activity is (Activity.SITTING if seats[rest] else Activity.STANDING)
+
+
+@pytest.mark.parametrize("duration_s", [6.0, 15.0])
+def test_a_very_slow_descent_and_rise_are_followed(duration_s):
+    seated = [do.SitDown(duration_s), do.Sit(3.0, fidget=0.0), do.StandUp(duration_s)]
+    run = simulate([do.Stand(2.0), *seated], seed=5)
+    calibration = replace(run.calibration, thigh_mountings=TRUE_MOUNTINGS)
+    estimates, pipeline = tracked(list(run.frames()), {0: thigh_samples(run, 0)}, calibration)
+    assert valid(estimates)[100:].mean() > 0.95
+    assert np.abs(errors_deg(estimates, run.angles)).max() < 12.0
+    assert not thigh_notices(pipeline)
 
 
 def test_one_that_was_put_on_upside_down_gives_no_posture():

@@ -39,18 +39,21 @@ def test_the_phase_is_linear_between_contacts(gait, rate_hz, delay_s):
     assert error(swings, times, values, swings[5][2]) < 0.03
 
 
-def test_it_starts_with_the_second_step_and_ends_within_half_a_cycle_of_a_missing_one():
+def test_it_starts_at_the_first_toe_off_halts_after_the_last_contact_and_then_ends():
     swings = steady_swings(1.0, 5)
     times, values = phases(swings, 10.0)
     walking = times[np.isfinite(values).all(axis=1)]
-    assert walking[0] == pytest.approx(swings[1][1], abs=0.011)
+    assert walking[0] == pytest.approx(swings[0][1], abs=0.011)
     assert swings[-1][2] < walking[-1] < swings[-1][2] + (0.12 + 0.5) * 1.2
     assert len(walking) == round((walking[-1] - walking[0]) * 100) + 1
+    held = nonempty(values[(times > swings[-1][2] + 0.3) & (times <= walking[-1])])
+    assert (held == held[0]).all()
 
 
-def test_one_foot_tapping_is_not_walking():
+def test_one_foot_that_taps_again_is_not_walking():
     swings = [swing for swing in steady_swings(1.0, 6) if swing[0] == 0]
-    assert np.isnan(phases(swings, 9.0)[1]).all()
+    times, values = phases(swings, 9.0)
+    assert nonempty(np.isnan(values[times > swings[1][1] + 0.01])).all()
 
 
 def test_it_follows_a_change_of_cadence():
@@ -74,8 +77,8 @@ def test_bouncing_switches_change_nothing():
 
 def test_a_new_epoch_starts_afresh():
     times, values = phases(steady_swings(1.0, 8), 10.0, epoch_at_s=5.0)
-    assert nonempty(np.isnan(values[(times >= 5.0) & (times < 5.3)])).all()
-    assert nonempty(np.isfinite(values[times > 6.3])).all()
+    assert nonempty(np.isnan(values[(times >= 5.0) & (times < 5.05)])).all()
+    assert nonempty(np.isfinite(values[times > 5.5])).all()
 
 
 @given(st.lists(st.tuples(st.booleans(), st.floats(0.01, 0.9), st.floats(0.01, 0.9)), max_size=25))

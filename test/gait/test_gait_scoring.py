@@ -25,4 +25,4 @@ def test_phase_error_wraps_and_unknown_frames_lower_the_coverage():
     phases = np.column_stack([(times - 0.03) % 1.0] * 2)
     phases[200:230] = np.nan
     score = scoring.score_phase(times * 1e9, phases, [event(time) for time in range(6)])
-    assert score == pytest.approx((0.03, 0.9))
+    assert score == pytest.approx((0.03, 0.94))

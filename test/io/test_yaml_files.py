@@ -45,6 +45,7 @@ calibrations = st.builds(
     standing_seen=st.booleans(),
     refined=st.booleans(),
     encoders=st.sampled_from([(), (ENCODER,)]),
+    thigh_mountings=st.tuples(st.none() | quats, st.none() | quats),
 )
 
 
@@ -59,7 +60,7 @@ def test_every_field_of_a_calibration_is_saved(tmp_path):
     calibration = load_calibration(VERSION_1)
     shank = dataclasses.replace(calibration.sensors[1], long_axis=(0, 0, 1), standing_knee_rad=0.1)
     whole = dataclasses.replace(calibration, sensors=(calibration.sensors[0], shank, shank))
-    whole = dataclasses.replace(whole, encoders=(ENCODER,))
+    whole = dataclasses.replace(whole, encoders=(ENCODER,), thigh_mountings=(None, shank.mounting))
     save_calibration(whole, tmp_path / "a.yaml")
     text = (tmp_path / "a.yaml").read_text()
     kinds = (Calibration, SensorCalibration, Body)
@@ -78,6 +79,7 @@ def test_a_version_1_file_is_read():
     ("entry", "value", "message"),
     [
         ("format_version", 99, "is 99, and this release reads up to"),
+        ("thigh_mountings_wxyz", {"left": [1, 0]}, "left must be a list of 4"),
         ("format_version", None, "is missing"),
         ("format_version", "one", "must be a whole number"),
         ("sensors.left_shank", None, "is missing"),

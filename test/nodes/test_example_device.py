@@ -9,26 +9,23 @@ from std_msgs.msg import Float64
 
 from ckf_gait_ros.core.samples import ImuSample
 from ckf_gait_ros.io._messages.fields import fill_stamp, sample_from
-from ckf_gait_ros.msg import GaitState, JointAngles
-from ckf_gait_ros.nodes._topics import watched_qos
+from ckf_gait_ros.msg import GaitProgress
 
 EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
 
 
 def test_the_device_ramps_in_only_on_valid_fresh_walking(ros):
     torques = ros.collect(Float64, "left_knee_torque")
-    publisher = ros.node.create_publisher(JointAngles, "gait/joint_angles", watched_qos(0.1))
-    states = ros.node.create_publisher(GaitState, "gait/state", 1)
+    publisher = ros.node.create_publisher(GaitProgress, "gait/progress", 1)
     parameters = ros_support.ros_args({"max_age_s": 4.0, "ramp_s": 0.2})
-    device = ros.python(EXAMPLES / "knee_assist_node.py", *parameters)
+    ros.python(EXAMPLES / "knee_assist_node.py", *parameters)
 
-    def settles_at(torque, age_s=0, activity=GaitState.WALKING, **changes):
+    def settles_at(torque, age_s=0, **changes):
         def check():
-            fields = {"valid": True, "left_phase": 0.8, "left_knee_flexion": 0.6, **changes}
-            angles = JointAngles(**fields)
-            fill_stamp(angles.header.stamp, time.time_ns() - age_s * 10**9)
-            publisher.publish(angles)
-            states.publish(GaitState(header=angles.header, valid=angles.valid, activity=activity))
+            fields = {"valid": True, "left_swing_progress": 0.25, "left_phase_rate": 1.0, **changes}
+            progress = GaitProgress(**fields)
+            fill_stamp(progress.header.stamp, time.time_ns() - age_s * 10**9)
+            publisher.publish(progress)
             ros.spin_for(0.01)
             return [round(each.data, 6) for each in torques[-5:]] == [torque] * 5
 
@@ -39,14 +36,15 @@ def test_the_device_ramps_in_only_on_valid_fresh_walking(ros):
         {"valid": False},
         {"age_s": 5},
         {"age_s": -5},
-        {"left_phase": math.nan},
-        {"activity": GaitState.STAIRS_DOWN},
+        {"left_swing_progress": math.nan},
+        {"left_phase_rate": 0.0},
+        {"slope": -0.5},
+        {"slope": math.nan},
     ):
         settles_at(2.0)
         settles_at(0.0, **trouble)
     settles_at(2.0)
     ros.wait_for(lambda: torques[-1].data == 0.0, "passive in silence")
-    ros.wait_for(lambda: "the estimator is silent" in device.log, "the missed deadline")
     assert {round(each.data, 6) for each in torques} == {round(0.1 * n, 6) for n in range(21)}
 
 

@@ -60,6 +60,16 @@ def test_contacts(frame_id):
     assert packed.unpack_contacts(serialize_message(message)) == (CONTACTS, True)
 
 
+def test_progress():
+    more = {"stance_progress": (0.1, 0.2), "swing_progress": (0.3, 0.4), "lying": True}
+    more |= {"phase_rate_hz": (0.5, 0.6), "slope_rad": 0.7}
+    estimate = Estimate(STAMP, Status.LOST)._replace(**more)
+    progress = deserialize_message(packed.pack_progress(estimate), msg.GaitProgress)
+    assert (fields.stamp_ns(progress.header.stamp), progress.valid) == (STAMP, False)
+    assert (progress.right_stance_progress, progress.left_phase_rate) == (0.2, 0.5)
+    assert more.items() <= vars(fields.with_progress(Estimate(0, Status.LOST), progress)).items()
+
+
 @pytest.mark.parametrize(("seen", "zero"), [(None, "UNKNOWN"), (True, "SEEN"), (False, "INFERRED")])
 def test_states(seen, zero):
     estimate = Estimate(STAMP, Status.TRACKING, activity=Activity.RUNNING, activity_probability=0.5)

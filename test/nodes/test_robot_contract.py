@@ -14,11 +14,11 @@ from rclpy.parameter import Parameter
 from rclpy.qos import LivelinessPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.serialization import serialize_message
 from ros_support import LAYOUTS, Wearer, assert_same, pipeline_for, ros_args, values
-from sensor_msgs.msg import Imu
+from sensor_msgs.msg import Imu, JointState
 
 from ckf_gait_ros.io._messages.fields import stamp_ns
 from ckf_gait_ros.io.calibration_file import load_calibration
-from ckf_gait_ros.msg import GaitState, JointAngles
+from ckf_gait_ros.msg import GaitProgress, GaitState, JointAngles
 
 
 def change(ros, node, label):
@@ -133,6 +133,27 @@ def test_each_message_has_its_state(ros, setting_off, vouched, layout):
     assert (told[-1].activity, told[-1].zero) == (GaitState.WALKING, GaitState.ZERO_SEEN)
     assert told[-1].activity_probability > 0.8
     assert told[-1].speed == pytest.approx(1.1, abs=0.06)
+
+
+def test_a_controller_gets_progress_and_joint_states_at_every_frame(ros, setting_off, vouched):
+    progress = ros.collect(GaitProgress, "gait/progress")
+    joints = ros.collect(JointState, "gait/joint_states")
+    parameters = {**vouched, "node.joint_states_at_every_frame": True}
+    wearer = Wearer(ros, ros.node, ["gait_node"], parameters).ready()
+    ros.wait_for(lambda: progress, "an announcement")
+    frames = setting_off[:1000]
+    angles = [each for each in wearer.feed(frames) if each.valid]
+    last = angles[-1]
+    ros.wait_for(lambda: joints and joints[-1].header.stamp == last.header.stamp, "joint states")
+    ros.wait_for(lambda: any(p.header.stamp == last.header.stamp for p in progress[-50:]))
+    assert [each.header.stamp for each in joints] == [each.header.stamp for each in angles]
+    at = joints[-1].name.index("human_right_knee_flexion")
+    assert joints[-1].position[at] == last.right_knee_flexion
+    assert joints[-1].velocity[at] == last.right_knee_flexion_rate
+    told = next(each for each in progress if each.header.stamp == last.header.stamp)
+    *_, expected = map(pipeline_for(parameters).update, frames)
+    assert (told.left_phase_rate, told.right_phase_rate) == expected.estimate.phase_rate_hz
+    assert told.valid and told.slope == expected.estimate.slope_rad
 
 
 def test_the_height_can_be_set_while_running(ros, standing, vouched):

@@ -7,9 +7,11 @@ cdef double _STAIR_M, _LEVELLING_S, _LONGEST_STEP_S
 
 cdef class Floor:
     cdef Stance _stance
-    cdef double _level_m, _landed_m, _lift_m, _error_m
+    cdef double _level_m, _landed_m, _sole_m, _lift_m, _error_m
     cdef long long _stamp_ns
     cdef int _support
+    cdef long _landings
+    cdef readonly object slope
     cdef bint _followed
 
     @cython.locals(dt=double, left_m=double, right_m=double, support=int, valid=bint)

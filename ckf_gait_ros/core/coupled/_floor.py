@@ -1,29 +1,34 @@
 """Keeps the shown pose on the floor. No sensor observes height, so the filter's drifts."""
 
+import math
+
 from ckf_gait_ros.core._math import vector as vec
+from ckf_gait_ros.core.coupled._slope import LEVEL_RAD, Slope
 from ckf_gait_ros.core.coupled._stance import Stance
-from ckf_gait_ros.core.estimate import _ON_FOOT, POINTS, Estimate, Pose
+from ckf_gait_ros.core.estimate import _ON_FOOT, POINTS, Activity, Estimate, Pose
 from ckf_gait_ros.core.samples import FootContacts
 
 _ANKLES = POINTS.index("left_ankle"), POINTS.index("right_ankle")
+_STAIRS = Activity.STAIRS_UP, Activity.STAIRS_DOWN
 _STAIR_M = 0.1  # lower than any stair's rise, and twice the worst drift in a step
 _LEVELLING_S = 0.3  # about as long as a foot lies flat
 _LONGEST_STEP_S = 0.1  # after a break in the frames, no more than this counts
 
 
 class Floor:
-    """The floor is level, a ramp too, except where a foot lands a stair from the last one."""
+    """The floor is level, except where a step climbs a stair, or the strides show a `slope`."""
 
     def __init__(self) -> None:
-        self._stance = Stance()
-        self._level_m = self._landed_m = self._lift_m = self._error_m = 0.0
-        self._stamp_ns, self._support, self._followed = 0, -1, False
+        self._stance, self.slope = Stance(), Slope()
+        self._level_m = self._landed_m = self._sole_m = self._lift_m = self._error_m = 0.0
+        self._stamp_ns, self._support, self._landings, self._followed = 0, -1, 0, False
 
     def placed(self, estimate: Estimate, contacts: FootContacts, ankle_height_m: float) -> Estimate:
-        """`estimate`, with its own pose on the floor."""
-        if estimate.pose is None:
-            return estimate
-        return estimate._replace(pose=self.place(estimate.pose, estimate, contacts, ankle_height_m))
+        """`estimate`, with its own pose on the floor, and the slope."""
+        pose = estimate.pose and self.place(estimate.pose, estimate, contacts, ankle_height_m)
+        return estimate._replace(
+            pose=pose, slope_rad=self.slope.rad if estimate.valid else math.nan
+        )
 
     def place(
         self, pose: Pose, estimate: Estimate, contacts: FootContacts, ankle_height_m: float
@@ -31,6 +36,7 @@ class Floor:
         """`pose` is the estimate's, on a path that has no jumps."""
         dt = min(max((estimate.stamp_ns - self._stamp_ns) * 1e-9, 0.0), _LONGEST_STEP_S)
         self._stamp_ns = estimate.stamp_ns
+        planted = self._stance.both_still()
         self._stance.update(dt, contacts, estimate.activity in _ON_FOOT)
         left_m, right_m = pose.positions[_ANKLES[0]][2], pose.positions[_ANKLES[1]][2]
         support = -1
@@ -39,16 +45,24 @@ class Floor:
         elif self._stance.right_still:
             support = 1
         valid = estimate.valid
-        self._followed = self._followed and valid
+        if self._followed and (not valid or dt == _LONGEST_STEP_S):
+            self._followed = False
+            self.slope.reset()
+        elif estimate.activity is Activity.SITTING:  # the way to a seat and back bends the height
+            self.slope.reset()
         if support >= 0:
             sole_m = (right_m if support else left_m) - ankle_height_m
-            if support != self._support or not self._followed:
-                # From landing to landing, as the heel rises in between.
-                rise_m, self._landed_m = sole_m - self._landed_m, sole_m
-                if self._followed and abs(rise_m) > _STAIR_M:
-                    self._level_m += rise_m
-                    if abs(self._level_m) < 0.5 * abs(rise_m):
-                        self._level_m = 0.0  # back where it began
+            if valid and support != self._support and self._stance.landings != self._landings:
+                self._landings = self._stance.landings
+                self.slope.add(support, pose.positions[_ANKLES[support]])
+                if self._followed and estimate.activity is not Activity.RUNNING:
+                    self._climb(sole_m - self._landed_m, estimate.activity)
+                self._landed_m = sole_m  # from landing to landing, as the heel rises in between
+            elif self._stance.both_still() or not self._followed:
+                self._landed_m = sole_m
+            if planted and self._stance.both_still():
+                self._lift_m -= sole_m - self._sole_m  # planted feet do not follow a correction
+            self._sole_m = sole_m
             self._error_m, self._followed = sole_m + self._lift_m - self._level_m, valid
         self._support = support
         mended_m = self._error_m * dt / (dt + _LEVELLING_S)
@@ -58,3 +72,11 @@ class Floor:
         for position in pose.positions:
             positions.append(vec.add(position, (0.0, 0.0, self._lift_m)))
         return Pose(tuple(positions), pose.orientations)
+
+    def _climb(self, rise_m: float, activity: Activity) -> None:
+        slope = self.slope.rad * (1.0 if rise_m > 0.0 else -1.0)
+        stair = abs(rise_m) > _STAIR_M and (activity in _STAIRS or not slope < LEVEL_RAD)
+        if stair or (slope > LEVEL_RAD and activity in _ON_FOOT):
+            self._level_m += rise_m
+            if stair and abs(self._level_m) < 0.5 * abs(rise_m):
+                self._level_m = 0.0  # back where it began

@@ -13,6 +13,11 @@ class NodeParameters:
     frame_prefix: str = parameter(
         "human_", "Put before every TF frame and joint name; give each wearer their own"
     )
+    joint_states_at_every_frame: bool = parameter(
+        False,
+        "Publish gait/joint_states for a controller: at every valid frame, with the angles of "
+        "gait/joint_angles and their velocities",
+    )
     max_age_s: float = parameter(
         0.1, "A result whose samples were held up for longer is not valid", "s", (0.01, 10.0)
     )

@@ -17,6 +17,7 @@ TOPICS = {
     "/gait/contact_events": "ckf_gait_ros/ContactEvent",
     "/gait/joint_angles": "ckf_gait_ros/JointAngles",
     "/gait/state": "ckf_gait_ros/GaitState",
+    "/gait/progress": "ckf_gait_ros/GaitProgress",
     "/gait/strides": "ckf_gait_ros/Stride",
     "/gait/joint_states": "sensor_msgs/JointState",
     "/gait/robot_description": "std_msgs/String",
@@ -62,6 +63,7 @@ class ResultBag:
         write("/gait/foot_contacts", packed.pack_contacts(contacts))
         write("/gait/joint_angles", self._angles.pack(estimate))
         write("/gait/state", packed.pack_state(estimate, contacts))
+        write("/gait/progress", packed.pack_progress(estimate))
         for event in events:
             fill("/gait/contact_events", fields.fill_event, event)
         for stride in strides:

@@ -73,6 +73,23 @@ def with_state(estimate: Estimate, state: Any) -> Estimate:
     )
 
 
+def progress_numbers(estimate: Estimate) -> tuple[float, ...]:
+    """In the order of `GaitProgress`."""
+    stance, swing, rate = estimate.stance_progress, estimate.swing_progress, estimate.phase_rate_hz
+    return stance[0], swing[0], rate[0], stance[1], swing[1], rate[1], estimate.slope_rad
+
+
+def with_progress(estimate: Estimate, progress: Any) -> Estimate:
+    """`estimate`, with what its `GaitProgress` adds."""
+    return estimate._replace(
+        stance_progress=(progress.left_stance_progress, progress.right_stance_progress),
+        swing_progress=(progress.left_swing_progress, progress.right_swing_progress),
+        phase_rate_hz=(progress.left_phase_rate, progress.right_phase_rate),
+        slope_rad=progress.slope,
+        lying=progress.lying,
+    )
+
+
 def fill_stride(message: Any, stride: Stride) -> Any:
     fill_stamp(message.header.stamp, stride.end_ns)
     fill_stamp(message.start, stride.start_ns)

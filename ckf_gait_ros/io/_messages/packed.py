@@ -8,7 +8,7 @@ import struct
 
 from ckf_gait_ros.core.estimate import ANGLES, Estimate
 from ckf_gait_ros.core.samples import FootContacts, ImuFrame, ImuSample, JointSample
-from ckf_gait_ros.io._messages.fields import ABSENT, ZEROS
+from ckf_gait_ros.io._messages.fields import ABSENT, ZEROS, progress_numbers
 
 _LITTLE, _BIG = b"\x00\x01", b"\x00\x00"
 _SECOND_NS = 1_000_000_000
@@ -34,6 +34,7 @@ _START = _LITTLE + b"\0\0"
 _OUR_FRAME = struct.Struct("<4siII4x30dI4xdI")
 _OUR_CONTACTS = struct.Struct("<4siIIx5?2xiIiI")
 _OUR_STATE = struct.Struct("<4siIIx?BB??6xdd")
+_OUR_PROGRESS = struct.Struct("<4siIIx??x7d")
 _OUR_STAMP = struct.Struct("<4siI")
 _OUR_NUMBERS = struct.Struct(f"<{3 * len(ANGLES) + 2}d")
 
@@ -163,6 +164,11 @@ def pack_state(estimate: Estimate, contacts: FootContacts | None) -> bytes:
     flags = estimate.valid, estimate.activity, zero, *on_ground
     numbers = estimate.activity_probability, estimate.speed_m_s
     return _OUR_STATE.pack(_START, *stamp, 1, *flags, *numbers)
+
+
+def pack_progress(estimate: Estimate) -> bytes:
+    stamp, flags = divmod(estimate.stamp_ns, _SECOND_NS), (estimate.valid, estimate.lying)
+    return _OUR_PROGRESS.pack(_START, *stamp, 1, *flags, *progress_numbers(estimate))
 
 
 class AnglesPacker:

@@ -62,6 +62,14 @@ class Scene:
         self._joint_state.position = array("d", urdf.joint_positions(pose))
         return self._joint_state
 
+    def control_state(self, stamp: Any, estimate: Estimate) -> Any:
+        """The same joints at the reported angles and rates, which know no slack in the knee."""
+        state, angles, rates = self._joint_state, estimate.angles, estimate.rates
+        state.header.stamp = stamp
+        state.position = array("d", (*angles[:4], 0.0, 0.0, *angles[4:], 0.0, 0.0))
+        state.velocity = array("d", (*rates[:4], 0.0, 0.0, *rates[4:], 0.0, 0.0))
+        return state
+
     def inner_links(self, stamp: Any, pose: Pose) -> Any:
         """The links between a joint's three hinges. RViz faults a model that has a link off TF."""
         angles = urdf.joint_positions(pose)

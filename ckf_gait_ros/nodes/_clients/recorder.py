@@ -33,12 +33,14 @@ class Recorder:
         self._events: dict[int, list[ContactEvent]] = defaultdict(list)
         self._strides: dict[int, list[Stride]] = defaultdict(list)
         self._states: dict[int, msg.GaitState] = {}
+        self._progress: dict[int, msg.GaitProgress] = {}
         inputs: tuple[tuple[type, str, Callable[[Any], None]], ...] = (
             (msg.ImuFrame, topics.IMU_FRAME, self._on_frame),
             (msg.FootContacts, topics.FOOT_CONTACTS, self._on_contacts),
             (msg.ContactEvent, topics.CONTACT_EVENTS, self._on_event),
             (msg.JointAngles, topics.JOINT_ANGLES, self._on_angles),
             (msg.GaitState, topics.STATE, self._on_state),
+            (msg.GaitProgress, topics.PROGRESS, self._on_progress),
             (msg.Stride, topics.STRIDES, self._on_stride),
             (TFMessage, "/tf", self._on_tf),
         )
@@ -70,6 +72,9 @@ class Recorder:
     def _on_state(self, message: msg.GaitState) -> None:
         self._states[fields.stamp_ns(message.header.stamp)] = message
 
+    def _on_progress(self, message: msg.GaitProgress) -> None:
+        self._progress[fields.stamp_ns(message.header.stamp)] = message
+
     def _on_stride(self, message: msg.Stride) -> None:
         stride = fields.stride_from(message)
         self._strides[stride.end_ns].append(stride)
@@ -86,6 +91,8 @@ class Recorder:
             estimate = self._estimates[stamp]._replace(pose=self._poses.get(stamp))
             if stamp in self._states:
                 estimate = fields.with_state(estimate, self._states[stamp])
+            if stamp in self._progress:
+                estimate = fields.with_progress(estimate, self._progress[stamp])
             yield Output(
                 self.frames[stamp],
                 self._contacts[stamp],

@@ -1,0 +1,22 @@
+cimport cython
+
+from ckf_gait_ros.core._math cimport vector as vec
+from ckf_gait_ros.core.gait._leg_phase cimport LegPhase
+
+cdef double _MAX_GAP_S, _OVERDUE, _SWEEP_FROM, _SWEEP_SPAN, _SWEEP_S, _HALT_S, _USUAL_FACTOR
+cdef double _TURNING_RAD_S, _NAN
+
+cdef class GaitPhase:
+    cdef LegPhase _left, _right
+    cdef object _edges, _epoch, _first_ns
+    cdef list _sweeps, _usual_sweeps, _times
+    cdef double _now, _cycle_s, _double_s
+    cdef int _known
+    cdef bint _walking
+
+    @cython.locals(now=double, dt=double, since_s=double, left_down=bint, right_down=bint, halted=bint)
+    cpdef tuple update(self, frame, contacts)
+    @cython.locals(done=double)
+    cdef void _follow_swing(self, int side, LegPhase own, LegPhase other, samples, double dt)
+
+cdef double _tilting(sample)

@@ -1,0 +1,39 @@
+"""A thigh sensor's topic through the nodes."""
+
+from dataclasses import replace
+
+import pytest
+from ros_support import LAYOUTS, Wearer, values
+from sensor_msgs.msg import Imu
+from thigh_support import TRUE_MOUNTINGS, thigh_samples
+
+from ckf_gait_ros.io._messages.fields import fill_imu
+from ckf_gait_ros.io.calibration_file import save_calibration
+from ckf_gait_ros.sim.activities import Sit
+from ckf_gait_ros.sim.wearer import simulate
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_a_seated_wearer_is_valid_while_a_thigh_sensor_speaks(ros, layout):
+    seated, saved = simulate([Sit(20.0, fidget=0.0)]), ros.folder / "seated.yaml"
+    save_calibration(replace(seated.calibration, thigh_mountings=TRUE_MOUNTINGS), saved)
+    driver = ros.node.create_publisher(Imu, "imu/right_thigh", 100)
+    parameters = {"calibration_file": str(saved), "sync.right_thigh": True}
+    wearer = Wearer(ros, ros.node, LAYOUTS[layout], parameters).ready()
+    ros.wait_for(driver.get_subscription_count, "a subscriber to the thigh")
+    frames, samples = seated.frames(start_ns=10**9), iter(thigh_samples(seated, 1))
+
+    def with_thigh():
+        for frame, sample in zip(frames, samples, strict=True):
+            driver.publish(fill_imu(Imu(), sample._replace(stamp_ns=frame.stamp_ns)))
+            yield frame
+
+    def said(words):
+        reports = (s for name, s in ros.diagnostics.items() if name.endswith("right_thigh"))
+        return any(words in status.message for status in reports)
+
+    wearer.send_until(with_thigh(), lambda: wearer.angles[-1].valid, "valid angles")
+    assert wearer.angles[-1].left_knee_flexion == pytest.approx(seated.angles[0, 3], abs=0.15)
+    wearer.send_until(with_thigh(), lambda: said("in use"), "the sensor's diagnostics")
+    wearer.send_until(frames, lambda: said("is silent"), "word of its silence")
+    assert values(ros.report("right_thigh"))["state"] == "set aside"
