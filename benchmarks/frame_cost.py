@@ -11,6 +11,7 @@ import os
 import subprocess
 import sys
 import time
+from dataclasses import replace
 from pathlib import Path
 
 from support.tables import print_table
@@ -36,6 +37,29 @@ def measure() -> None:
         for frame in frames[-3000:]:
             update(frame)
         print((time.process_time() - start) / 3000)
+
+
+def with_thighs() -> list[float]:
+    """The seconds for a frame of walking with none, one and two thigh sensors."""
+    from ckf_gait_ros.core.pipeline import Pipeline
+    from ckf_gait_ros.core.samples import LEFT_THIGH, SIDES
+    from ckf_gait_ros.sim.activities import Stand, Walk
+    from ckf_gait_ros.sim.wearer import simulate
+    from support import thighs
+
+    run, seconds = simulate([Stand(1.0), Walk(40.0)]), []
+    calibration = replace(run.calibration, thigh_mountings=thighs.TRUE_MOUNTINGS)
+    rows = list(zip(run.frames(), *(thighs.thigh_samples(run, s) for s in range(2)), strict=True))
+    for count in range(3):
+        pipeline = Pipeline(thighs.with_thighs(*SIDES[:count]), calibration)
+        for part in rows[:-3000], rows[-3000:]:
+            start = time.process_time()
+            for row in part:
+                for side in range(count):
+                    pipeline.push(LEFT_THIGH + side, row[1 + side])
+                pipeline.update(row[0])
+        seconds.append((time.process_time() - start) / 3000)
+    return seconds
 
 
 def seconds_a_frame(checkout: Path) -> list[float]:
@@ -67,6 +91,8 @@ def main() -> None:
             for case, ours, theirs in zip(CASES, best, best[len(CASES) :], strict=False)
         ),
     )
+    none, one, both = map(min, zip(*(with_thighs() for _ in range(args.repeats)), strict=True))
+    print(f"One thigh sensor costs {one / none:.2f} times as much, and two {both / none:.2f}.")
 
 
 if __name__ == "__main__":

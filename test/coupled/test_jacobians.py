@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from coupled_support import CONFIG, walk
-from thigh_support import TRUE_MOUNTINGS, thigh_samples, tracked
 
 from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core.coupled._filter import Filter
 from ckf_gait_ros.sim.activities import Sit, Stand, Turn, Walk
 from ckf_gait_ros.sim.wearer import simulate
+from support.thighs import TRUE_MOUNTINGS, thigh_samples, tracked
 
 STEP, EXACT = 1e-6, 1e-6
 ROUGH = replace(walk().calibration, refined=False, thigh_mountings=TRUE_MOUNTINGS)

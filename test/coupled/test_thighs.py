@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 from coupled_support import CONFIG, errors_deg, live, rms
 from shared_data import shared
-from thigh_support import TRUE_MOUNTINGS, thigh_samples, tracked
 from upsets import degrees, valid
 
 from ckf_gait_ros.core import offline
@@ -21,6 +20,7 @@ from ckf_gait_ros.sim.wearer import simulate
 from evaluation.recordings import Recording
 from evaluation.running import Runner
 from evaluation.scoring import in_walking
+from support.thighs import TRUE_MOUNTINGS, thigh_samples, tracked
 
 SLIP_S = 8.0
 

@@ -1,12 +1,14 @@
+from itertools import pairwise
+
 import numpy as np
 import pytest
 from checks import nonempty
-from gait_support import START_NS, contacts_for, scoring, steady_swings
+from gait_support import contacts_for, scoring, steady_swings
 from hypothesis import given
 from hypothesis import strategies as st
 
 from ckf_gait_ros.core.gait.phase import GaitPhase
-from ckf_gait_ros.core.samples import INITIAL_CONTACT, ContactEvent, ImuFrame
+from ckf_gait_ros.core.samples import ImuFrame
 
 
 def phases(swings, duration_s, epoch_at_s=np.inf, **options):
@@ -19,12 +21,12 @@ def phases(swings, duration_s, epoch_at_s=np.inf, **options):
 
 
 def error(swings, times, values, from_s):
-    truth = [
-        ContactEvent(START_NS + round(end * 1e9), side, INITIAL_CONTACT, 0)
-        for side, _, end in swings
-        if end > from_s
+    strides = [
+        (side, start * 1e9, end * 1e9)
+        for side in range(2)
+        for start, end in pairwise(end for leg, _, end in swings if leg == side and end > from_s)
     ]
-    score = scoring.score_phase(START_NS + np.round(times * 1e9).astype(np.int64), values, truth)
+    score = scoring.phase_score(scoring.phase_errors(times * 1e9, values, strides))
     assert score.coverage == 1.0
     return score.rms
 

@@ -6,13 +6,13 @@ import pandas as pd
 import pytest
 import yaml
 from io_support import HEADER
-from thigh_support import thigh_samples
 
 from ckf_gait_ros.cli.main import main
 from ckf_gait_ros.io.calibration_file import load_calibration, save_calibration
 from ckf_gait_ros.sim.activities import Sit, Stand, StandUp, Walk
 from ckf_gait_ros.sim.recording import write_recording
 from ckf_gait_ros.sim.wearer import simulate
+from support.thighs import thigh_samples
 
 SIMULATION = simulate([Sit(4.0, fidget=0.0), StandUp(), Stand(2.0), Walk(8.0)])
 

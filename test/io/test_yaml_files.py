@@ -79,7 +79,7 @@ def test_a_version_1_file_is_read():
     ("entry", "value", "message"),
     [
         ("format_version", 99, "is 99, and this release reads up to"),
-        ("thigh_mountings_wxyz", {"left": [1, 0]}, "left must be a list of 4"),
+        ("thigh_mountings_wxyz", [1, 0], "must be a group of left, right"),
         ("format_version", None, "is missing"),
         ("format_version", "one", "must be a whole number"),
         ("sensors.left_shank", None, "is missing"),

@@ -5,12 +5,12 @@ from dataclasses import replace
 import pytest
 from ros_support import LAYOUTS, Wearer, values
 from sensor_msgs.msg import Imu
-from thigh_support import TRUE_MOUNTINGS, thigh_samples
 
 from ckf_gait_ros.io._messages.fields import fill_imu
 from ckf_gait_ros.io.calibration_file import save_calibration
 from ckf_gait_ros.sim.activities import Sit
 from ckf_gait_ros.sim.wearer import simulate
+from support.thighs import TRUE_MOUNTINGS, thigh_samples
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)

@@ -1,4 +1,4 @@
-"""Both estimators in real walking: angles, events, phase and distance."""
+"""Both estimators in real walking: angles, events and distance."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -10,7 +10,7 @@ import pandas as pd
 from ckf_gait_ros.analysis.metrics import distance_deviation
 from ckf_gait_ros.analysis.reference import load_motion
 from ckf_gait_ros.core.config import ESTIMATORS
-from evaluation.events import score_events, score_phase
+from evaluation.events import score_events
 from evaluation.recordings import Recording, needed
 from evaluation.running import Runner
 from evaluation.scoring import Figures, compare, figures, in_walking, pair
@@ -60,14 +60,12 @@ def _measures(runs: list[_Run]) -> Iterator[tuple[str, str]]:
             yield f"{words.format(run.recording.name)}, offset left in", figure
     if footed := [(run.live, true) for run in runs if (true := run.recording.foot_events())]:
         events = [score_events(trial.events, true) for trial, true in footed]
-        phases = [score_phase(np.rint(t.time_s * 1e9), t.phases, true) for t, true in footed]
         delays_ms = 1e3 * np.percentile(np.concatenate([s.delays_s for s in events]), [50, 95])
         f1, error_s = min(s.f1 for s in events), np.nanmax([s.median_error_s for s in events])
         yield f"Events: F1 within 150 ms, the least of {len(events)}", f"{f1:.3f}"
         yield "Events: median error, the worst", f"{1e3 * error_s:.0f} ms"
         delays = "{:.0f} / {:.0f} ms".format(*delays_ms)
         yield "Events: published after, median / 95th percentile", delays
-        yield "Gait phase RMS, the worst", f"{100 * np.nanmax([s.rms for s in phases]):.1f} %"
     if errors := [distance_error(*run[:2]) for run in runs if run.recording.matches("neura_*")]:
         distances = ", ".join(f"{100 * error:+.1f} %" for error in errors)
         yield "Travelled distance, the `neura` walks", distances

@@ -52,11 +52,11 @@ BY_LEG = (
     Figure("Hip range of motion", "hip_range_deg", "°", 0, 6),
 )
 SYMMETRY = (
-    Figure("Step length, left minus right", "step_length_m", "%", 0, 14),
+    Figure("Step length, left minus right", "step_length_m", "%", 0, 13),
     Figure("Step time, left minus right", "step_time_s", "%", 0, 2),
 )
 TRANSITION_TIME = Figure("Duration", "duration_s", "s", 2, 0.15)
-TRANSITION_SPEED = Figure("Peak speed", "peak_speed_m_s", "m/s", 2, 0.05)
+TRANSITION_SPEED = Figure("Peak speed", "peak_speed_m_s", "m/s", 2, 0.07)
 UP_AND_GO = Figure("Timed-Up-and-Go", "timed_up_and_go", "s", 1, 0.3, "8.1–11.3")
 # No real recording has this test. Like the one above, it is timed between two transitions.
 FIVE_TIMES = Figure("Five times sit-to-stand", "five_times_sit_to_stand", "s", 1, 0.3, "6–15")
