@@ -13,7 +13,9 @@ find_package(builtin_interfaces REQUIRED)
 find_package(std_msgs REQUIRED)
 
 file(GLOB messages CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}" "msg/*.msg")
-rosidl_generate_interfaces(${PROJECT_NAME} ${messages} DEPENDENCIES builtin_interfaces std_msgs)
+file(GLOB services CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}" "srv/*.srv")
+rosidl_generate_interfaces(${PROJECT_NAME} ${messages} ${services}
+  DEPENDENCIES builtin_interfaces std_msgs)
 
 if(CKF_GAIT_PYTHON)
   # rosidl has installed the package's __init__.py and its PYTHONPATH hook, so
@@ -29,7 +31,7 @@ if(CKF_GAIT_PYTHON)
     --out "${kernels}/out" --cache "${kernels}/cache")
 
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}" "${PROJECT_NAME}/*")
-  list(FILTER sources EXCLUDE REGEX "^${PROJECT_NAME}/(__init__\\.py$|msg/)|\\.(c|pyc|so)$")
+  list(FILTER sources EXCLUDE REGEX "^${PROJECT_NAME}/(__init__\\.py$|msg/|srv/)|\\.(c|pyc|so)$")
   foreach(source ${sources})
     get_filename_component(folder "${source}" DIRECTORY)
     get_filename_component(stem "${source}" NAME_WE)

@@ -44,7 +44,7 @@ setup: $(VENV)/installed
 	@$(BIN)/python scripts/build_kernels.py
 
 INSTALLED := pyproject.toml setup.py package.xml CMakeLists.txt \
-	$(wildcard msg/* launch/*.py rviz/* config/*.yaml config/*/*.yaml)
+	$(wildcard msg/* srv/* launch/*.py rviz/* config/*.yaml config/*/*.yaml)
 
 PROGRESS := Running command .*build dependencies|Installing collected packages|Successfully installed
 PROGRESS := $(PROGRESS)|Translating .* to C|Compiling kernel .*|Building the messages .*
@@ -58,5 +58,5 @@ $(VENV)/installed: $(INSTALLED)
 	@touch $@
 
 clean:
-	rm -rf $(VENV) build dist *.egg-info ckf_gait_ros/msg
+	rm -rf $(VENV) build dist *.egg-info ckf_gait_ros/msg ckf_gait_ros/srv
 	find ckf_gait_ros -name '*.so' -delete

@@ -69,7 +69,8 @@ class BuildCompiled(build_ext):
         stage_ros_files()
         generated = STAGE / "python"
         ignore = shutil.ignore_patterns("__pycache__", "*.c")
-        shutil.rmtree(out / PACKAGE / "msg", ignore_errors=True)
+        for kind in "msg", "srv":
+            shutil.rmtree(out / PACKAGE / kind, ignore_errors=True)
         shutil.copytree(generated / PACKAGE, out / PACKAGE, ignore=ignore, dirs_exist_ok=True)
         if self.editable_mode:
             out = Path(self.get_finalized_command("install").install_lib)

@@ -4,14 +4,13 @@ It also takes the arguments of gait.launch.py. Results in the bag are not replay
 """
 
 import importlib.util
-import math
 import posixpath
 from pathlib import Path
 
 from launch import LaunchDescription
 from launch.actions import (
-    DeclareLaunchArgument,
     ExecuteProcess,
+    GroupAction,
     IncludeLaunchDescription,
     OpaqueFunction,
     Shutdown,
@@ -22,89 +21,70 @@ from launch_ros.actions import Node
 
 from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.io.config_file import load_config
+from ckf_gait_ros.nodes import _launch_arguments as arguments
+from ckf_gait_ros.nodes._launch_arguments import IMU_TOPICS, OF_THE_NODES, THIGH_TOPICS, Argument
 
-# The launch argument, its default, and the flag of `ckf-gait play`.
-IMU_TOPICS = (
-    ("pelvis_topic", "imu/pelvis", "--pelvis"),
-    ("left_topic", "imu/left_shank", "--left"),
-    ("right_topic", "imu/right_shank", "--right"),
-)
+HERE = Path(__file__).parent
+OF_THE_PLAYER = {
+    "bag": Argument(None, "The bag, or any recording, to play"),
+    "rate": Argument("1.0", "2 is twice as fast", arguments.above_zero),
+    "loop": Argument("false", "true repeats it", arguments.flag),
+    "player": Argument(
+        "ckf-gait" if importlib.util.find_spec("rosbags") else "rosbag2",
+        "ckf-gait plays any recording; rosbag2 can pause and seek",
+        arguments.one_of("ckf-gait", "rosbag2"),
+    ),
+}
 
 
 def generate_launch_description():
-    nodes = PythonLaunchDescriptionSource(str(Path(__file__).with_name("gait.launch.py")))
-    return LaunchDescription(
-        [
-            DeclareLaunchArgument("bag", description="The bag, or any recording, to play"),
-            DeclareLaunchArgument("rate", default_value="1.0", description="2 is twice as fast"),
-            DeclareLaunchArgument(
-                "loop", default_value="false", description="Repeat", choices=["true", "false"]
-            ),
-            DeclareLaunchArgument(
-                "player",
-                default_value="ckf-gait" if importlib.util.find_spec("rosbags") else "rosbag2",
-                description="ckf-gait plays any recording; rosbag2 can pause and seek",
-                choices=["ckf-gait", "rosbag2"],
-            ),
-            OpaqueFunction(function=check),
-            IncludeLaunchDescription(nodes, launch_arguments=[("use_sim_time", "true")]),
-            OpaqueFunction(function=play),
-        ]
-    )
-
-
-def check(context):
-    given = context.launch_configurations
-    if not Path(given["bag"]).expanduser().exists():
-        raise GaitError(f"bag:={given['bag']} does not exist")
-    try:
-        rate = float(given["rate"])
-    except ValueError:
-        rate = math.nan
-    if not 0 < rate < math.inf:
-        raise GaitError(f"rate must be a number above 0, not {given['rate']!r}")
+    nodes = PythonLaunchDescriptionSource(str(HERE / "gait.launch.py"))
+    include = IncludeLaunchDescription(nodes, launch_arguments=[("use_sim_time", "true")])
+    own = [*arguments.declared(OF_THE_PLAYER), OpaqueFunction(function=play)]
+    return LaunchDescription([GroupAction([*own, include])])
 
 
 def play(context):
-    given = context.launch_configurations
-    namespace = posixpath.join("/", given.get("ros_namespace", ""), given["namespace"])
-    words = ["play", str(Path(given["bag"]).expanduser().absolute()), "--rate", given["rate"]]
-    words += ["--loop"] * (given["loop"] == "true")
+    given = arguments.values_of(OF_THE_PLAYER | OF_THE_NODES, context, HERE)
+    bag, namespace = Path(given["bag"] or "").expanduser(), given["namespace"]
+    if not (given["bag"] and bag.exists()):
+        raise GaitError(f"bag:={given['bag'] or ''} does not exist")
+    words = ["play", str(bag.absolute()), "--rate", given["rate"]] + ["--loop"] * given["loop"]
     # The nodes get a moment for the last samples. RViz keeps everything up until Ctrl-C.
     end = TimerAction(period=1.0, actions=[Shutdown(reason="playback has ended")])
-    common = {"output": "screen", "on_exit": [] if given["rviz"] == "true" else [end]}
 
-    config = load_config(Path(given["config"]).expanduser())
-    thighs = {
-        side: given[f"{side}_thigh_topic"] or f"imu/{side}_thigh"
-        for side in ("left", "right")
-        if given[f"{side}_thigh_topic"] or getattr(config.sync, f"{side}_thigh")
-    }
+    def on_exit(event, context):
+        if event.returncode and not context.is_shutdown:
+            raise GaitError(f"{bag} could not be played; the player's words are above")
+        return [] if given["rviz"] else [end]
+
+    config = load_config(given["config"] or HERE.parent / "config" / "gait.yaml")
+    config = config.updated(arguments.parameters_of(given))
+    thighs = {name: each for name, each in THIGH_TOPICS.items() if getattr(config.sync, each[4:])}
+    usual = IMU_TOPICS | thighs
+    topics = {name: posixpath.join(namespace, given[name] or usual[name]) for name in usual}
     if given["player"] == "rosbag2":
-        topics = [posixpath.join(namespace, given[name]) for name, _, _ in IMU_TOPICS]
-        topics += [posixpath.join(namespace, topic) for topic in thighs.values()]
-        joints = config.joints
-        if given["joints"] or joints.names:
-            topics.append(posixpath.join(namespace, given["joints_topic"] or joints.topic))
-        words += ["--clock", "100", "--delay", "2", "--topics", *topics]
-        return [ExecuteProcess(cmd=["ros2", "bag", *words], **common)]
+        joints = [posixpath.join(namespace, config.joints.topic)] * bool(config.joints.names)
+        words += ["--clock", "100", "--delay", "2", "--topics", *topics.values(), *joints]
+        return [ExecuteProcess(cmd=["ros2", "bag", *words], output="screen", on_exit=on_exit)]
 
     # The player finds sensors by their names, and publishes them where the nodes listen.
     remappings = []
-    for name, default, flag in IMU_TOPICS:
-        if given[name] != default:
-            words += [flag, posixpath.join(namespace, given[name])]
+    for name, default in usual.items():
+        flag = "--" + name.removesuffix("_topic").replace("_", "-")
+        if given[name] not in (None, default):
+            words += [flag, topics[name]]
             remappings.append((default, given[name]))
-    for side, topic in thighs.items():
-        words += [f"--{side}-thigh", topic.removeprefix("imu/")]
-        remappings.append((f"imu/{side}_thigh", topic))
+        elif name in thighs:
+            words += [flag, name.removesuffix("_topic")]
     return [
         Node(
             package="ckf_gait_ros",
             executable="ckf-gait",
             arguments=[*words, "--clock"],
-            namespace=posixpath.normpath(namespace),
+            namespace=namespace,
             remappings=remappings,
-            **common,
+            output="screen",
+            on_exit=on_exit,
         )
     ]

@@ -3,29 +3,31 @@
 import atexit
 import posixpath
 import re
+import shutil
 import tempfile
 from pathlib import Path
 
 import yaml
 from ament_index_python import PackageNotFoundError, get_package_prefix
 from launch import LaunchDescription
-from launch.actions import DeclareLaunchArgument, ExecuteProcess, OpaqueFunction
+from launch.actions import ExecuteProcess, GroupAction, OpaqueFunction, RegisterEventHandler
+from launch.event_handlers import OnShutdown
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
-from ckf_gait_ros.core.config import ESTIMATORS, Config
+from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.errors import GaitError
-from ckf_gait_ros.core.samples import JOINTS
 from ckf_gait_ros.io.config_file import load_config
+from ckf_gait_ros.nodes._launch_arguments import (
+    IMU_TOPICS,
+    OF_THE_NODES,
+    THIGH_TOPICS,
+    declared,
+    parameters_of,
+    values_of,
+)
 
 SHARE = Path(__file__).parents[1]
-BOOLEAN = ["true", "false"]
-IMU_TOPICS = {
-    "pelvis_topic": "imu/pelvis",
-    "left_topic": "imu/left_shank",
-    "right_topic": "imu/right_shank",
-}
-THIGHS = "left_thigh", "right_thigh"
 RECORDED_TOPICS = (
     "gait/foot_contacts",
     "gait/contact_events",
@@ -38,121 +40,93 @@ RECORDED_TOPICS = (
     "/tf",
     "/diagnostics",
 )
+BAD_SET_UP = 1  # a node's exit code
+RESPAWN_DELAY_S = 0.1  # a node that dies at once must not fill a core
 
 
 def generate_launch_description():
-    def argument(name, default, description, choices=None):
-        return DeclareLaunchArgument(
-            name, default_value=default, description=description, choices=choices
-        )
-
+    # In a group, so that our defaults do not become those of a parent's later arguments.
     return LaunchDescription(
-        [
-            argument("namespace", "", "Of the nodes and their topics; one for each wearer"),
-            argument("frame_prefix", "", "Of the TF frames; empty takes the config's"),
-            *(
-                argument(name, topic, "A sensor_msgs/Imu topic")
-                for name, topic in IMU_TOPICS.items()
-            ),
-            *(
-                argument(f"{name}_topic", "", "An optional IMU; empty takes the config's")
-                for name in THIGHS
-            ),
-            argument("config", str(SHARE / "config" / "gait.yaml"), "A parameter file"),
-            argument("height", "", "The wearer's height in m; empty takes the config's"),
-            argument("calibration", "", "A saved calibration; empty takes the config's"),
-            argument("autosave", "", "A file that keeps the calibration for a restart"),
-            argument("estimator", "", "Empty takes the config's", ["", *ESTIMATORS]),
-            argument("joints", "", "The robot's encoders: left_knee=knee_l,right_knee=-knee_r"),
-            argument("joints_topic", "", "Their JointState topic; empty takes the config's"),
-            argument("layout", "single", "One process, or three", ["single", "separate"]),
-            argument("external_contacts", "false", "Foot switches replace step_detector", BOOLEAN),
-            argument("autostart", "", "false waits for a lifecycle manager", ["", *BOOLEAN]),
-            argument("use_sim_time", "false", "Take the time from /clock", BOOLEAN),
-            argument("rviz", "false", "Show the legs in RViz", BOOLEAN),
-            argument("record", "", "A new folder, to record the inputs and results in as a bag"),
-            OpaqueFunction(function=start),
-        ]
+        [GroupAction([*declared(OF_THE_NODES), OpaqueFunction(function=start)])]
     )
 
 
 def start(context):
-    given = context.launch_configurations
-    namespace = posixpath.join("/", given.get("ros_namespace", ""), given["namespace"])
-    namespace = posixpath.normpath(namespace)
-    remappings = [(topic, given[name]) for name, topic in IMU_TOPICS.items()]
-    remappings += [(f"imu/{name}", topic) for name in THIGHS if (topic := given[f"{name}_topic"])]
-    clock = {"use_sim_time": given["use_sim_time"] == "true"}
-    # launch_ros would only warn of a missing file, and start with the defaults.
-    config = existing_file("config", given["config"])
-    overrides = parameter_overrides(given)
+    given = values_of(OF_THE_NODES, context, SHARE / "launch")
+    namespace, overrides = given["namespace"], parameters_of(given)
+    topics = {**IMU_TOPICS, **THIGH_TOPICS}
+    remappings = [(topic, given[name]) for name, topic in topics.items() if given[name]]
+    config = load_config(given["config"] or SHARE / "config" / "gait.yaml").updated(overrides)
+    if not given["config"]:  # the whole file would undo each parameter that a parent has set
+        overrides = dict(config.values().items() - Config().values().items()) | overrides
+    inherited = context.launch_configurations.get("global_params", [])
+    inherited = dict(each for each in inherited if isinstance(each, tuple))
+    if given["respawn"] and not (config.node.autosave_file or "node.autosave_file" in inherited):
+        overrides |= own_autosave()
+    clock = {} if given["use_sim_time"] is None else {"use_sim_time": given["use_sim_time"]}
 
     executables = ["gait_node"]
     if given["layout"] == "separate":
         executables = ["imu_sync", "step_detector", "estimator"]
-        if given["external_contacts"] == "true":
+        if given["external_contacts"]:
             executables.remove("step_detector")
     typed = {name: ParameterValue(v, value_type=type(v)) for name, v in overrides.items()}
-    actions = [
+    on_exit, on_shutdown = supervision(given["respawn"])
+    actions = [on_shutdown] + [
         Node(
             package="ckf_gait_ros",
             executable=executable,
             name=executable,
             namespace=namespace,
-            parameters=[config, {**typed, **clock}],
+            parameters=list(filter(None, [given["config"], typed | clock])),
             remappings=remappings,
             output="screen",
+            respawn=given["respawn"],
+            respawn_delay=RESPAWN_DELAY_S,
+            on_exit=on_exit,
         )
         for executable in executables
     ]
-    if given["rviz"] == "true":
-        prefix = given["frame_prefix"] or load_config(config).node.frame_prefix
-        actions.append(rviz(namespace, prefix, clock))
+    if given["rviz"]:
+        actions.append(rviz(namespace, config.node.frame_prefix, clock))
     if given["record"]:
         topics = [*(topic for _, topic in remappings), *RECORDED_TOPICS]
-        used = load_config(config).updated(overrides)
-        topics += [used.joints.topic] * bool(used.joints.names)
-        topics += [f"imu/{name}" for name in THIGHS if getattr(used.sync, name)]
-        actions.append(recorder(given["record"], namespace, topics, clock["use_sim_time"]))
+        topics += [config.joints.topic] * bool(config.joints.names)
+        topics += [each for each in THIGH_TOPICS.values() if getattr(config.sync, each[4:])]
+        simulated = (inherited | clock).get("use_sim_time") is True
+        actions.append(recorder(given["record"], namespace, topics, simulated))
     return actions
 
 
-def parameter_overrides(given):
-    """The arguments that stand for parameters, checked before anything starts."""
-    values = {"estimator": given["estimator"], "node.frame_prefix": given["frame_prefix"]}
-    values = {name: value for name, value in values.items() if value}
-    if given["height"]:
-        try:
-            values["body.height_m"] = float(given["height"])
-        except ValueError:
-            raise GaitError(f"height must be in m, like 1.64, not {given['height']!r}") from None
-    if given["calibration"]:
-        values["calibration_file"] = existing_file("calibration", given["calibration"])
-    if given["autosave"]:
-        values["node.autosave_file"] = str(Path(given["autosave"]).expanduser().absolute())
-    if given["autostart"]:
-        values["node.autostart"] = given["autostart"] == "true"
-    if given["external_contacts"] == "true":
-        values["node.external_contacts"] = True
-    values |= {f"sync.{name}": True for name in THIGHS if given[f"{name}_topic"]}
-    if given["joints_topic"]:
-        values["joints.topic"] = given["joints_topic"]
-    for pair in filter(None, given["joints"].split(",")):
-        joint, _, name = map(str.strip, pair.partition("="))
-        if joint not in JOINTS or not name.lstrip("-"):
-            raise GaitError(f"joints takes JOINT=NAME, for {', '.join(JOINTS)}; not {pair!r}")
-        values[f"joints.{joint}_name"] = name.removeprefix("-")
-        if name.startswith("-"):
-            values[f"joints.{joint}_sign"] = -1.0
-    Config().updated(values)
-    return values
+def own_autosave():
+    """A file that lasts as long as this launch, so a node that comes back has the same wearer."""
+    folder = tempfile.mkdtemp(prefix="ckf_gait_")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return {
+        "node.autosave_file": str(Path(folder, "wearer.yaml")),
+        "node.autosave_first": True,
+        "node.autosave_max_age_s": 86400.0,
+    }
 
 
-def existing_file(argument, text):
-    path = Path(text).expanduser().absolute()
-    if not path.is_file():
-        raise GaitError(f"{argument}:={text} is not a file")
-    return str(path)
+def supervision(respawn):
+    """A bad set-up ends the launch. A node that dies leaves a robot's other nodes running, but
+    the launch then ends with an error, which only an exception can give it.
+    """
+    dead = []
+
+    def on_exit(event, context):
+        if context.is_shutdown or not event.returncode:
+            return
+        if event.returncode == BAD_SET_UP:
+            raise GaitError(f"{event.process_name} cannot run as it is set up; its words are above")
+        dead.extend([event.process_name] * (not respawn))
+
+    def on_shutdown(event, context):
+        if dead:
+            raise GaitError(f"{dead.pop()} died; respawn:=true would have started it again")
+
+    return on_exit, RegisterEventHandler(OnShutdown(on_shutdown=on_shutdown))
 
 
 def require_package(argument, package):
@@ -177,16 +151,13 @@ def rviz(namespace, frame_prefix, clock):
         executable="rviz2",
         namespace=namespace,
         arguments=["-d", file.name],
-        parameters=[clock],
+        parameters=[clock] if clock else None,
     )
 
 
 def recorder(folder, namespace, topics, use_sim_time):
-    path = Path(folder).expanduser()
-    if path.exists():
-        raise GaitError(f"record:={folder} exists; name a new folder")
     require_package("record", "ros2bag")
     # --regex is the one way of naming topics that Humble and its successors share.
     names = "|".join(re.escape(posixpath.join(namespace, topic)) for topic in topics)
-    command = ["ros2", "bag", "record", "--output", str(path), "--regex", f"^({names})$"]
+    command = ["ros2", "bag", "record", "--output", folder, "--regex", f"^({names})$"]
     return ExecuteProcess(cmd=command + ["--use-sim-time"] * use_sim_time, output="screen")

@@ -3,14 +3,16 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.spatial.transform import Rotation
 
 from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.core.estimate import ANGLES, POINTS, SEGMENTS
+
+if TYPE_CHECKING:
+    from scipy.spatial.transform import Rotation
 
 Array = NDArray[np.float64]
 
@@ -156,7 +158,7 @@ def position_error(estimate: Array, reference: Array, heading: float = 0.0) -> f
 
     Both are (n, 7, 3). The estimate is first turned by `heading` about the vertical.
     """
-    turn = Rotation.from_rotvec([0.0, 0.0, heading]).as_matrix()
+    turn = _turn(heading).as_matrix()
     apart = (estimate[:, 1:] - estimate[:, :1]) @ turn.T - (reference[:, 1:] - reference[:, :1])
     return _rms(np.linalg.norm(apart, axis=2).mean(axis=1))
 
@@ -171,7 +173,7 @@ def orientation_error(
     known = np.isfinite(estimate[:, _THIGHS] + reference[:, _THIGHS]).all(axis=(1, 2))
     if not known.any():
         return math.nan, math.nan
-    turn = Rotation.from_rotvec([0.0, 0.0, heading])
+    turn = _turn(heading)
     logs = np.array(
         [
             (
@@ -219,7 +221,13 @@ def _heading(estimate: Motion, reference: Motion) -> float:
     return float(np.angle(np.nansum(lines[1] * np.conj(lines[0])))) if len(lines) == 2 else 0.0
 
 
-def _rotations(quats: Array) -> Rotation:
+def _turn(heading: float) -> "Rotation":
+    return _rotations(np.array([[math.cos(heading / 2), 0.0, 0.0, math.sin(heading / 2)]]))[0]
+
+
+def _rotations(quats: Array) -> "Rotation":
+    from scipy.spatial.transform import Rotation  # here, as a report with no reference needs none
+
     return Rotation.from_quat(quats[:, [1, 2, 3, 0]])
 
 

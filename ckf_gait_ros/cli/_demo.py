@@ -5,6 +5,7 @@ import contextlib
 import importlib
 import itertools
 import math
+import shlex
 import subprocess
 import sys
 import tempfile
@@ -56,6 +57,7 @@ def main(args: argparse.Namespace) -> int:
         _write(staging.path, simulation, outputs, args.estimator)
         staging.publish(args.overwrite)
     print(f"The angles against the simulated truth: {(folder / 'report.html').absolute()}")
+    print(f"To see the legs move: ckf-gait view {shlex.quote(str(folder))}")
     return 0
 
 

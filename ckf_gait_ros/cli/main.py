@@ -15,6 +15,7 @@ _COMMANDS = {
     "demo": "run a simulated wearer through the real nodes, and write a report",
     "run": "start the nodes, without ros2 launch",
     "play": "publish a recording on the IMU topics",
+    "view": "show the live topics or a result folder, with no RViz",
     "process": "turn recordings into angles, events, strides and a report",
     "compare": "show what changed between two or more result folders",
     "calibrate": "find the calibration in a recording",

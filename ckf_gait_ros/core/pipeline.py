@@ -1,6 +1,7 @@
 """The whole method: samples → frames → foot contacts → pose."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 from ckf_gait_ros.core._signals.frame import SignalFilter
@@ -9,6 +10,7 @@ from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.estimate import Estimate, Stride
 from ckf_gait_ros.core.gait._contact_source import ContactSource, Detected
+from ckf_gait_ros.core.parameters.body import BodyParameters
 from ckf_gait_ros.core.samples import (
     _THIGHS,
     LEFT_THIGH,
@@ -17,7 +19,6 @@ from ckf_gait_ros.core.samples import (
     ImuFrame,
     ImuSample,
     JointSample,
-    _ThighFrame,
 )
 from ckf_gait_ros.core.step_detector import StepDetector
 from ckf_gait_ros.core.streams._thighs import ThighStreams
@@ -146,9 +147,16 @@ class Pipeline:
                 fault = monitor.fault if monitor else health.fault
                 yield name, health._replace(fault=fault), "set aside" if fault else state
 
+    def _change_wearer(self, calibration: Calibration) -> None:
+        """Take this calibration with its own lengths. What is known of the streams is kept."""
+        self._config = replace(self._config, body=BodyParameters())
+        self._start_detection(calibration)
+        self._outside.reset()
+        self.tracker._change_wearer(calibration)
+
     def _joined(self, frame: ImuFrame) -> ImuFrame:
         """A recording's frames bring their thighs with them."""
-        return frame if isinstance(frame, _ThighFrame) else self._thighs.joined(frame)
+        return frame if getattr(frame, "thighs", ()) else self._thighs.joined(frame)
 
     def _start_detection(self, calibration: Calibration | None) -> None:
         self._signal_filter = SignalFilter(calibration, self._config.sync.max_gap_s)

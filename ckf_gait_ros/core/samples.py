@@ -52,16 +52,22 @@ class ImuFrame(NamedTuple):
     """Why these samples cannot be trusted; empty when they can."""
 
 
-class _ThighFrame(ImuFrame):
-    """A frame where thigh sensors are asked for. It unpacks and compares as any other."""
+class _FullFrame(ImuFrame):
+    """A frame with what only some have. It unpacks and compares as any other."""
 
-    thighs: tuple[ImuSample | str | None, ImuSample | str | None]
-    """Each one's newest sample up to the frame's stamp, or its fault; None if not asked for."""
+    thighs: tuple[ImuSample | str | None, ...] = ()
+    """Each thigh's newest sample up to the stamp, or its fault; None if it is not asked for."""
+    spans: Vec = (1.0, 1.0, 1.0)
+    """For each sensor, how many of its periods lie between the samples on either side."""
 
-    def _replace(self, /, **changes: Any) -> "_ThighFrame":
-        changed = super()._replace(**changes)
-        changed.thighs = self.thighs
-        return changed
+    @classmethod
+    def of(cls, frame: ImuFrame, **more: Any) -> "_FullFrame":
+        full = tuple.__new__(cls, frame)
+        vars(full).update(getattr(frame, "__dict__", ()), **more)
+        return full
+
+    def _replace(self, /, **changes: Any) -> "_FullFrame":
+        return self.of(super()._replace(**changes), **vars(self))
 
 
 class JointSample(NamedTuple):

@@ -200,6 +200,12 @@ class Tracker:
         if not calibration.standing_seen:
             self._notices.append(NO_STANDING_NOTICE)
 
+    def _change_wearer(self, calibration: Calibration) -> None:
+        """The pose goes on from where it is shown."""
+        self.recalibrate()
+        self.body = calibration.body
+        self._adopt(calibration, given=True)
+
     def _smoothable(self) -> FilterBank | None:
         """What gave the last estimate, unless a strap is in doubt: hindsight must not mend that."""
         return None if self._placement and self._placement.suspicious else self._active_bank

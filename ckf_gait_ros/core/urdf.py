@@ -13,6 +13,9 @@ from ckf_gait_ros.core.estimate import Pose
 from ckf_gait_ros.core.samples import SIDES, Vec
 
 _LIMB_RADIUS = 0.012  # of the height
+# A simulator needs a mass for each link that moves. These are usual ones, and not the wearer's.
+_BODY_MASS_INDEX, _MASS_SHARES = 23.0, (("pelvis", 0.142), ("thigh", 0.1), ("shank", 0.0465))
+_LINK_KG, _POINT, _THICKNESS = 0.01, (0.02, "0 0 0", "0 0 0"), 0.15  # the last is radius by length
 _HERE = (0.0, 0.0, 0.0)
 
 
@@ -63,8 +66,11 @@ def robot_description(body: Body, frame_prefix: str) -> str:
         for segment, length in (("thigh", body.thigh_m[side]), ("shank", body.shank_m[side])):
             rods[f"{leg}_{segment}"] = (length, _text((0.0, 0.0, -length / 2)), "0 0 0")
 
+    masses = {name: share * _BODY_MASS_INDEX * body.height_m**2 for name, share in _MASS_SHARES}
+
     def add_link(name: str) -> None:
         link = SubElement(robot, "link", name=frame_prefix + name)
+        _add_inertial(link, masses.get(name.rpartition("_")[2], _LINK_KG), *rods.get(name, _POINT))
         if name in rods:
             length, centre, turn = rods[name]
             visual = SubElement(link, "visual")
@@ -89,6 +95,18 @@ def robot_description(body: Body, frame_prefix: str) -> str:
         add_joint("fixed", f"{leg}_ankle_joint", f"{leg}_shank", f"{leg}_ankle", ankle)
     indent(robot)
     return tostring(robot, encoding="unicode")
+
+
+def _add_inertial(link: Element, mass_kg: float, length_m: float, centre: str, turn: str) -> None:
+    """A solid cylinder's."""
+    along = 0.5 * mass_kg * (_THICKNESS * length_m) ** 2
+    across = f"{0.5 * along + mass_kg * length_m**2 / 12.0:.4g}"
+    inertial = SubElement(link, "inertial")
+    SubElement(inertial, "origin", xyz=centre, rpy=turn)
+    SubElement(inertial, "mass", value=f"{mass_kg:.4g}")
+    SubElement(
+        inertial, "inertia", ixx=across, iyy=across, izz=f"{along:.4g}", ixy="0", ixz="0", iyz="0"
+    )
 
 
 def _signs(side: int, flexion: float) -> Vec:

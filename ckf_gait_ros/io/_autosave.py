@@ -12,11 +12,17 @@ from ckf_gait_ros.io.calibration_file import load_calibration, save_calibration
 _COARSE_S = 2.0  # the coarsest file times, FAT's; a file further in the future has an unknown age
 
 
+def resumes(config: Config) -> bool:
+    """Whether this is a restart, since which the wearer may have changed."""
+    file = config.node.autosave_file
+    return config.node.autosave_first and os.path.isfile(os.path.expanduser(file))
+
+
 def starting_calibration(config: Config) -> tuple[Calibration | None, str]:
     """`calibration_file`, else a recent `node.autosave_file`; and what to say of the latter."""
-    if config.calibration_file:
-        return load_calibration(config.calibration_file), ""
     path = Path(config.node.autosave_file).expanduser()
+    if config.calibration_file and not resumes(config):
+        return load_calibration(config.calibration_file), ""
     if not config.node.autosave_file or not os.path.exists(path):
         return None, ""
     try:
@@ -25,7 +31,7 @@ def starting_calibration(config: Config) -> tuple[Calibration | None, str]:
         return None, f"calibrating anew: {error}"
     if not -_COARSE_S <= age_s <= config.node.autosave_max_age_s:
         return None, f"calibrating anew: {path} is not recent"
-    if config.body.height_m not in (0.0, calibration.body.height_m):
+    if config.body.height_m not in (0.0, calibration.body.height_m) and not resumes(config):
         return None, f"calibrating anew: {path} is for a wearer of another height"
     return calibration, f"resuming with the calibration in {path}, from {age_s:.0f} s ago"
 

@@ -8,7 +8,7 @@ from ckf_gait_ros.core.errors import GaitError
 
 # pip's would bring a NumPy that the system's other libraries cannot load.
 _FROM_APT = ("openpyxl", "pandas", "plotly", "scipy", "tqdm")
-_PACKAGES = {"backports": "backports.zstd"}  # where the name to install is not the one imported
+_PACKAGES = {"backports": "backports.zstd", "rerun": "rerun-sdk"}  # the names to install
 
 
 @contextlib.contextmanager

@@ -52,7 +52,13 @@ def _values(content: dict[str, Any]) -> dict[str, object]:
             f"put ours under /** or one of {', '.join(_NODES)}"
         )
     general = {node: ours.pop(node) for node in list(ours) if node.endswith("*")}
-    return _agreed(general) | _agreed(ours)
+    return _own(_agreed(general)) | _agreed(ours)
+
+
+def _own(values: dict[str, object]) -> dict[str, object]:
+    """Of parameters for all nodes, those in our groups. The others are the robot's."""
+    groups = {name.split(".")[0] for name in Config().values()}
+    return {name: value for name, value in values.items() if name.split(".")[0] in groups}
 
 
 def _leaves(group: dict[str, Any], above: tuple[str, ...]) -> Iterator[tuple[tuple[str, ...], Any]]:

@@ -1,4 +1,7 @@
-"""Starting and ending ROS, and an executor that tells callbacks when a message was sent."""
+"""Starting and ending ROS, and an executor that tells callbacks when a message was sent.
+
+All that reaches below rclpy's public interface is here: `take_request` and `_InfoExecutor`.
+"""
 
 import contextlib
 import functools
@@ -59,6 +62,12 @@ def subscribe_with_info(
     subscription: Any = node.create_subscription(kind, topic, receive, qos_profile, **options)
     subscription.takes_info = True
     return subscription
+
+
+def take_request(service: Any) -> Any:
+    """The header with which to answer a waiting request, if there is one."""
+    with service.handle:
+        return (service.handle.service_take_request(service.srv_type.Request) or (None, None))[1]
 
 
 def make_executor(node: Node, *, events: bool = True) -> Executor:

@@ -159,6 +159,8 @@ class ImuInbox(_SampleInbox):
         self._ages.note(sensor, received_ns, now_ns - self.queued_ns, sent_ns)
         for frame in frames:
             self._handle(frame, self._ages.born_ns(frame.stamp_ns))
+        if frames:
+            self._synchronizer._work()
 
     def _forget_clocks(self) -> None:
         super()._forget_clocks()
@@ -213,8 +215,7 @@ class FrameInbox(Inbox):
             step = frame.stamp_ns - last.stamp_ns
             self._epoch += frame.epoch != last.epoch or not 0 < step <= self._max_gap_ns
         self._last = frame
-        renumbered = ImuFrame(frame.stamp_ns, frame.samples, self._epoch, frame.fault)
-        self._handle(renumbered, sent_ns - round(age_s * 1e9))
+        self._handle(frame._replace(epoch=self._epoch), sent_ns - round(age_s * 1e9))
 
 
 def _follow_clock(node: Node) -> SimClock:

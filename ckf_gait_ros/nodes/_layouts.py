@@ -4,25 +4,32 @@ import math
 import time
 from collections import deque
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 from rclpy.node import Node
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Empty, String
+from std_srvs.srv import Trigger
 
 from ckf_gait_ros import msg
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.config import Config
+from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.core.estimate import Status
+from ckf_gait_ros.core.parameters.body import BodyParameters
 from ckf_gait_ros.core.pipeline import Output, Pipeline
 from ckf_gait_ros.core.samples import FootContacts, ImuFrame, JointSample
-from ckf_gait_ros.io._autosave import starting_calibration
+from ckf_gait_ros.io._autosave import resumes, starting_calibration
 from ckf_gait_ros.io._messages.packed import unpack_contacts, unpack_joints
+from ckf_gait_ros.io.calibration_file import load_calibration
 from ckf_gait_ros.nodes import _diagnostics as diagnostics
 from ckf_gait_ros.nodes import _topics as topics
 from ckf_gait_ros.nodes._diagnostics import Report
 from ckf_gait_ros.nodes._inputs import OVERLOADED, FrameInbox, ImuInbox, Inbox, ThighInbox
 from ckf_gait_ros.nodes._outputs import ContactOutput, EstimateOutput, EventOutput, FrameOutput
-from ckf_gait_ros.nodes._services import CalibrationSaver, offer_action
+from ckf_gait_ros.nodes._parameters import state_height
+from ckf_gait_ros.nodes._services import CalibrationSaver, named_calibration, offer
+from ckf_gait_ros.srv import LoadCalibration
 
 _EARLY = 0.7  # of sync.max_gap_s, so that the estimator has the reason when it must speak up
 _TOLD_FOR = 5  # gaps; imu_sync repeats its reason within one
@@ -32,7 +39,7 @@ class Layout:
     """What one process runs. Its topics always exist, but frames pass only while it is active."""
 
     def __init__(self, node: Node, config: Config) -> None:
-        self.active = False
+        self.active = self._configured = False
         self._node, self._config = node, config
         self._max_gap_ns = round(config.sync.max_gap_s * 1e9)
         self._pipeline = Pipeline(config)
@@ -41,7 +48,9 @@ class Layout:
 
     def configure(self) -> None:
         """Begin anew, from the saved calibration if there is one."""
-        self._use(Pipeline(self._config, self._calibration()))
+        calibration = self._calibration()
+        self._use(Pipeline(self._config, calibration))
+        self._configured = True
 
     def activate(self) -> None:
         self._pipeline.reset()
@@ -52,6 +61,11 @@ class Layout:
 
     def clean_up(self) -> None:
         self._use(Pipeline(self._config))
+        self._configured = False
+
+    def shut_down(self) -> None:
+        self.deactivate("the estimator has stopped")
+        self._configured = False
 
     def set_height(self, height_m: float) -> None:
         self._config = self._config.updated({"body.height_m": height_m})
@@ -163,9 +177,9 @@ class _Estimating(Layout):
             self._inboxes.append(ThighInbox(node, config, lambda *each: self._pipeline.push(*each)))
         self._resets = node.create_publisher(Empty, topics.RESET, 1)
         self._calibrations = node.create_publisher(Empty, topics.CALIBRATE, topics.LATCHED_QOS)
-        offer_action(node, "gait/reset", self._reset, "restarting, with the same calibration")
-        words = "calibrating: stand still, then walk a few steps"
-        offer_action(node, "gait/calibrate", self._calibrate, words)
+        offer(node, Trigger, "gait/reset", self._reset)
+        offer(node, Trigger, "gait/calibrate", self._calibrate)
+        offer(node, LoadCalibration, "gait/load_calibration", self._load)
 
     def _new_inbox(self) -> Inbox:
         """For a side input, whose backlog must cost no frame."""
@@ -209,16 +223,45 @@ class _Estimating(Layout):
         if self.active:
             self._estimates.announce(reason, status)
 
-    def _reset(self) -> None:
+    def _require_configured(self) -> None:
+        if not self._configured:
+            raise GaitError("the node is not configured, or has been shut down")
+
+    def _reset(self, _: object) -> str:
+        self._require_configured()
         self._pipeline.reset()
         self._resets.publish(Empty())
         self._announce("restarting on request", Status.STARTING)
+        return "restarting, with the same calibration"
 
-    def _calibrate(self) -> None:
+    def _calibrate(self, _: object) -> str:
+        self._require_configured()
         self._pipeline.recalibrate()
         self._saver.withdraw()
         self._calibrations.publish(Empty())
         self._announce("calibrating on request", Status.CALIBRATING)
+        return "calibrating: stand still, then walk a few steps"
+
+    def _load(self, request: LoadCalibration.Request) -> str:
+        self._require_configured()
+        path = named_calibration(self._config, request.name)
+        calibration = load_calibration(path)
+        self._announce("changing the wearer", Status.STARTING)
+        self._take_lengths(calibration)
+        self._config = replace(self._config, calibration_file=str(path))
+        self._pipeline._change_wearer(calibration)
+        self._estimates.display.set_body(self._pipeline.tracker.body)
+        self._saver.loaded(str(path))
+        self._saver.keep(calibration)
+        self._calibrations.publish(Empty())  # a step detector apart must forget the last wearer
+        return f"loaded {path}, for a wearer of {calibration.body.height_m:.2f} m"
+
+    def _take_lengths(self, calibration: Calibration) -> None:
+        """The parameters' were another wearer's."""
+        self._config = replace(self._config, body=BodyParameters())
+        state_height(
+            self._node, 0.0 if calibration.body.height_assumed else calibration.body.height_m
+        )
 
     def set_height(self, height_m: float) -> None:
         super().set_height(height_m)
@@ -242,7 +285,7 @@ class _Estimating(Layout):
         super().tick()
 
     def close(self) -> None:
-        self.deactivate("the estimator has stopped")
+        self.shut_down()
         self._saver.close()
         self._estimates.wait_until_heard()
 
@@ -254,6 +297,9 @@ class _Estimating(Layout):
         calibration, notice = starting_calibration(self._config)
         if notice:
             self._node.get_logger().info(notice)
+        if calibration and resumes(self._config):
+            self._take_lengths(calibration)
+            self._saver.loaded("")  # calibration_file may be the last wearer's
         return calibration
 
     def _use(self, pipeline: Pipeline) -> None:

@@ -3,9 +3,10 @@
 import gc
 import time
 import traceback
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
+from lifecycle_msgs.msg import Transition
 from rclpy.clock import Clock, ClockType
 from rclpy.lifecycle import LifecycleNode, TransitionCallbackReturn
 from rclpy.task import Future
@@ -16,6 +17,7 @@ from ckf_gait_ros.nodes._executor import make_executor, ros_node
 from ckf_gait_ros.nodes._layouts import LAYOUTS, Layout
 from ckf_gait_ros.nodes._parameters import declare_config, follow_height
 from ckf_gait_ros.nodes._process import StopRequest
+from ckf_gait_ros.nodes._services import answered_later
 
 _TICKS_NS = 1_000_000, 100_000_000  # the shortest, and the longest: each costs a sixth of a frame
 _SPIN_S = 3600.0  # with no timeout, the events executor of the ROS wheels never runs a callback
@@ -28,18 +30,30 @@ class ManagedNode(LifecycleNode):
     failure: Exception | None = None
 
     def __init__(self, name: str, **options: Any) -> None:
-        super().__init__(name, **options)
+        self.self_started = False
+        super().__init__(name, automatically_declare_parameters_from_overrides=True, **options)
         service = next(each for each in self.services if each.srv_name.endswith("/change_state"))
         change_state = service.callback
 
         def guarded(request: Any, response: Any) -> Any:
+            asked = request.transition
+            configures = asked.label == "configure" or asked.id == Transition.TRANSITION_CONFIGURE
+            if self.self_started and configures:  # a manager takes over, and starts from the top
+                self.trigger_deactivate()
+                self.trigger_cleanup()
             try:
-                return change_state(request, response)
+                response = change_state(request, response)
             except RuntimeError:  # rclpy would end the node for a transition that is not allowed
                 response.success = False
-                return response
+            self.self_started = self.self_started and not (configures or response.success)
+            return response
 
         service.callback = guarded
+
+    @property
+    def services(self) -> Iterator[Any]:
+        """What an executor serves. The others are answered by their owners."""
+        return (each for each in super().services if each.callback is not answered_later)
 
     def on_configure(self, _: object) -> TransitionCallbackReturn:
         return self._attempt(self.layout.configure)
@@ -54,7 +68,7 @@ class ManagedNode(LifecycleNode):
         return self._attempt(self.layout.clean_up)
 
     def on_shutdown(self, _: object) -> TransitionCallbackReturn:
-        return self._attempt(lambda: self.layout.deactivate("the estimator has stopped"))
+        return self._attempt(self.layout.shut_down)
 
     def _attempt(self, action: Callable[[], None]) -> TransitionCallbackReturn:
         self.failure = None
@@ -84,6 +98,7 @@ def spin(
             transition()
             if node.failure:
                 raise node.failure
+        node.self_started = config.node.autostart
         executor = make_executor(node, events=config.node.events_executor)
         stopped: Future = Future(executor=executor)
 

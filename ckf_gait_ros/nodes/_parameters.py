@@ -1,6 +1,7 @@
 """The ROS parameters, declared from their one definition."""
 
 from collections.abc import Callable, Mapping
+from difflib import get_close_matches
 
 from rcl_interfaces.msg import (
     FloatingPointRange,
@@ -14,6 +15,7 @@ from rclpy.parameter import Parameter
 from ckf_gait_ros.core.config import Config, parameter_specs
 from ckf_gait_ros.core.errors import ParameterError
 from ckf_gait_ros.core.parameters._spec import Spec
+from ckf_gait_ros.io.config_file import _own
 
 _OF_ROS = ("use_sim_time", "start_type_description_service", "qos_overrides")
 _HEIGHT = "body.height_m"
@@ -22,12 +24,18 @@ _HEIGHT = "body.height_m"
 def declare_config(node: Node, base: Config, flags: Mapping[str, object]) -> Config:
     """Declare every parameter: `base`, then what ROS was given, then `flags`.
 
-    `Config` does the checking, as ROS would pass over a misspelt name and refuse 2 for 2.0.
+    The node must have declared all that it was given. `Config` does the checking, as ROS would pass
+    over a misspelt name and refuse 2 for 2.0. Names outside our groups are the robot's.
     """
-    given = {name: parameter.value for name, parameter in node._parameter_overrides.items()}
+    given = {name: each.value for name, each in node.get_parameters_by_prefix("").items()}
     if not isinstance(given.get("use_sim_time", False), bool):
         raise ParameterError(f"use_sim_time must be true or false, not {given['use_sim_time']!r}")
-    ours = {name: value for name, value in given.items() if name.split(".")[0] not in _OF_ROS}
+    ours = _own(given)
+    for name in given:
+        if name.split(".")[0] not in _OF_ROS:
+            node.undeclare_parameter(name)
+        if name not in ours and (close := get_close_matches(name, parameter_specs(), 1, 0.85)):
+            node.get_logger().warning(f"{name} is ignored; did you mean {close[0]}?")
     config = base.updated({**ours, **flags})
     values = config.values()
     node.declare_parameters(
@@ -51,6 +59,11 @@ def follow_height(node: Node, config: Config, set_height: Callable[[float], None
         return SetParametersResult(successful=True)
 
     node.add_on_set_parameters_callback(on_set)
+
+
+def state_height(node: Node, height_m: float) -> None:
+    """Show the height of a wearer whose calibration was loaded."""
+    node.set_parameters([Parameter(_HEIGHT, value=height_m)])
 
 
 def _descriptor(name: str, spec: Spec) -> ParameterDescriptor:

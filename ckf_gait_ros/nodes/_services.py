@@ -1,6 +1,7 @@
-"""gait/calibrate, gait/reset and gait/save_calibration, and the autosave that shares its thread."""
+"""The services, and the autosave that shares the thread of gait/save_calibration."""
 
 import os
+import re
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -17,29 +18,53 @@ from ckf_gait_ros.core.estimate import Status
 from ckf_gait_ros.core.pipeline import Output
 from ckf_gait_ros.io import _autosave as autosave
 from ckf_gait_ros.io.calibration_file import save_calibration
+from ckf_gait_ros.nodes._executor import take_request
 
 _NONE_YET = "there is no calibration yet: stand still, then walk a few steps"
 _AUTOSAVE_EVERY_S = 10.0  # little wear on a memory card, and little refinement lost
 
 
-def offer_action(node: Node, name: str, action: Callable[[], None], words: str) -> None:
-    """A service that cannot fail."""
+def offer(node: Node, kind: Any, name: str, action: Callable[[Any], str]) -> None:
+    """`action` takes the request, and gives the answer's words or raises `GaitError`."""
 
-    def serve(_: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
-        action()
-        node.get_logger().info(words)
-        response.success, response.message = True, words
+    def serve(request: Any, response: Any) -> Any:
+        try:
+            response.success, response.message = True, action(request)
+        except GaitError as error:
+            response.message = str(error)
+        node.get_logger().info(response.message)
         return response
 
-    node.create_service(Trigger, name, serve)
+    node.create_service(kind, name, serve)
+
+
+def answered_later(request: Any, response: Any) -> Any:
+    """The callback of a service that the node hides from its executor."""
+    raise AssertionError("no executor may serve this")
+
+
+def calibration_folder(config: Config) -> Path:
+    usual = Path(os.environ.get("ROS_HOME") or "~/.ros", "ckf_gait")
+    return Path(config.node.calibration_folder or usual).expanduser()
+
+
+def named_calibration(config: Config, name: str) -> Path:
+    """Anyone on the network may ask, so nothing outside the folder is opened."""
+    folder = calibration_folder(config)
+    if not re.fullmatch(r"\w[\w .+-]{0,199}", name):
+        raise GaitError(f"{name[:80]!r} is not a file's name; give one in {folder}, with no path")
+    path = folder / (name if name.endswith((".yaml", ".yml")) else f"{name}.yaml")
+    if not os.path.isfile(path) or path.resolve().parent != folder.resolve():
+        raise GaitError(f"there is no calibration {path.name} in {folder}")
+    return path
 
 
 class CalibrationSaver:
     """Writes in a thread, so that a slow disk holds up no frame."""
 
     def __init__(self, node: Node, config: Config) -> None:
-        self._node = node
-        self._file = config.node.save_calibration_file or config.calibration_file
+        self._node, self._config = node, config
+        self.loaded(config.calibration_file)
         self._autosave_file = config.node.autosave_file
         self._every_s = min(_AUTOSAVE_EVERY_S, 0.5 * config.node.autosave_max_age_s)
         self._due_s = 0.0
@@ -48,8 +73,17 @@ class CalibrationSaver:
         self._disk = ThreadPoolExecutor(1)
         # Only an async callback may answer late, and that ends Jazzy's events executor before
         # rclpy 7.1.11. So no executor sees this service, and `tick` takes its requests.
-        self._service: Any = node.create_service(Trigger, "gait/save_calibration", lambda _, r: r)
-        node._services.remove(self._service)
+        self._service: Any = node.create_service(Trigger, "gait/save_calibration", answered_later)
+
+    def loaded(self, file: str) -> None:
+        """The wearer's calibration came from this file, if from any, so saving replaces it."""
+        self._file = self._config.node.save_calibration_file or file
+
+    def keep(self, calibration: Calibration) -> None:
+        """A restart must take this one from now on."""
+        if self._autosave_file:
+            self._withdrawn = False
+            self._disk.submit(self._autosave, calibration)
 
     def watch(self, output: Output) -> None:
         """Take each frame's result. Valid angles bear the calibration out."""
@@ -67,25 +101,21 @@ class CalibrationSaver:
             self._disk.submit(self._autosave, None)
 
     def tick(self, calibration: Calibration | None) -> None:
-        with self._service.handle:
-            _, header = self._service.handle.service_take_request(Trigger.Request) or (None, None)
-        if header is not None:
-            self._disk.submit(self._answer, calibration, header)
-        if self._autosave_file and self._valid and time.monotonic() >= self._due_s:
+        if (header := take_request(self._service)) is not None:
+            self._disk.submit(self._answer, calibration, self._file, header)
+        if calibration and self._valid and time.monotonic() >= self._due_s:
             self._due_s = time.monotonic() + self._every_s
-            self._withdrawn = False
-            self._disk.submit(self._autosave, calibration)
+            self.keep(calibration)
         self._valid = False
 
     def close(self) -> None:
         self._disk.shutdown()
-        self._service.destroy()
 
-    def _answer(self, calibration: Calibration | None, header: object) -> None:
+    def _answer(self, calibration: Calibration | None, file: str, header: object) -> None:
         response = Trigger.Response(message=_NONE_YET)
         if calibration is not None:
             try:
-                path = Path(self._file).expanduser() if self._file else self._new_path()
+                path = Path(file).expanduser() if file else self._new_path()
                 save_calibration(calibration, path)
                 response.success, response.message = True, f"saved to {path.absolute()}"
             except (GaitError, OSError) as error:
@@ -102,7 +132,7 @@ class CalibrationSaver:
                 self._node.get_logger().warning(f"node.autosave_file is not kept: {error}")
 
     def _new_path(self) -> Path:
-        folder = Path(os.environ.get("ROS_HOME") or "~/.ros").expanduser() / "ckf_gait"
+        folder = calibration_folder(self._config)
         folder.mkdir(parents=True, exist_ok=True)
         wearer = self._node.get_namespace().rstrip("/").replace("/", "_")
         return folder / f"calibration{wearer}_{time.strftime('%Y%m%d_%H%M%S')}.yaml"

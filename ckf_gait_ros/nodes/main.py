@@ -1,11 +1,14 @@
 """The executables: `gait_node` is the three others in one process."""
 
 import sys
+import traceback
 from collections.abc import Mapping, Sequence
 
 from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.nodes._process import StopRequest, require_ros, use_one_blas_thread
+
+_CRASHED = 70  # EX_SOFTWARE; a supervisor may try again, which after 1, a bad set-up, is of no use
 
 
 def gait_node() -> int:
@@ -46,4 +49,7 @@ def _run(
     except GaitError as error:
         print(f"{name}: {error}", file=sys.stderr)
         return 1
+    except Exception:
+        traceback.print_exc()
+        return _CRASHED
     return 0

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
 
 from ckf_gait_ros.analysis.report._chair import DESCENT, RISE, Transition
 from ckf_gait_ros.analysis.report._posture import STEP_S, Posture
@@ -59,7 +58,10 @@ def _voted(activity: Any) -> Any:
     best, most = np.full(len(activity), Activity.OTHER, np.int8), np.full(len(activity), 1e-3)
     for kind in Activity:
         if kind not in (RISE, DESCENT):
-            share = uniform_filter1d((activity == kind).astype("f4"), round(_VOTE_S / STEP_S))
+            size = round(_VOTE_S / STEP_S)
+            padded = np.pad(activity == kind, (size // 2 + 1, (size - 1) // 2), "symmetric")
+            counts = np.cumsum(padded, dtype=np.int32)
+            share = (counts[size:] - counts[:-size]).astype("f4") / size
             best[share > most], most = kind, np.maximum(share, most)
     return best
 

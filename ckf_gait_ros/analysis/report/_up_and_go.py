@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
 
 from ckf_gait_ros.analysis.report._chair import DESCENT, RISE, Transition
 from ckf_gait_ros.analysis.report._posture import STEP_S, Posture, runs
+from ckf_gait_ros.core._timing.track import smoothed
 from ckf_gait_ros.core.estimate import Activity
 
 PHASES = ("rise", "walk_out", "turn", "walk_back", "turn_to_sit", "descent")
@@ -44,7 +44,7 @@ def _test(rise: Transition, descent: Transition, posture: Posture) -> dict[str, 
         return None
 
     heading = np.unwrap(posture.heading[span][known])
-    heading = gaussian_filter1d(heading, _SWAY_S / STEP_S, mode="nearest")
+    heading = smoothed(heading, _SWAY_S, STEP_S)
     midway = int(np.argmax(away_m > reach_m / 2)), far + int(np.argmax(away_m[far:] < reach_m / 2))
     out, back = (np.median(heading[np.abs(time_s - time_s[k]) < 0.5]) for k in midway)
     if not _HALF_TURN[0] < abs(back - out) < _HALF_TURN[1]:

@@ -5,12 +5,14 @@ from ckf_gait_ros.core._signals.displacement import Displacement, likely_speed
 from ckf_gait_ros.core._signals.thigh import ThighFilter
 from ckf_gait_ros.core._signals.tilt import ImuSignals, TiltFilter
 from ckf_gait_ros.core.calibration import Calibration
-from ckf_gait_ros.core.samples import ImuFrame, _ThighFrame
+from ckf_gait_ros.core.samples import ImuFrame, Vec, _FullFrame
 
 _NEVER = float("inf")
 _RISE_MEMORY_S = 1.5  # about as long as a rise from a chair; integration drifts after that
 _GRAVITY_STDDEV, _BIAS_NOISE = 0.316, 0.003  # a gain that is 3 % off; a MEMS sensor that warms up
 _MOTION_S, _MOTION_BY_ACC = 0.15, 0.3  # longer than a turning point; in rad/s for each m/s²
+_LOST, _JITTER, _PERIOD_GAIN = 1.7, 1.1, 0.05  # in periods; a lost frame must not lengthen them
+_LOSS_S, _BRISK_RAD_S = 0.7, 2.0  # the error of a lost sample lasts for a step; the motion in one
 # After this much rest, a pose is the same until a sensor turns, or the hips move, so far.
 _POSED_S, _DEPARTED_RAD, _DEPARTED_M = 1.0, 0.09, 0.05
 
@@ -26,6 +28,8 @@ class FrameSignals:
     pelvis's acceleration. `departure` is how far the body is from the pose of its last rest: near 0
     in a knock or a fidget, and 1 from when it has left that pose until it rests again.
     `thighs` is empty, or else has each side's `ThighSignals`, or None for a side with no sensor.
+    `missed_s2` is each sensor's time step times the time that its present gap lacks, and `missed_s`
+    the recent mean of that lacking time, as far as the wearer moved.
     """
 
     def __init__(
@@ -37,6 +41,7 @@ class FrameSignals:
         self.height_m = self.height_stddev_m = self.climb_m_s = self.motion = 0.0
         self.departure = 1.0
         self.thighs: tuple = ()
+        self.missed_s2, self.missed_s = (0.0, 0.0, 0.0), 0.0
 
     def signal(self, sensor: int) -> ImuSignals:
         """By its place in `SENSORS`."""
@@ -48,6 +53,7 @@ class FrameSignals:
         """As if the shanks' sensors were exchanged, with no thighs. `frame` is left as it is."""
         other = self.with_thighs(())
         other.left, other.right = self.right, self.left
+        other.missed_s2 = (self.missed_s2[0], self.missed_s2[2], self.missed_s2[1])
         return other
 
     def with_thighs(self, thighs: tuple) -> "FrameSignals":
@@ -56,6 +62,7 @@ class FrameSignals:
         other.gap_s, other.rise_m, other.departure = self.gap_s, self.rise_m, self.departure
         other.height_m, other.height_stddev_m = self.height_m, self.height_stddev_m
         other.climb_m_s, other.motion = self.climb_m_s, self.motion
+        other.missed_s2, other.missed_s = self.missed_s2, self.missed_s
         return other
 
 
@@ -86,6 +93,7 @@ class SignalFilter:
             self._vertical = Displacement((0.0, 0.0, 9.81), _GRAVITY_STDDEV, _BIAS_NOISE)
             self._left, self._right = TiltFilter(self._biases[1]), TiltFilter(self._biases[2])
             self._left_thigh, self._right_thigh = ThighFilter(), ThighFilter()
+            self._period_s = 0.0
             self._rested: FrameSignals | None = None
         pelvis, left, right = samples
         signals = FrameSignals(
@@ -94,7 +102,7 @@ class SignalFilter:
             self._left.update(dt, left[1], left[2]),
             self._right.update(dt, right[1], right[2]),
         )
-        if isinstance(frame, _ThighFrame):
+        if isinstance(frame, _FullFrame) and frame.thighs:
             signals.thighs = (
                 self._left_thigh.update(stamp_ns, frame.thighs[0]),
                 self._right_thigh.update(stamp_ns, frame.thighs[1]),
@@ -106,8 +114,22 @@ class SignalFilter:
             signals.dt, signals.age_s = dt, self._signals.age_s + dt
             signals.rise_m = risen + dt * (climb - risen / _RISE_MEMORY_S)
             self._integrate(signals)
+            spans = frame.spans if isinstance(frame, _FullFrame) else (1.0, 1.0, 1.0)
+            self._count_losses(signals, spans)
         self._signals: FrameSignals = signals
         return signals
+
+    def _count_losses(self, signals: FrameSignals, spans: Vec) -> None:
+        """A frame may bridge one sensor's lost samples, or follow frames that were lost whole."""
+        dt, period_s = signals.dt, self._period_s or signals.dt
+        self._period_s = period_s + _PERIOD_GAIN * (min(dt, _JITTER * period_s) - period_s)
+        whole = dt / period_s if dt > _LOST * period_s else 1.0
+        a, b, c = max(spans[0], whole), max(spans[1], whole), max(spans[2], whole)
+        signals.missed_s2 = vec.scale((a - 1.0, b - 1.0, c - 1.0), dt * period_s)
+        # An error grows with the length of a gap, and there is none at rest.
+        missed_s = period_s * (a + b + c - 3.0) / 3.0 * min(signals.motion / _BRISK_RAD_S, 1.0)
+        before_s = self._signals.missed_s
+        signals.missed_s = before_s + (missed_s - before_s) * dt / (dt + _LOSS_S)
 
     def _integrate(self, signals: FrameSignals) -> None:
         dt, pelvis, vertical = signals.dt, signals.pelvis, self._vertical

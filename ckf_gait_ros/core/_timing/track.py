@@ -112,10 +112,10 @@ def norm(vectors: Array) -> Array:
     return np.sqrt(np.einsum("...i,...i", vectors, vectors))
 
 
-def smoothed(values: Array, stddev_s: float) -> Array:
+def smoothed(values: Array, stddev_s: float, step_s: float = STEP_S) -> Array:
     """Along the first axis, by a Gaussian."""
-    half = int(3 * stddev_s / STEP_S) + 1
-    kernel = np.exp(-0.5 * (np.arange(-half, half + 1) * STEP_S / stddev_s) ** 2)
+    half = int(3 * stddev_s / step_s) + 1
+    kernel = np.exp(-0.5 * (np.arange(-half, half + 1) * step_s / stddev_s) ** 2)
     rows = np.clip(np.arange(-half, len(values) + half), 0, len(values) - 1)
     columns = values.reshape(len(values), -1)[rows].T
     result = [np.convolve(column, kernel / kernel.sum(), "valid") for column in columns]

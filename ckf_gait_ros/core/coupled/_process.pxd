@@ -11,6 +11,7 @@ from ckf_gait_ros.core.coupled._state.thigh_sensor cimport ThighSensor
 cdef double _ANCHOR_EVERY_S, _ANGLE_NOISE_BY_RATE, _PELVIS_NOISE_BY_ACC, _SHANK_NOISE_BY_ACC
 cdef double _NOISE_BY_JOLT, _FLOOR_NOISE, _GYRO_BIAS_NOISE, _ACC_BIAS_NOISE, _STRAP_NOISE_BY_RATE
 cdef double _SOFT_TISSUE_RAD, _SOFT_TISSUE_SEATED_RAD, _SOFT_TISSUE_S, _SPLAY_DECAY_PER_S
+cdef double _LOST_BY_JOLT, _LOST_TURN_BY_JOLT, _PRESENT_JOLT
 
 cdef class ProcessModel:
     cdef Skeleton _skeleton

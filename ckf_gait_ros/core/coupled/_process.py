@@ -13,6 +13,9 @@ _ANGLE_NOISE_BY_RATE = 0.001  # the gyroscope's scale and alignment
 # Per m/s² of acceleration. The pelvis's sensor rides on soft tissue; a shank's is near the bone.
 _PELVIS_NOISE_BY_ACC, _SHANK_NOISE_BY_ACC = 0.006, 0.0025
 _NOISE_BY_JOLT = 0.07  # per m/s² of change between two samples, which sampling misses
+# A lost sample differs from its interpolation by these shares of the usual jolt, in m/s² and rad/s.
+# The jolt at the gap itself counts by the third, as it shows an impact.
+_LOST_BY_JOLT, _LOST_TURN_BY_JOLT, _PRESENT_JOLT = 0.6, 0.2, 3.0
 _FLOOR_NOISE = 0.04  # a treadmill's belt changes speed
 _GYRO_BIAS_NOISE, _ACC_BIAS_NOISE = 1e-4, 3e-3  # of a MEMS sensor that warms up
 _STRAP_NOISE_BY_RATE = 1e-4  # rad or m, per rad/s: straps creep only in motion
@@ -71,8 +74,10 @@ class ProcessModel:
         velocity = self._velocity_noise**2 + (by_acc * acc) ** 2 + dt * jolt * jolt
         angle = self._angle_noise**2 + (_ANGLE_NOISE_BY_RATE * rate) ** 2
         strap = (_STRAP_NOISE_BY_RATE * rate) ** 2
-        kalman.add_noise(sensor.at_velocity, 3, dt * velocity)
-        kalman.add_noise(sensor.at_attitude, 3, dt * angle)
+        lost = sensor.roughness + _PRESENT_JOLT * sensor.jolt**2
+        lost *= self._inputs.signals.missed_s2[sensor.number]
+        kalman.add_noise(sensor.at_velocity, 3, dt * velocity + _LOST_BY_JOLT**2 * lost)
+        kalman.add_noise(sensor.at_attitude, 3, dt * angle + _LOST_TURN_BY_JOLT**2 * lost)
         kalman.add_noise(sensor.at_gyro_bias, 3, dt * _GYRO_BIAS_NOISE**2)
         kalman.add_noise(sensor.at_acc_bias, 3, dt * _ACC_BIAS_NOISE**2)
         kalman.add_noise(sensor.at_lever, 3, dt * strap)

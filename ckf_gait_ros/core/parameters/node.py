@@ -41,12 +41,20 @@ class NodeParameters:
     save_calibration_file: str = parameter(
         "",
         "Where gait/save_calibration writes; empty takes calibration_file, or else a new file "
-        "in ~/.ros/ckf_gait",
+        "in node.calibration_folder",
+    )
+    calibration_folder: str = parameter(
+        "", "Where gait/load_calibration finds a name; empty takes ~/.ros/ckf_gait"
     )
     autosave_file: str = parameter(
         "",
         "A file in which the calibration is kept up to date, and from which a restart takes it; "
         "empty keeps none",
+    )
+    autosave_first: bool = parameter(
+        False,
+        "An autosave_file that exists wins over calibration_file and the body's lengths; for a "
+        "file that only this wearer's restarts see",
     )
     autosave_max_age_s: float = parameter(
         300.0,

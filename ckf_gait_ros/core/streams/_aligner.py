@@ -4,11 +4,12 @@ from collections import deque
 from collections.abc import Sequence
 
 from ckf_gait_ros.core._math import vector as vec
-from ckf_gait_ros.core.samples import ImuFrame, ImuSample, Quat
+from ckf_gait_ros.core.samples import ImuFrame, ImuSample, Quat, _FullFrame
 from ckf_gait_ros.core.streams._cross_check import CrossCheck
 from ckf_gait_ros.core.streams._reading import Reading
 
 _SAME_TIME_NS = 250_000  # a shank turns by a tenth of a degree at most
+_LOST = 1.7  # periods between two samples: more than jitter gives
 _new = tuple.__new__
 
 
@@ -79,9 +80,15 @@ class Aligner:
             return None
         self._next_ns = None
         heads = [queue[0] for queue in self._queues]
-        samples = []
+        samples, spans = [], []
         for earlier, head in zip(before, heads, strict=True):
             bridged = earlier is not None and head[0] - earlier[0] <= self._max_gap_ns
+            span = (
+                (head[0] - earlier[0]) / head[3]
+                if earlier is not None and bridged and head[3]
+                else 1.0
+            )
+            spans.append(span if span > _LOST else 1.0)
             if head[0] <= stamp + _SAME_TIME_NS:
                 samples.append(head[1] if head[0] == stamp else ImuSample(stamp, *head[1][1:]))
                 if not bridged:
@@ -98,7 +105,8 @@ class Aligner:
                 before[index] = self._queues[index].popleft()
             elif earlier is not None and earlier[2] and not head[2]:
                 heads[index] = earlier
-        return self._frame(stamp, tuple(samples), heads[0], heads[1], heads[2], earlier_readings)
+        frame = self._frame(stamp, tuple(samples), heads[0], heads[1], heads[2], earlier_readings)
+        return _FullFrame.of(frame, spans=tuple(spans)) if max(spans) > 1.0 else frame
 
     def _choose_stamp(self) -> int:
         heads = [queue[0] for queue in self._queues]

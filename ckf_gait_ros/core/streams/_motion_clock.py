@@ -34,7 +34,8 @@ class MotionClock:
         self._streams, self._search = streams, search
         self._followed_s = [0.0] * len(streams)
         self.faults: dict[int, str] = {}
-        self.shifted = False
+        self._waiting: ImuFrame | None = None
+        self.shifted = self._found = False
         """Set when a stream's stamps have stepped. The caller clears it."""
         for stream, line in zip(streams, known.finding.leads if known else (), strict=False):
             if known and any(line):
@@ -42,22 +43,34 @@ class MotionClock:
                 self._tell(stream, *line)
 
     def watched(self, frames: list[ImuFrame]) -> list[ImuFrame]:
-        """The frames, with the fault of a clock that is too far off."""
+        """The frames, with the fault of a clock that is too far off.
+
+        What the search finds in a frame acts on the next, so its work can wait until then.
+        """
         for index, frame in enumerate(frames):
+            self.work()
+            if self._found:
+                self._follow()
             if frame.fault or self.shifted:
                 continue
-            if self._search.update(frame):
-                self._follow()
+            self._waiting = frame
             if self.faults:
                 frames[index] = frame._replace(fault="; ".join(self.faults.values()))
         return frames
 
+    def work(self) -> None:
+        """Give the search the last frame now."""
+        if self._waiting is not None:
+            self._found, self._waiting = self._search.update(self._waiting), None
+
     def forget(self) -> None:
         """The times of arrival have moved a clock, which voids what was followed."""
+        self._waiting = None
         self._search.restart()
         self._follow()
 
     def _follow(self) -> None:
+        self._found = False
         self.faults = {
             sensor: self._streams[sensor].findings.refuse(
                 FaultKind.LAG,

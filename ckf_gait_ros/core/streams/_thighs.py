@@ -1,7 +1,7 @@
 """The optional thigh sensors' streams. A frame takes what has come of them, and never waits."""
 
 from ckf_gait_ros.core.parameters.sync import SyncParameters
-from ckf_gait_ros.core.samples import _THIGHS, ImuFrame, ImuSample, _ThighFrame
+from ckf_gait_ros.core.samples import _THIGHS, ImuFrame, ImuSample, _FullFrame
 from ckf_gait_ros.core.streams._aligner import between
 from ckf_gait_ros.core.streams._reading import Reading
 from ckf_gait_ros.core.streams._stream import Stream
@@ -27,9 +27,7 @@ class ThighStreams:
                 stream.release()
 
     def joined(self, frame: ImuFrame) -> ImuFrame:
-        joined = tuple.__new__(_ThighFrame, frame)
-        joined.thighs = self._at(0, frame[0]), self._at(1, frame[0])
-        return joined
+        return _FullFrame.of(frame, thighs=(self._at(0, frame[0]), self._at(1, frame[0])))
 
     def health(self, side: int) -> SensorHealth:
         stream = self._streams[side]

@@ -132,6 +132,11 @@ class Synchronizer:
         self._notices.clear()
         return notices
 
+    def _work(self) -> None:
+        """Check the clocks now, once a frame's result is out, and not before the next frame's."""
+        if self._motion:
+            self._motion.work()
+
     def _watched(self, frames: list[ImuFrame]) -> list[ImuFrame]:
         if motion := self._motion:
             frames = motion.watched(frames)

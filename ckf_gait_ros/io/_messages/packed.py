@@ -4,10 +4,11 @@ The layouts are ROS 2's CDR. Four bytes name the encoding, and each number is al
 counted from there. The tests hold each layout to what rclpy reads and writes.
 """
 
+import re
 import struct
 
 from ckf_gait_ros.core.estimate import ANGLES, Estimate
-from ckf_gait_ros.core.samples import FootContacts, ImuFrame, ImuSample, JointSample
+from ckf_gait_ros.core.samples import FootContacts, ImuFrame, ImuSample, JointSample, _FullFrame
 from ckf_gait_ros.io._messages.fields import ABSENT, ZEROS, progress_numbers
 
 _LITTLE, _BIG = b"\x00\x01", b"\x00\x00"
@@ -29,9 +30,9 @@ _FRAME = _both("30dI4xdI")  # up to the length of the fault
 _FLAGS, _TIMES = _both("5?"), _both("iIiI")
 _ROS1_HEADER = struct.Struct("<4xIII")
 
-# What we write has no frame name, but for the angles.
+# What we write has no frame name, but for the angles and a frame that bridges lost samples.
 _START = _LITTLE + b"\0\0"
-_OUR_FRAME = struct.Struct("<4siII4x30dI4xdI")
+_BRIDGED, _SPANS = b"bridged %r %r %r", re.compile(rb"bridged" + rb" (\d{1,4}\.\d+)" * 3)
 _OUR_CONTACTS = struct.Struct("<4siIIx5?2xiIiI")
 _OUR_STATE = struct.Struct("<4siIIx?BB??6xdd")
 _OUR_PROGRESS = struct.Struct("<4siIIx??x7d")
@@ -112,7 +113,11 @@ def pack_frame(frame: ImuFrame, age_ns: int) -> bytes:
         w, x, y, z = sample[3] or _NO_QUAT
         numbers += x, y, z, w
     text, stamp = fault.encode() + b"\0", divmod(stamp_ns, _SECOND_NS)
-    return _OUR_FRAME.pack(_START, *stamp, 1, *numbers, epoch, age_ns * 1e-9, len(text)) + text
+    # The message has no field for lost samples, and its frame's name is otherwise empty.
+    spans = getattr(frame, "spans", _FullFrame.spans)
+    name = _BRIDGED % spans + b"\0" if max(spans) > 1.0 else b"\0"
+    header = _OUR_STAMP.pack(_START, *stamp) + _padded(struct.pack("<I", len(name)) + name, 8)
+    return header + _FRAME[_LITTLE].pack(*numbers, epoch, age_ns * 1e-9, len(text)) + text
 
 
 def unpack_frame(data: bytes) -> tuple[ImuFrame, float]:
@@ -135,7 +140,10 @@ def unpack_frame(data: bytes) -> tuple[ImuFrame, float]:
         x, y, z, w = v[18 + 4 * i : 22 + 4 * i]
         quat = (w, x, y, z) if w or x or y or z else None
         samples.append(ImuSample(stamp_ns, v[3 * i : 3 * i + 3], v[9 + 3 * i : 12 + 3 * i], quat))
-    return ImuFrame(stamp_ns, (samples[0], samples[1], samples[2]), v[30], fault), v[31]
+    frame = ImuFrame(stamp_ns, (samples[0], samples[1], samples[2]), v[30], fault)
+    if name_length > 1 and (spans := _SPANS.match(data, 16)):
+        frame = _FullFrame.of(frame, spans=tuple(map(float, spans.groups())))
+    return frame, v[31]
 
 
 def pack_contacts(contacts: FootContacts) -> bytes:

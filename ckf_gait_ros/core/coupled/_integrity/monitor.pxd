@@ -7,7 +7,7 @@ from ckf_gait_ros.core.coupled._integrity.cross_check cimport CrossCheck
 from ckf_gait_ros.core.coupled._integrity.rest_hold cimport RestHold
 from ckf_gait_ros.core.coupled._stance cimport Stance
 
-cdef double _LOST_NIS, _FOUND_NIS, _BLIP_S, _PATIENCE_S
+cdef double _LOST_NIS, _FOUND_NIS, _BLIP_S, _PATIENCE_S, _LOSSY_S, _SOUND_S
 
 cdef class IntegrityMonitor:
     cdef readonly CrossCheck cross_check
@@ -16,7 +16,8 @@ cdef class IntegrityMonitor:
     cdef public bint lying
     cdef RestHold _left_hold, _right_hold
     cdef object _ranges
-    cdef bint _was_valid, _settled, _assumed_standing, _was_trusted, _needs_motion
+    cdef bint _was_valid, _settled, _assumed_standing, _was_trusted, _needs_motion, _lossy
+    cdef double _missed_s
     cdef double _max_stddev, _now_s, _lost_s, _probation_s, _failed_s, _unaided_s, _gap_rad, _passed_s
     cdef int _settling_factor, _landings
 

@@ -14,6 +14,7 @@ All of these must hold:
    not trusted again before the wearer steps or the hips change their height.
 8. A start in motion has settled. Until then the filter and the observer share the error of a tilt
    that no still foot has shown.
+9. Few samples have lately been lost in motion.
 
 Check 2 is waived while the unaided copy has refuted the observer, which is then excluded. A valid
 thigh also turns no faster than the sensors' motion allows (`rest_hold`).
@@ -42,6 +43,7 @@ _DISAGREES = "the filter and the observer disagree about the thighs"
 _INCONSISTENT = "the sensors disagree with the joints"
 _IMPOSSIBLE = "the pose is not one that a body can take"
 _UNFAMILIAR = "the movement is unfamiliar, and the observer cannot confirm the pose"
+_LOSSY = "too many samples are lost; check the sensors' links"
 _UNCERTAIN = "the pose is too uncertain"
 
 _LOST_NIS = 3.0  # on track it is under 1, and under 2 in the hardest real steps
@@ -58,6 +60,10 @@ _READMITTED = 0.4  # of the disagreement that is allowed, so that an exclusion d
 _BLIP_S = 0.12  # one or two odd predictions withhold their own frames, and no more
 _PATIENCE_S = 0.6  # the observer's own slips are briefer
 _MAX_CORRECTION_RAD = 0.45  # past this, the smoother's linear correction cannot be believed
+# A lost sample may have held a whole heel strike, which the process noise cannot allow for. So the
+# mean missed time adds to the deviation. Past the first bound, which is an eighth of the samples at
+# 100 Hz, errors pass 10°; the second must be met again, so that the output does not flicker.
+_BY_MISSED_RAD_S, _LOSSY_S, _SOUND_S = 30.0, 0.0028, 0.0012
 _KNEE_SLACK_DEG = 15.0  # past the soft end of extension: people stand with a knee bent this much
 
 
@@ -72,7 +78,7 @@ class IntegrityMonitor:
         self._was_valid = self._settled = False
         self._now_s, self._lost_s, self._probation_s = 0.0, -math.inf, _PROBATION_S
         self._failed_s, self._unaided_s, self._landings, self.lying = 0.0, 0.0, 0, False
-        self.separation = Separation()
+        self.separation, self._lossy, self._missed_s = Separation(), False, 0.0
         self.begin(assumed_standing=False)
 
     def begin(self, *, assumed_standing: bool) -> None:
@@ -113,7 +119,8 @@ class IntegrityMonitor:
             self.separation.update(leader, signals, stance, prediction)
         self._left_hold.update(leader.skeleton.left, leader.inputs, self.trusted)
         self._right_hold.update(leader.skeleton.right, leader.inputs, self.trusted)
-        self._now_s += dt
+        self._now_s, self._missed_s = self._now_s + dt, signals.missed_s
+        self._lossy = signals.missed_s > (_SOUND_S if self._lossy else _LOSSY_S)
         if prediction is not None:
             self._settled = self._settled or self._settles(signals, stance, leader, prediction)
             self._assumed_standing = self._assumed_standing and not prediction.posture_known
@@ -168,14 +175,17 @@ class IntegrityMonitor:
         leader.inputs.aided = not self.observer_excluded
 
     def stddevs(self, leader: Filter) -> tuple:
-        """The filter's own, widened by what the checks have found."""
+        """The filter's own, widened by what the checks have found, and by lost samples."""
         legs = zip(leader.skeleton.legs, self.cross_check.doubts_rad, strict=True)
-        return leader.skeleton.stddevs([math.hypot(leg.held, doubt) for leg, doubt in legs])
+        lost = _BY_MISSED_RAD_S * self._missed_s
+        return leader.skeleton.stddevs([math.hypot(leg.held, doubt, lost) for leg, doubt in legs])
 
     def verdict(self, angles: tuple, rates: tuple, stddevs: tuple) -> tuple[Status, str]:
         """The status of this frame, and its reason."""
         if self.lying or not self.posture_known:
             return self.withheld(POSTURE_UNKNOWN)
+        if self._lossy:
+            return self.withheld("")[0], _LOSSY
         cause = self.failed_check or self._objection(angles, rates, stddevs)
         cause = cause or (_SEPARATED if self.separation.ratio > 1.0 else "")
         cause = cause or (_UNFAMILIAR if self.cross_check.doubted else "")

@@ -5,6 +5,8 @@ from ckf_gait_ros.core._signals.tilt cimport ImuSignals
 
 cimport cython
 
+cdef double _ROUGHNESS_S
+
 @cython.final
 cdef class Sensor:
     cdef readonly int at_position, at_velocity, at_attitude, at_gyro_bias, at_acc_bias, at_acc_gain
@@ -16,7 +18,7 @@ cdef class Sensor:
     cdef public double acc_gain
     cdef readonly vec3 free_acc, rate, arm
     cdef readonly quat segment, zero
-    cdef readonly double jolt
+    cdef readonly double jolt, roughness
 
     cdef void copy(self, Sensor other)
     cpdef void refresh(self)

@@ -9,6 +9,7 @@ from ckf_gait_ros.core.samples import LEFT_SHANK, RIGHT_SHANK, Quat, Vec
 
 # Until walking shows better, a standing shank is taken to lean forwards by 3°, as is usual.
 _USUAL_LONG_AXIS = (0.05, 0.0, 1.0)
+_ROUGHNESS_S = 1.0  # a stride
 
 
 class Sensor:
@@ -17,7 +18,8 @@ class Sensor:
     Each `at_…` is the offset of that quantity's error. Position, velocity and attitude errors are
     in the world; biases and lever in the sensor's axes; the mounting's error in the segment's.
     `mounting` gives the segment's true axes. `zero` gives the ones that are upright in standing,
-    which only the reported angles use.
+    which only the reported angles use. `jolt` is the change of acceleration between two samples,
+    and `roughness` its recent mean square.
     """
 
     def __init__(
@@ -45,7 +47,7 @@ class Sensor:
         if not standing_seen:
             self._standing_up = vec.unrotate(self.mounting, self._standing_up)
         self.lever = vec.rotate(calibration.mounting, calibration.lever_m)
-        self.jolt = 0.0
+        self.jolt = self.roughness = 0.0
         self.segment, self.arm = self.mounting, self.lever
         self.refresh()
 
@@ -102,6 +104,7 @@ class Sensor:
         )
         self.velocity = vec.add_scaled(self.velocity, self.free_acc, dt)
         self.jolt = vec.norm(vec.sub(after, before))
+        self.roughness += (self.jolt**2 - self.roughness) * dt / (dt + _ROUGHNESS_S)
         self.acc, self.gyr = acc, gyr
         self.refresh()
         if signals.damping > 0.0:  # a motor's vibration averages out, and so adds no process noise

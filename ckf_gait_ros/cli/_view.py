@@ -1,0 +1,147 @@
+"""`ckf-gait view`: the live topics or a result folder, in Rerun."""
+
+import argparse
+import contextlib
+import ipaddress
+import math
+import os
+import signal
+import socket
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ckf_gait_ros.cli._console import printable
+from ckf_gait_ros.cli._options import add_overwrite_argument
+from ckf_gait_ros.core.errors import GaitError
+from ckf_gait_ros.core.estimate import ANGLES, POINTS, Estimate, Pose, Status
+from ckf_gait_ros.io._atomic import refuse_existing, replacing
+from ckf_gait_ros.io._optional import needing
+from ckf_gait_ros.nodes._process import StopRequest, require_ros
+
+if TYPE_CHECKING:
+    from ckf_gait_ros.io._viewer import Viewer
+
+_START_S, _POLL_S = 20.0, 0.05
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("results", nargs="?", type=Path, metavar="DIR", help="without one, the live topics")
+    add("--save", type=Path, metavar="FILE", help="write an .rrd file, and open no viewer")
+    add("--web", action="store_true", help="serve it to a browser, and open no window")
+    add(
+        "--bind",
+        type=ipaddress.IPv4Address,
+        default="127.0.0.1",
+        metavar="ADDRESS",
+        help="where the viewer listens; with 0.0.0.0, anyone on the network can watch",
+    )
+    add_overwrite_argument(parser)
+    parser.epilog = "Last may come --ros-args, such as: --ros-args -r __ns:=/patient"
+    parser.set_defaults(takes_ros_args=True)
+
+
+def main(args: argparse.Namespace) -> int:
+    with needing("the viewer"):
+        from ckf_gait_ros.io._viewer import Viewer
+    if args.results is None:
+        require_ros()
+    elif not (args.results / "angles.csv").is_file():
+        raise GaitError(f"{args.results} has no angles.csv; give a folder of ckf-gait process")
+    viewer = Viewer()
+    with _saving(viewer, args) if args.save else _showing(viewer, args) as window:
+        viewer.begin()
+        stop = StopRequest()
+
+        def goes_on() -> bool:
+            return not stop.made and (window is None or window.poll() is None)
+
+        if args.results is None:
+            from ckf_gait_ros.nodes._clients.watcher import watch
+
+            print("watching gait/joint_angles; Ctrl-C stops it", file=sys.stderr, flush=True)
+            watch(args.ros_args, viewer.add, goes_on)
+        else:
+            for estimate in _results(args.results):
+                if not goes_on():
+                    break
+                viewer.add(estimate)
+        while window and goes_on():
+            time.sleep(_POLL_S)
+    if args.save:
+        print(printable(f"Wrote {viewer.frames} frames; see them with: rerun {args.save}"))
+    return 0
+
+
+@contextlib.contextmanager
+def _saving(viewer: "Viewer", args: argparse.Namespace) -> Iterator[None]:
+    refuse_existing(args.save, args.overwrite)
+    with replacing(args.save) as scratch:
+        scratch.touch()  # Rerun's own error would not name the cause
+        viewer.stream.save(scratch)
+        yield
+        viewer.stream.disconnect()
+
+
+@contextlib.contextmanager
+def _showing(viewer: "Viewer", args: argparse.Namespace) -> Iterator[subprocess.Popen]:
+    """The SDK's own ways to start a viewer have listened on every interface."""
+    screens = "DISPLAY", "WAYLAND_DISPLAY"
+    if not args.web and sys.platform == "linux" and not any(map(os.environ.get, screens)):
+        raise GaitError("there is no screen here; give --web for a browser, or --save FILE")
+    with socket.create_server((str(args.bind), 0)) as free:
+        host, port = (
+            "127.0.0.1" if args.bind.is_unspecified else str(args.bind),
+            free.getsockname()[1],
+        )
+    command = [sys.executable, "-m", "rerun", "--bind", str(args.bind), "--port", str(port)]
+    window = subprocess.Popen(command + ["--serve-web"] * args.web, start_new_session=True)
+    try:
+        end = time.monotonic() + _START_S
+        while not _listens(host, port):
+            if window.poll() is not None or time.monotonic() > end:
+                raise GaitError("Rerun's viewer did not start; its own words are above")
+            time.sleep(_POLL_S)
+        viewer.stream.connect_grpc(f"rerun+http://{host}:{port}/proxy")
+        yield window
+    finally:
+        if window.poll() is None:
+            viewer.stream.disconnect()
+            os.killpg(
+                window.pid, signal.SIGTERM
+            )  # the viewer is a child of the process that we started
+            window.wait()
+
+
+def _listens(host: str, port: int) -> bool:
+    with socket.socket() as probe:
+        return probe.connect_ex((host, port)) == 0
+
+
+def _results(folder: Path) -> Iterator[Estimate]:
+    from ckf_gait_ros.analysis.report._rows import read_table
+
+    numbers = ["time", *(f"{a}_deg" for a in ANGLES), *(f"{a}_stddev_deg" for a in ANGLES)]
+    places = [f"{point}_{axis}" for point in POINTS for axis in "xyz"]
+    words = dict.fromkeys(["status", "reason"], str)
+    tables = read_table(folder / "angles.csv", dict.fromkeys(numbers, float) | words)
+    poses = read_table(folder / "pose.csv", dict.fromkeys(places, float))
+    for table, pose in zip(tables, poses, strict=False):
+        columns = table[numbers].values.tolist(), table.status, table.reason.fillna("")
+        positions = pose[places].to_numpy().reshape(len(pose), -1, 3).tolist()
+        for (time_s, *degrees), status, reason, points in zip(*columns, positions, strict=False):
+            if not math.isfinite(time_s) or str(status).upper() not in Status.__members__:
+                raise GaitError(f"{folder / 'angles.csv'} has a row with no time or no status")
+            radians = tuple(map(math.radians, degrees))
+            yield Estimate(
+                round(time_s * 1e9),
+                Status[status.upper()],
+                reason,
+                radians[: len(ANGLES)],
+                stddevs=radians[len(ANGLES) :],
+                pose=Pose(tuple(points), ()) if math.isfinite(points[0][0]) else None,
+            )

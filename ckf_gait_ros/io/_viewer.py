@@ -1,0 +1,95 @@
+"""Estimates as a Rerun recording: the legs, the curves with their deviations, and the status."""
+
+import math
+
+import rerun as rr
+import rerun.blueprint as rrb
+
+from ckf_gait_ros.core.estimate import ANGLES, Estimate
+from ckf_gait_ros.core.samples import SIDES
+
+_JOINTS = "knee", "hip"
+_COLOURS = (232, 112, 56), (64, 148, 224)  # left and right, as in the report, on a dark ground
+_GREY, _RED = (130, 130, 130), (235, 60, 60)
+_LEGS = (1, 2, 3), (4, 5, 6)  # of `POINTS`
+_PERIOD_NS = 19_000_000  # 50 Hz is as much as a screen shows
+_SHOWN_S = 10.0
+
+
+class Viewer:
+    """Give `stream` a sink, call `begin`, and `add` each estimate.
+
+    The legs are drawn round the pelvis, so that the camera need not follow. What is not valid is
+    grey, and has a gap in its curve.
+    """
+
+    def __init__(self) -> None:
+        self.stream, self.frames = rr.RecordingStream("ckf-gait"), 0
+        self._last: Estimate | None = None
+        self._time_s = 0.0
+
+    def begin(self) -> None:
+        recent = rrb.VisibleTimeRange(
+            "time",
+            start=rrb.TimeRangeBoundary.cursor_relative(seconds=-_SHOWN_S),
+            end=rrb.TimeRangeBoundary.cursor_relative(),
+        )
+        plots = (
+            rrb.TimeSeriesView(origin=joint, name=f"{joint} flexion ± 2 SD, °", time_ranges=recent)
+            for joint in _JOINTS
+        )
+        status = rrb.TextDocumentView(origin="status")
+        body = rrb.Vertical(rrb.Spatial3DView(origin="body"), status, row_shares=(4, 1))
+        panes = rrb.Horizontal(body, rrb.Vertical(*plots), column_shares=(2, 3))
+        self.stream.send_blueprint(rrb.Blueprint(panes, collapse_panels=True))
+        self.stream.log("body", rr.ViewCoordinates.FLU, static=True)
+        for joint in _JOINTS:
+            for side, colour in zip(SIDES, _COLOURS, strict=True):
+                faint = (*colour, 90)
+                lines = rr.SeriesLines(
+                    names=(side, f"{side} low", f"{side} high", f"{side}, not valid"),
+                    colors=((*colour, 255), faint, faint, (*_GREY, 255)),
+                    widths=(2.5, 1.0, 1.0, 1.0),
+                )
+                self.stream.log(f"{joint}/{side}", lines, static=True)
+
+    def add(self, estimate: Estimate) -> None:
+        last = self._last
+        step_ns = _PERIOD_NS if last is None else estimate.stamp_ns - last.stamp_ns
+        changed = last is None or estimate[1:3] != last[1:3]
+        if 0 <= step_ns < _PERIOD_NS and not changed:
+            return
+        # A looped bag and an announcement on another clock must not throw the time about.
+        self._time_s += 1e-9 * (step_ns if 0 <= step_ns < _SHOWN_S * 1e9 else _PERIOD_NS)
+        self._last, self.frames = estimate, self.frames + 1
+        self.stream.set_time("time", duration=self._time_s)
+        if changed:
+            words = f"NOT VALID: {estimate.status.name.lower()}\n{estimate.reason}"
+            self.stream.log("status", rr.TextDocument("Valid" if estimate.valid else words))
+        self._draw_curves(estimate)
+        self._draw_legs(estimate)
+
+    def _draw_curves(self, estimate: Estimate) -> None:
+        for joint in _JOINTS:
+            for side in SIDES:
+                index = ANGLES.index(f"{side}_{joint}_flexion")
+                angle, spread = map(math.degrees, (estimate.angles[index], estimate.stddevs[index]))
+                valid = angle, angle - 2.0 * spread, angle + 2.0 * spread, math.nan
+                values = valid if estimate.valid else (math.nan, math.nan, math.nan, angle)
+                self.stream.log(f"{joint}/{side}", rr.Scalars(values))
+
+    def _draw_legs(self, estimate: Estimate) -> None:
+        strips, top = [], 1.0
+        if estimate.pose is not None:
+            positions = estimate.pose.positions
+            (x0, y0, _), z0 = positions[0], min(positions[3][2], positions[6][2])
+            points = [(x - x0, y - y0, z - z0) for x, y, z in positions]
+            strips = [[points[i] for i in each] for each in (*_LEGS, (1, 4))]
+            top = points[0][2] + 0.15
+        colours = (*_COLOURS, (220, 220, 220)) if estimate.valid else (_GREY,) * 3
+        radius = 0.03 if estimate.valid else 0.008
+        self.stream.log("body/legs", rr.LineStrips3D(strips, colors=colours, radii=radius))
+        mark = [] if estimate.valid else [(0.0, 0.0, top)]
+        self.stream.log(
+            "body/mark", rr.Points3D(mark, colors=_RED, radii=0.04, labels=["NOT VALID"])
+        )
