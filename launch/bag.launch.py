@@ -38,10 +38,14 @@ OF_THE_PLAYER = {
 
 
 def generate_launch_description():
+    declarations = arguments.declared(OF_THE_PLAYER | OF_THE_NODES)
+    return LaunchDescription([GroupAction([*declarations, OpaqueFunction(function=start)])])
+
+
+def start(context):
     nodes = PythonLaunchDescriptionSource(str(HERE / "gait.launch.py"))
-    include = IncludeLaunchDescription(nodes, launch_arguments=[("use_sim_time", "true")])
-    own = [*arguments.declared(OF_THE_PLAYER), OpaqueFunction(function=play)]
-    return LaunchDescription([GroupAction([*own, include])])
+    simulated = [("use_sim_time", "true")]
+    return [IncludeLaunchDescription(nodes, launch_arguments=simulated), *play(context)]
 
 
 def play(context):

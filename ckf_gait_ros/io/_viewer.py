@@ -9,11 +9,11 @@ from ckf_gait_ros.core.estimate import ANGLES, Estimate
 from ckf_gait_ros.core.samples import SIDES
 
 _JOINTS = "knee", "hip"
-_COLOURS = (232, 112, 56), (64, 148, 224)  # left and right, as in the report, on a dark ground
+_COLOURS = (232, 112, 56), (64, 148, 224)  # left and right, for a light or a dark ground
 _GREY, _RED = (130, 130, 130), (235, 60, 60)
 _LEGS = (1, 2, 3), (4, 5, 6)  # of `POINTS`
-_PERIOD_NS = 19_000_000  # 50 Hz is as much as a screen shows
-_SHOWN_S = 10.0
+_PERIOD_NS = 39_000_000  # 25 Hz, as for RViz
+_SHOWN_S, _RANGE_DEG = 10.0, (-30.0, 120.0)
 
 
 class Viewer:
@@ -35,11 +35,20 @@ class Viewer:
             end=rrb.TimeRangeBoundary.cursor_relative(),
         )
         plots = (
-            rrb.TimeSeriesView(origin=joint, name=f"{joint} flexion ± 2 SD, °", time_ranges=recent)
+            rrb.TimeSeriesView(
+                origin=joint,
+                name=f"{joint} flexion ± 2 SD, °: left orange, right blue",
+                time_ranges=recent,
+                axis_y=rrb.ScalarAxis(range=_RANGE_DEG),
+                plot_legend=rrb.PlotLegend(visible=False),
+            )
             for joint in _JOINTS
         )
         status = rrb.TextDocumentView(origin="status")
-        body = rrb.Vertical(rrb.Spatial3DView(origin="body"), status, row_shares=(4, 1))
+        eye = rrb.EyeControls3D(position=(0.9, -1.5, 0.9), look_target=(0.0, 0.0, 0.55))
+        body = rrb.Vertical(
+            rrb.Spatial3DView(origin="body", eye_controls=eye), status, row_shares=(4, 1)
+        )
         panes = rrb.Horizontal(body, rrb.Vertical(*plots), column_shares=(2, 3))
         self.stream.send_blueprint(rrb.Blueprint(panes, collapse_panels=True))
         self.stream.log("body", rr.ViewCoordinates.FLU, static=True)
@@ -86,7 +95,7 @@ class Viewer:
             points = [(x - x0, y - y0, z - z0) for x, y, z in positions]
             strips = [[points[i] for i in each] for each in (*_LEGS, (1, 4))]
             top = points[0][2] + 0.15
-        colours = (*_COLOURS, (220, 220, 220)) if estimate.valid else (_GREY,) * 3
+        colours = (*_COLOURS, _GREY) if estimate.valid else (_GREY,) * 3
         radius = 0.03 if estimate.valid else 0.008
         self.stream.log("body/legs", rr.LineStrips3D(strips, colors=colours, radii=radius))
         mark = [] if estimate.valid else [(0.0, 0.0, top)]

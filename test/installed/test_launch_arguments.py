@@ -16,9 +16,10 @@ from launch.utilities import perform_substitutions
 from ckf_gait_ros.core.errors import GaitError
 
 
-def commands(name, **arguments):
+def commands(name, parents=(), **arguments):
     """The words of each process that the file would start, without its --ros-args."""
     context, found = LaunchContext(), []
+    context.launch_configurations.update(parents)
 
     def visit(entity):
         if isinstance(entity, ExecuteProcess):
@@ -31,6 +32,7 @@ def commands(name, **arguments):
     source = PythonLaunchDescriptionSource(launch_support.launch_file(name))
     pairs = [(key, str(value)) for key, value in arguments.items()]
     visit(IncludeLaunchDescription(source, launch_arguments=pairs))
+    assert context.launch_configurations.keys() == {*dict(parents), *arguments}
     return found
 
 
@@ -47,6 +49,8 @@ def after(words, flag):
         ({"calibration": "absent.yaml"}, "calibration:=absent.yaml is not a file"),
         ({"joints": "left_elbow=a"}, "joints takes JOINT=NAME"),
         ({"joints": "left_knee=a,right_knee=-a"}, "given for two joints"),
+        ({"calibration": __file__}, "test_launch_arguments.py"),
+        ({"use_sim_time": "maybe"}, "use_sim_time must be one of"),
         ({"record": "."}, "record:=. exists"),
         ({"bag": "absent"}, "bag:=absent does not exist"),
         ({"rate": "0"}, "rate must be a number above 0"),
@@ -55,6 +59,15 @@ def after(words, flag):
 def test_a_bad_argument_is_named(arguments, message):
     with pytest.raises(GaitError, match=message):
         commands("bag.launch.py", **{"bag": ".", **arguments})
+
+
+def test_a_parents_own_arguments_do_not_stop_it():
+    parents = {"config": "robot.yaml", "layout": "wide", "use_sim_time": "False"}
+    assert [Path(words[0]).name for words in commands("gait.launch.py", parents)] == ["gait_node"]
+
+
+def test_a_parents_argument_that_fits_is_taken():
+    assert len(commands("gait.launch.py", {"layout": "separate"})) == 3
 
 
 def test_foot_switches_leave_out_the_step_detector():

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ckf_gait_ros.core._timing.track import STEP_S, Line, Track, norm, smoothed
+from ckf_gait_ros.core._work import Work
 from ckf_gait_ros.core.calibrating._motion import Array
 
 _SHOCK_S, _STEP_S = 0.012, 0.12  # a shock's envelope is what lies between these two widths
@@ -71,15 +72,17 @@ def shock_curves(track: Track, reach_s: float) -> Array:
     return np.array([_products(views[:, 0], views[:, s], reach, len(views))[0] for s in (1, 2)])
 
 
-def peaks(track: Track, reach_s: float, most_skew: float) -> tuple[list[Peak], list[Peak]]:
+def peaks(track: Track, reach_s: float, most_skew: float) -> Work[list[list[Peak]]]:
     """For each shank, the leads that fit better than those near them, with the best first."""
-    views, slow = shocks(track), _slow(track)
-    weight = _SHOCKS_PER_ROOT_S * np.sqrt(track.walked_s())
-    left, right = (
-        _peaks(track.time_s, views[:, [0, s]], slow[:, [0, s]], weight, reach_s, most_skew)
-        for s in (1, 2)
-    )
-    return left, right
+    views = shocks(track)
+    yield
+    slow, weight, found = _slow(track), _SHOCKS_PER_ROOT_S * np.sqrt(track.walked_s()), []
+    for pair in [0, 1], [0, 2]:
+        yield
+        found.append(
+            _peaks(track.time_s, views[:, pair], slow[:, pair], weight, reach_s, most_skew)
+        )
+    return found
 
 
 def stride_s(track: Track) -> float:

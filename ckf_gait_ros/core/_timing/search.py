@@ -8,8 +8,9 @@ from collections.abc import Generator
 
 from ckf_gait_ros.core._timing.cross_correlation import Peak, peaks, stride_s
 from ckf_gait_ros.core._timing.finding import NEAR_S, RIGHT_S, Finding, Verdict, attributed, within
-from ckf_gait_ros.core._timing.track import ON_TIME, Line, Lines, Recorder
-from ckf_gait_ros.core._timing.trial import BETTER, Trial, Work
+from ckf_gait_ros.core._timing.track import ON_TIME, Line, Lines, Recorder, Track
+from ckf_gait_ros.core._timing.trial import BETTER, Trial
+from ckf_gait_ros.core._work import Work
 from ckf_gait_ros.core.config import Config
 
 REACH_S = 11.0  # ten seconds, and a margin
@@ -38,10 +39,11 @@ def search(
 
     `again` says that an earlier one found the clocks right, so the shocks alone may confirm it.
     """
-    if not recorder.track(duration_s).walked_s():
+    if not (track := recorder.track(duration_s)).walked_s():
         return Finding(Verdict.UNKNOWN)
     yield None
-    return (yield from _Search(recorder, config, duration_s, whole, again).run())
+    found = yield from peaks(track, REACH_S, _MOST_SKEW * whole)
+    return (yield from _Search(recorder, track, found, config, duration_s, whole, again).run())
 
 
 def remeasured(
@@ -67,12 +69,18 @@ def _is_firm(near: list[Peak]) -> bool:
 
 class _Search:
     def __init__(
-        self, recorder: Recorder, config: Config, duration_s: float, whole: bool, again: bool
+        self,
+        recorder: Recorder,
+        track: Track,
+        found: list[list[Peak]],
+        config: Config,
+        duration_s: float,
+        whole: bool,
+        again: bool,
     ) -> None:
         self._config, self._again = config, again
         self._recorder, self._duration_s, self._whole = recorder, duration_s, whole
-        self._track = track = recorder.track(duration_s)
-        self._found = peaks(track, REACH_S, _MOST_SKEW * whole)
+        self._track, self._found = track, found
         times_s = track.time_s[track.swinging().any(axis=1)]
         self._span_s = float(times_s[0]), float(times_s[-1])
         self._middle_s = sum(self._span_s) / 2

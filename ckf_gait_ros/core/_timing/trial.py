@@ -1,15 +1,15 @@
 """How well the joints fit, once the shanks are moved in time. The coupled filter's NIS tells."""
 
 import math
-from collections.abc import Generator, Iterator, Sequence
-from typing import TypeVar
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from ckf_gait_ros.core._timing.track import STEP_S, Lines, Recorder, Track
+from ckf_gait_ros.core._work import Work
 from ckf_gait_ros.core.calibrating._leg_swap import mirrored
 from ckf_gait_ros.core.calibrating._motion import Array
-from ckf_gait_ros.core.calibrating._survey import survey
+from ckf_gait_ros.core.calibrating._survey import surveying
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.coupled._bank import FilterBank
@@ -18,10 +18,6 @@ from ckf_gait_ros.core.estimate import _ON_FOOT
 from ckf_gait_ros.core.parameters.coupled import CoupledParameters
 from ckf_gait_ros.core.samples import ImuFrame, ImuSample
 from ckf_gait_ros.core.step_detector import _replayed
-
-_T = TypeVar("_T")
-Work = Generator[None, None, _T]
-"""Pauses after about a millisecond's work, so that it can run between live frames."""
 
 _WINDOW_ROWS, _LEAD_IN_ROWS = 650, 150  # five strides, and what comes before them
 _LEAST_ROWS = 250  # of swinging: three steps
@@ -36,14 +32,6 @@ _MOST_ROUNDS = 4  # each goes up to two probes far
 _UNFIT, _HOPELESS = 0.6, 1.5  # mean NIS: no right clock gives the first, nor a near one the second
 _WALKING = 0.5  # of a trial; squats with one shank moved in time pass for steps for less
 BETTER = 1.25  # a ratio of NIS that chance seldom gives
-
-
-def finished(work: Generator[object, None, _T]) -> _T:
-    try:
-        while True:
-            next(work)
-    except StopIteration as end:
-        return end.value
 
 
 class Trial:
@@ -69,7 +57,7 @@ class Trial:
                 if self._walks and self._walks[0][0][0] - window[0] < _LEAST_ROWS * STEP_S:
                     break
                 yield
-                if calibration := self._rough(window):
+                if calibration := (yield from self._rough(window)):
                     self._walks.append((window, calibration))
                     break
         return bool(self._walks)
@@ -127,9 +115,10 @@ class Trial:
             best = tried
         return best
 
-    def _rough(self, window: Array) -> Calibration | None:
+    def _rough(self, window: Array) -> Work[Calibration | None]:
+        frames = _frames(self._recorder.at(window, self.lines))
         try:
-            return survey(_frames(self._recorder.at(window, self.lines)), self._config)[0]
+            return (yield from surveying(frames, self._config))[0]
         except CalibrationError:
             return None
 

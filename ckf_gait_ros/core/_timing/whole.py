@@ -5,7 +5,8 @@ from collections.abc import Iterable, Iterator
 from ckf_gait_ros.core._timing.finding import Clocks, Finding, Verdict, attributed
 from ckf_gait_ros.core._timing.search import remeasured, search
 from ckf_gait_ros.core._timing.track import ON_TIME, STEP_S, Line, Lines, Recorder
-from ckf_gait_ros.core._timing.trial import BETTER, Trial, finished
+from ckf_gait_ros.core._timing.trial import BETTER, Trial
+from ckf_gait_ros.core._work import finished
 from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.samples import ImuFrame
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ckf_gait_ros.core._signals.frame import SignalFilter
+from ckf_gait_ros.core._work import Work, finished
 from ckf_gait_ros.core.body import Body
 from ckf_gait_ros.core.calibrating._axes import Axes, last_steps, walking_axes
 from ckf_gait_ros.core.calibrating._first_guess import first_guess
@@ -21,6 +22,7 @@ from ckf_gait_ros.core.samples import ImuFrame
 _SPAN_S = 6.0  # holds three steps of the slowest gait
 _HOP_S = 2.0  # so that the windows overlap by those steps
 _LEAD_IN_HOPS = 8  # the standing before the first steps
+_FRAMES_AT_ONCE = 200  # with one look for steps, about two milliseconds
 _MIN_STEPS = 3  # each leg swings, and one twice
 _ENOUGH_ROWS = 4000  # about 80 s of walking
 # Cosines, for pelvis and shanks: more than each one's left axis scatters from walk to walk.
@@ -49,6 +51,12 @@ def survey(
 
     It stops once it has seen enough. Most of the steps are taken to go forwards, or `backwards`.
     """
+    return finished(surveying(frames, config, backwards))
+
+
+def surveying(
+    frames: Iterable[ImuFrame], config: Config, backwards: bool = False
+) -> Work[tuple[Calibration, slice]]:
     walks: list[_Walk] = []
     signal_filter, log = SignalFilter(None, config.sync.max_gap_s), MotionLog(_SPAN_S)
     count, fault, misplaced, due_s = 0, "", "", _HOP_S
@@ -66,6 +74,8 @@ def survey(
 
     for frame in frames:
         count += 1
+        if count % _FRAMES_AT_ONCE == 0:
+            yield
         signals = signal_filter.update(frame)
         if frame.fault:
             fault = frame.fault
@@ -79,7 +89,9 @@ def survey(
             collect()
             if sum(len(walk.motion.time_s) for walk in walks) >= _ENOUGH_ROWS:
                 break
+    yield
     collect()
+    yield
 
     walks = _most_usual(walks)
     columns = zip(*(walk.motion for walk in walks), strict=True)

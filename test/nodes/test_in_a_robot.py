@@ -1,0 +1,113 @@
+"""Among a robot's parameters and managers, and through a change of wearers."""
+
+import signal
+from dataclasses import replace
+
+import pytest
+from lifecycle_msgs.msg import Transition
+from lifecycle_msgs.srv import ChangeState, GetState
+from rcl_interfaces.srv import GetParameters
+from ros_support import LAYOUTS, Wearer, assert_same, pipeline_for, ros_args, values
+
+from ckf_gait_ros.core.body import Body
+from ckf_gait_ros.io.calibration_file import load_calibration, save_calibration
+from ckf_gait_ros.srv import LoadCalibration
+
+
+def change(ros, transition):
+    request = {"transition": Transition(id=transition)}
+    success = ros.ask(ChangeState, "gait_node/change_state", **request).success
+    return success, ros.ask(GetState, "gait_node/get_state").current_state.label
+
+
+def test_the_robots_parameters_are_ignored_and_ours_are_checked(ros):
+    node = ros.start("gait_node", *ros_args({"robot_name": "exo", "arm.gain": 2, "estimater": "x"}))
+    ros.report("gait_node: queue")
+    assert "estimater is ignored; did you mean estimator?" in node.log
+    assert "robot_name" not in node.log
+    misspelt = ros.start("imu_sync", *ros_args({"sync.max_gap": 0.2}))
+    assert misspelt.wait(60) == 1
+    assert "did you mean sync.max_gap_s" in misspelt.log
+
+
+def test_a_manager_takes_over_a_node_that_started_itself(ros):
+    node = ros.start("gait_node")
+    assert change(ros, Transition.TRANSITION_CONFIGURE) == (True, "inactive")
+    assert change(ros, Transition.TRANSITION_ACTIVATE) == (True, "active")
+    assert "ERROR" not in node.log
+    assert change(ros, Transition.TRANSITION_CONFIGURE) == (False, "active")
+    assert change(ros, Transition.TRANSITION_ACTIVE_SHUTDOWN) == (True, "finalized")
+    for service in "gait/calibrate", "gait/reset":
+        answer = ros.call(service)
+        assert not answer.success and "shut down" in answer.message
+    node.send_signal(signal.SIGINT)
+    assert node.wait(60) == 0
+
+
+@pytest.fixture
+def clinic(ros, simulation):
+    """The parameters of a node that starts with Ann, and whose folder also has Bo."""
+    folder = ros.folder / "wearers"
+    folder.mkdir()
+    ann = replace(simulation.calibration, body=Body.from_height(1.5))
+    for path in folder / "ann.yaml", ros.folder / "outside.yaml":
+        save_calibration(ann, path)
+    save_calibration(simulation.calibration, folder / "bo.yaml")
+    (folder / "broken.yaml").write_text("format_version: 2\n")
+    (folder / "link.yaml").symlink_to(ros.folder / "outside.yaml")
+    return {
+        "calibration_file": str(folder / "ann.yaml"),
+        "body.height_m": 1.5,
+        "node.calibration_folder": str(folder),
+        "coupled.trust_standing_start": True,
+    }
+
+
+def load(ros, name):
+    return ros.ask(LoadCalibration, "gait/load_calibration", name=name)
+
+
+def has_height(ros, height):
+    return ros.report("calibration", lambda status: values(status)["height_m"] == height)
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_the_wearer_is_changed_by_name(ros, clinic, standing, layout):
+    wearer = Wearer(ros, ros.node, LAYOUTS[layout], clinic).ready()
+    pipeline = pipeline_for(clinic)
+    assert_same(wearer.feed(standing[:100]), [pipeline.update(f).estimate for f in standing[:100]])
+    for name, words in {
+        "../outside": "not a file's name",
+        str(ros.folder / "outside.yaml"): "not a file's name",
+        "": "not a file's name",
+        "link": "there is no calibration link.yaml",
+        "cy": "there is no calibration cy.yaml",
+        "broken": "broken.yaml: refined is missing",
+    }.items():
+        answer = load(ros, name)
+        assert not answer.success and words in answer.message
+    later = standing[100:200]
+    assert_same(wearer.feed(later), [pipeline.update(frame).estimate for frame in later])
+
+    assert load(ros, "bo").success
+    has_height(ros, "1.72")
+    asked = ros.ask(GetParameters, f"{LAYOUTS[layout][-1]}/get_parameters", names=["body.height_m"])
+    assert asked.values[0].double_value == 1.72
+    wearer.send_until(iter(standing[200:]), lambda: wearer.angles[-1].valid, "valid angles")
+    assert ros.call("gait/save_calibration").message.endswith("bo.yaml")
+    assert load_calibration(clinic["calibration_file"]).body.height_m == 1.5
+
+
+def test_a_node_that_comes_back_has_the_wearer_that_was_loaded(ros, clinic):
+    kept = ros.folder / "kept.yaml"
+    words = ros_args({**clinic, "node.autosave_file": str(kept), "node.autosave_first": True})
+    node = ros.start("gait_node", *words)
+    has_height(ros, "1.5")
+    assert load(ros, "bo.yaml").success
+    ros.wait_for(kept.exists, "the autosave")
+    node.end()
+    node = ros.start("gait_node", *words)
+    ros.wait_for(lambda: "running" in node.log, "the restart")
+    ros.diagnostics.clear()
+    assert "resuming" in node.log
+    has_height(ros, "1.72")

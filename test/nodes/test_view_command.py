@@ -1,0 +1,48 @@
+"""`ckf-gait view`, into a file. Rerun's own tool reads that back."""
+
+import signal
+import subprocess
+import sys
+
+import pytest
+from ros_support import Wearer
+
+from ckf_gait_ros.cli.main import main
+from ckf_gait_ros.sim.recording import write_recording
+
+pytest.importorskip("rerun", reason="the viewer is an optional extra")
+
+
+def printed(path):
+    command = [sys.executable, "-m", "rerun", "rrd", "print", "-vvv", path]
+    return subprocess.run(command, capture_output=True, text=True, check=True).stdout
+
+
+def test_a_result_folder_is_saved(ros, simulation):
+    write_recording(simulation, ros.folder / "walk")
+    assert ros.command("process", "walk", "--mode", "live", "--out", "out").wait(120) == 0
+    view = ros.command("view", "out", "--save", "out.rrd")
+    assert view.wait(120) == 0, view.log
+    text = printed(ros.folder / "out.rrd")
+    assert all(word in text for word in ("/body/legs", "/knee/left", "/hip/right", "NOT VALID"))
+    again = ros.command("view", "out", "--save", "out.rrd")
+    assert again.wait(120) == 1 and "--overwrite" in again.log
+
+
+def test_live_topics_are_saved_until_ctrl_c(ros, standing, vouched):
+    wearer = Wearer(ros, ros.node, ["gait_node"], vouched).ready()
+    view = ros.command("view", "--save", "live.rrd")
+    ros.wait_for(lambda: ros.node.count_subscribers("gait/joint_angles") == 2, "the viewer")
+    assert wearer.feed(standing[:1500])[-1].valid
+    view.send_signal(signal.SIGINT)
+    assert view.wait(60) == 0, view.log
+    assert "Valid" in printed(ros.folder / "live.rrd")
+
+
+def test_what_is_missing_is_named(tmp_path, capsys, monkeypatch):
+    assert main(["view", str(tmp_path)]) == 1
+    assert "has no angles.csv" in capsys.readouterr().err
+    monkeypatch.setitem(sys.modules, "rerun", None)
+    monkeypatch.delitem(sys.modules, "ckf_gait_ros.io._viewer")
+    assert main(["view", str(tmp_path)]) == 1
+    assert "the viewer needs rerun-sdk" in capsys.readouterr().err
