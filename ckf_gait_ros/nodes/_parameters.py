@@ -17,7 +17,6 @@ from ckf_gait_ros.core.errors import ParameterError
 from ckf_gait_ros.core.parameters._spec import Spec
 from ckf_gait_ros.io.config_file import _own
 
-_OF_ROS = ("use_sim_time", "start_type_description_service", "qos_overrides")
 _HEIGHT = "body.height_m"
 
 
@@ -32,8 +31,8 @@ def declare_config(node: Node, base: Config, flags: Mapping[str, object]) -> Con
         raise ParameterError(f"use_sim_time must be true or false, not {given['use_sim_time']!r}")
     ours = _own(given)
     for name in given:
-        if name.split(".")[0] not in _OF_ROS:
-            node.undeclare_parameter(name)
+        if name != "use_sim_time" and not node.describe_parameter(name).read_only:
+            node.undeclare_parameter(name)  # whoever declares it anew gives it a type
         if name not in ours and (close := get_close_matches(name, parameter_specs(), 1, 0.85)):
             node.get_logger().warning(f"{name} is ignored; did you mean {close[0]}?")
     config = base.updated({**ours, **flags})
