@@ -57,7 +57,7 @@ def lose(percent):
 
 
 def trial(rig, args, parameters, clean, percent, outage):
-    from _rig import Subject, end
+    from support.rig import Subject, end
 
     with Subject(rig, ["gait_node"], parameters) as node:
         play = [
@@ -111,8 +111,8 @@ def trial(rig, args, parameters, clean, percent, outage):
 
 
 def on_the_robot(args):
-    from _rig import open_rig
-    from _tables import print_table
+    from support.rig import open_rig
+    from support.tables import print_table
 
     from ckf_gait_ros.core.config import Config
     from ckf_gait_ros.core.pipeline import Pipeline

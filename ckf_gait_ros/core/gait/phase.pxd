@@ -16,6 +16,8 @@ cdef class GaitPhase:
 
     @cython.locals(now=double, dt=double, since_s=double, left_down=bint, right_down=bint, halted=bint)
     cpdef tuple update(self, frame, contacts)
+    @cython.locals(left=LegPhase, right=LegPhase, left_down=bint, right_down=bint)
+    cpdef tuple _progress(self)
     @cython.locals(done=double)
     cdef void _follow_swing(self, int side, LegPhase own, LegPhase other, samples, double dt)
 
