@@ -111,14 +111,13 @@ def trial(rig, args, parameters, clean, percent, outage):
 
 
 def on_the_robot(args):
-    from support.rig import open_rig
-    from support.tables import print_table
-
     from ckf_gait_ros.core.config import Config
     from ckf_gait_ros.core.pipeline import Pipeline
     from ckf_gait_ros.io.calibration_file import load_calibration
     from ckf_gait_ros.io.frames import Frames
     from ckf_gait_ros.io.recording import open_recording
+    from support.rig import open_rig
+    from support.tables import print_table
 
     frames = list(Frames(open_recording(args.recording), Config().sync)())
     with open_rig(contextlib.nullcontext) as rig:

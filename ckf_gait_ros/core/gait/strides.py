@@ -98,8 +98,8 @@ class StrideMeter:
         rows = self._rows_spanning(start_ns, end_ns)
         if len(rows) < 4:
             return None
-        stamps, *columns = zip(*rows, strict=True)
-        hip, knee, x, y = columns[4 * side : 4 * side + 4]
+        columns = (0, *range(1 + 4 * side, 5 + 4 * side))
+        stamps, hip, knee, x, y = ([row[column] for row in rows] for column in columns)
         if min(knee) > _SEATED_KNEE_RAD:
             return None
         first = (start_ns - stamps[0]) / max(stamps[1] - stamps[0], 1)
@@ -130,7 +130,7 @@ class StrideMeter:
         return []
 
 
-def _moved(values: tuple[float, ...], first: float, last: float) -> float:
+def _moved(values: list[float], first: float, last: float) -> float:
     """The change between two times that lie these shares of a frame inside the ends."""
     start = values[0] + first * (values[1] - values[0])
     return values[-1] - last * (values[-1] - values[-2]) - start
