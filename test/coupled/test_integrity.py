@@ -5,7 +5,7 @@ import functools
 import numpy as np
 import pytest
 from checks import nonempty
-from coupled_support import CONFIG, KNEES, calibrated, errors_deg, live, rms, walk
+from coupled_support import CONFIG, KNEES, STANDING_START, calibrated, errors_deg, live, rms, walk
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from upsets import altered, degrees, valid, with_dropout
@@ -107,6 +107,13 @@ def test_shaking_that_leaves_the_pose_alone_gives_the_observer_no_say():
 def test_after_a_short_dropout_on_a_seat_the_observers_guess_is_not_taken():
     _, errors = on_a_high_seat(with_dropout)
     assert errors.max() < 13.0
+
+
+def test_a_dropout_at_any_moment_of_a_start_is_survived():
+    run = simulate([do.Stand(1.5)])
+    for start_s in np.arange(0.205, 0.45, 0.01):
+        frames = with_dropout(list(run.frames()), start_s)
+        assert live(frames, run.calibration, STANDING_START)[-1].valid
 
 
 @FEW

@@ -155,7 +155,8 @@ class FilterBank:
         if self.filters and self.monitor.trusted and gap_s <= BRIDGED_GAP_S:
             leader = self.filters[0]
             left, right = ((leg.bone_raised(), _KEPT_RAD) for leg in leader.skeleton.legs)
-            if not self._stance.stepping and abs(leader.inputs.signals.climb_m_s) < BRISK_M_S:
+            last = leader.inputs.signals  # None before a filter's first step
+            if last and not self._stance.stepping and abs(last.climb_m_s) < BRISK_M_S:
                 self._kept_thighs = left, right
         self._lead(())
         self.monitor.interrupt()
