@@ -116,7 +116,7 @@ def test_forward_kinematics_equal_the_tf_tree(viewer):
             q = link.transform.rotation
             matrix = transform_from_pq([*xyz(link.transform.translation), q.w, q.x, q.y, q.z])
             tree.add_transform(link.child_frame_id, link.header.frame_id, matrix)
-        links = {name for name in model.nodes if not name.startswith("visual:")}
+        links = {name for name in model.nodes if not name.startswith(("visual:", "inertial_"))}
         assert links - {PREFIX + "legs"} == set(tree.nodes) - {PREFIX + "odom"}
         for link in set(tree.nodes) - {PREFIX + "odom", PREFIX + "pelvis"}:
             ends = link, PREFIX + "pelvis"

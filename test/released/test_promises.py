@@ -113,7 +113,9 @@ def test_the_executables_and_launch_arguments_are_there():
         assert shutil.which(name, path=Path(sys.executable).parent)
     for (_, name), arguments in LAUNCH_ARGUMENTS.items():
         source = (ROOT / "launch" / f"{name}.launch.py").read_text()
-        declared = re.findall(r'rgument\(\s*"(\w+)"|"(\w+_topic)":', source)
+        assert "declared(OF_THE_" in source
+        source += (ROOT / "ckf_gait_ros/nodes/_launch_arguments.py").read_text()
+        declared = re.findall(r'"(\w+)": Argument\(|"(\w+_topic)":', source)
         assert set(arguments.split()) <= set(map("".join, declared))
 
 

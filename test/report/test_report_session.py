@@ -95,7 +95,7 @@ def test_a_rise_with_no_valid_angles_is_listed_but_not_measured(tmp_path, mixed)
 def test_with_no_activities_the_stairs_still_stay_out_of_the_walking_figures(tmp_path, mixed):
     write(tmp_path, mixed[1])
     table = pd.read_csv(tmp_path / "angles.csv", dtype=str)
-    table.iloc[:, :-2].to_csv(tmp_path / "angles.csv", index=False)
+    table.loc[:, :"right_on_ground"].to_csv(tmp_path / "angles.csv", index=False)
     summary = write_report(tmp_path, name="first release")
     assert summary["speed_m_s"] == pytest.approx(1.1, abs=0.06)
     assert (summary["transitions"], summary["stairs_up"]["strides"]) == ([], 0)

@@ -29,7 +29,7 @@ class FrameSignals:
     in a knock or a fidget, and 1 from when it has left that pose until it rests again.
     `thighs` is empty, or else has each side's `ThighSignals`, or None for a side with no sensor.
     `missed_s2` is each sensor's time step times the time that its present gap lacks, and `missed_s`
-    the recent mean of that lacking time, as far as the wearer moved.
+    the recent share of lost samples times their period, as far as the wearer moved.
     """
 
     def __init__(
@@ -126,8 +126,8 @@ class SignalFilter:
         whole = dt / period_s if dt > _LOST * period_s else 1.0
         a, b, c = max(spans[0], whole), max(spans[1], whole), max(spans[2], whole)
         signals.missed_s2 = vec.scale((a - 1.0, b - 1.0, c - 1.0), dt * period_s)
-        # An error grows with the length of a gap, and there is none at rest.
-        missed_s = period_s * (a + b + c - 3.0) / 3.0 * min(signals.motion / _BRISK_RAD_S, 1.0)
+        missed_s = period_s * (1.0 - (1.0 / a + 1.0 / b + 1.0 / c) / 3.0)
+        missed_s *= min(signals.motion / _BRISK_RAD_S, 1.0)  # at rest a loss does no harm
         before_s = self._signals.missed_s
         signals.missed_s = before_s + (missed_s - before_s) * dt / (dt + _LOSS_S)
 

@@ -61,9 +61,9 @@ _BLIP_S = 0.12  # one or two odd predictions withhold their own frames, and no m
 _PATIENCE_S = 0.6  # the observer's own slips are briefer
 _MAX_CORRECTION_RAD = 0.45  # past this, the smoother's linear correction cannot be believed
 # A lost sample may have held a whole heel strike, which the process noise cannot allow for. So the
-# mean missed time adds to the deviation. Past the first bound, which is an eighth of the samples at
+# mean missed time adds to the deviation. Past the first bound, which is a seventh of the samples at
 # 100 Hz, errors pass 10°; the second must be met again, so that the output does not flicker.
-_BY_MISSED_RAD_S, _LOSSY_S, _SOUND_S = 30.0, 0.0028, 0.0012
+_BY_MISSED_RAD_S, _LOSSY_S, _SOUND_S = 55.0, 0.0014, 0.0007
 _KNEE_SLACK_DEG = 15.0  # past the soft end of extension: people stand with a knee bent this much
 
 
