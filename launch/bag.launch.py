@@ -8,21 +8,13 @@ import posixpath
 from pathlib import Path
 
 from launch import LaunchDescription
-from launch.actions import (
-    ExecuteProcess,
-    GroupAction,
-    IncludeLaunchDescription,
-    OpaqueFunction,
-    Shutdown,
-    TimerAction,
-)
-from launch.launch_description_sources import PythonLaunchDescriptionSource
+from launch.actions import ExecuteProcess, GroupAction, OpaqueFunction, Shutdown, TimerAction
 from launch_ros.actions import Node
 
 from ckf_gait_ros.core.errors import GaitError
-from ckf_gait_ros.io.config_file import load_config
 from ckf_gait_ros.nodes import _launch_arguments as arguments
-from ckf_gait_ros.nodes._launch_arguments import IMU_TOPICS, OF_THE_NODES, THIGH_TOPICS, Argument
+from ckf_gait_ros.nodes._launch_actions import node_actions
+from ckf_gait_ros.nodes._launch_arguments import OF_THE_NODES, THIGH_TOPICS, Argument
 
 HERE = Path(__file__).parent
 OF_THE_PLAYER = {
@@ -43,13 +35,13 @@ def generate_launch_description():
 
 
 def start(context):
-    nodes = PythonLaunchDescriptionSource(str(HERE / "gait.launch.py"))
-    simulated = [("use_sim_time", "true")]
-    return [IncludeLaunchDescription(nodes, launch_arguments=simulated), *play(context)]
-
-
-def play(context):
     given = arguments.values_of(OF_THE_PLAYER | OF_THE_NODES, context, HERE)
+    given["use_sim_time"] = True
+    config = arguments.config_of(given, HERE)
+    return [*node_actions(given, config, context, HERE), player(given, config)]
+
+
+def player(given, config):
     bag, namespace = Path(given["bag"] or "").expanduser(), given["namespace"]
     if not (given["bag"] and bag.exists()):
         raise GaitError(f"bag:={given['bag'] or ''} does not exist")
@@ -62,33 +54,26 @@ def play(context):
             raise GaitError(f"{bag} could not be played; the player's words are above")
         return [] if given["rviz"] else [end]
 
-    config = load_config(given["config"] or HERE.parent / "config" / "gait.yaml")
-    config = config.updated(arguments.parameters_of(given))
-    thighs = {name: each for name, each in THIGH_TOPICS.items() if getattr(config.sync, each[4:])}
-    usual = IMU_TOPICS | thighs
-    topics = {name: posixpath.join(namespace, given[name] or usual[name]) for name in usual}
     if given["player"] == "rosbag2":
-        joints = [posixpath.join(namespace, config.joints.topic)] * bool(config.joints.names)
-        words += ["--clock", "100", "--delay", "2", "--topics", *topics.values(), *joints]
-        return [ExecuteProcess(cmd=["ros2", "bag", *words], output="screen", on_exit=on_exit)]
+        topics = arguments.input_topics(given, config)
+        words += ["--clock", "100", "--delay", "2", "--topics", *topics]
+        return ExecuteProcess(cmd=["ros2", "bag", *words], output="screen", on_exit=on_exit)
 
     # The player finds sensors by their names, and publishes them where the nodes listen.
     remappings = []
-    for name, default in usual.items():
+    for name, default in arguments.usual_topics(config).items():
         flag = "--" + name.removesuffix("_topic").replace("_", "-")
         if given[name] not in (None, default):
-            words += [flag, topics[name]]
+            words += [flag, posixpath.join(namespace, given[name])]
             remappings.append((default, given[name]))
-        elif name in thighs:
+        elif name in THIGH_TOPICS:
             words += [flag, name.removesuffix("_topic")]
-    return [
-        Node(
-            package="ckf_gait_ros",
-            executable="ckf-gait",
-            arguments=[*words, "--clock"],
-            namespace=namespace,
-            remappings=remappings,
-            output="screen",
-            on_exit=on_exit,
-        )
-    ]
+    return Node(
+        package="ckf_gait_ros",
+        executable="ckf-gait",
+        arguments=[*words, "--clock"],
+        namespace=namespace,
+        remappings=remappings,
+        output="screen",
+        on_exit=on_exit,
+    )

@@ -1,47 +1,14 @@
 """The nodes, on live sensors: ros2 launch ckf_gait_ros gait.launch.py height:=1.64"""
 
-import atexit
-import posixpath
-import re
-import shutil
-import tempfile
 from pathlib import Path
 
-import yaml
-from ament_index_python import PackageNotFoundError, get_package_prefix
 from launch import LaunchDescription
-from launch.actions import ExecuteProcess, GroupAction, OpaqueFunction, RegisterEventHandler
-from launch.event_handlers import OnShutdown
-from launch_ros.actions import Node
-from launch_ros.parameter_descriptions import ParameterValue
+from launch.actions import GroupAction, OpaqueFunction
 
-from ckf_gait_ros.core.config import Config
-from ckf_gait_ros.core.errors import GaitError
-from ckf_gait_ros.io.config_file import load_config
-from ckf_gait_ros.nodes._launch_arguments import (
-    IMU_TOPICS,
-    OF_THE_NODES,
-    THIGH_TOPICS,
-    declared,
-    parameters_of,
-    values_of,
-)
+from ckf_gait_ros.nodes._launch_actions import node_actions
+from ckf_gait_ros.nodes._launch_arguments import OF_THE_NODES, config_of, declared, values_of
 
-SHARE = Path(__file__).parents[1]
-RECORDED_TOPICS = (
-    "gait/foot_contacts",
-    "gait/contact_events",
-    "gait/joint_angles",
-    "gait/state",
-    "gait/progress",
-    "gait/strides",
-    "gait/robot_description",
-    "gait/markers",
-    "/tf",
-    "/diagnostics",
-)
-BAD_SET_UP = 1  # a node's exit code
-RESPAWN_DELAY_S = 0.1  # a node that dies at once must not fill a core
+HERE = Path(__file__).parent
 
 
 def generate_launch_description():
@@ -52,112 +19,5 @@ def generate_launch_description():
 
 
 def start(context):
-    given = values_of(OF_THE_NODES, context, SHARE / "launch")
-    namespace, overrides = given["namespace"], parameters_of(given)
-    topics = {**IMU_TOPICS, **THIGH_TOPICS}
-    remappings = [(topic, given[name]) for name, topic in topics.items() if given[name]]
-    config = load_config(given["config"] or SHARE / "config" / "gait.yaml").updated(overrides)
-    if not given["config"]:  # the whole file would undo each parameter that a parent has set
-        overrides = dict(config.values().items() - Config().values().items()) | overrides
-    inherited = context.launch_configurations.get("global_params", [])
-    inherited = dict(each for each in inherited if isinstance(each, tuple))
-    if given["respawn"] and not (config.node.autosave_file or "node.autosave_file" in inherited):
-        overrides |= own_autosave()
-    clock = {} if given["use_sim_time"] is None else {"use_sim_time": given["use_sim_time"]}
-
-    executables = ["gait_node"]
-    if given["layout"] == "separate":
-        executables = ["imu_sync", "step_detector", "estimator"]
-        if given["external_contacts"]:
-            executables.remove("step_detector")
-    typed = {name: ParameterValue(v, value_type=type(v)) for name, v in overrides.items()}
-    on_exit, on_shutdown = supervision(given["respawn"])
-    actions = [on_shutdown] + [
-        Node(
-            package="ckf_gait_ros",
-            executable=executable,
-            name=executable,
-            namespace=namespace,
-            parameters=list(filter(None, [given["config"], typed | clock])),
-            remappings=remappings,
-            output="screen",
-            respawn=given["respawn"],
-            respawn_delay=RESPAWN_DELAY_S,
-            on_exit=on_exit,
-        )
-        for executable in executables
-    ]
-    if given["rviz"]:
-        actions.append(rviz(namespace, config.node.frame_prefix, clock))
-    if given["record"]:
-        topics = [*(topic for _, topic in remappings), *RECORDED_TOPICS]
-        topics += [config.joints.topic] * bool(config.joints.names)
-        topics += [each for each in THIGH_TOPICS.values() if getattr(config.sync, each[4:])]
-        simulated = (inherited | clock).get("use_sim_time") is True
-        actions.append(recorder(given["record"], namespace, topics, simulated))
-    return actions
-
-
-def own_autosave():
-    """A file that lasts as long as this launch, so a node that comes back has the same wearer."""
-    folder = tempfile.mkdtemp(prefix="ckf_gait_")
-    atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    return {
-        "node.autosave_file": str(Path(folder, "wearer.yaml")),
-        "node.autosave_first": True,
-        "node.autosave_max_age_s": 86400.0,
-    }
-
-
-def supervision(respawn):
-    """A bad set-up ends the launch. A node that dies leaves a robot's other nodes running, but
-    the launch then ends with an error, which only an exception can give it.
-    """
-    dead = []
-
-    def on_exit(event, context):
-        if context.is_shutdown or not event.returncode:
-            return
-        if event.returncode == BAD_SET_UP:
-            raise GaitError(f"{event.process_name} cannot run as it is set up; its words are above")
-        dead.extend([event.process_name] * (not respawn))
-
-    def on_shutdown(event, context):
-        if dead:
-            raise GaitError(f"{dead.pop()} died; respawn:=true would have started it again")
-
-    return on_exit, RegisterEventHandler(OnShutdown(on_shutdown=on_shutdown))
-
-
-def require_package(argument, package):
-    try:
-        get_package_prefix(package)
-    except PackageNotFoundError:
-        raise GaitError(f"{argument} needs the ROS package {package}; install it") from None
-
-
-def rviz(namespace, frame_prefix, clock):
-    """RViz, on a copy of its configuration that names this wearer's frames."""
-    require_package("rviz:=true", "rviz2")
-    settings = yaml.safe_load((SHARE / "rviz" / "gait.rviz").read_text())
-    manager = settings["Visualization Manager"]
-    manager["Global Options"]["Fixed Frame"] = frame_prefix + "odom"
-    manager["Views"]["Current"]["Target Frame"] = frame_prefix + "pelvis"
-    with tempfile.NamedTemporaryFile("w", prefix="gait_", suffix=".rviz", delete=False) as file:
-        yaml.safe_dump(settings, file, sort_keys=False)
-    atexit.register(Path(file.name).unlink, missing_ok=True)
-    return Node(
-        package="rviz2",
-        executable="rviz2",
-        namespace=namespace,
-        arguments=["-d", file.name],
-        parameters=[clock] if clock else None,
-    )
-
-
-def recorder(folder, namespace, topics, use_sim_time):
-    require_package("record", "ros2bag")
-    # --regex is the one way of naming topics that Humble and its successors share.
-    names = "|".join(re.escape(posixpath.join(namespace, topic)) for topic in topics)
-    command = ["ros2", "bag", "record", "--output", folder, "--regex", f"^({names})$"]
-    return ExecuteProcess(cmd=command + ["--use-sim-time"] * use_sim_time, output="screen")
+    given = values_of(OF_THE_NODES, context, HERE)
+    return node_actions(given, config_of(given, HERE), context, HERE)

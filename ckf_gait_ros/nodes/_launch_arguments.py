@@ -17,9 +17,10 @@ from launch.utilities import normalize_to_list_of_substitutions, perform_substit
 
 from ckf_gait_ros.core.config import ESTIMATORS, Config
 from ckf_gait_ros.core.errors import GaitError
-from ckf_gait_ros.core.samples import JOINTS
+from ckf_gait_ros.core.samples import _THIGHS, JOINTS, LEFT_SHANK, PELVIS, RIGHT_SHANK
 from ckf_gait_ros.io.calibration_file import load_calibration
 from ckf_gait_ros.io.config_file import load_config
+from ckf_gait_ros.nodes import _topics as topics
 
 
 class Argument(NamedTuple):
@@ -95,11 +96,11 @@ def _joints(name: str, text: str) -> dict[str, object]:
 
 
 IMU_TOPICS = {
-    "pelvis_topic": "imu/pelvis",
-    "left_topic": "imu/left_shank",
-    "right_topic": "imu/right_shank",
+    "pelvis_topic": topics.IMU_TOPICS[PELVIS],
+    "left_topic": topics.IMU_TOPICS[LEFT_SHANK],
+    "right_topic": topics.IMU_TOPICS[RIGHT_SHANK],
 }
-THIGH_TOPICS = {"left_thigh_topic": "imu/left_thigh", "right_thigh_topic": "imu/right_thigh"}
+THIGH_TOPICS = {f"{name}_topic": topics.THIGH_TOPICS[side] for side, name in enumerate(_THIGHS)}
 OF_THE_NODES = {
     "namespace": Argument("", "Of the nodes and their topics; one for each wearer"),
     "frame_prefix": Argument("", "Of the TF frames; empty takes the config's"),
@@ -147,15 +148,16 @@ def values_of(arguments: dict[str, Argument], context: Any, folder: Path) -> dic
                 f"the parent's {name} is not taken for ours: {error}"
             )
             values[name] = read(name, default) if default else None
-    if "namespace" in values:
-        joined = posixpath.join("/", texts.get("ros_namespace", ""), values["namespace"] or "")
-        values["namespace"] = posixpath.normpath(joined)
-    return values
+    joined = posixpath.join("/", texts.get("ros_namespace", ""), values["namespace"] or "")
+    return values | {"namespace": posixpath.normpath(joined)}
 
 
 def _is_passed(name: str, context: Any, folder: Path) -> bool:
-    """Whether the include, or the command line, names it. The context does not tell, so the stack
-    is searched for that action; where it is not found, every argument counts as ours.
+    """Whether the include, or the command line, names it.
+
+    An include writes its arguments over the inherited ones before our file sees the context, and
+    leaves no trace of itself there. So the stack is searched for that action. Where it is not
+    found, every argument counts as ours.
     """
     includes = [
         each
@@ -169,6 +171,25 @@ def _is_passed(name: str, context: Any, folder: Path) -> bool:
     return not includes or name in names
 
 
+def config_of(given: dict[str, Any], folder: Path) -> Config:
+    """What the nodes will run with, unless a parent sets parameters."""
+    file = given["config"] or folder.parent / "config" / "gait.yaml"
+    return load_config(file).updated(parameters_of(given))
+
+
+def usual_topics(config: Config) -> dict[str, str]:
+    """Each IMU that is in use: its argument, and its topic where that argument is not given."""
+    worn = [f"{name}_topic" for name in _THIGHS if getattr(config.sync, name)]
+    return IMU_TOPICS | {name: THIGH_TOPICS[name] for name in worn}
+
+
+def input_topics(given: dict[str, Any], config: Config) -> list[str]:
+    """The full names of the IMU topics in use, and of any encoders' topic."""
+    names = [given[name] or topic for name, topic in usual_topics(config).items()]
+    names += [config.joints.topic] * bool(config.joints.names)
+    return [posixpath.join(given["namespace"], name) for name in names]
+
+
 def parameters_of(given: dict[str, Any]) -> dict[str, object]:
     """The arguments that stand for parameters."""
     values = {
@@ -180,7 +201,7 @@ def parameters_of(given: dict[str, Any]) -> dict[str, object]:
         "node.autostart": given["autostart"],
         "node.external_contacts": given["external_contacts"] or None,
         "joints.topic": given["joints_topic"],
-        **{f"sync.{name.removesuffix('_topic')}": given[name] and True for name in THIGH_TOPICS},
+        **{f"sync.{name}": given[f"{name}_topic"] and True for name in _THIGHS},
         **(given["joints"] or {}),
     }
     return {name: value for name, value in values.items() if value is not None}
