@@ -10,7 +10,7 @@ import socket
 import subprocess
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -52,7 +52,7 @@ def main(args: argparse.Namespace) -> int:
         require_ros()
     elif not (args.results / "angles.csv").is_file():
         raise GaitError(f"{args.results} has no angles.csv; give a folder of ckf-gait process")
-    viewer = Viewer()
+    viewer = Viewer(live=args.results is None)
     with _saving(viewer, args) if args.save else _showing(viewer, args) as window:
         viewer.begin()
         stop = StopRequest()
@@ -61,10 +61,7 @@ def main(args: argparse.Namespace) -> int:
             return not stop.made and (window is None or window.poll() is None)
 
         if args.results is None:
-            from ckf_gait_ros.nodes._clients.watcher import watch
-
-            print("watching gait/joint_angles; Ctrl-C stops it", file=sys.stderr, flush=True)
-            watch(args.ros_args, viewer.add, goes_on)
+            _watch(args.ros_args, viewer, goes_on)
         else:
             for estimate in _results(args.results):
                 if not goes_on():
@@ -75,6 +72,23 @@ def main(args: argparse.Namespace) -> int:
     if args.save:
         print(printable(f"Wrote {viewer.frames} frames; see them with: rerun {args.save}"))
     return 0
+
+
+def _watch(ros_args: list[str], viewer: "Viewer", goes_on: Callable[[], bool]) -> None:
+    """Each new status is printed too, as nothing else shows what goes into a file."""
+    from ckf_gait_ros.nodes._clients.watcher import watch
+
+    told = None
+
+    def show(estimate: Estimate) -> None:
+        nonlocal told
+        viewer.add(estimate)
+        if estimate.status is not told:
+            told, words = estimate.status, estimate.reason or "the angles are valid"
+            print(printable(f"{told.name.lower()}: {words}"), file=sys.stderr, flush=True)
+
+    print("watching gait/joint_angles; Ctrl-C stops it", file=sys.stderr, flush=True)
+    watch(ros_args, show, goes_on)
 
 
 @contextlib.contextmanager
@@ -94,10 +108,8 @@ def _showing(viewer: "Viewer", args: argparse.Namespace) -> Iterator[subprocess.
     if not args.web and sys.platform == "linux" and not any(map(os.environ.get, screens)):
         raise GaitError("there is no screen here; give --web for a browser, or --save FILE")
     with socket.create_server((str(args.bind), 0)) as free:
-        host, port = (
-            "127.0.0.1" if args.bind.is_unspecified else str(args.bind),
-            free.getsockname()[1],
-        )
+        port = free.getsockname()[1]
+    host = "127.0.0.1" if args.bind.is_unspecified else str(args.bind)
     command = [sys.executable, "-m", "rerun", "--bind", str(args.bind), "--port", str(port)]
     window = subprocess.Popen(command + ["--serve-web"] * args.web, start_new_session=True)
     try:
@@ -111,9 +123,8 @@ def _showing(viewer: "Viewer", args: argparse.Namespace) -> Iterator[subprocess.
     finally:
         if window.poll() is None:
             viewer.stream.disconnect()
-            os.killpg(
-                window.pid, signal.SIGTERM
-            )  # the viewer is a child of the process that we started
+            # The viewer is a child of the process that we started.
+            os.killpg(window.pid, signal.SIGTERM)
             window.wait()
 
 

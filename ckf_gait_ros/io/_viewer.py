@@ -11,9 +11,10 @@ from ckf_gait_ros.core.samples import SIDES
 _JOINTS = "knee", "hip"
 _COLOURS = (232, 112, 56), (64, 148, 224)  # left and right, for a light or a dark ground
 _GREY, _RED = (130, 130, 130), (235, 60, 60)
-_LEGS = (1, 2, 3), (4, 5, 6)  # of `POINTS`
+_BONES = (1, 2), (2, 3), (4, 5), (5, 6), (1, 4)  # of `POINTS`; a bent strip would have a notch
 _PERIOD_NS = 39_000_000  # 25 Hz, as for RViz
-_SHOWN_S, _RANGE_DEG = 10.0, (-30.0, 120.0)
+_SHOWN_S, _RANGE_DEG = 10.0, (-40.0, 120.0)
+_BATCH_S = 1.0  # a viewer takes many small batches far more slowly than a few large ones
 
 
 class Viewer:
@@ -23,8 +24,10 @@ class Viewer:
     grey, and has a gap in its curve.
     """
 
-    def __init__(self) -> None:
-        self.stream, self.frames = rr.RecordingStream("ckf-gait"), 0
+    def __init__(self, *, live: bool) -> None:
+        batches = None if live else rr.ChunkBatcherConfig(flush_tick=_BATCH_S)
+        self.stream, self.frames = rr.RecordingStream("ckf-gait", batcher_config=batches), 0
+        self._live = live
         self._last: Estimate | None = None
         self._time_s = 0.0
 
@@ -50,7 +53,10 @@ class Viewer:
             rrb.Spatial3DView(origin="body", eye_controls=eye), status, row_shares=(4, 1)
         )
         panes = rrb.Horizontal(body, rrb.Vertical(*plots), column_shares=(2, 3))
-        self.stream.send_blueprint(rrb.Blueprint(panes, collapse_panels=True))
+        clock = rrb.TimePanel(
+            state="collapsed", timeline="time", loop_mode="off" if self._live else "all"
+        )
+        self.stream.send_blueprint(rrb.Blueprint(panes, clock, collapse_panels=True))
         self.stream.log("body", rr.ViewCoordinates.FLU, static=True)
         for joint in _JOINTS:
             for side, colour in zip(SIDES, _COLOURS, strict=True):
@@ -64,7 +70,7 @@ class Viewer:
 
     def add(self, estimate: Estimate) -> None:
         last = self._last
-        step_ns = _PERIOD_NS if last is None else estimate.stamp_ns - last.stamp_ns
+        step_ns = 0 if last is None else estimate.stamp_ns - last.stamp_ns
         changed = last is None or estimate[1:3] != last[1:3]
         if 0 <= step_ns < _PERIOD_NS and not changed:
             return
@@ -93,9 +99,10 @@ class Viewer:
             positions = estimate.pose.positions
             (x0, y0, _), z0 = positions[0], min(positions[3][2], positions[6][2])
             points = [(x - x0, y - y0, z - z0) for x, y, z in positions]
-            strips = [[points[i] for i in each] for each in (*_LEGS, (1, 4))]
+            strips = [[points[i] for i in each] for each in _BONES]
             top = points[0][2] + 0.15
-        colours = (*_COLOURS, _GREY) if estimate.valid else (_GREY,) * 3
+        left, right = _COLOURS if estimate.valid else (_GREY, _GREY)
+        colours = left, left, right, right, _GREY
         radius = 0.03 if estimate.valid else 0.008
         self.stream.log("body/legs", rr.LineStrips3D(strips, colors=colours, radii=radius))
         mark = [] if estimate.valid else [(0.0, 0.0, top)]

@@ -32,8 +32,8 @@ def test_a_result_folder_is_saved(ros, simulation):
 def test_live_topics_are_saved_until_ctrl_c(ros, standing, vouched):
     wearer = Wearer(ros, ros.node, ["gait_node"], vouched).ready()
     view = ros.command("view", "--save", "live.rrd")
-    ros.wait_for(lambda: ros.node.count_subscribers("gait/joint_angles") == 2, "the viewer")
-    assert wearer.feed(standing[:1500])[-1].valid
+    ros.wait_for(lambda: "no_data: no messages on" in view.log, "the viewer")
+    wearer.send_until(standing, lambda: "tracking: the angles are valid" in view.log, "its word")
     view.send_signal(signal.SIGINT)
     assert view.wait(60) == 0, view.log
     assert "Valid" in printed(ros.folder / "live.rrd")
