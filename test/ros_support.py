@@ -22,6 +22,7 @@ except GaitError as error:
     pytest.skip(str(error), allow_module_level=True)
 
 from diagnostic_msgs.msg import DiagnosticArray
+from rcl_interfaces.srv import GetParameters
 from rclpy.qos import QoSProfile
 from std_srvs.srv import Trigger
 
@@ -29,12 +30,14 @@ from ckf_gait_ros.io._messages.fields import estimate_from, stamp_ns
 from ckf_gait_ros.msg import JointAngles
 from ckf_gait_ros.nodes._clients.player import Player
 from ckf_gait_ros.nodes._executor import make_executor, ros_node
+from ckf_gait_ros.nodes._freshness import LATE
 
 TIMEOUT_S = 60.0
 LAYOUTS = {"single": ["gait_node"], "separate": ["imu_sync", "step_detector", "estimator"]}
 # A busy machine holds a node up for longer than a robot may, so most tests allow for it.
 PATIENT = {"node.max_age_s": 10.0, "node.max_backlog_s": 10.0, "node.contacts_timeout_s": 10.0}
 _AHEAD = 40  # frames that are fed before their angles are awaited
+_ASK_AGAIN_S = 0.2  # it only sets how soon a lost request is made up for
 
 
 def ros_args(parameters=(), namespace="", remaps=()):
@@ -93,11 +96,12 @@ class Ros:
         self.folder, self.node = folder, node
         self.executor = make_executor(node)
         self.processes = []
-        self.diagnostics, self._clients = {}, {}
+        self.diagnostics, self._statuses = {}, []
         node.create_subscription(DiagnosticArray, "/diagnostics", self._on_diagnostics, 100)
 
     def _on_diagnostics(self, message):
         self.diagnostics.update({status.name: status for status in message.status})
+        self._statuses += message.status
 
     def python(self, *arguments):
         self.processes.append(Process(self.folder, arguments))
@@ -133,23 +137,50 @@ class Ros:
             self.executor.spin_once(timeout_sec=left)
         return True
 
+    def round_trip(self, *names):
+        """Wait until each of these nodes runs, knows our endpoints, and has taken what we sent.
+
+        DDS announces endpoints in order, so a node that answers a new client knows the older ones.
+        Until then a request or its answer can be lost, so a harmless one is repeated.
+        """
+        for name in names:
+            client = self.node.create_client(GetParameters, f"{name}/get_parameters")
+            asked = {}
+
+            def answered(client=client, asked=asked):
+                now = time.monotonic()
+                if now > max(asked, default=0.0) + _ASK_AGAIN_S and client.service_is_ready():
+                    asked[now] = client.call_async(GetParameters.Request())
+                return any(each.done() for each in asked.values())
+
+            self.wait_for(answered, f"an answer of {name}")
+
     def ask(self, kind, service, **request):
-        if service not in self._clients:
-            self._clients[service] = self.node.create_client(kind, service)
-        client = self._clients[service]
+        """The service is named after its node, or is the estimator's."""
+        client, owner = self.node.create_client(kind, service), service.rpartition("/")[0]
         self.wait_for(client.service_is_ready, service)
+        if owner == "gait":
+            (owner,) = self.wait_for(lambda: {"gait_node", "estimator"} & self.node_names())
+        self.round_trip(owner)
         future = client.call_async(kind.Request(**request))
         self.wait_for(future.done, f"the answer of {service}")
         return future.result()
+
+    def node_names(self):
+        return set(self.node.get_node_names())
 
     def call(self, service):
         return self.ask(Trigger, service)
 
     def report(self, name, accept=lambda status: True):
-        """Wait for an acceptable diagnostic status whose name ends in `name`."""
+        """Wait for an acceptable diagnostic status whose name ends in `name`.
+
+        The newest counts, and so does each later one, however soon it is replaced.
+        """
+        newest, since = list(self.diagnostics.values()), len(self._statuses)
 
         def found():
-            named = (each for key, each in self.diagnostics.items() if key.endswith(name))
+            named = (each for each in newest + self._statuses[since:] if each.name.endswith(name))
             return next(filter(accept, named), None)
 
         return self.wait_for(found, f"the diagnostics of {name}")
@@ -166,10 +197,20 @@ class Wearer:
         self.arguments = ros_args({**PATIENT, **dict(parameters)}, self.namespace)
         self.processes = {name: ros.start(name, *self.arguments) for name in executables}
 
-    def ready(self):
-        wait_until_ready(self.ros, self.angles, self.processes, self.namespace)
+    def ready(self, executables=()):
+        """`executables` are those that another has started."""
+        wait_until_running(self.ros, executables or self.processes, self.namespace)
+        since = len(self.angles)
+        self.ros.wait_for(lambda: self.angles[since:], "a message of the running estimator")
+        self.said("there is a publisher")
         self.ros.wait_for(lambda: not self.player.unheard(), "subscribers to the IMU topics")
         return self
+
+    def restart(self, name):
+        self.processes[name].end()
+        self.ros.diagnostics.clear()
+        self.processes[name] = self.ros.start(name, *self.arguments)
+        return self.processes[name]
 
     def send(self, frame, sensors=range(3)):
         for sensor in sensors:
@@ -216,14 +257,19 @@ class Wearer:
 
 
 def _answers(angles, stamps):
-    return stamp_ns(angles.header.stamp) in stamps and not angles.reason.startswith("no messages")
+    """On simulated time, an announcement that no frames come has a frame's stamp too."""
+    announced = angles.status == JointAngles.NO_DATA and angles.reason != LATE
+    return stamp_ns(angles.header.stamp) in stamps and not announced
 
 
-def wait_until_ready(ros, angles, executables, namespace=""):
-    """Each node has reported, a second after it started, and the drivers have been found."""
-    for name in executables:
-        ros.report(f"{namespace}/{name}: queue")
-    ros.wait_for(lambda: angles and "there is a publisher" in angles[-1].reason, "the drivers")
+def wait_until_running(ros, executables, namespace=""):
+    """No event tells a third party that two nodes have found each other. So where there are
+    several, each must also have given its first report, which comes a second after its start.
+    """
+    names = [f"{namespace}/{name}" for name in executables]
+    ros.round_trip(*names)
+    for name in names * (len(names) > 1):
+        ros.report(f"{name}: queue")
 
 
 @contextlib.contextmanager

@@ -39,11 +39,8 @@ class TestRunning(unittest.TestCase):
         ros.wait_for(valid_ns, "valid angles")
         ros.wait_for(lambda: valid_ns()[-1] < max(valid_ns()), "valid angles after the loop")
 
-        client = ros.node.create_client(GetParameters, "/gait_node/get_parameters")
-        ros.wait_for(client.service_is_ready, "the parameter service")
-        answer = client.call_async(GetParameters.Request(names=["use_sim_time"]))
-        ros.wait_for(answer.done, "use_sim_time")
-        assert answer.result().values[0].bool_value
+        answer = ros.ask(GetParameters, "gait_node/get_parameters", names=["use_sim_time"])
+        assert answer.values[0].bool_value
 
 
 @post_shutdown_test()

@@ -7,7 +7,7 @@ import launch_support
 import pytest
 from launch_testing import asserts, parametrize, post_shutdown_test
 from rclpy.time import Time
-from ros_support import LAYOUTS, Wearer, values, wait_until_ready
+from ros_support import LAYOUTS, Wearer, values
 
 from ckf_gait_ros.core.body import Body
 from ckf_gait_ros.io.calibration_file import save_calibration
@@ -49,8 +49,7 @@ class TestRunning(unittest.TestCase):
         listener = tf2_ros.TransformListener(buffer, ros.node)
         remaps = [word for rule in TOPICS.items() for word in ("-r", ":=".join(rule))]
         with ros_node("drivers", ["--ros-args", "-r", "__ns:=/patient", *remaps]) as drivers:
-            wearer = Wearer(ros, drivers, []).ready()
-            wait_until_ready(ros, wearer.angles, LAYOUTS[layout], "/patient")
+            wearer = Wearer(ros, drivers, []).ready(LAYOUTS[layout])
             calibration = values(ros.report("calibration"))
             last = wearer.feed(list(truth.frames(start_ns=10**9)))[-1]
         assert calibration["calibrated"].lower() == "true"

@@ -103,6 +103,8 @@ def test_loss_reordering_bad_samples_units_and_an_offset_clock(ros, walk, calibr
     # On a bag's clock, which a busy machine cannot disturb.
     wearer = Wearer(ros, ros.node, ["gait_node"], {**calibrated, "use_sim_time": True}, clock=True)
     wearer.ready().player.play(arrivals, rate=2.0)
+    near_end_ns = frames[-10].stamp_ns + shift_ns
+    ros.wait_for(lambda: any(e.valid and stamp(e) > near_end_ns for e in wearer.angles), "the end")
     wearer.said("no messages")
 
     walking = [each for each in wearer.angles if stamp(each) > shift_ns + 14e9]
@@ -146,6 +148,8 @@ def hold_up(wearer, name, frames):
     with wearer.processes[name].stopped():
         for frame in frames:
             wearer.send(frame)
+        if name == "estimator":
+            wearer.ros.round_trip("imu_sync")
         time.sleep(0.4)
     return lambda: wearer.answers(frames)
 
@@ -184,18 +188,21 @@ def test_each_of_three_nodes_is_killed_and_restarted(ros, walk, calibrated):
     wearer = Wearer(ros, ros.node, LAYOUTS["separate"], {**calibrated, **quick}).ready()
     assert wearer.feed(walk[1000:1400])[-1].valid
 
-    wearer.processes["step_detector"].kill()
+    def kill(name):
+        wearer.processes[name].kill()
+        wearer.processes[name].wait()
+
+    kill("step_detector")
     assert wearer.feed(walk[1400:1450])[-1].valid
     ros.spin_for(2 * quick["node.contacts_timeout_s"])
     assert wearer.feed(walk[1450:1500])[-1].valid
     ros.report("contacts", lambda status: "detects the contacts itself" in status.message)
 
-    wearer.processes["imu_sync"].kill()
+    kill("imu_sync")
     wearer.said("is imu_sync running?")
 
     for name in ("step_detector", "imu_sync"):
-        ros.diagnostics.pop(f"/{name}: queue")
-        wearer.processes[name] = ros.start(name, *wearer.arguments)
+        wearer.restart(name)
     assert wearer.ready().feed(walk[1500:1800])[-1].valid
     # The estimator takes a detector back once it has caught up, which a burst gives it no time for.
     wearer.send_until(
@@ -204,12 +211,8 @@ def test_each_of_three_nodes_is_killed_and_restarted(ros, walk, calibrated):
         "contacts from the restarted detector",
     )
 
-    wearer.processes["estimator"].kill()
-    wearer.processes["estimator"].wait()
-    ros.spin_for(0.1)
-    ros.diagnostics.pop("/estimator: queue")
-    wearer.angles.clear()
-    wearer.processes["estimator"] = ros.start("estimator", *wearer.arguments)
+    kill("estimator")
+    wearer.restart("estimator")
     assert wearer.ready().feed(walk[1900:2400])[-1].valid
 
 

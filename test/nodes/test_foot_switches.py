@@ -26,6 +26,7 @@ def test_switches_replace_the_detector_until_they_go_quiet(ros, walk, calibrated
     assert 0.0 <= angles[-1].left_phase < 1.0
     ros.report("contacts", lambda status: values(status)["source"] == "switches")
     expected = [each for each in truth if each[0] < 15.97]
+    ros.wait_for(lambda: len(events) >= len(expected), "the switches' events")
     assert [(SIDES[e.side], EVENT_KINDS[e.event]) for e in events] == [e[1:] for e in expected]
     assert [stamp_ns(each.header.stamp) / 1e9 for each in events] == pytest.approx(
         [each[0] for each in expected], abs=0.07
@@ -36,4 +37,4 @@ def test_switches_replace_the_detector_until_they_go_quiet(ros, walk, calibrated
     assert wearer.feed(walk[1600:2100])[-1].valid
     ros.report("contacts", lambda status: "/gait/foot_contacts is quiet" in status.message)
     ros.wait_for(lambda: "is quiet" in wearer.processes[executables[-1]].log, "the log")
-    assert len(events) >= 6
+    ros.wait_for(lambda: len(events) >= 6, "the estimator's own events")

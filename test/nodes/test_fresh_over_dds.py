@@ -127,7 +127,7 @@ def test_a_clock_that_runs_before_the_bag_and_jumps_back(ros, standing, vouched)
         wearer.player.publish_clock(frame.stamp_ns)
         ros.spin_for(0.001)
     wearer.send(standing[0])
-    ros.spin_for(0.05)
+    ros.round_trip("gait_node")
     angles = wearer.feed(standing[1:300], lambda f: wearer.player.publish_clock(f.stamp_ns))
     wearer.send_until(standing[300:], lambda: wearer.angles[-1].valid, "valid angles")
     assert len(angles) >= 299

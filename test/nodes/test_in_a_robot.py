@@ -22,7 +22,7 @@ def change(ros, transition):
 
 def test_the_robots_parameters_are_ignored_and_ours_are_checked(ros):
     node = ros.start("gait_node", *ros_args({"robot_name": "exo", "arm.gain": 2, "estimater": "x"}))
-    ros.report("gait_node: queue")
+    ros.round_trip("gait_node")
     assert "estimater is ignored; did you mean estimator?" in node.log
     assert "robot_name" not in node.log
     misspelt = ros.start("imu_sync", *ros_args({"sync.max_gap": 0.2}))
@@ -107,7 +107,7 @@ def test_a_node_that_comes_back_has_the_wearer_that_was_loaded(ros, clinic):
     ros.wait_for(kept.exists, "the autosave")
     node.end()
     node = ros.start("gait_node", *words)
-    ros.wait_for(lambda: "running" in node.log, "the restart")
+    ros.round_trip("gait_node")
     ros.diagnostics.clear()
     assert "resuming" in node.log
     has_height(ros, "1.72")

@@ -89,7 +89,7 @@ def running_in_group(group):
 
 def test_three_processes_end_when_their_parent_is_killed(ros):
     run = ros.command("run", "--layout", "separate")
-    ros.wait_for(lambda: set(LAYOUTS["separate"]) <= set(ros.node.get_node_names()), "the nodes")
+    ros.wait_for(lambda: set(LAYOUTS["separate"]) <= ros.node_names(), "the nodes")
     assert len(running_in_group(run.pid)) == 4
     run.kill()
     ros.wait_for(lambda: not running_in_group(run.pid), "the nodes' end")

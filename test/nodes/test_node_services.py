@@ -26,9 +26,7 @@ def test_reset_calibrate_and_save(ros, walk, calibrated, layout, events_executor
 
     def ask(service):
         assert ros.call(service).success
-        # The step detector hears of it from the estimator, and reports well after that.
-        ros.diagnostics.clear()
-        ros.report(f"{LAYOUTS[layout][-2:][0]}: queue")
+        ros.round_trip(*LAYOUTS[layout])  # the step detector hears of it from the estimator
 
     check(walk[400:500])
     ask("gait/reset")

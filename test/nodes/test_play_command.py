@@ -45,6 +45,8 @@ def test_restamped_samples_are_of_now(ros, recording):
     play = ros.command("play", recording, "--restamp")
     ros.wait_for(lambda: play.poll() is not None, "the end")
     assert play.returncode == 0
+    count = sum(sensor == 0 for sensor, _, _ in open_recording(recording).samples())
+    ros.wait_for(lambda: len(heard[0]) == count, "every sample")
     first, last = (stamp_ns(heard[0][index].header.stamp) for index in (0, -1))
     assert before_ns < first < last < time.time_ns()
     assert last - first == pytest.approx(2e9, abs=2e7)

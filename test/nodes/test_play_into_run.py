@@ -6,7 +6,7 @@ import signal
 import numpy as np
 import pytest
 from checks import nonempty
-from ros_support import LAYOUTS, PATIENT, ros_args
+from ros_support import LAYOUTS, PATIENT, ros_args, wait_until_running
 from stand_ins import simulation
 from tf2_msgs.msg import TFMessage
 
@@ -50,8 +50,7 @@ def test_the_nodes_publish_what_live_processing_gives(ros, recording, live, layo
     strides = ros.collect(Stride, "gait/strides")
     trees = ros.collect(TFMessage, "/tf")
     run = ros.command("run", "--height", "1.64", "--layout", layout, *ros_args(PATIENT))
-    for name in LAYOUTS[layout]:
-        ros.report(f"/{name}: queue")
+    wait_until_running(ros, LAYOUTS[layout])
     play = ros.command("play", recording, "--rate", "3")
     end = float(live["angles"][-1]["time"])
     poses = [row for row in live["pose"] if row["pelvis_x"]]

@@ -60,7 +60,7 @@ def test_qos_can_be_overridden_for_one_topic(ros):
         "qos_overrides./tf.publisher.reliability": "best_effort",
     }
     ros.start("gait_node", *ros_args(overrides))
-    ros.report("gait_node: queue")
+    ros.round_trip("gait_node")
 
     def qos(find, topic):
         return ros.wait_for(lambda: find(topic), topic)[-1].qos_profile
@@ -90,7 +90,7 @@ def test_a_manager_takes_a_node_through_its_life(ros, standing, vouched):
         last = wearer.said("deactivated")
         for _ in range(30):
             wearer.send(next(frames))
-            ros.spin_for(0.01)
+        ros.round_trip("gait_node")
         assert wearer.angles[-1] is last
         assert change(ros, "gait_node", "cleanup")
     assert change(ros, "gait_node", "shutdown")
@@ -183,16 +183,9 @@ def test_one_command_serves_for_the_first_boot_and_a_restart(ros, setting_off):
 
     wearer.processes["gait_node"].end()
     wearer.said("stopped")
-    ros.wait_for(lambda: len(wearer.player.unheard()) == 3, "the old subscriptions to go")
-    ros.diagnostics.clear()
-    node = wearer.processes["gait_node"] = ros.start("gait_node", *wearer.arguments)
-    ros.wait_for(lambda: "resuming with the calibration" in node.log, "the log")
-    # The first samples after a restart can be lost, and `feed` would wait for their answers.
-    wearer.ready().angles.clear()
-    frames = iter(setting_off[600:1100])
-    wearer.send_until(frames, lambda: wearer.answers(setting_off), "the first answer")
-    wearer.feed(list(frames))
-    angles = wearer.answers(setting_off)
+    node = wearer.restart("gait_node")
+    angles = wearer.ready().feed(setting_off[600:1100])
+    assert "resuming with the calibration" in node.log
     assert JointAngles.CALIBRATING not in {each.status for each in angles}
     assert angles[-1].valid
 
@@ -201,16 +194,12 @@ def test_one_command_serves_for_the_first_boot_and_a_restart(ros, setting_off):
 
 
 def test_an_unreadable_message_is_named_and_passed_over(ros, standing, vouched):
-    wearer = Wearer(ros, ros.node, ["gait_node"], vouched).ready()
     rogue, whole = ros.node.create_publisher(Imu, "imu/pelvis", 10), serialize_message(Imu())
+    wearer = Wearer(ros, ros.node, ["gait_node"], vouched).ready()
     for data, words in ((whole[:100], "cut short"), (b"\x00\x07" + whole[2:], "0x0007")):
-
-        def named(data=data, words=words):
-            rogue.publish(data)
-            message = ros.diagnostics["/gait_node: queue"].message
-            return "/imu/pelvis was ignored" in message and words in message
-
-        ros.wait_for(named, words)
+        rogue.publish(data)
+        named = ros.report("queue", lambda status, words=words: words in status.message)
+        assert "/imu/pelvis was ignored" in named.message
     last = wearer.feed(standing[:100])[-1]
     assert last.valid
     assert math.isfinite(last.left_knee_flexion)

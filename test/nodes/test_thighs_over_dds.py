@@ -20,7 +20,6 @@ def test_a_seated_wearer_is_valid_while_a_thigh_sensor_speaks(ros, layout):
     driver = ros.node.create_publisher(Imu, "imu/right_thigh", 100)
     parameters = {"calibration_file": str(saved), "sync.right_thigh": True}
     wearer = Wearer(ros, ros.node, LAYOUTS[layout], parameters).ready()
-    ros.wait_for(driver.get_subscription_count, "a subscriber to the thigh")
     frames, samples = seated.frames(start_ns=10**9), iter(thigh_samples(seated, 1))
 
     def with_thigh():

@@ -13,17 +13,18 @@ def ros(tmp_path):
 
 def checked(ros, streams, *words):
     """Run the command while these streams play, and give its exit code and output."""
+    arrivals = list(faults.arrivals(streams, timed=False))
     check = ros.command("check", *words)
     player = Player(ros.node, lambda s: check.poll() is None and ros.spin_for(s), best_effort=True)
-    ros.wait_for(lambda: "listening" in check.log and len(player.unheard()) < 3, "the command")
-    player.play(iter(faults.arrivals(streams, timed=False)), rate=1.0, restamp=True)
+    ros.round_trip("gait_check")
+    player.play(arrivals, rate=1.0, restamp=True)
     ros.wait_for(lambda: check.poll() is not None, "the command's end")
     return check.returncode, check.log
 
 
 def test_live_topics_and_a_running_node_are_described(ros):
     ros.start("gait_node")
-    ros.report("gait_node: queue")
+    ros.round_trip("gait_node")
     streams = faults.on([1], faults.scaled(acc=faults.IN_G), faults.feed(end_s=10.0))
     code, text = checked(ros, streams, "--duration", 4)
     assert code == 0, text
