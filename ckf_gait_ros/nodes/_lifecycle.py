@@ -21,6 +21,7 @@ from ckf_gait_ros.nodes._services import answered_later
 
 _TICKS_NS = 1_000_000, 100_000_000  # the shortest, and the longest: each costs a sixth of a frame
 _SPIN_S = 3600.0  # with no timeout, the events executor of the ROS wheels never runs a callback
+_START = {Transition.TRANSITION_CONFIGURE: "configure", Transition.TRANSITION_ACTIVATE: "activate"}
 
 
 class ManagedNode(LifecycleNode):
@@ -30,25 +31,38 @@ class ManagedNode(LifecycleNode):
     failure: Exception | None = None
 
     def __init__(self, name: str, **options: Any) -> None:
-        self.self_started = False
+        self._self_made: set[str] = set()  # the transitions that a manager may yet ask for
         super().__init__(name, automatically_declare_parameters_from_overrides=True, **options)
         service = next(each for each in self.services if each.srv_name.endswith("/change_state"))
         change_state = service.callback
 
         def guarded(request: Any, response: Any) -> Any:
-            asked = request.transition
-            configures = asked.label == "configure" or asked.id == Transition.TRANSITION_CONFIGURE
-            if self.self_started and configures:  # a manager takes over, and starts from the top
+            asked = request.transition.label or _START.get(request.transition.id)
+            if asked == "configure" and "activate" in self._self_made:  # a manager takes over
+                self._self_made.clear()
                 self.trigger_deactivate()
                 self.trigger_cleanup()
+            elif asked in self._self_made:
+                # Launch takes our start for its own work, so its two requests come in any order.
+                self._self_made.remove(asked)
+                response.success = True
+                return response
             try:
                 response = change_state(request, response)
             except RuntimeError:  # rclpy would end the node for a transition that is not allowed
                 response.success = False
-            self.self_started = self.self_started and not (configures or response.success)
+            if response.success:
+                self._self_made.clear()
             return response
 
         service.callback = guarded
+
+    def start_itself(self) -> None:
+        for transition in (self.trigger_configure, self.trigger_activate):
+            transition()
+            if self.failure:
+                raise self.failure
+        self._self_made = set(_START.values())
 
     @property
     def services(self) -> Iterator[Any]:
@@ -94,11 +108,8 @@ def spin(
         node.layout = layout = LAYOUTS[name](node, config)
         layout.clean_up()
         follow_height(node, config, layout.set_height)
-        for transition in (node.trigger_configure, node.trigger_activate) * config.node.autostart:
-            transition()
-            if node.failure:
-                raise node.failure
-        node.self_started = config.node.autostart
+        if config.node.autostart:
+            node.start_itself()
         executor = make_executor(node, events=config.node.events_executor)
         stopped: Future = Future(executor=executor)
 

@@ -44,6 +44,14 @@ def test_a_manager_takes_over_a_node_that_started_itself(ros):
     assert node.wait(60) == 0
 
 
+def test_launchs_autostart_may_ask_in_the_wrong_order(ros):
+    node = ros.start("gait_node")
+    assert change(ros, Transition.TRANSITION_ACTIVATE) == (True, "active")
+    assert change(ros, Transition.TRANSITION_CONFIGURE) == (True, "active")
+    assert "ERROR" not in node.log
+    assert change(ros, Transition.TRANSITION_CONFIGURE) == (False, "active")
+
+
 @pytest.fixture
 def clinic(ros, simulation):
     """The parameters of a node that starts with Ann, and whose folder also has Bo."""
