@@ -70,6 +70,7 @@ def run_job(job: Job, folder: Path, on_frames: Callable[[int], Any] | None = Non
             load_motion(job.reference)  # a fault in it should not wait until the end
         recording = open_recording(job.path, **job.reading)
         config, joints = joints_of(recording.input, job.config, job.joints)
+        recording.input._note_used(filter(None, [job.reference]))
         job = replace(job, config=config)
         frames = Frames(
             recording,

@@ -5,15 +5,18 @@ import os
 import shutil
 import tempfile
 import weakref
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from ckf_gait_ros.core.samples import ImuSample, JointSample
+from ckf_gait_ros.io._unread import unread_warning
 
 Reading = tuple[int, ImuSample, int | None]
 """The sensor's index, its sample, and the time of arrival in ns where that was recorded."""
 
 _SUFFIXES = (
+    ".gz",
+    ".zip",
     ".zstd",
     ".active",
     ".mcap",
@@ -59,6 +62,8 @@ class Input(abc.ABC):
         """Those that cannot, with the reason."""
         self.warnings: list[str] = []
         """Complete only after `samples` has been read to its end."""
+        self._used: set[Path] = set()
+        self._unread = ""
 
     @abc.abstractmethod
     def samples(self, sources: Sequence[str], offsets_ns: Sequence[int] = ()) -> Iterator[Reading]:
@@ -79,6 +84,18 @@ class Input(abc.ABC):
     def warn(self, warning: str) -> None:
         if warning not in self.warnings:
             self.warnings.append(warning)
+
+    def _files_of(self, sources: Sequence[str]) -> list[Path]:
+        return []
+
+    def _note_used(self, files: Iterable[Path]) -> None:
+        """Keep one warning that lists the rest of the folder."""
+        self._used |= {file.resolve() for file in files}
+        if self._unread:
+            self.warnings.remove(self._unread)
+        self._unread = unread_warning(self.path, self._used)
+        if self._unread:
+            self.warn(self._unread)
 
     def _scratch(self) -> Path:
         """A folder for an unpacked copy, which lasts as long as this does."""

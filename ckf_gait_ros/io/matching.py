@@ -1,12 +1,17 @@
 """Which of an input's sensors is on which segment."""
 
+import itertools
 import re
 from pathlib import Path
 
 from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.core.samples import LEFT_SHANK, PELVIS, RIGHT_SHANK, SENSORS
+from ckf_gait_ros.io._files import is_folder
 from ckf_gait_ros.io._input import Input
+from ckf_gait_ros.io._series import WHEN_JOINED, family
 from ckf_gait_ros.io._tables.columns import words
+from ckf_gait_ros.io._tables.folders import is_plain
+from ckf_gait_ros.io._unread import listed as _listed
 
 _FLAGS = ("--pelvis", "--left", "--right")
 _PLACES = ("the pelvis", "the left shank", "the right shank")
@@ -26,6 +31,9 @@ _FILLERS = {
     "tab",
     "dat",
     "xlsx",
+    "part",
+    "gz",
+    "zip",
     "link",
     "frame",
 }
@@ -41,13 +49,12 @@ def match_sensors(
         for flag, wanted in zip(_FLAGS, (pelvis, left, right), strict=True)
     ]
     free = [name for name in names if name not in chosen]
-    telling = _telling_words(names)
+    telling = _telling_words(names, source.sources)
     rivals: dict[int, list[str]] = {}
     for sensor in range(3):
         if chosen[sensor] is None:
-            scores = {name: _score(sensor, telling[name]) for name in free}
-            # A file that cannot be read gives way to one that can, if its name tells as much.
-            ranks = {name: (scores[name], name in source.sources) for name in free if scores[name]}
+            ranks = {name: _rank(source, sensor, name, telling[name]) for name in free}
+            ranks = {name: rank for name, rank in ranks.items() if rank[0]}
             rivals[sensor] = [name for name in ranks if ranks[name] == max(ranks.values())]
             if len(rivals[sensor]) == 1:
                 chosen[sensor] = rivals.pop(sensor)[0]
@@ -98,19 +105,28 @@ def _named(source: Input, names: list[str], flag: str, wanted: str) -> str:
     raise GaitError(f"{flag} {wanted}: {source.path} has no such sensor; {_contents(source)}")
 
 
-def _telling_words(names: list[str]) -> dict[str, str]:
-    """Each name without the words that all begin with, as in "left_stroke_01_pelvis"."""
-    split = {name: words(name) for name in names}
-    common = 0
-    if len(names) >= 3:
-        columns = zip(*split.values(), strict=False)
-        common = next((i for i, column in enumerate(columns) if len(set(column)) > 1), 0)
-    return {name: " ".join(parts[common:]) for name, parts in split.items()}
+def _telling_words(names: list[str], sources: tuple[str, ...]) -> dict[str, str]:
+    """Each name without the words that all sensors' begin with, as in "left_stroke_01_pelvis"."""
+    among = sources if len(sources) >= 3 else names if len(names) >= 3 else ()
+    columns = zip(*map(words, among), strict=False)
+    common = [column[0] for column in itertools.takewhile(lambda c: len(set(c)) == 1, columns)]
+    return {name: " ".join(words(name)).removeprefix(" ".join([*common, ""])) for name in names}
+
+
+def _rank(source: Input, sensor: int, name: str, telling: str) -> tuple[int, ...]:
+    """A file that cannot be read gives way to one that can, unless it has the plain name.
+
+    Of those that can, pelvis.csv is taken before pelvis_2.csv or the columns pelvis.csv:filtered.
+    """
+    score, is_readable = _score(sensor, telling), name in source.sources
+    plain = not {"/", ":"} & set(name) and is_plain(Path(name))
+    return score if is_readable or plain else min(score, 1), is_readable, plain, ":" not in name
 
 
 def _score(sensor: int, name: str) -> int:
     """2 for a name that says the segment, 1 for a side and nothing else."""
     rest = [word for word in name.split() if word not in _FILLERS and not re.search(r"\d", word)]
+    name = re.sub(r"(?<=[a-z]{3})(?=\d)", " ", name)  # pelvis0001, but not L5
     says_shank = re.search(rf"\b(left|right|l|r)?{_SHANK}(left|right|l|r)?\b", name)
     if _ELSEWHERE.search(name) or (says_shank and _PELVIS.search(name)):
         return 0
@@ -133,7 +149,7 @@ def _unmatched(source: Input, chosen: list[str | None], rivals: dict[int, list[s
     open_places = [sensor for sensor in range(3) if chosen[sensor] is None]
     places = " or ".join(_PLACES[sensor] for sensor in open_places)
     if count < 3:
-        if any(name and Path(name).stem.lower() in SENSORS for name in chosen) and path.is_dir():
+        if any(name and is_plain(Path(name)) for name in chosen) and is_folder(path):
             files = " and ".join(f"{SENSORS[sensor]}.csv" for sensor in open_places)
             return f"{path} has no {files}; three sensors are needed, and it has {count}"
         amount = ("no sensor", "only one sensor", "only two sensors")[count]
@@ -141,20 +157,18 @@ def _unmatched(source: Input, chosen: list[str | None], rivals: dict[int, list[s
     flags = " ".join(f"{_FLAGS[sensor]} NAME" for sensor in open_places)
     for sensor, tied in rivals.items():
         if tied:
-            return f"{path}: {_listed(tied)} could each be on {_PLACES[sensor]}; give {flags}"
+            text = f"{path}: {_listed(tied)} could each be on {_PLACES[sensor]}; give {flags}"
+            is_family = not source.has_arrivals and len({family(Path(name)) for name in tied}) == 1
+            return text + f"; {WHEN_JOINED}" * is_family
     return f"{path}: the names do not tell what is on {places}; give {flags}; {_contents(source)}"
 
 
 def _contents(source: Input) -> str:
     text = f"found {_listed(list(source.sources))}" if source.sources else "found none"
-    if not source.sources and not source.problems and source.path.is_dir():
+    if not source.sources and not source.problems and is_folder(source.path):
         text += " of pelvis.csv, left_shank.csv and right_shank.csv, nor any other table or a bag"
     if source.problems and len(source.sources) >= 3:
         return f"{text}; not readable as sensors: {_listed(list(source.problems))}"
     reasons = list(source.problems.values())
     more = [f"and {len(reasons) - 5} more"] if len(reasons) > 5 else []
     return "\n  not readable: ".join([text, *reasons[:5], *more])
-
-
-def _listed(names: list[str]) -> str:
-    return ", ".join(names[:20]) + (f" and {len(names) - 20} more" if len(names) > 20 else "")

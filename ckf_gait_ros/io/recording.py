@@ -28,6 +28,7 @@ class Recording:
         """Those of the left and the right thigh, where they were asked for."""
         self.warnings = source.warnings
         """Complete only after `samples` has been read to its end."""
+        source._note_used(source._files_of([*sources, *filter(None, thighs)]))
 
     def _named(self) -> dict[int, str]:
         """The name of each sensor that `samples` gives, such as "left_thigh", by its number."""

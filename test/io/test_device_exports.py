@@ -33,7 +33,9 @@ def test_an_export_is_read_as_it_is(tmp_path, name):
     EXPORTS[name](tmp_path, STREAMS)
     recording = open_recording(tmp_path)
     assert_same(streams_of(recording))
-    assert recording.warnings == []
+    without_gravity = ", ".join(f"{sensor}/Accelerometer.csv" for sensor in sorted(SENSORS))
+    unread = [f"these are in the folder, and are not read: {without_gravity}"]
+    assert recording.warnings == unread * (name == "sensor_logger")
 
 
 def test_a_slower_accelerometer_is_brought_to_the_gyroscopes_stamps(tmp_path):

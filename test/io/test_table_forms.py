@@ -271,3 +271,34 @@ def test_what_cannot_be_read_is_refused_with_its_cause(read, message):
     with pytest.raises(GaitError, match=message) as error:
         read(REFUSED[message])
     assert "pelvis.csv" in str(error.value)
+
+
+@pytest.mark.parametrize(
+    "pattern",
+    [
+        "2024-03-14 11:15:0#+0100 [Europe/Berlin]",
+        "2024-03-14T11:15:0#+01:00[Europe/Berlin]",
+        "2024-03-14T10:15:0#Z[UTC]",
+        "2024-03-14 11:15:0# +0100 CET",
+        "2024-03-14 11:15:0# CET",
+        "2024-03-14 10:15:0# UTC",
+        "2024-03-14 11:15:0# Europe/Berlin",
+        "2024-03-14 06:15:0# America/New_York",
+        "03/14/2024 3:15:0# AM PDT",
+        "Thu Mar 14 2024 11:15:0# GMT+0100 (Central European Standard Time)",
+        "2024-03-14 10:15:0# IST",
+    ],
+)
+def test_a_zones_name_after_the_time(read, pattern):
+    samples = made_up_samples(start_ns=1_710_411_300 * 10**9)
+    rows = rows_of(samples, lambda ns: pattern.replace("#", f"0.{ns % 10**9:09d}"))
+    found, warnings = read(table_text(rows))
+    assert found == samples
+    assert ["'IST' is not known" in text for text in warnings] == [True] * ("IST" in pattern)
+
+
+@pytest.mark.parametrize("heading", ["time", "time (s)"])
+def test_a_rate_above_the_limit_is_refused_with_the_limit_and_the_remedy(read, heading):
+    rows = rows_of(made_up_samples(step_ns=125_000))
+    with pytest.raises(GaitError, match=r"8000 samples a second.*at most 5000.*resample it"):
+        read(table_text(rows, [heading, *HEADER[1:]]))

@@ -38,7 +38,9 @@ def test_xsens_walk_holds_the_samples_of_the_plain_recording():
     ):
         assert [s.stamp_ns for s in found] == [s.stamp_ns for s in plain]
         np.testing.assert_allclose(numbers(found), numbers(plain), atol=5.1e-6)
-    assert (recording.format, recording.warnings) == ("Xsens MT Manager", [])
+    assert recording.format == "Xsens MT Manager"
+    (warning,) = recording.warnings
+    assert "are not read: S02-Trial-Walk-1-000_00B40C45.txt" in warning
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,6 @@ import re
 from pathlib import Path
 
 from ckf_gait_ros.core.errors import GaitError
-from ckf_gait_ros.core.samples import SENSORS
 
 _NAME = re.compile(
     r"(?P<stem>.*?)(?:_(?P<number>\d{1,6}))?\.(?:mcap|db3|bag)(?:\.active)?(?P<packed>\.zstd?)?",
@@ -26,8 +25,6 @@ def bag_files(path: Path) -> list[Path]:
                 [path] if _NAME.fullmatch(path.name) or start.read(16).startswith(_MAGICS) else []
             )
     entries = [entry for entry in path.iterdir() if not entry.name.startswith(".")]
-    if {entry.stem.lower() for entry in entries if not _NAME.fullmatch(entry.name)} >= {*SENSORS}:
-        return []  # a plain recording, with a bag made from it
     found = [(m, e) for e in entries if (m := _NAME.fullmatch(e.name)) and e.is_file()]
     # ROS 1 puts the time at which each part began in its name.
     bags = {
@@ -45,6 +42,10 @@ def bag_files(path: Path) -> list[Path]:
                 "sensors; give each as an input of its own"
             )
     return [numbers[number] for number in sorted(numbers)]
+
+
+def is_bag_name(file: Path) -> bool:
+    return _NAME.fullmatch(file.name) is not None
 
 
 def missing_files(files: list[Path]) -> list[str]:

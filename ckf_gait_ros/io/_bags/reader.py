@@ -17,6 +17,7 @@ class BagInput(Input):
 
     def __init__(self, path: Path, files: list[Path]):
         super().__init__(path.parent if path.name == "metadata.yaml" else path)
+        self._files = files
         self._parts: list[Part] = []
         refusals = []
         for file in files:
@@ -63,6 +64,9 @@ class BagInput(Input):
                     yield indices[place], sample, time_ns
         if undecoded:
             self.warn(f"{undecoded} messages of the bag cannot be decoded, and are left out")
+
+    def _files_of(self, sources: Sequence[str]) -> list[Path]:
+        return self._files
 
     def joint_topics(self) -> list[str]:
         topics = {topic for part in self._parts for topic, _, _ in part.joints()}

@@ -9,13 +9,14 @@ from fractions import Fraction
 import numpy as np
 
 from ckf_gait_ros.core.errors import GaitError
-from ckf_gait_ros.io._tables.dates import DAY_NS, has_date, parse_moment
+from ckf_gait_ros.io._tables.dates import DAY_NS, has_date, parse_moment, unknown_zone
 from ckf_gait_ros.io._tables.numbers import CellError, plain
 from ckf_gait_ros.io._tables.rows import Rows
 
 RATE_LIMITS_HZ = (5.0, 5000.0)
 _UNSTATED_LIMITS_HZ = (15.0, 2500.0)
 """Narrower than a factor of 1000, so only one of s, ms, µs and ns fits."""
+_ROUNDING = 1.001  # of a rate that is measured from stamps
 _EXACT_IN_FLOAT_NS = 2.0**49
 _MAX_NS = 9 * 10**18
 _COARSE_NS = 10**8  # a spreadsheet shows tenths of a second, and saves what it shows
@@ -33,6 +34,10 @@ class Clock:
     def stamper(self) -> Stamper:
         """A function for one pass through the file, from its first block on."""
         raise NotImplementedError
+
+    def cycle_ns(self) -> int:
+        """After how long its readings repeat; 0 if they never do."""
+        return 0
 
 
 class TooCoarse(GaitError):
@@ -66,6 +71,9 @@ class DateClock(Clock):
 
     dated: bool
 
+    def cycle_ns(self) -> int:
+        return 0 if self.dated else DAY_NS
+
     def stamper(self) -> Stamper:
         last: int | None = None
 
@@ -94,6 +102,9 @@ class CounterClock(Clock):
     start: int = 0
     """The same, unwrapped and counted from the recording's zero."""
     from_zero: bool = True
+
+    def cycle_ns(self) -> int:
+        return round(self.wrap * self.tick_ns)
 
     def stamper(self) -> Stamper:
         count, position = self.first, self.start
@@ -148,12 +159,7 @@ def time_clock(rows: Rows, columns: tuple[int, ...], units_ns: tuple[int, ...], 
     stamps = clock.stamper()(rows)
     step_ns = typical_step(stamps)
     _check_advances(step_ns, where)
-    low, high = RATE_LIMITS_HZ
-    if not low <= 1e9 / step_ns <= high:
-        raise GaitError(
-            f"{where}: that is {1e9 / step_ns:.3g} samples a second, outside {low:g} to {high:g}; "
-            "check the unit in the header"
-        )
+    check_rate(1e9 / step_ns, f"{where} gives", "the unit of its time")
     if not (stamps % _COARSE_NS).any() and 2 * len(np.unique(stamps)) <= len(stamps):
         raise TooCoarse(
             f"{where}: the time has too few digits, as when a spreadsheet has saved it; export it "
@@ -161,6 +167,20 @@ def time_clock(rows: Rows, columns: tuple[int, ...], units_ns: tuple[int, ...], 
             clock,
         )
     return clock
+
+
+def check_rate(rate_hz: float, source: str, other_cause: str) -> None:
+    low, high = RATE_LIMITS_HZ
+    if not low / _ROUNDING <= rate_hz <= high * _ROUNDING:
+        limit, remedy = (
+            (f"at most {high:g}", "resample it to 500 Hz or less")
+            if rate_hz > high
+            else (f"at least {low:g}", "record at 40 Hz or more")
+        )
+        raise GaitError(
+            f"{source} {rate_hz:g} samples a second, and a table may have {limit}; "
+            f"if that is its true rate, {remedy}, and otherwise correct {other_cause}"
+        )
 
 
 def rate_hz_of(clock: Clock, rows: Rows) -> float:
@@ -207,6 +227,8 @@ def _unit_ns(step: float, where: str) -> int:
     _check_advances(step, where)
     low, high = _UNSTATED_LIMITS_HZ
     fitting = [unit for unit in (10**9, 10**6, 10**3, 1) if low <= 1e9 / (step * unit) <= high]
+    if step < 1.0 / RATE_LIMITS_HZ[1] / _ROUNDING:
+        check_rate(1.0 / step, f"{where}, in seconds, gives", "its time, or give --sample-rate")
     if step == 1.0 or not fitting:  # steps of one are as likely to count rows as milliseconds
         raise GaitError(
             f"{where}: the unit cannot be told from its steps of {step:.3g}; put it in the header, "
@@ -233,6 +255,8 @@ def _date_clock(rows: Rows, columns: tuple[int, ...]) -> Clock:
             f"the order of day and month in {rows.cells[0][columns[0]].strip()!r} is ambiguous, so "
             "time is counted from that day's midnight"
         )
+    elif zone := unknown_zone(rows.cells[0][columns[-1]]):
+        notice = f"the offset of the zone {zone!r} is not known, so its times are taken as UTC"
     return DateClock(columns=columns, dated=day is not None, notice=notice)
 
 

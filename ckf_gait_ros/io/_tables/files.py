@@ -1,24 +1,40 @@
 """A table, or a folder of them, as an input."""
 
+import contextlib
 import functools
+import itertools
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.core.samples import SENSORS
+from ckf_gait_ros.io._bags.files import is_bag_name
+from ckf_gait_ros.io._files import archive_of, damage, entries, is_folder, unpacked
 from ckf_gait_ros.io._input import Input, Reading
+from ckf_gait_ros.io._series import JOINED, family
 from ckf_gait_ros.io._tables import parts, workbook
 from ckf_gait_ros.io._tables.clocks import on_one_origin
+from ckf_gait_ros.io._tables.continued import continued
+from ckf_gait_ros.io._tables.folders import (
+    child,
+    folders_in,
+    innermost,
+    is_plain,
+    is_plain_folder,
+    kin_beside,
+    plainest,
+    tables_in,
+)
 from ckf_gait_ros.io._tables.layout import Layout, find_layout
 from ckf_gait_ros.io._tables.merge import Shifts, clock_shifts, merged
 from ckf_gait_ros.io._tables.naming import Naming
 from ckf_gait_ros.io._tables.sensor import TableSensor
 from ckf_gait_ros.io._tables.table import open_pair, open_table, with_quaternion_file
 from ckf_gait_ros.io._tables.text import OTHER_SUFFIXES
+from ckf_gait_ros.io._unread import listed
 
 MAX_FILES = 500
-SUFFIXES = (".csv", ".tsv", ".txt", ".tab", ".dat")
 
 _Found = Mapping[str, TableSensor | GaitError]
 
@@ -30,14 +46,25 @@ class TableInput(Input):
         super().__init__(path)
         self._rate_hz, self._naming = rate_hz, naming
         self._sensors: dict[str, TableSensor] = {}
+        self._files: dict[str, list[Path]] = {}
         self._shifts: dict[tuple[str, ...], Shifts] = {}
         self._opened: set[Path] = set()
-        if path.is_dir():
+        self._families: dict[Path, frozenset[str]] = {}
+        """That of each table in the folder, or below it."""
+        self._continued: dict[tuple[Path, str], Layout | None] = {}
+        if is_folder(path):
+            self.path = innermost(path)
             self._open_folder(look_at_all=bool(named))
+            if len(self._sensors) < len(SENSORS) <= len(named) and any(self._continued.values()):
+                # The flags say that these are sensors, whose clocks happen to follow on.
+                self._continued = dict.fromkeys(self._continued)
+                self._open_folder(look_at_all=True)
         else:
             self._open(path, path.name)
+            self._warn_of_next_part()
         for name in named:
-            file = next((file for file in (path / name, Path(name)) if file.is_file()), None)
+            files = self.path / name, Path(name)
+            file = next((file for file in files if file in self._families or file.is_file()), None)
             if file and file.resolve() not in self._opened:
                 self._open(file, name)
         self.sources = tuple(self._sensors)
@@ -56,8 +83,13 @@ class TableInput(Input):
         for name, sensor in sensors.items():
             for notice in sensor.notices:
                 self.warn(f"{name}: {notice}")
+        tables = (files for sensor in chosen for files in sensor.files() if len(files) > 1)
+        if joined := list(dict.fromkeys(" + ".join(map(self._name, files)) for files in tables)):
+            self.warn(f"{JOINED}: {listed(joined)}")
         if not sensors:
             return iter(())
+        for error in filter(None, map(damage, dict.fromkeys(self._files_of(sources)))):
+            raise error
         if any(offsets_ns):
             return merged(sensors, Shifts(offsets_ns, restamp=False), self.warn)
         if tuple(sources) not in self._shifts:
@@ -66,50 +98,122 @@ class TableInput(Input):
         self.doubt = shifts.doubt
         return merged(sensors, shifts, self.warn)
 
+    def _files_of(self, sources: Sequence[str]) -> list[Path]:
+        return [file for name in sources for file in self._files[name]]
+
+    def _name(self, file: Path) -> str:
+        return str(file.relative_to(self.path)) if self.path in file.parents else file.name
+
     def _open_folder(self, *, look_at_all: bool) -> None:
-        entries = _entries(self.path)
-        tables = _with_suffix(entries, SUFFIXES)
-        plain = [table for table in tables if table.stem.lower() in SENSORS]
-        folders = [entry for entry in entries if entry.is_dir()]
-        if inertial := _child(self.path, "inertial.csv"):
-            tables, folders = [inertial], []
-        elif {table.stem.lower() for table in plain} == set(SENSORS) and not look_at_all:
-            tables, folders = plain, []  # references lie beside these, and are never opened
-        elif len(entries) > MAX_FILES:
+        tables, folders = tables_in(self.path), folders_in(self.path, MAX_FILES)
+        inside = {folder: self._tables_in(folder) for folder in folders}
+        every = [*tables, *(file for files in inside.values() for file in files)]
+        self._families = {file: family(file.relative_to(self.path)) for file in every}
+        if is_plain_folder(self.path) and not look_at_all:
+            self._open_all(filter(is_plain, tables))  # references lie beside, and are never opened
+            if self._sensors:
+                return
+        if inertial := child(tables, "inertial.csv"):
+            tables, inside = [inertial], {}
+        elif len(tables) + sum(folder.parent == self.path for folder in folders) > MAX_FILES:
             raise GaitError(
                 f"{self.path} has more than {MAX_FILES} entries; give one recording's folder"
             )
-        for file in (*tables, *filter(None, (_child(f, "inertial.csv") for f in folders))):
-            self._open(file, file.name)
+        self._open_all(
+            [*tables, *filter(None, (child(f, "inertial.csv") for f in inside.values()))]
+        )
         if len(self._sensors) >= len(SENSORS):
             return
         self._open_pairs([table for table in tables if table.name in self.problems])
-        for folder in folders:
-            if ngimu := _child(folder, "sensors.csv"):
-                self._open(ngimu, folder.name)
-            elif folder.name not in self._sensors:
-                self._open_pairs(_with_suffix(_entries(folder), SUFFIXES))
+        # Beside a sensor's own file, a folder of others is more likely of another recording.
+        is_bare = not self._sensors and len(every) <= MAX_FILES
+        for folder, files in inside.items():
+            if child(files, "inertial.csv"):
+                continue
+            if ngimu := child(files, "sensors.csv"):
+                self._open_all([ngimu])
+            elif not self._open_pairs(files) and (is_bare or (folder.is_file() and not files[1:])):
+                self._open_all(files)
         if len(self._sensors) < len(SENSORS):
-            for file in _with_suffix(entries, (*workbook.SUFFIXES, *OTHER_SUFFIXES)):
-                self._open(file, file.name)
+            for folder in (self.path, *filter(archive_of, inside)):
+                self._open_others(folder)
+
+    def _tables_in(self, folder: Path) -> list[Path]:
+        try:
+            return tables_in(folder)
+        except GaitError as error:
+            self.problems[self._name(folder)] = str(error)
+            return []
+
+    def _open_others(self, folder: Path) -> None:
+        """Workbooks, and the files for which there is advice."""
+        for file in entries(folder) if self._name(folder) not in self.problems else ():
+            suffix = unpacked(file).suffix.lower()
+            is_packed = archive_of(folder) or file.suffix.lower() == ".gz"
+            if suffix in (*workbook.SUFFIXES, *OTHER_SUFFIXES) or (is_packed and _needs_disk(file)):
+                self._open(file, self._name(file))
+
+    def _open_all(self, files: Iterable[Path]) -> None:
+        for file in self._one_a_table(files):
+            is_device = file.name.lower() == "sensors.csv" and file.parent != self.path
+            self._open(file, self._name(file.parent if is_device else file))
+
+    def _one_a_table(self, files: Iterable[Path], quantity: str = "") -> Iterator[Path]:
+        """Of a table's parts, the one that gives it its name."""
+        for file in files:
+            table = self._whole(file, quantity)
+            if table is None or file == plainest(table.files()):
+                yield file
 
     def _open(self, file: Path, name: str) -> None:
         self._opened.add(file.resolve())
-        if file.name.lower() == "inertial.csv":
+        if _needs_disk(file) and (archive_of(file) or file.suffix.lower() == ".gz"):
+            self.problems[name] = (
+                f"{file}: a bag, a workbook or an archive is not read while packed; unpack it"
+            )
+        elif unpacked(file).name.lower() == "inertial.csv":
             self._add(file, file.absolute().parent.name, lambda: self._x_imu3(file))
         elif file.suffix.lower() in workbook.SUFFIXES:
             self._add(file, name, lambda: self._workbook(file))
         else:
             self._add(file, name, lambda: self._table(file))
 
-    def _open_pairs(self, files: Iterable[Path]) -> None:
-        for name, (acc, gyr) in parts.pairs(files).items():
+    def _open_pairs(self, files: Iterable[Path]) -> bool:
+        """Say whether there are any."""
+        pairs = parts.pairs(files)
+        for name, (acc, gyr) in pairs.items():
             if acc.parent != self.path:
-                name = f"{acc.parent.name} {name}".strip()
+                name = f"{self._name(acc.parent)} {name}".strip()
             else:
                 del self.problems[acc.name], self.problems[gyr.name]
-            self._opened |= {acc.resolve(), gyr.resolve()}
-            self._add(acc, name or self.name, functools.partial(self._pair, acc, gyr))
+            if any(self._one_a_table([acc], "acc")):
+                self._opened |= {acc.resolve(), gyr.resolve()}
+                self._add(acc, name or self.name, functools.partial(self._pair, acc, gyr))
+        return bool(pairs)
+
+    def _whole(self, file: Path, quantity: str = "") -> Layout | None:
+        """The table that the file is a part of, if it has others."""
+        if (file, quantity) not in self._continued and file != self.path:
+            if file in self._families:
+                kin = [
+                    other for other, key in self._families.items() if key == self._families[file]
+                ]
+            else:
+                kin = kin_beside(file)
+            self._continued |= {(other, quantity): None for other in (file, *kin)}
+            layout_of = functools.partial(find_layout, naming=self._naming, quantity=quantity)
+            for table in (
+                continued(kin, layout_of, self._rate_hz) if 1 < len(kin) <= MAX_FILES else ()
+            ):
+                self._continued |= {(part, quantity): table for part in table.files()}
+        return self._continued.get((file, quantity))
+
+    def _warn_of_next_part(self) -> None:
+        """A file that is given alone is read alone, as each part may be an input of its own."""
+        kin = kin_beside(self.path)[:MAX_FILES] if self._sensors else []
+        layout_of = functools.partial(find_layout, naming=self._naming)
+        for table in continued(kin, layout_of, self._rate_hz, self.path) if kin[1:] else ():
+            self.warn(f"it goes on in {table.files()[1].name}; to read that too, give their folder")
 
     def _add(self, file: Path, name: str, read: Callable[[], _Found]) -> None:
         found = _guarded(file, read)
@@ -121,9 +225,11 @@ class TableInput(Input):
                 self.problems[full] = str(result)
             else:
                 self._sensors[full] = result
+                self._files[full] = [file, *itertools.chain(*result.files())]
 
     def _layout(self, file: Path, text: Path | None = None, quantity: str = "") -> Layout:
-        return find_layout(file, text, self._naming, quantity)
+        whole = None if text else self._whole(file, quantity)
+        return whole or find_layout(file, text, self._naming, quantity)
 
     def _table(self, file: Path, text: Path | None = None) -> _Found:
         return open_table(self._layout(file, text), self._rate_hz)
@@ -136,8 +242,10 @@ class TableInput(Input):
         found = self._table(file)
         if not isinstance(sensor := found.get(""), TableSensor):
             return found
-        if quaternions := _child(file.parent, "quaternion.csv"):
-            sensor = with_quaternion_file(sensor, find_layout(quaternions))
+        if quaternions := child(tables_in(file.parent), "quaternion.csv"):
+            with contextlib.suppress(GaitError):  # it is then listed as not read
+                layout = self._whole(quaternions) or find_layout(quaternions)
+                sensor = with_quaternion_file(sensor, layout)
         return {"": replace(sensor, format="x-IMU3")}
 
     def _workbook(self, file: Path) -> _Found:
@@ -154,26 +262,17 @@ class TableInput(Input):
         return found
 
 
+def _needs_disk(file: Path) -> bool:
+    file = unpacked(file)
+    return is_bag_name(file) or file.suffix.lower() in (*workbook.SUFFIXES, ".zip")
+
+
 def _guarded(file: Path, read: Callable[[], _Found]) -> _Found:
     try:
-        return read()
+        found = read()
     except GaitError as error:
-        return {"": error}
+        found = {"": error}
     except OSError as error:
         return {"": GaitError(f"cannot read {file}: {error.strerror}")}
-
-
-def _entries(folder: Path) -> list[Path]:
-    try:
-        return sorted(entry for entry in folder.iterdir() if not entry.name.startswith((".", "~$")))
-    except PermissionError:
-        return []
-
-
-def _with_suffix(entries: list[Path], suffixes: Sequence[str]) -> list[Path]:
-    return [entry for entry in entries if entry.suffix.lower() in suffixes and entry.is_file()]
-
-
-def _child(folder: Path, name: str) -> Path | None:
-    """The file of this name, in any letter case."""
-    return next((e for e in _entries(folder) if e.name.lower() == name and e.is_file()), None)
+    has_failed = any(isinstance(result, GaitError) for result in found.values())
+    return {"": cause} if has_failed and (cause := damage(file)) else found

@@ -45,6 +45,11 @@ class Layout:
     device: str = ""
     text: Path | None = None
     """The file to read, if that is not `path`."""
+    later: tuple["Layout", ...] = ()
+    """The files that the table goes on in. They have the same columns."""
+
+    def files(self) -> list[Path]:
+        return [part.path for part in (self, *self.later)]
 
     def stated_rate_hz(self, column: int) -> float | None:
         """In a row below the column's heading, or else above the header."""

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
+from ckf_gait_ros.io._files import unpacked
 from ckf_gait_ros.io._tables.columns import words
 
 # The first that a sensor has is used. In some phone apps, plain "Accelerometer" lacks gravity.
@@ -27,7 +28,7 @@ def _by_rest(files: list[Path], patterns: tuple[str, ...]) -> dict[str, Path]:
     found: dict[str, Path] = {}
     for pattern in patterns:
         for file in files:
-            name = " ".join(words(_RATE.sub(" ", file.stem)))
+            name = " ".join(words(_RATE.sub(" ", unpacked(file).stem)))
             rest, count = re.subn(rf"\b{pattern}\b", " ", name, count=1)
             if count:
                 found.setdefault(" ".join(rest.split()), file)

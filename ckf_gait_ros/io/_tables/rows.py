@@ -67,7 +67,8 @@ class _NumberRows(Rows):
 
 def read_rows(layout: Layout, warn: Warn) -> Iterator[Rows]:
     """Blank rows, notes and a last row that is cut short are left out; a misshapen row stops it."""
-    return _RowReader(layout, warn).blocks()
+    for part in (layout, *layout.later):
+        yield from _RowReader(part, warn).blocks()
 
 
 class _RowReader:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -49,7 +50,7 @@ class Selection:
                 keep = [cell[-1:].isdigit() or not is_missing(cell) for cell in rows.column(column)]
                 if not all(keep):
                     if not warned:
-                        name, line = self.layout.path.name, rows.lines[keep.index(False)]
+                        name, line = rows.layout.path.name, rows.lines[keep.index(False)]
                         warn(f"{name}: rows with no time are left out, first at line {line}")
                     rows, warned = rows.where(keep), True
             if rows:
@@ -58,6 +59,8 @@ class Selection:
     def first_rows(self, filled: tuple[int, ...] = ()) -> Rows:
         first = Rows(self.layout, [], [])
         for rows in self.rows(ignore, filled):
+            if rows.layout is not self.layout and len(first) >= 20:
+                break  # so that a fault in a later part is not blamed on the first
             first = Rows(first.layout, first.cells + rows.cells, [*first.lines, *rows.lines])
             if len(first) >= 100:
                 break
@@ -94,23 +97,33 @@ class Apart:
 
     def attached(self, blocks: Iterator[Block], warn: Warn) -> Iterator[Block]:
         """Interpolated to the blocks' stamps. Rows beyond the ends of a reading are left out."""
-        source, stamper = self.selection.rows(warn, self.clock.columns), self.clock.stamper()
+        source = self._readings(warn)
         stamps, values = np.empty(0, np.int64), np.empty((0, len(self.field.columns)))
         for block in blocks:
             while not len(stamps) or stamps[-1] < block.stamps_ns[-1]:
-                rows = next(source, None)
-                if rows is None:
+                more = next(source, None)
+                if more is None:
                     break
                 first = max(0, int(np.searchsorted(stamps, block.stamps_ns[0])) - 1)
-                more = self.field.values(rows, self.marks)
-                filled = ~np.isnan(more).all(axis=1)
-                stamps = np.concatenate([stamps[first:], stamper(rows)[filled]])
-                values = np.vstack([values[first:], more[filled]])
+                stamps = np.concatenate([stamps[first:], more[0]])
+                values = np.vstack([values[first:], more[1]])
             found = motion.interpolated(block.stamps_ns, stamps, values)
             block = block._replace(**{self.quantity: found})
             keep = ~np.isnan(found[:, 0]) | (self.quantity == "quat")
             if keep.any():
                 yield Block._make(part if part is None else part[keep] for part in block)
+
+    def _readings(self, warn: Warn) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        stamper = self.clock.stamper()
+        try:
+            for rows in self.selection.rows(warn, self.clock.columns):
+                values = self.field.values(rows, self.marks)
+                filled = ~np.isnan(values).all(axis=1)
+                yield stamper(rows)[filled], values[filled]
+        except GaitError as error:
+            if self.quantity != "quat":
+                raise
+            warn(f"{error}; from there on, the orientation is not used")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -128,6 +141,12 @@ class TableSensor:
     """What is not in these rows. With no angular rate here or there, it is derived."""
     notices: list[str] = field(default_factory=list)
 
+    def files(self) -> list[list[Path]]:
+        """Those of each table that it is read from."""
+        return [
+            each.layout.files() for each in (self.selection, *(a.selection for a in self.apart))
+        ]
+
     def blocks(self, warn: Warn) -> Iterator[Block]:
         blocks = self._blocks(warn)
         for each in self.apart:
@@ -139,7 +158,7 @@ class TableSensor:
         for rows in self.selection.rows(warn, self.clock.columns):
             stamps, unknown = stamper(rows), np.full((len(rows), 3), np.nan)
             acc, gyr = (f.values(rows, self.marks) if f else unknown for f in (self.acc, self.gyr))
-            quat = self.orientation.values(rows, self.marks) if self.orientation else None
+            quat = self._orientations(rows, warn)
             if self.selection.is_sparse:
                 keep = ~np.isnan(acc if self.acc else gyr).all(axis=1)
                 if not keep.any():
@@ -152,3 +171,12 @@ class TableSensor:
                 if self.acc_is_free:
                     acc = motion.with_gravity(acc, quat)
             yield Block(stamps, acc, gyr, quat)
+
+    def _orientations(self, rows: Rows, warn: Warn) -> np.ndarray | None:
+        try:
+            return self.orientation.values(rows, self.marks) if self.orientation else None
+        except GaitError:
+            if not self.gyr or self.acc_is_free:
+                raise
+            warn(f"{rows.layout.path.name}: orientations that are not numbers are left out")
+            return None

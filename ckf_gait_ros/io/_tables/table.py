@@ -1,6 +1,8 @@
 """Working out, from a table's header and first rows, how to read each sensor in it."""
 
+import contextlib
 import functools
+import itertools
 from collections import Counter
 from dataclasses import replace
 
@@ -8,6 +10,7 @@ import numpy as np
 
 from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.io._tables import timing, xsens
+from ckf_gait_ros.io._tables.clocks import Clock
 from ckf_gait_ros.io._tables.columns import AXES, label_key
 from ckf_gait_ros.io._tables.fields import Field, Header, Marks
 from ckf_gait_ros.io._tables.layout import Layout
@@ -17,6 +20,8 @@ from ckf_gait_ros.io._tables.sensor import Apart, Orientation, Selection, TableS
 
 MAX_SENSORS = 64
 _TOGETHER = 0.7  # of the rows with either quantity; the others are lost samples
+_SPELL_ROWS = 20  # a column that changes more often tells sensors apart, and not activities
+_LONGEST_STEP_NS = 10**9  # more, and the next rows may be on another clock
 _FASTER = 1.2  # the gyroscope's stamps are taken if it samples this much faster
 
 
@@ -47,6 +52,16 @@ def open_pair(acc: Layout, gyr: Layout, rate_hz: float | None) -> TableSensor:
 def with_quaternion_file(sensor: TableSensor, layout: Layout) -> TableSensor:
     """The sensor with the orientations of an x-IMU3's Quaternion.csv."""
     return replace(sensor, apart=(*sensor.apart, _whole_file(layout, "quat", None)))
+
+
+def any_clock(layout: Layout, rate_hz: float | None) -> Clock | None:
+    """That of its first sensor, or of its one quantity; None if it has no usable time."""
+    with contextlib.suppress(GaitError):
+        for sensor in open_table(layout, rate_hz).values():
+            if isinstance(sensor, TableSensor):
+                return sensor.clock
+        return _plain_clock(Header(layout), Selection(layout), rate_hz)
+    return None
 
 
 def _whole_file(layout: Layout, quantity: str, rate_hz: float | None) -> Apart:
@@ -93,7 +108,9 @@ def _labelled(header: Header) -> list[Selection]:
     for column in header.find("label"):
         counts: Counter[str] = Counter()
         labels: dict[str, str] = {}
+        spells = 0
         for rows in read_rows(header.layout, ignore):
+            spells += sum(1 for _ in itertools.groupby(rows.column(column)))
             for label, count in Counter(rows.column(column)).items():
                 counts[labels.setdefault(label_key(label), label.strip())] += count
             if len(counts) > MAX_SENSORS:
@@ -103,9 +120,29 @@ def _labelled(header: Header) -> list[Selection]:
             strays = counts.total() - sum(counts[label] for label in sensors)
             heading = header.layout.headings[column]
             notice = f"{strays} rows name no sensor in column {heading}, and are left out"
-            if len(sensors) > 1:
+            has_spells = counts.total() > _SPELL_ROWS * spells
+            if len(sensors) > 1 and not (has_spells and _runs_on(header)):
                 return [Selection(header.layout, column, s, notice * bool(strays)) for s in sensors]
     return []
+
+
+def _runs_on(header: Header) -> bool:
+    """Whether time goes on from row to row, as it does only for a single sensor."""
+    with contextlib.suppress(GaitError):
+        selection = Selection(header.layout)
+        clock = _plain_clock(header, selection, None)
+        stamper, last = clock.stamper(), np.empty(0, np.int64)
+        for rows in selection.rows(ignore, clock.columns):
+            last = np.concatenate([last[-1:], stamper(rows)])
+            if ((np.diff(last) <= 0) | (np.diff(last) > _LONGEST_STEP_NS)).any():
+                return False
+        return bool(clock.columns)
+    return False
+
+
+def _plain_clock(header: Header, selection: Selection, rate_hz: float | None) -> Clock:
+    marks = _marks(header, selection.first_rows())
+    return timing.table_clock(header, selection, "", marks, 0, rate_hz)
 
 
 def _sensor(header: Header, selection: Selection, name: str, rate_hz: float | None) -> TableSensor:

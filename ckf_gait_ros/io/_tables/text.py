@@ -1,15 +1,16 @@
 """The lines of a text file, whatever its encoding and line ends."""
 
+import codecs
 import io
+import itertools
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TextIO
 
 from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.io._encoding import detect_encoding
+from ckf_gait_ros.io._files import read_chunks, unpacked
 
 MAX_LINE_CHARS = 128 * 1024
-_CHUNK_CHARS = 32 * 1024
 
 _MATLAB = "a MATLAB file, which is not read; save its samples as CSV, with writetable"
 OTHER_SUFFIXES = {
@@ -20,6 +21,9 @@ OTHER_SUFFIXES = {
     ".h5": "an HDF5 file; export it as CSV",
     **dict.fromkeys((".xls", ".ods"), "a spreadsheet; save it as CSV or .xlsx"),
     **dict.fromkeys((".npy", ".npz", ".pkl", ".parquet"), "a binary table; save it as CSV"),
+    **dict.fromkeys(
+        (".7z", ".rar", ".tar", ".tgz", ".bz2", ".xz"), "packed, but not as gzip or zip; unpack it"
+    ),
 }
 _OTHER_FORMATS = {
     b"MATLAB ": _MATLAB,
@@ -34,7 +38,7 @@ _OTHER_FORMATS = {
 def refuse_other_format(path: Path, start: bytes) -> None:
     """By its start or its ending. Some programs give a text file the ending .xls."""
     kind = next((kind for magic, kind in _OTHER_FORMATS.items() if start.startswith(magic)), None)
-    suffix = path.suffix.lower()
+    suffix = unpacked(path).suffix.lower()
     if kind or suffix != ".xls":
         kind = OTHER_SUFFIXES.get(suffix, kind)
     if kind:
@@ -43,24 +47,25 @@ def refuse_other_format(path: Path, start: bytes) -> None:
 
 def read_lines(path: Path) -> Iterator[str]:
     """Each line with its line feed, which only the last can lack."""
-    with path.open("rb") as binary:
-        start = binary.read(_CHUNK_CHARS)
-        refuse_other_format(path, start)
-        binary.seek(0)
-        with io.TextIOWrapper(binary, detect_encoding(start), errors="replace") as file:
-            yield from _lines(file, path)
+    chunks = read_chunks(path)
+    start = next(chunks, b"")
+    refuse_other_format(path, start)
+    decoder = codecs.getincrementaldecoder(detect_encoding(start))("replace")
+    decode = io.IncrementalNewlineDecoder(decoder, translate=True).decode
+    texts = (decode(chunk, not chunk) for chunk in itertools.chain([start], chunks, [b""]))
+    return _lines(filter(None, texts), path)
 
 
-def _lines(file: TextIO, path: Path) -> Iterator[str]:
+def _lines(texts: Iterator[str], path: Path) -> Iterator[str]:
     count, rest = 0, ""
-    while chunk := file.read(_CHUNK_CHARS):
+    for chunk in texts:
         # A power loss can leave zeros in place of the end of a file, but nothing after them.
         chunk, zero, after = chunk.partition("\0")
         *lines, rest = (rest + chunk).split("\n")
         if len(lines[0] if lines else rest) > MAX_LINE_CHARS:
             raise GaitError(f"{path}, line {count + 1}: longer than {MAX_LINE_CHARS} characters")
         count += len(lines)
-        while zero and (after := after or file.read(_CHUNK_CHARS)):
+        while zero and (after := after or next(texts, "")):
             if after.strip("\0"):
                 raise GaitError(f"{path}, line {count + 1}: not text; it is binary or damaged")
             after = ""

@@ -18,9 +18,9 @@ def table_clock(
         clock = _time_clock(header, selection, name, marks, near)
     except GaitError as error:
         stated_hz = rate_hz or header.layout.stated_rate_hz(near)
-        low, high = clocks.RATE_LIMITS_HZ
-        if not stated_hz or not low <= stated_hz <= high or "--sample-rate" not in str(error):
+        if not stated_hz or "--sample-rate" not in str(error):
             raise
+        clocks.check_rate(stated_hz, f"{header.layout.path} states", "it with --sample-rate")
         clock = (
             error.clock if isinstance(error, clocks.TooCoarse) else clocks.counted_rows(stated_hz)
         )

@@ -6,12 +6,11 @@ from fractions import Fraction
 
 import numpy as np
 
-from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.io._tables import motion
 from ckf_gait_ros.io._tables.clocks import (
-    RATE_LIMITS_HZ,
     Clock,
     CounterClock,
+    check_rate,
     read_counts,
     typical_step,
 )
@@ -63,9 +62,7 @@ def counter_clock(header: Header, rows: Rows, kind: str, rate_hz: float | None) 
         rate_hz = _usual(measured) or measured
     if rate_hz is None:
         return None
-    low, high = RATE_LIMITS_HZ
-    if not low <= rate_hz <= high:
-        raise GaitError(f"{header.layout.path}: {rate_hz:g} Hz is outside {low:g} to {high:g} Hz")
+    check_rate(rate_hz, f"{header.layout.path} has", "the rate that it states")
     column = header.find("counter")[0]
     tick_ns = 10**9 / Fraction(rate_hz)
     return CounterClock(columns=(column,), tick_ns=tick_ns, wrap=2**16, first=int(counts[0]))
