@@ -5,10 +5,11 @@ import os
 import shutil
 import tempfile
 import weakref
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 
 from ckf_gait_ros.core.samples import ImuSample, JointSample
+from ckf_gait_ros.io._breaks import Moves, Timeline
 from ckf_gait_ros.io._unread import unread_warning
 
 Reading = tuple[int, ImuSample, int | None]
@@ -84,6 +85,16 @@ class Input(abc.ABC):
     def warn(self, warning: str) -> None:
         if warning not in self.warnings:
             self.warnings.append(warning)
+
+    def _moved(
+        self, sources: Sequence[str], offsets_ns: Sequence[int], moves: Callable[[], Moves]
+    ) -> Iterator[Reading]:
+        """`samples`, with `moves` added where no time of arrival would show a clock's jump."""
+        return self.samples(sources, offsets_ns)
+
+    def _timelines(self, sources: Sequence[str], offsets_ns: Sequence[int]) -> list[Timeline]:
+        """On the frames' clock. An input that asks for `moves` gives them."""
+        return []
 
     def _files_of(self, sources: Sequence[str]) -> list[Path]:
         return []

@@ -2,7 +2,7 @@
 
 import functools
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import cast
 
@@ -16,9 +16,11 @@ from ckf_gait_ros.core.samples import _THIGHS, LEFT_THIGH, SENSORS, ImuFrame, Jo
 from ckf_gait_ros.core.streams._motion_clock import clock_words
 from ckf_gait_ros.core.streams._thighs import ThighStreams
 from ckf_gait_ros.core.streams.synchronizer import Synchronizer
+from ckf_gait_ros.io._breaks import Moves
 from ckf_gait_ros.io._hindsight import UnusableRecording, examined
 from ckf_gait_ros.io._input import Reading
 from ckf_gait_ros.io._joints import JointQueue, JointSource
+from ckf_gait_ros.io._jumps import Doubt, mended
 from ckf_gait_ros.io._retiming import retimed
 from ckf_gait_ros.io.recording import Recording
 
@@ -53,6 +55,10 @@ class Frames:
         self._names = SENSORS + _THIGHS * (left or right)
         self._config = _config or Config()  # for the search for a lag
         self._notices: dict[str, None] = {}
+        self._offsets_ns = [
+            round(getattr(self._parameters, f"{name}_time_offset_s") * 1e9) for name in self._names
+        ]
+        self._doubts: Sequence[Doubt] = ()
 
     @property
     def warnings(self) -> list[str]:
@@ -99,14 +105,40 @@ class Frames:
                 f"samples together, and at least {MIN_DURATION_S:g} s is needed"
             )
 
-    def _readings(self) -> Iterator[Reading]:
-        """As the synchroniser is to get them."""
-        offsets_s = (getattr(self._parameters, f"{name}_time_offset_s") for name in self._names)
+    def _readings(self, moves: Moves | None = None) -> Iterator[Reading]:
+        """As the synchroniser is to get them; or with other `moves`, to try those."""
         source = self._recording.input
-        readings = self._recording.samples([round(offset * 1e9) for offset in offsets_s])
+        readings = self._recording._moved(
+            self._offsets_ns, lambda: self._moves if moves is None else moves
+        )
         if self._parameters.stamps == "receive" or (source.has_arrivals and not self._hindsight):
             return readings
         return retimed(readings, source.assumed_rate_hz, self.notify, self._names)
+
+    @functools.cached_property
+    def _moves(self) -> Moves:
+        """What mends the clocks' jumps. It is asked for before the rows at the first are given."""
+
+        def tried(moves: Moves) -> Iterator[ImuFrame]:
+            push = Synchronizer(self._parameters, _watching=False).push
+            readings = _without_thighs(self._readings(moves), None)
+            return (frame for reading in readings for frame in push(*reading))
+
+        if self._parameters.stamps == "header":
+            return {}
+        sources = self._recording.sources
+        lines = self._recording.input._timelines(sources, self._offsets_ns[: len(sources)])
+        told = self._recording.warnings.copy()
+        moves, self._doubts = mended(lines, tried, self._config, self.notify)
+        self._recording.warnings[:] = told  # what a wrong guess gave is not true
+        return moves
+
+    def _doubted(self, frame: ImuFrame) -> ImuFrame:
+        """With the fault of a jump that is not mended. What follows one begins a new epoch."""
+        stamp_ns = frame.stamp_ns
+        faults = (d.fault for d in self._doubts if d.start_ns < stamp_ns <= d.end_ns)
+        epoch = frame.epoch + sum(doubt.end_ns < stamp_ns for doubt in self._doubts)
+        return frame._replace(epoch=epoch, fault=next(faults, frame.fault))
 
     def _clock_problems(self) -> Iterator[str]:
         """What to set, so that the angles are right from the start without hindsight."""
@@ -115,6 +147,7 @@ class Frames:
         except GaitError as error:
             yield str(error)
             return
+        yield from (doubt.fault for doubt in self._doubts if doubt.fault)
         for name, line in zip(SENSORS, leads, strict=False):
             if any(line):
                 offset_s = getattr(self._parameters, f"{name}_time_offset_s") - line.lead_s
@@ -163,8 +196,10 @@ class Frames:
                 for frame in push(sensor, sample, received_ns):
                     if joints:
                         yield from joints.until(frame.stamp_ns, arrived=False)
+                    frame = self._doubted(frame) if self._doubts else frame
                     yield join(frame) if join else frame
-            yield from map(join, synchronizer.flush()) if join else synchronizer.flush()
+            last = map(self._doubted, synchronizer.flush())
+            yield from map(join, last) if join else last
             for name, health in zip(SENSORS, synchronizer.health(), strict=True):
                 if health.lost > _NOTABLE_LOSS * health.samples:
                     self.notify(f"{name}: {health.lost} of its samples are lost or unusable")

@@ -1,9 +1,10 @@
 """A recording of the three sensors, whatever it is stored as."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from ckf_gait_ros.core.samples import _THIGHS, SENSORS
+from ckf_gait_ros.io._breaks import Moves
 from ckf_gait_ros.io.inputs import Input, Reading, open_input
 from ckf_gait_ros.io.matching import _match_thighs, match_sensors
 
@@ -40,11 +41,14 @@ class Recording:
 
         `offsets_ns` are what the caller will add to each sensor's stamps, if it knows of any.
         """
+        return self._moved(offsets_ns, dict)
+
+    def _moved(self, offsets_ns: Sequence[int], moves: Callable[[], Moves]) -> Iterator[Reading]:
         if not any(self.thighs):
-            return self.input.samples(self.sources, offsets_ns[: len(self.sources)])
+            return self.input._moved(self.sources, offsets_ns[: len(self.sources)], moves)
         sensors = list(self._named())
         offsets_ns = [offsets_ns[s] if s < len(offsets_ns) else 0 for s in sensors]
-        readings = self.input.samples([*self.sources, *filter(None, self.thighs)], offsets_ns)
+        readings = self.input._moved([*self.sources, *filter(None, self.thighs)], offsets_ns, moves)
         return ((sensors[index], sample, received_ns) for index, sample, received_ns in readings)
 
 

@@ -11,6 +11,7 @@ from ckf_gait_ros.cli.main import main
 from ckf_gait_ros.core import offline
 from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.errors import GaitError
+from ckf_gait_ros.core.samples import SENSORS
 from ckf_gait_ros.io.config_file import load_config
 from ckf_gait_ros.io.frames import Frames
 from ckf_gait_ros.io.recording import open_recording
@@ -129,6 +130,58 @@ def test_tables_that_share_neither_time_nor_motion_are_refused(tmp_path):
     )
     with pytest.raises(GaitError, match=r"left_shank.csv and pelvis.csv do not overlap"):
         read(tmp_path, hindsight=True)
+
+
+def with_jumps(folder, jumps, end_s=np.inf):
+    """For each sensor in `jumps`: after 7 s it is silent for so long, and its clock then steps."""
+    times, values = [], []
+    for sensor, rows in enumerate(VALUES):
+        silence_s, step_s = jumps.get(sensor, (0.0, 0.0))
+        kept = ((TIME_S < 7.0) | (6.995 + silence_s < TIME_S)) & (end_s > TIME_S)
+        times.append((TIME_S + step_s * (TIME_S >= 7.0))[kept])
+        values.append(rows[kept])
+    return written(folder, times, values)
+
+
+@pytest.mark.parametrize(
+    ("jumps", "hindsight"),
+    [
+        ({1: (0.5, -7.5)}, True),
+        ({1: (0.0, 2.0), 2: (0.0, 2.0)}, False),
+        ({0: (0.5, 1e8)}, False),
+        ({1: (1.0, -0.5)}, False),
+        ({0: (0.5, -7.5), 1: (0.8, -7.8), 2: (1.1, -8.1)}, False),
+    ],
+    ids=["restart", "two ahead", "years ahead", "back in a silence", "all restart"],
+)
+def test_a_clock_that_jumps_is_mended_by_the_motion(tmp_path, jumps, hindsight):
+    frames, warnings = read(with_jumps(tmp_path, jumps), hindsight=hindsight)
+    assert not any(frame.fault for frame in frames) and frames[-1].stamp_ns > 16.4e9
+    for frame, true in zip(frames[-700:], FRAMES[-700:], strict=True):
+        assert [s.gyr for s in frame.samples] == [pytest.approx(s.gyr) for s in true.samples]
+    moved = [text.partition(":")[0] for text in warnings if "moved to fit the motion" in text]
+    assert moved == [SENSORS[sensor] for sensor in jumps] and "arrival" not in " ".join(warnings)
+
+
+@pytest.mark.parametrize("step_s", [-7.2, 500.0])
+def test_a_jump_with_no_walking_after_it_withholds_the_later_rows(tmp_path, step_s):
+    frames, warnings = read(with_jumps(tmp_path, {2: (0.2, step_s)}, end_s=8.0))
+    assert [bool(frame.fault) for frame in frames] == [False] * 700 + [True] * 80
+    assert frames[-1].fault.startswith("right_shank: its clock") and "cut the tables" in warnings[0]
+
+
+def test_a_dropout_in_a_table_that_ends_late_is_no_jump(tmp_path):
+    kept = [TIME_S < 16.4, (TIME_S < 7.0) | (TIME_S >= 8.0), TIME_S < 16.4]
+    values = [rows[own] for rows, own in zip(VALUES, kept, strict=True)]
+    frames, warnings = read(written(tmp_path, [TIME_S[own] for own in kept], values))
+    assert rate_error(frames) < 1e-9 and not any(frame.fault for frame in frames)
+    assert "clock" not in " ".join(warnings)
+
+
+@pytest.mark.parametrize("wrap_s", [65.536, 4294.967296])
+def test_a_counter_that_wraps_runs_on(tmp_path, wrap_s):
+    frames, warnings = read(written(tmp_path, [(TIME_S + wrap_s - 5.12) % wrap_s] * 3))
+    assert (set(np.diff([frame.stamp_ns for frame in frames])), warnings) == ({10**7}, [])
 
 
 def test_offline_an_inverted_gyroscope_spoils_the_standing_before_it_shows(tmp_path):

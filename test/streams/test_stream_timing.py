@@ -220,6 +220,33 @@ def test_a_jump_of_one_clock_is_corrected(step_ns):
     assert faults.rate_error(after, clean, 2) < 0.01
 
 
+@pytest.mark.parametrize("sensors", [(1,), (1, 2), ALL])
+def test_clocks_that_start_again_after_a_silence_are_corrected_by_the_arrivals(sensors):
+    clean = streams = feed()
+    for sensor in sensors:
+        end_s = 15.5 + 0.3 * sensor
+        restart = faults.offset(-START - round(end_s * SECOND), start_s=end_s)
+        streams = on([sensor], faults.chain(faults.dropped(15.0, end_s), restart), streams)
+    frames, _, _ = synchronize(arrivals(streams))
+    after = epochs(frames)[-1]
+    assert len(after) > 800 and faults.faulty_s(frames) == []
+    assert max(faults.rate_error(after, clean, sensor) for sensor in ALL) < 0.03
+
+
+def test_with_no_times_of_arrival_a_clock_that_starts_again_is_a_fault():
+    streams = on([1], faults.offset(-START, start_s=15.0), feed())
+    frames, notices, _ = synchronize(arrivals(streams, timed=False))
+    before, after = epochs(frames)
+    assert not any(frame.fault for frame in before) and "arrival" not in " ".join(notices)
+    assert all(frame.fault.startswith("left_shank: since a jump") for frame in after)
+
+
+def test_with_no_times_of_arrival_frames_go_on_at_once_after_one_sensors_gap():
+    synchronizer, streams = Synchronizer(), on([1], faults.dropped(1.0, 1.5), feed(end_s=3.0))
+    pushes = arrivals(streams, timed=False)
+    assert len([frame for push in pushes for frame in synchronizer.push(*push)]) == 250
+
+
 @pytest.mark.parametrize("wild", [0, START + YEAR, START + 14 * SECOND])
 def test_one_wild_stamp_is_a_lost_sample(wild):
     clean = feed()

@@ -32,6 +32,7 @@ class Clocks:
         self._tolerance_ns = round(parameters.max_latency_s * 1e9)
         self._on_arrival_time = False
         self._ticks = 0
+        self._has_agreed = False
         self.skews_ns = [0, 0, 0]
         """How far each stream's own stamps run ahead of the common time."""
         self.doubt()
@@ -71,7 +72,9 @@ class Clocks:
     def _judge(self, received_ns: int | None) -> None:
         streams = self._streams
         if received_ns is None:
-            self.agreed = self._overlapping()
+            # The caller must see the doubt once, or it would not release what the jump has held.
+            self.agreed = self._time is not None and self._overlapping()
+            self._has_agreed |= self.agreed
         elif not self.agreed and _NEVER not in self._lags:
             lags = self._corrected(self._lags)
             close = max(lags) - min(lags) <= self._tolerance_ns
@@ -105,9 +108,9 @@ class Clocks:
             elif max(map(abs, changes)) <= _STEADY_NS:
                 self._settle([min(pair) for pair in zip(lags, earlier, strict=True)])
             elif min(map(abs, changes)) > _STEADY_NS:
-                self._settle_out_of_real_time()
+                self._settle_out_of_real_time(timed)
         elif not timed:
-            self._settle_out_of_real_time()
+            self._settle_out_of_real_time(timed)
         block = _WATCHING_BLOCK_NS if self._confirmed else _JUDGING_BLOCK_NS
         self._block_ends = [s.newest_ns - s.offset_ns + block for s in self._streams]
         self._lags, self._open = [_NEVER] * 3, 3
@@ -144,7 +147,7 @@ class Clocks:
         self._measure(own_lags)
         self._first_late_ns = [-self.skews_ns[i] - self._offsets[i] for i in _ALL]
 
-    def _settle_out_of_real_time(self) -> None:
+    def _settle_out_of_real_time(self, timed: bool) -> None:
         """Backlog hides a small offset here, so only clocks that are far apart are moved."""
         if self.agreed or not self._span:
             return
@@ -158,10 +161,10 @@ class Clocks:
             if moved <= _STEADY_NS // 2 and max(map(abs, leads)) >= _FAR_NS:
                 for index, lead in enumerate(leads):
                     if abs(lead) > self._tolerance_ns:
-                        self._shift(index, -round(lead))
+                        self._shift(index, -round(lead), timed)
                 self.agreed = True
 
-    def _shift(self, index: int, step_ns: int) -> None:
+    def _shift(self, index: int, step_ns: int, timed: bool = True) -> None:
         stream = self._streams[index]
         offset = stream.offset_ns + step_ns
         # A clock that has been set since it was corrected needs no correction any more.
@@ -169,14 +172,23 @@ class Clocks:
         stream.step_offset(offset)
         self.moved = True
         self.skews_ns[index] = -offset
+        if not timed:
+            stream.clock_fault = ""
         if not offset:
             stream.findings.withdraw("offset")
             return
         where = f"{duration(offset)} {'behind' if offset > 0 else 'ahead'}"
+        if self._has_agreed and not timed:  # nothing shows how long it was silent at the jump
+            text = (
+                f"since a jump in the stamps, its clock is about {where}; synchronise the sensors"
+            )
+            stream.clock_fault = stream.findings.refuse(FaultKind.CLOCK, text)
+            return
         stream.findings.correct(
             "offset",
             f"a clock {where}",
-            f"its clock is {where}, which is corrected by the times of arrival; "
+            f"its clock is {where}, which is corrected by the "
+            f"{'times of arrival' if timed else 'order of the samples'}; "
             "synchronising the clocks would be more accurate",
         )
 

@@ -19,6 +19,8 @@ _UNSTATED_LIMITS_HZ = (15.0, 2500.0)
 _ROUNDING = 1.001  # of a rate that is measured from stamps
 _EXACT_IN_FLOAT_NS = 2.0**49
 _MAX_NS = 9 * 10**18
+_WRAPS_NS = 2**16 * 10**6, 2**32 * 10**3, 2**32 * 10**6  # counters of ms, µs and ms
+_STEP_AT_A_WRAP_NS = 50_000_000  # a period, or two with a lost row; any other step is a restart
 _COARSE_NS = 10**8  # a spreadsheet shows tenths of a second, and saves what it shows
 
 Stamper = Callable[[Rows], np.ndarray]
@@ -50,19 +52,27 @@ class TooCoarse(GaitError):
 
 @dataclass(frozen=True, kw_only=True)
 class NumberClock(Clock):
-    """The sum of one or two columns, such as seconds and nanoseconds."""
+    """The sum of one or two columns, such as seconds and nanoseconds. It runs on past a wrap."""
 
     units_ns: tuple[int, ...]
     mark: str
 
     def stamper(self) -> Stamper:
-        return lambda rows: np.sum(
-            [
-                whole_numbers(rows, column, self.mark, unit)
-                for column, unit in zip(self.columns, self.units_ns, strict=True)
-            ],
-            axis=0,
-        )
+        last, passed_ns = np.empty(0, np.int64), 0
+
+        def stamps(rows: Rows) -> np.ndarray:
+            nonlocal last, passed_ns
+            parts = zip(self.columns, self.units_ns, strict=True)
+            read = np.sum([whole_numbers(rows, c, self.mark, unit) for c, unit in parts], axis=0)
+            steps = np.diff(read, prepend=last if len(last) else read[:1])
+            last, wraps = read[-1:], np.zeros_like(read)
+            for wrap_ns in _WRAPS_NS if steps.min() < 0 else ():
+                wraps[(-wrap_ns < steps) & (steps < _STEP_AT_A_WRAP_NS - wrap_ns)] = wrap_ns
+            read = read + passed_ns + np.cumsum(wraps)
+            passed_ns += int(wraps.sum())
+            return read
+
+        return stamps
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -10,6 +10,7 @@ from pathlib import Path
 from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.core.samples import SENSORS
 from ckf_gait_ros.io._bags.files import is_bag_name
+from ckf_gait_ros.io._breaks import Moves, Timeline, timeline
 from ckf_gait_ros.io._files import archive_of, damage, entries, is_folder, unpacked
 from ckf_gait_ros.io._input import Input, Reading
 from ckf_gait_ros.io._series import JOINED, family
@@ -29,7 +30,7 @@ from ckf_gait_ros.io._tables.folders import (
 from ckf_gait_ros.io._tables.layout import Layout, find_layout
 from ckf_gait_ros.io._tables.merge import Shifts, clock_shifts, merged
 from ckf_gait_ros.io._tables.naming import Naming
-from ckf_gait_ros.io._tables.sensor import TableSensor
+from ckf_gait_ros.io._tables.sensor import TableSensor, ignore
 from ckf_gait_ros.io._tables.table import open_pair, open_table, with_quaternion_file
 from ckf_gait_ros.io._tables.text import OTHER_SUFFIXES
 from ckf_gait_ros.io._unread import listed
@@ -74,6 +75,26 @@ class TableInput(Input):
             self.assumed_rate_hz = rate_hz
 
     def samples(self, sources: Sequence[str], offsets_ns: Sequence[int] = ()) -> Iterator[Reading]:
+        return self._moved(sources, offsets_ns, dict)
+
+    def _moved(
+        self, sources: Sequence[str], offsets_ns: Sequence[int], moves: Callable[[], Moves]
+    ) -> Iterator[Reading]:
+        return (
+            merged(*self._prepared(sources, offsets_ns), moves, self.warn) if sources else iter(())
+        )
+
+    def _timelines(self, sources: Sequence[str], offsets_ns: Sequence[int]) -> list[Timeline]:
+        sensors, shifts = self._prepared(sources, offsets_ns)
+        added = shifts.ns if shifts.restamp or any(offsets_ns) else [0] * len(sensors)
+        return [
+            timeline(index, (block.stamps_ns + added[index] for block in sensor.blocks(ignore)))
+            for index, sensor in enumerate(sensors.values())
+        ]
+
+    def _prepared(
+        self, sources: Sequence[str], offsets_ns: Sequence[int]
+    ) -> tuple[dict[str, TableSensor], Shifts]:
         chosen = [self._sensors[name] for name in sources]
         clocks = on_one_origin([sensor.clock for sensor in chosen])
         sensors = {
@@ -86,17 +107,15 @@ class TableInput(Input):
         tables = (files for sensor in chosen for files in sensor.files() if len(files) > 1)
         if joined := list(dict.fromkeys(" + ".join(map(self._name, files)) for files in tables)):
             self.warn(f"{JOINED}: {listed(joined)}")
-        if not sensors:
-            return iter(())
         for error in filter(None, map(damage, dict.fromkeys(self._files_of(sources)))):
             raise error
         if any(offsets_ns):
-            return merged(sensors, Shifts(offsets_ns, restamp=False), self.warn)
+            return sensors, Shifts(offsets_ns, restamp=False)
         if tuple(sources) not in self._shifts:
             self._shifts[tuple(sources)] = clock_shifts(sensors, self.warn)
         shifts = self._shifts[tuple(sources)]
         self.doubt = shifts.doubt
-        return merged(sensors, shifts, self.warn)
+        return sensors, shifts
 
     def _files_of(self, sources: Sequence[str]) -> list[Path]:
         return [file for name in sources for file in self._files[name]]

@@ -2,7 +2,7 @@
 
 import itertools
 from collections import deque
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from ckf_gait_ros.core._timing.search import REACH_S
 from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.core.samples import ImuSample
+from ckf_gait_ros.io._breaks import Mover, Moves
 from ckf_gait_ros.io._tables.rows import Warn
 from ckf_gait_ros.io._tables.sensor import Block, TableSensor
 
@@ -32,10 +33,13 @@ class Shifts(NamedTuple):
 
 
 def merged(
-    sensors: Mapping[str, TableSensor], shifts: Shifts, warn: Warn
+    sensors: Mapping[str, TableSensor], shifts: Shifts, moves: Callable[[], Moves], warn: Warn
 ) -> Iterator[tuple[int, ImuSample, None]]:
     names = list(sensors)
-    streams = {index: _ordered(sensors[name].blocks(warn)) for index, name in enumerate(names)}
+    streams = {
+        index: _ordered(_moved(sensors[name].blocks(warn), Mover(index, moves)))
+        for index, name in enumerate(names)
+    }
     held: dict[int, tuple[np.ndarray, list]] = {}
     starts: dict[str, int] = {}
     ends: dict[str, int] = {}
@@ -59,6 +63,10 @@ def merged(
             warn(f"{name} starts {late_s:.1f} s after the first of the sensors")
         if (early_s := (max(ends.values()) - end) * 1e-9) > 1.0:
             warn(f"{name} ends {early_s:.1f} s before the last of the sensors")
+
+
+def _moved(blocks: Iterator[Block], move: Mover) -> Iterator[Block]:
+    return (block._replace(stamps_ns=move(block.stamps_ns)) for block in blocks)
 
 
 def _take_due(held: dict[int, tuple[np.ndarray, list]]) -> Iterator[tuple[int, ImuSample, None]]:

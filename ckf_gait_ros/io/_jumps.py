@@ -1,0 +1,198 @@
+"""A clock that jumps or starts again in mid-recording, in a table.
+
+Times of arrival would show how long the sensor was silent meanwhile. A table has none, so the
+silence is guessed from where the tables end, and the walking that follows must bear the guess out.
+"""
+
+import itertools
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from ckf_gait_ros.core._timing.finding import NEAR_S, Finding, Verdict
+from ckf_gait_ros.core._timing.search import REACH_S
+from ckf_gait_ros.core._timing.whole import find_clocks
+from ckf_gait_ros.core.config import Config
+from ckf_gait_ros.core.samples import SENSORS, ImuFrame
+from ckf_gait_ros.core.streams._findings import Fault, FaultKind, duration
+from ckf_gait_ros.io._breaks import BREAK_NS, Break, Moves, Timeline
+
+_SEARCHED_NS = 300 * 10**9  # beside a jump; in this time, no usual drift passes for an offset
+_LONGEST_STALL_NS = 250_000_000  # of a radio whose packets are stamped as they arrive
+_LEAST_NS = 3 * 10**9  # a search needs three strides
+_MOST_SEARCHED = 12  # jumps; each takes a few passes through the recording up to it
+_STOPPED_APART = 1.5  # a table may end later than a jump explains, as loggers are stopped by hand
+_FAR_NS = 60 * 10**9  # but not this far apart
+_NEVER = 1 << 80
+
+
+class Doubt(NamedTuple):
+    """A stretch of the frames in which the clocks are not known to agree. An epoch follows it."""
+
+    start_ns: int
+    end_ns: int
+    fault: str
+
+
+class Mending(NamedTuple):
+    moves: Moves
+    doubts: Sequence[Doubt] = ()
+
+
+def mended(
+    lines: Sequence[Timeline],
+    frames: Callable[[Moves], Iterable[ImuFrame]],
+    config: Config,
+    notify: Callable[[str], None],
+) -> Mending:
+    jumps = _suspects(lines)
+    return _Mender(lines, jumps, frames, config, notify).run() if jumps else Mending({})
+
+
+def _suspects(lines: Sequence[Timeline]) -> list[Break]:
+    """Each step back, and for each other table, the gap that would best explain where it ends."""
+    ends = [line.end_ns for line in lines]
+    if max(ends) - min(ends) <= BREAK_NS:
+        return []
+
+    back = [each for line in lines for each in line.breaks if each.step_ns < 0]
+    steady = [sensor for sensor in range(len(lines)) if all(b.sensor != sensor for b in back)]
+    ahead: list[Break] = []
+    for sensor in steady:
+        steady_ends = [ends[other] for other in steady]
+        late_ns, early_ns = ends[sensor] - min(steady_ends), max(steady_ends) - ends[sensor]
+        own = sorted(_gaps(lines[sensor]), key=lambda gap: abs(gap.step_ns - late_ns))
+        fitting = [gap for gap in own if BREAK_NS < late_ns <= _STOPPED_APART * gap.step_ns]
+        if BREAK_NS < early_ns < REACH_S * 1e9:  # a longer silence hides a step back
+            fitting += sorted(own, key=lambda gap: -gap.step_ns)
+        ahead += itertools.islice((gap for gap in fitting if not _is_shared(gap, lines)), 1)
+    return back + ahead
+
+
+def _gaps(line: Timeline) -> list[Break]:
+    return [each for each in line.breaks if each.step_ns > _LONGEST_STALL_NS]
+
+
+def _is_shared(one: Break, lines: Sequence[Timeline]) -> bool:
+    """Whether every table has it, as after a pause, or where one clock stamps them all."""
+
+    def is_same(other: Break) -> bool:
+        apart = other.before_ns - one.before_ns, other.step_ns - one.step_ns
+        return max(map(abs, apart)) <= BREAK_NS
+
+    return all(any(map(is_same, line.breaks)) for line in lines)
+
+
+class _Mender:
+    def __init__(
+        self,
+        lines: Sequence[Timeline],
+        jumps: list[Break],
+        frames: Callable[[Moves], Iterable[ImuFrame]],
+        config: Config,
+        notify: Callable[[str], None],
+    ) -> None:
+        self._lines, self._frames, self._config, self._notify = lines, frames, config, notify
+        self._moves = {jump: max(-jump.step_ns, 0) for jump in jumps}  # as with no silence
+        self._jumps = sorted(jumps, key=self._time_ns)
+
+    def run(self) -> Mending:
+        first_ns = self._time_ns(self._jumps[0])
+        before = self._finding(self._moves, first_ns - _SEARCHED_NS, first_ns)
+        # Clocks that differed before the jump give nothing to mend it by.
+        apart_ns = round(max(abs(line.lead_s) for line in before.leads) * 1e9)
+        if apart_ns:
+            self._jumps = [jump for jump in self._jumps if jump.step_ns < 0]
+        doubts, unsure = [], list[Break]()
+        for index, jump in enumerate(self._jumps):
+            unsure.append(jump)
+            start_ns = self._time_ns(jump)
+            end_ns = min(map(self._time_ns, self._jumps[index + 1 : index + 2]), default=_NEVER)
+            verdict = Verdict.UNKNOWN
+            if not apart_ns and index < _MOST_SEARCHED and end_ns - start_ns > _LEAST_NS:
+                verdict = self._search(unsure, start_ns, end_ns)
+            is_doubted = verdict is not Verdict.UNKNOWN or any(map(self._is_sure, unsure))
+            if len({each.sensor for each in unsure}) == len(SENSORS):  # all may have paused
+                doubts.append(Doubt(start_ns, start_ns, ""))
+            if verdict is not Verdict.RIGHT and is_doubted:
+                doubts.append(Doubt(start_ns - apart_ns, end_ns, self._fault(unsure)))
+            elif verdict is Verdict.RIGHT or end_ns == _NEVER:
+                how = "fit the motion" if verdict is Verdict.RIGHT else "follow on"
+                for each in filter(self._moves.get, unsure):
+                    self._notify(self._words(each, f"its later stamps are moved to {how}"))
+                unsure.clear()
+        return Mending(self._moves, doubts)
+
+    def _search(self, unsure: list[Break], start_ns: int, end_ns: int) -> Verdict:
+        """RIGHT if the moves, as they are left, fit the walking between these times."""
+        movable = {jump.sensor: jump for jump in unsure}
+        guesses, is_sure = [self._moves], any(map(self._is_sure, unsure))
+        if end_ns == _NEVER and (together := self._ending_together(movable)) != self._moves:
+            guesses.insert(0 if is_sure else 1, together)
+        verdict = Verdict.UNKNOWN
+        for moves in itertools.islice(guesses, 2 * len(guesses)):  # each guess is corrected once
+            finding = self._finding(moves, start_ns, min(end_ns, start_ns + _SEARCHED_NS))
+            # A small lag after what may be a mere dropout is left to the usual watch.
+            is_near = 0.0 < max(abs(line.lead_s) for line in finding.leads) < NEAR_S
+            if finding.verdict is Verdict.RIGHT or (is_near and not is_sure):
+                self._moves = moves
+                return Verdict.RIGHT
+            if finding.verdict is Verdict.OFF:
+                leads = [round(line.lead_s * 1e9) for line in finding.leads]
+                held = next((lead for s, lead in enumerate(leads) if s not in movable), leads[0])
+                guesses.append(moves | {j: moves[j] + held - leads[s] for s, j in movable.items()})
+            verdict = verdict if finding.verdict is Verdict.UNKNOWN else finding.verdict
+        if is_sure:
+            self._moves = guesses[0]
+        return verdict
+
+    def _ending_together(self, movable: dict[int, Break]) -> dict[Break, int]:
+        """The moves by which the tables end at once, where that needs no time to run backwards."""
+        ends = [line.end_ns + self._moved_ns(s, _NEVER) for s, line in enumerate(self._lines)]
+        end_ns = max([end for sensor, end in enumerate(ends) if sensor not in movable] or ends)
+        return self._moves | {
+            jump: max(self._moves[jump] + end_ns - ends[sensor], -jump.step_ns)
+            for sensor, jump in movable.items()
+        }
+
+    def _is_sure(self, jump: Break) -> bool:
+        """Whether it surely parts the clocks. A gap is more often a dropout."""
+        if jump.step_ns < 0:
+            return not _is_shared(jump, self._lines)
+        own = self._lines[jump.sensor]
+        late_ns = own.end_ns - min(line.end_ns for line in self._lines)
+        fits = _gaps(own) == [jump] and abs(late_ns - jump.step_ns) < BREAK_NS / 2
+        return fits or _FAR_NS < late_ns <= _STOPPED_APART * jump.step_ns
+
+    def _finding(self, moves: Moves, start_ns: int, end_ns: int) -> Finding:
+        frames: Iterator[ImuFrame] = iter(self._frames(moves))
+        frames = itertools.dropwhile(lambda frame: frame.stamp_ns <= start_ns, frames)
+        frames = itertools.takewhile(lambda frame: frame.stamp_ns <= end_ns, frames)
+        return find_clocks(frames, self._config).finding
+
+    def _moved_ns(self, sensor: int, row: int) -> int:
+        return sum(ns for b, ns in self._moves.items() if b.sensor == sensor and b.row < row)
+
+    def _time_ns(self, jump: Break) -> int:
+        return jump.before_ns + self._moved_ns(jump.sensor, jump.row)
+
+    def _fault(self, unsure: list[Break]) -> Fault:
+        rest = (
+            "where the motion does not show how its later stamps fit the others', the rows are "
+            "not valid; cut the tables there, and process the parts apart"
+        )
+        latest = {jump.sensor: jump for jump in unsure}.values()
+        for jump in latest:
+            self._notify(self._words(jump, rest))
+        fault = Fault("; ".join(self._words(jump, "") for jump in latest))
+        fault.kind = FaultKind.CLOCK
+        return fault
+
+    def _words(self, jump: Break, outcome: str) -> str:
+        step = duration(jump.step_ns)
+        what = (
+            f"its clock went back by {step}"
+            if jump.step_ns < 0
+            else f"its clock jumped or it was silent, as its stamps skip {step}"
+        )
+        at = f"{what} after the stamp {jump.before_ns * 1e-9:.2f} s"
+        return f"{SENSORS[jump.sensor]}: {at}" + f"; {outcome}" * bool(outcome)
