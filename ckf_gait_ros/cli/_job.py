@@ -127,7 +127,7 @@ def _write(job: Job, folder: Path, frames: Frames, joints: JointSource | None, b
                 any_valid, reason = output.estimate.valid, output.estimate.reason
     if not any_valid and job.mode == "offline":
         raise GaitError(
-            f"{job.path} gives no valid frame, as happens with no walking; the last status was "
+            f"{job.path} gives no valid frame; the last reason was "
             f"{reason!r}. --mode live writes every frame's status"
         )
     if not any_valid:

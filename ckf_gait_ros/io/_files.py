@@ -13,6 +13,7 @@ from typing import IO
 from ckf_gait_ros.core.errors import GaitError
 
 _MOST_PACKED = 200  # times the size on disk; samples pack by 3 to 30, and a run of one byte by 1000
+_MOST_LEVELS = 32  # of folders in an archive; each costs memory, and no recording lies so deep
 _CHUNK_BYTES = 32 * 1024
 _GZIP = b"\x1f\x8b"
 _LITTER = re.compile(r"\.|~\$|(__MACOSX|Thumbs\.db|desktop\.ini)$", re.IGNORECASE)
@@ -114,7 +115,7 @@ def _listed(archive: Path, *_version: int) -> _Folders:
     for info in infos:
         names = [name for name in re.split(r"[/\\]", info.filename) if name.strip(".")]
         folder = archive
-        if names and not info.filename.endswith(("/", "\\")):
+        if 0 < len(names) <= _MOST_LEVELS and not info.filename.endswith(("/", "\\")):
             for name in names[:-1]:
                 folders[folder].setdefault(name)
                 folders.setdefault(folder := folder / name, {})

@@ -302,3 +302,8 @@ def test_a_rate_above_the_limit_is_refused_with_the_limit_and_the_remedy(read, h
     rows = rows_of(made_up_samples(step_ns=125_000))
     with pytest.raises(GaitError, match=r"8000 samples a second.*at most 5000.*resample it"):
         read(table_text(rows, [heading, *HEADER[1:]]))
+
+
+def test_a_guessed_unit_that_makes_the_table_too_slow_is_told(read):
+    rows = rows_of(made_up_samples(step_ns=50_000), lambda ns: str(ns // 1000))
+    assert "its steps of 50 are taken as 50 ms" in read(table_text(rows))[1][0]

@@ -16,6 +16,7 @@ from ckf_gait_ros.io._tables.rows import Rows
 RATE_LIMITS_HZ = (5.0, 5000.0)
 _UNSTATED_LIMITS_HZ = (15.0, 2500.0)
 """Narrower than a factor of 1000, so only one of s, ms, µs and ns fits."""
+_SLOWEST_WALKED_NS = 34_000_000  # a longer period is refused later, and may be a thousandth of it
 _ROUNDING = 1.001  # of a rate that is measured from stamps
 _EXACT_IN_FLOAT_NS = 2.0**49
 _MAX_NS = 9 * 10**18
@@ -162,10 +163,16 @@ def time_clock(rows: Rows, columns: tuple[int, ...], units_ns: tuple[int, ...], 
     if ":" in cells[0]:
         clock = _date_clock(rows, columns)
     else:
+        notice = ""
         if not all(units_ns):
             values = rows.floats(columns[-1], mark, large=True)
             columns, units_ns = columns[-1:], (_unit_ns(typical_step(values), where),)
-        clock = NumberClock(columns=columns, units_ns=units_ns, mark=mark)
+            if (step := typical_step(values)) * units_ns[0] > _SLOWEST_WALKED_NS:
+                notice = (
+                    f"its time has no unit, and its steps of {step:.3g} are taken as "
+                    f"{step * units_ns[0] * 1e-6:.3g} ms; if they are less, state the unit"
+                )
+        clock = NumberClock(columns=columns, units_ns=units_ns, mark=mark, notice=notice)
     stamps = clock.stamper()(rows)
     step_ns = typical_step(stamps)
     _check_advances(step_ns, where)
@@ -242,7 +249,8 @@ def _unit_ns(step: float, where: str) -> int:
     if step == 1.0 or not fitting:  # steps of one are as likely to count rows as milliseconds
         raise GaitError(
             f"{where}: the unit cannot be told from its steps of {step:.3g}; put it in the header, "
-            "like 'time (ms)', or give --sample-rate"
+            "like 'time (ms)', or give --sample-rate. A table may have "
+            f"{RATE_LIMITS_HZ[0]:g} to {RATE_LIMITS_HZ[1]:g} samples a second"
         )
     return fitting[0]
 

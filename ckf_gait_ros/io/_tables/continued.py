@@ -2,14 +2,16 @@
 
 import contextlib
 from collections import deque
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
 from ckf_gait_ros.core.errors import GaitError
-from ckf_gait_ros.io._series import Span, in_series, likeness
+from ckf_gait_ros.io._series import Span, family, in_series, likeness
 from ckf_gait_ros.io._tables.clocks import Clock
-from ckf_gait_ros.io._tables.layout import Layout
+from ckf_gait_ros.io._tables.folders import MAX_FILES, kin_beside, plainest
+from ckf_gait_ros.io._tables.layout import Layout, find_layout
+from ckf_gait_ros.io._tables.naming import Naming
 from ckf_gait_ros.io._tables.sensor import Selection, ignore
 from ckf_gait_ros.io._tables.table import any_clock
 from ckf_gait_ros.io._tables.text import read_lines
@@ -17,31 +19,62 @@ from ckf_gait_ros.io._tables.text import read_lines
 _LAST_LINES = 500  # more than any footer, or any run of rows that belong to other sensors
 
 
-def continued(
-    files: Iterable[Path],
-    layout_of: Callable[[Path], Layout],
-    rate_hz: float | None,
-    after: Path | None = None,
-) -> list[Layout]:
-    """The tables that several of one family's files make up, or just the step `after` one file."""
-    layouts = []
-    for file in files:
-        with contextlib.suppress(GaitError, OSError):
-            layouts.append(layout_of(file))
-    headed = [layout for layout in layouts if layout.header_rows]
-    alike: dict[tuple[str, ...], dict[Path, Layout]] = {}
-    for layout in headed + [_with_header(each, headed) for each in layouts if not each.header_rows]:
-        alike.setdefault(layout.headings, {})[layout.path] = layout
-    found = []
-    for parts in (parts for parts in alike.values() if len(parts) > 1):
-        clock = next(filter(None, (any_clock(part, rate_hz) for part in parts.values())), None)
-        if clock is None or not clock.columns:
-            continue
-        spans = {file: _span(part, clock, after in (None, file)) for file, part in parts.items()}
-        runs = in_series({file: span for file, span in spans.items() if span}, clock.cycle_ns())
-        for first, *later in (map(parts.__getitem__, run) for run in runs if len(run) > 1):
-            found.append(replace(first, later=tuple(later)))
-    return found
+class Joiner:
+    """Finds the parts of each table: among `files`, below `root`, or else in its own folder."""
+
+    def __init__(self, root: Path, files: Iterable[Path], naming: Naming, rate_hz: float | None):
+        self._naming, self._rate_hz = naming, rate_hz
+        self.families = {file: family(file.relative_to(root)) for file in files}
+        self._tables: dict[tuple[Path, str], Layout | None] = {(root, ""): None}
+
+    def whole(self, file: Path, quantity: str = "") -> Layout | None:
+        """The table that the file is a part of, if it has others. `quantity` is `find_layout`'s."""
+        if (file, quantity) not in self._tables:
+            own = self.families.get(file)
+            kin = [other for other, key in self.families.items() if key == own] or kin_beside(file)
+            self._tables |= {(other, quantity): None for other in (file, *kin)}
+            for table in self._joined(kin, quantity):
+                self._tables |= {(part, quantity): table for part in table.files()}
+        return self._tables[file, quantity]
+
+    def gives_name(self, file: Path, quantity: str = "") -> bool:
+        """True for one part of each table."""
+        table = self.whole(file, quantity)
+        return table is None or file == plainest(table.files())
+
+    def next_part(self, file: Path) -> Path | None:
+        return next((table.files()[1] for table in self._joined(kin_beside(file), "", file)), None)
+
+    def undo(self) -> bool:
+        """Take the files so far as tables of their own; say whether any were joined."""
+        tables, self._tables = self._tables, dict.fromkeys(self._tables)
+        return any(tables.values())
+
+    def _joined(
+        self, kin: list[Path], quantity: str, after: Path | None = None
+    ) -> Iterator[Layout]:
+        """The tables that several of these files make up, or just the step `after` one of them."""
+        layouts = []
+        for file in kin if 1 < len(kin) <= MAX_FILES else ():
+            with contextlib.suppress(GaitError, OSError):
+                layouts.append(find_layout(file, None, self._naming, quantity))
+        headed = [layout for layout in layouts if layout.header_rows]
+        alike: dict[tuple[str, ...], dict[Path, Layout]] = {}
+        for each in headed + [
+            _with_header(bare, headed) for bare in layouts if not bare.header_rows
+        ]:
+            alike.setdefault(each.headings, {})[each.path] = each
+        for parts in (parts for parts in alike.values() if len(parts) > 1):
+            clocks = (any_clock(part, self._rate_hz) for part in parts.values())
+            clock = next(filter(None, clocks), None)
+            if clock is None or not clock.columns:
+                continue
+            spans = {
+                file: _span(part, clock, after in (None, file)) for file, part in parts.items()
+            }
+            runs = in_series({file: span for file, span in spans.items() if span}, clock.cycle_ns())
+            for first, *later in (map(parts.__getitem__, run) for run in runs if len(run) > 1):
+                yield replace(first, later=tuple(later))
 
 
 def _with_header(layout: Layout, headed: list[Layout]) -> Layout:

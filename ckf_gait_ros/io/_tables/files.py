@@ -13,18 +13,17 @@ from ckf_gait_ros.io._bags.files import is_bag_name
 from ckf_gait_ros.io._breaks import Moves, Timeline, timeline
 from ckf_gait_ros.io._files import archive_of, damage, entries, is_folder, unpacked
 from ckf_gait_ros.io._input import Input, Reading
-from ckf_gait_ros.io._series import JOINED, family
+from ckf_gait_ros.io._series import JOINED
 from ckf_gait_ros.io._tables import parts, workbook
 from ckf_gait_ros.io._tables.clocks import on_one_origin
-from ckf_gait_ros.io._tables.continued import continued
+from ckf_gait_ros.io._tables.continued import Joiner
 from ckf_gait_ros.io._tables.folders import (
+    MAX_FILES,
     child,
     folders_in,
     innermost,
     is_plain,
     is_plain_folder,
-    kin_beside,
-    plainest,
     tables_in,
 )
 from ckf_gait_ros.io._tables.layout import Layout, find_layout
@@ -34,8 +33,6 @@ from ckf_gait_ros.io._tables.sensor import TableSensor, ignore
 from ckf_gait_ros.io._tables.table import open_pair, open_table, with_quaternion_file
 from ckf_gait_ros.io._tables.text import OTHER_SUFFIXES
 from ckf_gait_ros.io._unread import listed
-
-MAX_FILES = 500
 
 _Found = Mapping[str, TableSensor | GaitError]
 
@@ -50,22 +47,24 @@ class TableInput(Input):
         self._files: dict[str, list[Path]] = {}
         self._shifts: dict[tuple[str, ...], Shifts] = {}
         self._opened: set[Path] = set()
-        self._families: dict[Path, frozenset[str]] = {}
-        """That of each table in the folder, or below it."""
-        self._continued: dict[tuple[Path, str], Layout | None] = {}
+        self._joiner = Joiner(path, (), naming, rate_hz)
         if is_folder(path):
             self.path = innermost(path)
-            self._open_folder(look_at_all=bool(named))
-            if len(self._sensors) < len(SENSORS) <= len(named) and any(self._continued.values()):
-                # The flags say that these are sensors, whose clocks happen to follow on.
-                self._continued = dict.fromkeys(self._continued)
-                self._open_folder(look_at_all=True)
+            tables = tables_in(self.path)
+            inside = {folder: self._tables_in(folder) for folder in folders_in(self.path)}
+            every = itertools.chain(tables, *inside.values())
+            self._joiner = Joiner(self.path, every, naming, rate_hz)
+            self._open_folder(tables, inside, look_at_all=bool(named))
+            # Three flags say that these are sensors, whose clocks just happen to follow on.
+            if len(self._sensors) < len(SENSORS) <= len(named) and self._joiner.undo():
+                self._open_folder(tables, inside, look_at_all=True)
         else:
-            self._open(path, path.name)
-            self._warn_of_next_part()
+            self._open(path, path.name)  # alone, as each part may be an input of its own
+            if self._sensors and (later := self._joiner.next_part(path)):
+                self.warn(f"it goes on in {later.name}; to read that too, give their folder")
         for name in named:
             files = self.path / name, Path(name)
-            file = next((file for file in files if file in self._families or file.is_file()), None)
+            file = next((f for f in files if f in self._joiner.families or f.is_file()), None)
             if file and file.resolve() not in self._opened:
                 self._open(file, name)
         self.sources = tuple(self._sensors)
@@ -123,36 +122,35 @@ class TableInput(Input):
     def _name(self, file: Path) -> str:
         return str(file.relative_to(self.path)) if self.path in file.parents else file.name
 
-    def _open_folder(self, *, look_at_all: bool) -> None:
-        tables, folders = tables_in(self.path), folders_in(self.path, MAX_FILES)
-        inside = {folder: self._tables_in(folder) for folder in folders}
-        every = [*tables, *(file for files in inside.values() for file in files)]
-        self._families = {file: family(file.relative_to(self.path)) for file in every}
+    def _open_folder(
+        self, tables: list[Path], inside: dict[Path, list[Path]], *, look_at_all: bool
+    ) -> None:
+        """`inside` has the tables of each folder below. Those nearest the top are tried first."""
         if is_plain_folder(self.path) and not look_at_all:
             self._open_all(filter(is_plain, tables))  # references lie beside, and are never opened
             if self._sensors:
                 return
         if inertial := child(tables, "inertial.csv"):
             tables, inside = [inertial], {}
-        elif len(tables) + sum(folder.parent == self.path for folder in folders) > MAX_FILES:
+        elif len(tables) + sum(folder.parent == self.path for folder in inside) > MAX_FILES:
             raise GaitError(
                 f"{self.path} has more than {MAX_FILES} entries; give one recording's folder"
             )
-        self._open_all(
-            [*tables, *filter(None, (child(f, "inertial.csv") for f in inside.values()))]
-        )
-        if len(self._sensors) >= len(SENSORS):
-            return
-        self._open_pairs([table for table in tables if table.name in self.problems])
-        # Beside a sensor's own file, a folder of others is more likely of another recording.
-        is_bare = not self._sensors and len(every) <= MAX_FILES
-        for folder, files in inside.items():
-            if child(files, "inertial.csv"):
-                continue
-            if ngimu := child(files, "sensors.csv"):
-                self._open_all([ngimu])
-            elif not self._open_pairs(files) and (is_bare or (folder.is_file() and not files[1:])):
-                self._open_all(files)
+        self._open_all(tables)
+        if len(self._sensors) < len(SENSORS):
+            self._open_pairs([table for table in tables if table.name in self.problems])
+        for _, level in itertools.groupby(inside, lambda folder: len(folder.parts)):
+            if len(self._sensors) >= len(SENSORS):
+                return
+            # Beside a sensor's own file, a folder of others is more likely of another recording.
+            takes_any = not self._sensors and len(self._joiner.families) <= MAX_FILES
+            for folder in level:
+                files = inside[folder]
+                is_one = folder.is_file() and len(files) == 1
+                if device := child(files, "inertial.csv") or child(files, "sensors.csv"):
+                    self._open_all([device], folder)
+                elif not self._open_pairs(files) and (takes_any or is_one):
+                    self._open_all(files)
         if len(self._sensors) < len(SENSORS):
             for folder in (self.path, *filter(archive_of, inside)):
                 self._open_others(folder)
@@ -172,17 +170,10 @@ class TableInput(Input):
             if suffix in (*workbook.SUFFIXES, *OTHER_SUFFIXES) or (is_packed and _needs_disk(file)):
                 self._open(file, self._name(file))
 
-    def _open_all(self, files: Iterable[Path]) -> None:
-        for file in self._one_a_table(files):
-            is_device = file.name.lower() == "sensors.csv" and file.parent != self.path
-            self._open(file, self._name(file.parent if is_device else file))
-
-    def _one_a_table(self, files: Iterable[Path], quantity: str = "") -> Iterator[Path]:
-        """Of a table's parts, the one that gives it its name."""
-        for file in files:
-            table = self._whole(file, quantity)
-            if table is None or file == plainest(table.files()):
-                yield file
+    def _open_all(self, files: Iterable[Path], device: Path | None = None) -> None:
+        """Each by its own name, or by that of its `device`'s folder."""
+        for file in filter(self._joiner.gives_name, files):
+            self._open(file, self._name(device or file))
 
     def _open(self, file: Path, name: str) -> None:
         self._opened.add(file.resolve())
@@ -191,7 +182,8 @@ class TableInput(Input):
                 f"{file}: a bag, a workbook or an archive is not read while packed; unpack it"
             )
         elif unpacked(file).name.lower() == "inertial.csv":
-            self._add(file, file.absolute().parent.name, lambda: self._x_imu3(file))
+            name = file.absolute().parent.name if Path(name).name == file.name else name
+            self._add(file, name, lambda: self._x_imu3(file))
         elif file.suffix.lower() in workbook.SUFFIXES:
             self._add(file, name, lambda: self._workbook(file))
         else:
@@ -205,34 +197,10 @@ class TableInput(Input):
                 name = f"{self._name(acc.parent)} {name}".strip()
             else:
                 del self.problems[acc.name], self.problems[gyr.name]
-            if any(self._one_a_table([acc], "acc")):
+            if self._joiner.gives_name(acc, "acc"):
                 self._opened |= {acc.resolve(), gyr.resolve()}
                 self._add(acc, name or self.name, functools.partial(self._pair, acc, gyr))
         return bool(pairs)
-
-    def _whole(self, file: Path, quantity: str = "") -> Layout | None:
-        """The table that the file is a part of, if it has others."""
-        if (file, quantity) not in self._continued and file != self.path:
-            if file in self._families:
-                kin = [
-                    other for other, key in self._families.items() if key == self._families[file]
-                ]
-            else:
-                kin = kin_beside(file)
-            self._continued |= {(other, quantity): None for other in (file, *kin)}
-            layout_of = functools.partial(find_layout, naming=self._naming, quantity=quantity)
-            for table in (
-                continued(kin, layout_of, self._rate_hz) if 1 < len(kin) <= MAX_FILES else ()
-            ):
-                self._continued |= {(part, quantity): table for part in table.files()}
-        return self._continued.get((file, quantity))
-
-    def _warn_of_next_part(self) -> None:
-        """A file that is given alone is read alone, as each part may be an input of its own."""
-        kin = kin_beside(self.path)[:MAX_FILES] if self._sensors else []
-        layout_of = functools.partial(find_layout, naming=self._naming)
-        for table in continued(kin, layout_of, self._rate_hz, self.path) if kin[1:] else ():
-            self.warn(f"it goes on in {table.files()[1].name}; to read that too, give their folder")
 
     def _add(self, file: Path, name: str, read: Callable[[], _Found]) -> None:
         found = _guarded(file, read)
@@ -247,7 +215,7 @@ class TableInput(Input):
                 self._files[full] = [file, *itertools.chain(*result.files())]
 
     def _layout(self, file: Path, text: Path | None = None, quantity: str = "") -> Layout:
-        whole = None if text else self._whole(file, quantity)
+        whole = None if text else self._joiner.whole(file, quantity)
         return whole or find_layout(file, text, self._naming, quantity)
 
     def _table(self, file: Path, text: Path | None = None) -> _Found:
@@ -263,7 +231,7 @@ class TableInput(Input):
             return found
         if quaternions := child(tables_in(file.parent), "quaternion.csv"):
             with contextlib.suppress(GaitError):  # it is then listed as not read
-                layout = self._whole(quaternions) or find_layout(quaternions)
+                layout = self._joiner.whole(quaternions) or find_layout(quaternions)
                 sensor = with_quaternion_file(sensor, layout)
         return {"": replace(sensor, format="x-IMU3")}
 

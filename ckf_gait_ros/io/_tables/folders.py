@@ -10,6 +10,8 @@ from ckf_gait_ros.io._files import entries, is_folder, unpacked
 from ckf_gait_ros.io._series import family
 from ckf_gait_ros.io._unread import holds_results
 
+MAX_FILES = 500
+
 _SUFFIXES = (".csv", ".tsv", ".txt", ".tab", ".dat")
 _DEPTH = 3  # an archive, the folder that was packed, and a folder for each sensor or part
 
@@ -25,16 +27,16 @@ def tables_in(folder: Path) -> list[Path]:
     ]
 
 
-def folders_in(folder: Path, most: int) -> list[Path]:
-    """Those below it, archives included, the nearest first, and at most one more than `most`."""
+def folders_in(folder: Path) -> list[Path]:
+    """Those below it, archives included, the nearest first, and at most one too many."""
     found, level = list[Path](), [folder]
     for _ in range(_DEPTH):
         parents, level = level, []
-        for parent in parents if len(found) <= most else ():
+        for parent in parents if len(found) <= MAX_FILES else ():
             with contextlib.suppress(GaitError):  # a damaged archive is named when it is read
                 level += (e for e in entries(parent) if is_folder(e) and not holds_results(e))
         found += level
-    return found[: most + 1]
+    return found[: MAX_FILES + 1]
 
 
 def innermost(folder: Path) -> Path:
@@ -53,7 +55,7 @@ def kin_beside(file: Path) -> list[Path]:
 
 
 def is_plain(file: Path) -> bool:
-    return unpacked(file).stem.lower() in SENSORS
+    return Path(file.name.lower().removesuffix(".gz")).stem in SENSORS
 
 
 def is_plain_folder(path: Path) -> bool:
@@ -62,7 +64,7 @@ def is_plain_folder(path: Path) -> bool:
 
 
 def plainest(files: Iterable[Path]) -> Path:
-    return min(files, key=lambda file: (len(file.parts), len(file.name), file))
+    return min(files, key=lambda file: (len(file.parts), not is_plain(file), len(file.name), file))
 
 
 def child(files: Iterable[Path], name: str) -> Path | None:
