@@ -8,8 +8,7 @@ import itertools
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from ckf_gait_ros.core._timing.finding import NEAR_S, Finding, Verdict
-from ckf_gait_ros.core._timing.search import REACH_S
+from ckf_gait_ros.core._timing.finding import NEAR_S, RIGHT_S, Finding, Verdict
 from ckf_gait_ros.core._timing.whole import find_clocks
 from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.samples import SENSORS, ImuFrame
@@ -49,7 +48,7 @@ def mended(
 
 
 def _suspects(lines: Sequence[Timeline]) -> list[Break]:
-    """Each step back, and for each other table, the gap that would best explain where it ends."""
+    """Each step back, and for each other table, the gap that explains its end, or the longest."""
     ends = [line.end_ns for line in lines]
     if max(ends) - min(ends) <= BREAK_NS:
         return []
@@ -58,13 +57,10 @@ def _suspects(lines: Sequence[Timeline]) -> list[Break]:
     steady = [sensor for sensor in range(len(lines)) if all(b.sensor != sensor for b in back)]
     ahead: list[Break] = []
     for sensor in steady:
-        steady_ends = [ends[other] for other in steady]
-        late_ns, early_ns = ends[sensor] - min(steady_ends), max(steady_ends) - ends[sensor]
-        own = sorted(_gaps(lines[sensor]), key=lambda gap: abs(gap.step_ns - late_ns))
-        fitting = [gap for gap in own if BREAK_NS < late_ns <= _STOPPED_APART * gap.step_ns]
-        if BREAK_NS < early_ns < REACH_S * 1e9:  # a longer silence hides a step back
-            fitting += sorted(own, key=lambda gap: -gap.step_ns)
-        ahead += itertools.islice((gap for gap in fitting if not _is_shared(gap, lines)), 1)
+        late_ns = ends[sensor] - min(ends[other] for other in steady)
+        own = [gap for gap in _gaps(lines[sensor]) if not _is_shared(gap, lines)]
+        just_so = [gap for gap in own if abs(gap.step_ns - late_ns) < BREAK_NS]
+        ahead += (just_so or sorted(own, key=lambda gap: -gap.step_ns))[:1]
     return back + ahead
 
 
@@ -82,6 +78,11 @@ def _is_shared(one: Break, lines: Sequence[Timeline]) -> bool:
     return all(any(map(is_same, line.breaks)) for line in lines)
 
 
+def _snapped(jump: Break, move_ns: int) -> int:
+    """A silence that is shorter than the error of its measure is none."""
+    return -jump.step_ns if abs(move_ns + jump.step_ns) < RIGHT_S * 1e9 else move_ns
+
+
 class _Mender:
     def __init__(
         self,
@@ -96,12 +97,7 @@ class _Mender:
         self._jumps = sorted(jumps, key=self._time_ns)
 
     def run(self) -> Mending:
-        first_ns = self._time_ns(self._jumps[0])
-        before = self._finding(self._moves, first_ns - _SEARCHED_NS, first_ns)
-        # Clocks that differed before the jump give nothing to mend it by.
-        apart_ns = round(max(abs(line.lead_s) for line in before.leads) * 1e9)
-        if apart_ns:
-            self._jumps = [jump for jump in self._jumps if jump.step_ns < 0]
+        apart_ns = self._clocks_before()
         doubts, unsure = [], list[Break]()
         for index, jump in enumerate(self._jumps):
             unsure.append(jump)
@@ -110,7 +106,10 @@ class _Mender:
             verdict = Verdict.UNKNOWN
             if not apart_ns and index < _MOST_SEARCHED and end_ns - start_ns > _LEAST_NS:
                 verdict = self._search(unsure, start_ns, end_ns)
-            is_doubted = verdict is not Verdict.UNKNOWN or any(map(self._is_sure, unsure))
+            is_doubted = verdict is Verdict.AMBIGUOUS or any(
+                self._is_sure(each) or (each.step_ns < 0 and verdict is Verdict.OFF)
+                for each in unsure
+            )
             if len({each.sensor for each in unsure}) == len(SENSORS):  # all may have paused
                 doubts.append(Doubt(start_ns, start_ns, ""))
             if verdict is not Verdict.RIGHT and is_doubted:
@@ -122,6 +121,19 @@ class _Mender:
                 unsure.clear()
         return Mending(self._moves, doubts)
 
+    def _clocks_before(self) -> int:
+        """How far they differed already. If they did, gaps are left to the usual search."""
+        while self._jumps:
+            first, time_ns = self._jumps[0], self._time_ns(self._jumps[0])
+            before = self._finding(self._moves, time_ns - _SEARCHED_NS, time_ns)
+            if before.verdict in (Verdict.OFF, Verdict.AMBIGUOUS):
+                self._jumps = [jump for jump in self._jumps if jump.step_ns < 0]
+                return max(BREAK_NS, *(round(abs(line.lead_s) * 1e9) for line in before.leads))
+            if before.verdict is Verdict.RIGHT or first.step_ns < 0 or self._is_sure(first):
+                break
+            del self._jumps[0]  # with no walking before it, an offset might be from the start
+        return 0
+
     def _search(self, unsure: list[Break], start_ns: int, end_ns: int) -> Verdict:
         """RIGHT if the moves, as they are left, fit the walking between these times."""
         movable = {jump.sensor: jump for jump in unsure}
@@ -129,18 +141,22 @@ class _Mender:
         if end_ns == _NEVER and (together := self._ending_together(movable)) != self._moves:
             guesses.insert(0 if is_sure else 1, together)
         verdict = Verdict.UNKNOWN
-        for moves in itertools.islice(guesses, 2 * len(guesses)):  # each guess is corrected once
-            finding = self._finding(moves, start_ns, min(end_ns, start_ns + _SEARCHED_NS))
-            # A small lag after what may be a mere dropout is left to the usual watch.
-            is_near = 0.0 < max(abs(line.lead_s) for line in finding.leads) < NEAR_S
-            if finding.verdict is Verdict.RIGHT or (is_near and not is_sure):
-                self._moves = moves
-                return Verdict.RIGHT
-            if finding.verdict is Verdict.OFF:
+        for moves in guesses:
+            for _ in range(2):  # as guessed, and as the motion corrects that
+                finding = self._finding(moves, start_ns, min(end_ns, start_ns + _SEARCHED_NS))
                 leads = [round(line.lead_s * 1e9) for line in finding.leads]
+                # A small lag after what may be a mere dropout is left to the usual watch.
+                is_near = moves is self._moves and 0 < max(map(abs, leads)) < NEAR_S * 1e9
+                if finding.verdict is Verdict.RIGHT or (is_near and not is_sure):
+                    self._moves = moves
+                    return Verdict.RIGHT
+                verdict = finding.verdict if verdict is Verdict.UNKNOWN else verdict
+                if finding.verdict is not Verdict.OFF:
+                    break
                 held = next((lead for s, lead in enumerate(leads) if s not in movable), leads[0])
-                guesses.append(moves | {j: moves[j] + held - leads[s] for s, j in movable.items()})
-            verdict = verdict if finding.verdict is Verdict.UNKNOWN else finding.verdict
+                moves = moves | {
+                    j: _snapped(j, moves[j] + held - leads[s]) for s, j in movable.items()
+                }
         if is_sure:
             self._moves = guesses[0]
         return verdict
