@@ -1,6 +1,7 @@
 """Real nodes in processes of their own, on loopback, and a node of the test's to talk to them."""
 
 import contextlib
+import itertools
 import os
 import signal
 import subprocess
@@ -300,7 +301,8 @@ def pipeline_for(parameters):
 def assert_same(messages, estimates):
     """The messages are these estimates, to the last bit."""
     heard = [estimate_from(message) for message in messages]
-    assert [each[:3] for each in heard] == [each[:3] for each in estimates]
+    for ours, theirs in itertools.zip_longest(heard, estimates, fillvalue=()):
+        assert ours[:3] == theirs[:3], f"heard {ours[:3]}, and not {theirs[:3]}"
     np.testing.assert_array_equal(*([_numbers(e) for e in each] for each in (heard, estimates)))
 
 

@@ -74,12 +74,17 @@ def private_domain() -> Iterator[None]:
 
 
 def _claim_domain(claim: socket.socket) -> int:
-    """A domain's first participant takes a known UDP port. Its TCP twin serves as a lock."""
+    """A domain's participants take known UDP ports, and any of them may have outlived the first.
+
+    The TCP twin of the first port serves as a lock.
+    """
     for domain in random.sample(_DOMAINS, len(_DOMAINS)):
-        address = "127.0.0.1", 7410 + 250 * domain
-        with contextlib.suppress(OSError), socket.socket(type=socket.SOCK_DGRAM) as probe:
-            probe.bind(address)
-            claim.bind(address)
+        ports = range(7410 + 250 * domain, 7400 + 250 * (domain + 1), 2)
+        with contextlib.suppress(OSError):
+            for port in ports:
+                with socket.socket(type=socket.SOCK_DGRAM) as probe:
+                    probe.bind(("127.0.0.1", port))
+            claim.bind(("127.0.0.1", ports[0]))
             return domain
     raise GaitError("no ROS domain is free on the loopback interface; is the interface up?")
 

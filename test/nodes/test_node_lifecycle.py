@@ -2,6 +2,7 @@
 
 import contextlib
 import importlib.util
+import os
 import signal
 import time
 from pathlib import Path
@@ -9,11 +10,13 @@ from pathlib import Path
 import pytest
 from rcl_interfaces.srv import DescribeParameters, GetParameters, SetParameters
 from rclpy.parameter import Parameter
-from ros_support import LAYOUTS, ros_args
+from ros_support import LAYOUTS, Ros, private_domain, ros_args, ros_node
 
 from ckf_gait_ros.cli.main import main
 from ckf_gait_ros.core.config import parameter_specs
+from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.msg import JointAngles
+from ckf_gait_ros.nodes import _process
 
 
 def test_parameters_are_described_and_layered(ros):
@@ -94,6 +97,22 @@ def test_three_processes_end_when_their_parent_is_killed(ros):
     run.kill()
     ros.wait_for(lambda: not running_in_group(run.pid), "the nodes' end")
     assert "Error" not in run.log
+
+
+def test_a_domain_in_which_a_node_was_left_running_is_not_private(tmp_path, monkeypatch):
+    with private_domain():
+        domain = int(os.environ["ROS_DOMAIN_ID"])
+        with ros_node("first") as node:
+            ros = Ros(tmp_path, node)
+            left = ros.start("imu_sync")
+            ros.round_trip("imu_sync")
+            ros.executor.shutdown()
+    try:
+        monkeypatch.setattr(_process, "_DOMAINS", [domain])
+        with pytest.raises(GaitError, match="no ROS domain is free"), private_domain():
+            pass
+    finally:
+        left.end()
 
 
 @pytest.mark.parametrize("words", [["run"], ["play", "anything"], ["demo"]])
