@@ -47,7 +47,7 @@ def estimates(parameters, frames):
 
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_a_sensor_drops_out_and_returns(ros, walk, calibrated, layout):
-    wearer = Wearer(ros, ros.node, LAYOUTS[layout], calibrated, best_effort=True).ready()
+    wearer = Wearer(ros, ros.node, LAYOUTS[layout], calibrated).ready()
     angles = wearer.feed(walk[900:1400])
     assert_same(angles, estimates(calibrated, walk[900:1400]))
     assert angles[-1].valid
@@ -101,7 +101,8 @@ def test_loss_reordering_bad_samples_units_and_an_offset_clock(ros, walk, calibr
                 arrivals.append((sensor, sample, due_ns))
     arrivals.sort(key=lambda arrival: arrival[2])
     # On a bag's clock, which a busy machine cannot disturb.
-    wearer = Wearer(ros, ros.node, ["gait_node"], {**calibrated, "use_sim_time": True}, clock=True)
+    parameters = {**calibrated, "use_sim_time": True}
+    wearer = Wearer(ros, ros.node, ["gait_node"], parameters, best_effort=True, clock=True)
     wearer.ready().player.play(arrivals, rate=2.0)
     near_end_ns = frames[-10].stamp_ns + shift_ns
     ros.wait_for(lambda: any(e.valid and stamp(e) > near_end_ns for e in wearer.angles), "the end")
