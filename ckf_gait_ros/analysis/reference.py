@@ -1,6 +1,7 @@
 """Reading a reference, or the results of `process`, as a `Motion`."""
 
 import csv
+import io
 import itertools
 import os
 import warnings
@@ -15,8 +16,7 @@ from ckf_gait_ros.analysis.metrics import Array, Motion
 from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.core.estimate import ANGLES, POINTS, SEGMENTS
 from ckf_gait_ros.core.samples import EVENT_KINDS, INITIAL_CONTACT, SIDES
-from ckf_gait_ros.io._encoding import detect_encoding
-from ckf_gait_ros.io._tables.text import refuse_other_format
+from ckf_gait_ros.io._tables.text import read_lines
 
 REFERENCE_FILES = ("truth.csv", "optical.csv", "thigh_imus.csv")
 """What is looked for in a recording's folder, best first."""
@@ -25,7 +25,7 @@ _ANGLES = [f"{angle}_deg" for angle in ANGLES]
 _POSITIONS = [f"{point}_{axis}" for point in POINTS for axis in "xyz"]
 _QUATS = [f"{segment}_q_{axis}" for segment in SEGMENTS for axis in "wxyz"]
 _NUMBERS = {"time", "valid", "walking", *_ANGLES, *_POSITIONS, *_QUATS}
-_MOST_LINES_ABOVE, _LONGEST_LINE = 50, 100_000
+_MOST_LINES_ABOVE = 50  # more than any export's titles
 
 
 def find_reference(path: str | os.PathLike[str]) -> Path:
@@ -33,9 +33,9 @@ def find_reference(path: str | os.PathLike[str]) -> Path:
     path = Path(path)
     if not path.is_dir():
         return path
-    for name in REFERENCE_FILES:
-        if (path / name).is_file():
-            return path / name
+    for file in (path / f"{name}{ending}" for name in REFERENCE_FILES for ending in ("", ".gz")):
+        if file.is_file():
+            return file
     raise GaitError(f"{path} has no reference: none of {', '.join(REFERENCE_FILES)} is there")
 
 
@@ -100,29 +100,26 @@ def _motion(table: pd.DataFrame, path: Path) -> Motion:
 
 def _read(path: Path, texts: Sequence[str] = ()) -> pd.DataFrame:
     """The known columns of the rows that have a time, as numbers but for `texts`."""
-    with path.open("rb") as raw:
-        refuse_other_format(path, start := raw.read(65536))
-        encoding = detect_encoding(start)
-        raw.seek(max(raw.seek(0, os.SEEK_END) - 4, 0))
-        ends_whole = raw.read().rstrip(b"\0").endswith((b"\n", b"\r"))
-    with path.open(encoding=encoding, errors="replace") as file:
-        lines = iter(lambda: file.readline(_LONGEST_LINE), "")
-        separator, names = _header(itertools.islice(lines, _MOST_LINES_ABOVE), path)
-        wanted = {at: name for at, name in enumerate(names) if name in _NUMBERS or name in texts}
-        for name in (*wanted.values(), *texts):
-            if names.count(name) != 1:
-                raise GaitError(f"{path} must have one column {name}, not {names.count(name)}")
+    lines = read_lines(path)
+    separator, names = _header(itertools.islice(lines, _MOST_LINES_ABOVE), path)
+    wanted = {at: name for at, name in enumerate(names) if name in _NUMBERS or name in texts}
+    for name in (*wanted.values(), *texts):
+        if names.count(name) != 1:
+            raise GaitError(f"{path} must have one column {name}, not {names.count(name)}")
+    with io.BytesIO() as rows, warnings.catch_warnings():
+        rows.writelines(map(str.encode, lines))
+        ends_whole = rows.getbuffer()[-1:] == b"\n"
+        rows.seek(0)
+        warnings.simplefilter("error", pd.errors.ParserWarning)  # it would drop cells
         try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("error", pd.errors.ParserWarning)  # it would drop cells
-                table = pd.read_csv(
-                    file,
-                    sep=separator,
-                    names=range(len(names) + 1),  # a row may end in a separator
-                    index_col=False,
-                    skipinitialspace=True,
-                    low_memory=False,
-                )
+            table = pd.read_csv(
+                rows,
+                sep=separator,
+                names=range(len(names) + 1),  # a row may end in a separator
+                index_col=False,
+                skipinitialspace=True,
+                low_memory=False,
+            )
         except (pd.errors.ParserError, pd.errors.ParserWarning):
             table = None
     if table is None or table[len(names)].notna().any():
@@ -138,7 +135,7 @@ def _read(path: Path, texts: Sequence[str] = ()) -> pd.DataFrame:
 
 def _header(lines: "itertools.islice[str]", path: Path) -> tuple[str, list[str]]:
     for line, separator in ((line, mark) for line in lines for mark in ",;\t|"):
-        cells = next(csv.reader([line.replace("\0", "")], delimiter=separator), [])
+        cells = next(csv.reader([line.rstrip("\n")], delimiter=separator), [])
         names = [cell.strip(' \xa0#"').lower() for cell in cells]
         if len(names) > 1 and "time" in names:
             return separator, names

@@ -3,6 +3,7 @@
 import contextlib
 import functools
 import gc
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -16,9 +17,10 @@ from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.core.pipeline import Output, Pipeline
 from ckf_gait_ros.core.samples import _THIGHS, SENSORS
+from ckf_gait_ros.io._files import entries, is_folder
 from ckf_gait_ros.io._joints import JointSource
 from ckf_gait_ros.io._optional import needing, needing_rosbags
-from ckf_gait_ros.io._yaml import read_yaml
+from ckf_gait_ros.io._tables.text import read_lines
 from ckf_gait_ros.io.frames import Frames
 from ckf_gait_ros.io.opensim import MotionWriter
 from ckf_gait_ros.io.recording import Recording, open_recording
@@ -162,15 +164,14 @@ def _details(job: Job, recording: Recording, body: Body) -> dict[str, object]:
         "height_m": body.height_m,
         "calibration": Path(job.config.calibration_file).name or "from this recording",
         **({"encoders": ", ".join(job.config.joints.names)} if job.config.joints.names else {}),
-        **({"simulated": True} if _is_simulated(job.path) else {}),
+        **({"simulated": True} if _is_simulated(recording.input.path) else {}),
     }
 
 
 def _is_simulated(path: Path) -> bool:
     """`ckf-gait simulate` says so in about.yaml. This only labels the report."""
     about = path / "about.yaml"
-    with contextlib.suppress(GaitError):
-        return (
-            about.is_file() and read_yaml(about, "description", GaitError).get("simulated") is True
-        )
+    with contextlib.suppress(GaitError, OSError):
+        if is_folder(path) and about in entries(path):
+            return any(re.match(r"(?i)simulated: +true\b", line) for line in read_lines(about))
     return False

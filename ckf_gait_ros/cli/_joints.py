@@ -35,7 +35,7 @@ def joints_of(
 
 
 def read_joints(path: Path, source: Input) -> JointTable:
-    """With the files beside it that follow on in time."""
+    """The table, joined with the files beside it that follow on in time."""
     import numpy as np
 
     from ckf_gait_ros.io._series import JOINED, Span, in_series
@@ -44,7 +44,7 @@ def read_joints(path: Path, source: Input) -> JointTable:
     if not path.is_file():
         raise GaitError(f"--joints: {path} is not a file")
     parts = {path: (given := _read_part(path))}
-    for file in set(kin_beside(path)) - {path}:
+    for file in sorted(set(kin_beside(path)) - {path}):
         with contextlib.suppress(GaitError, OSError):
             if (part := _read_part(file)).angles.keys() == given.angles.keys():
                 parts[file] = part

@@ -40,6 +40,14 @@ def archive_of(path: Path) -> Path | None:
     return next((each for each in named if each.is_file()), None)
 
 
+def is_gzip_name(file: Path) -> bool:
+    return file.suffix.lower() == ".gz"
+
+
+def is_packed(file: Path) -> bool:
+    return is_gzip_name(file) or archive_of(file) is not None
+
+
 def is_folder(path: Path) -> bool:
     archive = archive_of(path)
     return path == archive or path in _folders(archive) if archive else path.is_dir()
@@ -78,9 +86,9 @@ def read_chunks(file: Path) -> Iterator[bytes]:
 
 
 def damage(file: Path) -> Damaged | None:
-    """A checksum comes last, and before it, damage passes for a bad row or a wrong number."""
+    """Read a packed file to its checksum, since damage may pass for a bad row or a number."""
     try:
-        for _ in read_chunks(file) if archive_of(file) or file.suffix.lower() == ".gz" else ():
+        for _ in read_chunks(file) if is_packed(file) else ():
             pass
     except (GaitError, OSError) as error:
         return error if isinstance(error, Damaged) else None

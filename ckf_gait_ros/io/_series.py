@@ -31,7 +31,7 @@ def family(name: Path) -> frozenset[str]:
     return frozenset(token for token in _tokens(name) if not _NUMBERING.fullmatch(token))
 
 
-def likeness(first: Path, second: Path) -> tuple[int, int]:
+def name_agreement(first: Path, second: Path) -> tuple[int, int]:
     """How far the names agree from the start, and from the end: imu1_2 goes with imu1_1."""
     a, b = _tokens(first), _tokens(second)
     return _agreeing(a, b), _agreeing(a[::-1], b[::-1])
@@ -50,7 +50,7 @@ def in_series(spans: Mapping[Path, Span], cycle_ns: int = 0) -> list[list[Path]]
         return float("-inf") if is_beside else gap
 
     ranks = {
-        pair: (likeness(*pair), -gap)
+        pair: (name_agreement(*pair), -gap)
         for pair in itertools.permutations(spans, 2)
         if -_LONGEST_OVERLAP_NS <= (gap := gap_ns(*pair)) <= _LONGEST_GAP_NS
     }

@@ -10,10 +10,10 @@ from ckf_gait_ros.io._files import entries, is_folder
 from ckf_gait_ros.io._series import WHEN_JOINED, family
 
 _EXPECTED = re.compile(
-    r"(truth|optical|thigh_imus|foot_events)\.csv|.*\.ya?ml|LICENSE"  # references and settings
+    r"(truth|optical|thigh_imus|foot_events)\.csv(\.gz)?|.*\.ya?ml|LICENSE"  # references, settings
     r"|(angles|pose|events|strides|summary)\.csv|summary\.json|report\.html|angles.*\.mot|gait_bag"
 )
-_MOST_LISTED = 20
+_MOST_LISTED = 20  # names; more would bury the rest of a message
 
 
 def listed(names: list[str]) -> str:

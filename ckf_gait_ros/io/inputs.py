@@ -7,6 +7,7 @@ from pathlib import Path
 from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.core.samples import SENSORS
 from ckf_gait_ros.io._bags.files import bag_files
+from ckf_gait_ros.io._files import archive_of
 from ckf_gait_ros.io._input import Input, Reading
 from ckf_gait_ros.io._optional import needing_rosbags
 from ckf_gait_ros.io._tables.clocks import RATE_LIMITS_HZ
@@ -31,6 +32,8 @@ def open_input(
     """
     path = Path(path)
     if not path.exists():
+        if archive := archive_of(path):
+            raise GaitError(f"{path} is inside an archive; give {archive} itself, or unpack it")
         raise GaitError(f"{path} does not exist")
     if not path.is_dir() and not path.is_file():
         raise GaitError(f"{path} is not a file or folder; a pipe cannot be read more than once")

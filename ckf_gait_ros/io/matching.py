@@ -11,7 +11,7 @@ from ckf_gait_ros.io._input import Input
 from ckf_gait_ros.io._series import WHEN_JOINED, family
 from ckf_gait_ros.io._tables.columns import words
 from ckf_gait_ros.io._tables.folders import is_plain
-from ckf_gait_ros.io._unread import listed as _listed
+from ckf_gait_ros.io._unread import listed
 
 _FLAGS = ("--pelvis", "--left", "--right")
 _PLACES = ("the pelvis", "the left shank", "the right shank")
@@ -101,7 +101,7 @@ def _named(source: Input, names: list[str], flag: str, wanted: str) -> str:
         if len(found) == 1:
             return found[0]
         if found:
-            raise GaitError(f"{flag} {wanted} fits several sensors: {_listed(found)}")
+            raise GaitError(f"{flag} {wanted} fits several sensors: {listed(found)}")
     raise GaitError(f"{flag} {wanted}: {source.path} has no such sensor; {_contents(source)}")
 
 
@@ -157,18 +157,18 @@ def _unmatched(source: Input, chosen: list[str | None], rivals: dict[int, list[s
     flags = " ".join(f"{_FLAGS[sensor]} NAME" for sensor in open_places)
     for sensor, tied in rivals.items():
         if tied:
-            text = f"{path}: {_listed(tied)} could each be on {_PLACES[sensor]}; give {flags}"
+            text = f"{path}: {listed(tied)} could each be on {_PLACES[sensor]}; give {flags}"
             is_family = not source.has_arrivals and len({family(Path(name)) for name in tied}) == 1
             return text + f"; {WHEN_JOINED}" * is_family
     return f"{path}: the names do not tell what is on {places}; give {flags}; {_contents(source)}"
 
 
 def _contents(source: Input) -> str:
-    text = f"found {_listed(list(source.sources))}" if source.sources else "found none"
+    text = f"found {listed(list(source.sources))}" if source.sources else "found none"
     if not source.sources and not source.problems and is_folder(source.path):
         text += " of pelvis.csv, left_shank.csv and right_shank.csv, nor any other table or a bag"
     if source.problems and len(source.sources) >= 3:
-        return f"{text}; not readable as sensors: {_listed(list(source.problems))}"
+        return f"{text}; not readable as sensors: {listed(list(source.problems))}"
     reasons = list(source.problems.values())
     more = [f"and {len(reasons) - 5} more"] if len(reasons) > 5 else []
     return "\n  not readable: ".join([text, *reasons[:5], *more])

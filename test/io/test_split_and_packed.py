@@ -1,19 +1,26 @@
 """Recordings in several files or in archives, and what else lies beside them."""
 
 import gzip
+import json
 import tempfile
 import zipfile
 
+import numpy as np
 import pytest
 from device_exports import EXPORTS
 from io_support import HEADER, made_up_samples, rows_of, streams_of, table_text, write_folder
 
+from ckf_gait_ros.analysis.reference import load_motion
 from ckf_gait_ros.cli._joints import joints_of
 from ckf_gait_ros.cli.main import main
 from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.errors import GaitError
+from ckf_gait_ros.core.estimate import ANGLES
 from ckf_gait_ros.core.samples import SENSORS
 from ckf_gait_ros.io.recording import open_recording
+from ckf_gait_ros.sim.activities import Stand
+from ckf_gait_ros.sim.sensors import Sensors
+from ckf_gait_ros.sim.wearer import simulate
 
 STREAMS = [made_up_samples(120, seed) for seed in range(3)]
 UNREAD = "these are in the folder, and are not read: "
@@ -168,6 +175,37 @@ def test_gzip_and_zip_are_read_with_nothing_on_disk(tmp_path, monkeypatch):
     assert recording.name == "walk"
 
 
+def test_a_gzipped_reference_is_found_and_read(tmp_path):
+    rows = [[str(time), str(time % 7)] for time in range(5000)]
+    text = table_text(rows, ["time", "left_knee_flexion_deg"])
+    file = put(write_folder(tmp_path, STREAMS) / "truth.csv.gz", text.encode("utf-16"))
+    knee = load_motion(tmp_path).angles[:, ANGLES.index("left_knee_flexion")]
+    assert np.degrees(knee) == pytest.approx(np.arange(5000) % 7)
+    assert open_recording(tmp_path).warnings == []
+    file.write_bytes(file.read_bytes()[:-40])
+    with pytest.raises(GaitError, match=r"truth.csv.gz.*cut off or damaged"):
+        load_motion(file)
+
+
+def test_gzipped_encoders_are_read_and_joined(tmp_path):
+    for name, times in ("knee.csv.gz", "01"), ("knee_2.csv.gz", "23"):
+        rows = [[time, "5"] for time in times]
+        put(tmp_path / name, table_text(rows, ["time", "left_knee_flexion_deg"]))
+    recording = open_recording(write_folder(tmp_path, STREAMS))
+    _, joints = joints_of(recording.input, Config(), tmp_path / "knee.csv.gz")
+    assert [sample.stamp_ns for sample, _ in joints()] == [0, 10**9, 2 * 10**9, 3 * 10**9]
+
+
+@pytest.mark.parametrize("simulated", [True, False])
+def test_a_zipped_recording_is_still_labelled_as_simulated(tmp_path, simulated):
+    frames = simulate([Stand(2.0)], sensors=Sensors(orientation=True)).frames()
+    streams = list(zip(*(frame.samples for frame in frames), strict=True))
+    put(write_folder(tmp_path / "walk", streams) / "about.yaml", f"simulated: {simulated}\n")
+    archive, out = zipped(tmp_path / "walk.zip", tmp_path / "walk", "walk/"), tmp_path / "out"
+    main(["process", str(archive), "--mode", "live", "--out", str(out)])
+    assert json.loads((out / "summary.json").read_text())["simulated"] is simulated
+
+
 def flipped(content, at):
     return content[:at] + bytes([content[at] ^ 1]) + content[at + 1 :]
 
@@ -202,6 +240,12 @@ def test_a_bad_zip_archive_is_refused_with_its_cause(tmp_path):
     for index, (content, message) in enumerate(cases):
         with pytest.raises(GaitError, match=message):
             streams_of(open_recording(put(tmp_path / f"{index}.zip", content)))
+
+
+def test_a_path_into_an_archive_is_refused_with_the_remedy(tmp_path):
+    archive = zipped(tmp_path / "study.zip", write_folder(tmp_path / "plain", STREAMS), "walk/")
+    with pytest.raises(GaitError, match=r"inside an archive; give .*study.zip itself"):
+        open_recording(archive / "walk")
 
 
 EXTRA_FILES = {

@@ -16,7 +16,7 @@ from ckf_gait_ros.io._tables.rows import Rows
 RATE_LIMITS_HZ = (5.0, 5000.0)
 _UNSTATED_LIMITS_HZ = (15.0, 2500.0)
 """Narrower than a factor of 1000, so only one of s, ms, µs and ns fits."""
-_SLOWEST_WALKED_NS = 34_000_000  # a longer period is refused later, and may be a thousandth of it
+_LONGEST_USABLE_STEP_NS = 34_000_000  # under 30 Hz is refused, so the unit may be guessed wrongly
 _ROUNDING = 1.001  # of a rate that is measured from stamps
 _EXACT_IN_FLOAT_NS = 2.0**49
 _MAX_NS = 9 * 10**18
@@ -167,7 +167,7 @@ def time_clock(rows: Rows, columns: tuple[int, ...], units_ns: tuple[int, ...], 
         if not all(units_ns):
             values = rows.floats(columns[-1], mark, large=True)
             columns, units_ns = columns[-1:], (_unit_ns(typical_step(values), where),)
-            if (step := typical_step(values)) * units_ns[0] > _SLOWEST_WALKED_NS:
+            if (step := typical_step(values)) * units_ns[0] > _LONGEST_USABLE_STEP_NS:
                 notice = (
                     f"its time has no unit, and its steps of {step:.3g} are taken as "
                     f"{step * units_ns[0] * 1e-6:.3g} ms; if they are less, state the unit"

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ckf_gait_ros.core.errors import GaitError
-from ckf_gait_ros.io._series import Span, family, in_series, likeness
+from ckf_gait_ros.io._series import Span, family, in_series, name_agreement
 from ckf_gait_ros.io._tables.clocks import Clock
 from ckf_gait_ros.io._tables.folders import MAX_FILES, kin_beside, plainest
 from ckf_gait_ros.io._tables.layout import Layout, find_layout
@@ -25,6 +25,7 @@ class Joiner:
     def __init__(self, root: Path, files: Iterable[Path], naming: Naming, rate_hz: float | None):
         self._naming, self._rate_hz = naming, rate_hz
         self.families = {file: family(file.relative_to(root)) for file in files}
+        # A root that is itself a table is read alone.
         self._tables: dict[tuple[Path, str], Layout | None] = {(root, ""): None}
 
     def whole(self, file: Path, quantity: str = "") -> Layout | None:
@@ -60,9 +61,8 @@ class Joiner:
                 layouts.append(find_layout(file, None, self._naming, quantity))
         headed = [layout for layout in layouts if layout.header_rows]
         alike: dict[tuple[str, ...], dict[Path, Layout]] = {}
-        for each in headed + [
-            _with_header(bare, headed) for bare in layouts if not bare.header_rows
-        ]:
+        bare = [_with_header(layout, headed) for layout in layouts if not layout.header_rows]
+        for each in headed + bare:
             alike.setdefault(each.headings, {})[each.path] = each
         for parts in (parts for parts in alike.values() if len(parts) > 1):
             clocks = (any_clock(part, self._rate_hz) for part in parts.values())
@@ -79,7 +79,7 @@ class Joiner:
 
 def _with_header(layout: Layout, headed: list[Layout]) -> Layout:
     """A part with no header has that of the file whose name is most like its own."""
-    model = max(headed, key=lambda other: likeness(layout.path, other.path), default=layout)
+    model = max(headed, key=lambda other: name_agreement(layout.path, other.path), default=layout)
     return replace(model, path=layout.path, lines_above_data=layout.lines_above_data)
 
 

@@ -11,7 +11,7 @@ from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.core.samples import SENSORS
 from ckf_gait_ros.io._bags.files import is_bag_name
 from ckf_gait_ros.io._breaks import Moves, Timeline, timeline
-from ckf_gait_ros.io._files import archive_of, damage, entries, is_folder, unpacked
+from ckf_gait_ros.io._files import archive_of, damage, entries, is_folder, is_packed, unpacked
 from ckf_gait_ros.io._input import Input, Reading
 from ckf_gait_ros.io._series import JOINED
 from ckf_gait_ros.io._tables import parts, workbook
@@ -47,6 +47,7 @@ class TableInput(Input):
         self._files: dict[str, list[Path]] = {}
         self._shifts: dict[tuple[str, ...], Shifts] = {}
         self._opened: set[Path] = set()
+        self._undamaged: set[Path] = set()
         self._joiner = Joiner(path, (), naming, rate_hz)
         if is_folder(path):
             self.path = innermost(path)
@@ -79,9 +80,9 @@ class TableInput(Input):
     def _moved(
         self, sources: Sequence[str], offsets_ns: Sequence[int], moves: Callable[[], Moves]
     ) -> Iterator[Reading]:
-        return (
-            merged(*self._prepared(sources, offsets_ns), moves, self.warn) if sources else iter(())
-        )
+        if not sources:
+            return iter(())
+        return merged(*self._prepared(sources, offsets_ns), moves, self.warn)
 
     def _timelines(self, sources: Sequence[str], offsets_ns: Sequence[int]) -> list[Timeline]:
         sensors, shifts = self._prepared(sources, offsets_ns)
@@ -106,8 +107,10 @@ class TableInput(Input):
         tables = (files for sensor in chosen for files in sensor.files() if len(files) > 1)
         if joined := list(dict.fromkeys(" + ".join(map(self._name, files)) for files in tables)):
             self.warn(f"{JOINED}: {listed(joined)}")
-        for error in filter(None, map(damage, dict.fromkeys(self._files_of(sources)))):
-            raise error
+        for file in self._files_of(sources):
+            if file not in self._undamaged and (error := damage(file)):
+                raise error
+            self._undamaged.add(file)
         if any(offsets_ns):
             return sensors, Shifts(offsets_ns, restamp=False)
         if tuple(sources) not in self._shifts:
@@ -166,8 +169,7 @@ class TableInput(Input):
         """Workbooks, and the files for which there is advice."""
         for file in entries(folder) if self._name(folder) not in self.problems else ():
             suffix = unpacked(file).suffix.lower()
-            is_packed = archive_of(folder) or file.suffix.lower() == ".gz"
-            if suffix in (*workbook.SUFFIXES, *OTHER_SUFFIXES) or (is_packed and _needs_disk(file)):
+            if suffix in (*workbook.SUFFIXES, *OTHER_SUFFIXES) or _must_be_unpacked(file):
                 self._open(file, self._name(file))
 
     def _open_all(self, files: Iterable[Path], device: Path | None = None) -> None:
@@ -177,7 +179,7 @@ class TableInput(Input):
 
     def _open(self, file: Path, name: str) -> None:
         self._opened.add(file.resolve())
-        if _needs_disk(file) and (archive_of(file) or file.suffix.lower() == ".gz"):
+        if _must_be_unpacked(file):
             self.problems[name] = (
                 f"{file}: a bag, a workbook or an archive is not read while packed; unpack it"
             )
@@ -249,9 +251,11 @@ class TableInput(Input):
         return found
 
 
-def _needs_disk(file: Path) -> bool:
-    file = unpacked(file)
-    return is_bag_name(file) or file.suffix.lower() in (*workbook.SUFFIXES, ".zip")
+def _must_be_unpacked(file: Path) -> bool:
+    """Bags, workbooks and archives are read out of order, which packing does not allow."""
+    inner = unpacked(file)
+    needs_seeking = is_bag_name(inner) or inner.suffix.lower() in (*workbook.SUFFIXES, ".zip")
+    return needs_seeking and is_packed(file)
 
 
 def _guarded(file: Path, read: Callable[[], _Found]) -> _Found:

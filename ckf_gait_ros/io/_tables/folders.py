@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.core.samples import SENSORS
-from ckf_gait_ros.io._files import entries, is_folder, unpacked
+from ckf_gait_ros.io._files import entries, is_folder, is_gzip_name, unpacked
 from ckf_gait_ros.io._series import family
 from ckf_gait_ros.io._unread import holds_results
 
@@ -22,8 +22,8 @@ def tables_in(folder: Path) -> list[Path]:
     return [
         file
         for file in files
-        if (kind := unpacked(file).suffix.lower()) in _SUFFIXES or (not kind and _is_gzip(file))
-        if not (_is_gzip(file) and file.with_suffix("") in files)
+        if (kind := unpacked(file).suffix.lower()) in _SUFFIXES or (not kind and is_gzip_name(file))
+        if not (is_gzip_name(file) and file.with_suffix("") in files)
     ]
 
 
@@ -70,7 +70,3 @@ def plainest(files: Iterable[Path]) -> Path:
 def child(files: Iterable[Path], name: str) -> Path | None:
     """The file of this name, in any letter case, packed or not."""
     return next((file for file in files if unpacked(file).name.lower() == name), None)
-
-
-def _is_gzip(file: Path) -> bool:
-    return file.suffix.lower() == ".gz"

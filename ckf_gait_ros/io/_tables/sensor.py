@@ -16,6 +16,8 @@ from ckf_gait_ros.io._tables.layout import Layout
 from ckf_gait_ros.io._tables.numbers import is_missing
 from ckf_gait_ros.io._tables.rows import Rows, Warn, read_rows
 
+_ENOUGH_ROWS = 20  # to tell a table's rate and its decimal marks
+
 
 def ignore(_: str) -> None:
     """Warnings are given when a sensor is read, not when a file is looked into."""
@@ -59,7 +61,7 @@ class Selection:
     def first_rows(self, filled: tuple[int, ...] = ()) -> Rows:
         first = Rows(self.layout, [], [])
         for rows in self.rows(ignore, filled):
-            if rows.layout is not self.layout and len(first) >= 20:
+            if rows.layout is not self.layout and len(first) >= _ENOUGH_ROWS:
                 break  # so that a fault in a later part is not blamed on the first
             first = Rows(first.layout, first.cells + rows.cells, [*first.lines, *rows.lines])
             if len(first) >= 100:

@@ -35,7 +35,7 @@ _OTHER_FORMATS = {
 }
 
 
-def refuse_other_format(path: Path, start: bytes) -> None:
+def _refuse_other_format(path: Path, start: bytes) -> None:
     """By its start or its ending. Some programs give a text file the ending .xls."""
     kind = next((kind for magic, kind in _OTHER_FORMATS.items() if start.startswith(magic)), None)
     suffix = unpacked(path).suffix.lower()
@@ -49,7 +49,7 @@ def read_lines(path: Path) -> Iterator[str]:
     """Each line with its line feed, which only the last can lack."""
     chunks = read_chunks(path)
     start = next(chunks, b"")
-    refuse_other_format(path, start)
+    _refuse_other_format(path, start)
     decoder = codecs.getincrementaldecoder(detect_encoding(start))("replace")
     decode = io.IncrementalNewlineDecoder(decoder, translate=True).decode
     texts = (decode(chunk, not chunk) for chunk in itertools.chain([start], chunks, [b""]))
