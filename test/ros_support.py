@@ -37,6 +37,8 @@ TIMEOUT_S = 60.0
 LAYOUTS = {"single": ["gait_node"], "separate": ["imu_sync", "step_detector", "estimator"]}
 # A busy machine holds a node up for longer than a robot may, so most tests allow for it.
 PATIENT = {"node.max_age_s": 10.0, "node.max_backlog_s": 10.0, "node.contacts_timeout_s": 10.0}
+# `feed` keeps no pace, and its bursts after samples in real time can pass for a drifting clock.
+_UNPACED = {"sync.stamps": "header"}
 _AHEAD = 40  # frames that are fed before their angles are awaited
 _ASK_AGAIN_S = 0.2  # it only sets how soon a lost request is made up for
 
@@ -195,7 +197,7 @@ class Wearer:
         self.namespace = node.get_namespace().rstrip("/")
         self.angles = ros.collect(JointAngles, f"{self.namespace}/gait/joint_angles")
         self.player = Player(node, ros.spin_for, best_effort=best_effort, clock=clock)
-        self.arguments = ros_args({**PATIENT, **dict(parameters)}, self.namespace)
+        self.arguments = ros_args({**PATIENT, **_UNPACED, **dict(parameters)}, self.namespace)
         self.processes = {name: ros.start(name, *self.arguments) for name in executables}
 
     def ready(self, executables=()):

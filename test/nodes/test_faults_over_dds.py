@@ -101,7 +101,7 @@ def test_loss_reordering_bad_samples_units_and_an_offset_clock(ros, walk, calibr
                 arrivals.append((sensor, sample, due_ns))
     arrivals.sort(key=lambda arrival: arrival[2])
     # On a bag's clock, which a busy machine cannot disturb.
-    parameters = {**calibrated, "use_sim_time": True}
+    parameters = {**calibrated, "use_sim_time": True, "sync.stamps": "auto"}
     wearer = Wearer(ros, ros.node, ["gait_node"], parameters, best_effort=True, clock=True)
     wearer.ready().player.play(arrivals, rate=2.0)
     near_end_ns = frames[-10].stamp_ns + shift_ns

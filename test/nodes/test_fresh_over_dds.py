@@ -10,7 +10,7 @@ from ckf_gait_ros.core.samples import RIGHT_SHANK
 from ckf_gait_ros.io._messages.fields import stamp_ns
 
 MAX_AGE_S = 0.5  # more than a busy machine adds
-STRICT = {"node.max_age_s": MAX_AGE_S}
+STRICT = {"node.max_age_s": MAX_AGE_S, "sync.stamps": "auto"}
 # Cyclone DDS on Humble. The middleware is real; only this one time is withheld.
 NO_ARRIVAL_TIMES = """
 import sys
@@ -121,7 +121,7 @@ def test_a_bag_may_pause_without_simulated_time(ros, standing, vouched):
 
 def test_a_clock_that_runs_before_the_bag_and_jumps_back(ros, standing, vouched):
     """As under `ros2 bag play --delay 2 --clock`, where a sample may overtake the jump."""
-    parameters = {**vouched, "use_sim_time": True, "node.max_age_s": 1.5}
+    parameters = {**vouched, "use_sim_time": True, "node.max_age_s": 1.5, "sync.stamps": "auto"}
     wearer = Wearer(ros, ros.node, ["gait_node"], parameters, clock=True).ready()
     for frame in standing[:200]:
         wearer.player.publish_clock(frame.stamp_ns)
