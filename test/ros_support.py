@@ -32,6 +32,7 @@ from ckf_gait_ros.msg import JointAngles
 from ckf_gait_ros.nodes._clients.player import Player
 from ckf_gait_ros.nodes._executor import make_executor, ros_node
 from ckf_gait_ros.nodes._freshness import LATE
+from ckf_gait_ros.nodes._topics import IMU_FRAME, IMU_TOPICS
 
 TIMEOUT_S = 60.0
 LAYOUTS = {"single": ["gait_node"], "separate": ["imu_sync", "step_detector", "estimator"]}
@@ -197,7 +198,13 @@ class Wearer:
         self.namespace = node.get_namespace().rstrip("/")
         self.angles = ros.collect(JointAngles, f"{self.namespace}/gait/joint_angles")
         self.player = Player(node, ros.spin_for, best_effort=best_effort, clock=clock)
-        self.arguments = ros_args({**PATIENT, **_UNPACED, **dict(parameters)}, self.namespace)
+        # Best effort loses a sample now and then while a process is stalled.
+        lossless = {
+            f"qos_overrides.{self.namespace}/{topic}.subscription.reliability": "reliable"
+            for topic in (() if best_effort else (*IMU_TOPICS, IMU_FRAME))
+        }
+        parameters = {**PATIENT, **_UNPACED, **lossless, **dict(parameters)}
+        self.arguments = ros_args(parameters, self.namespace)
         self.processes = {name: ros.start(name, *self.arguments) for name in executables}
 
     def ready(self, executables=()):
