@@ -72,7 +72,8 @@ def fingerprint(root: Path, kernel: Path) -> str:
     headers = list((root / PACKAGE).rglob("*.pxd"))
     reached = [root / kernel.with_suffix(".pxd")]
     for header in reached:  # grows as it is read
-        words = set(re.findall(r"\w+", header.read_text(encoding="utf-8")))
+        imports = re.findall(r".*\bcimport (?:\([^)]*|.*)", header.read_text(encoding="utf-8"))
+        words = set(re.findall(r"\w+", " ".join(imports)))
         reached += [other for other in headers if other.stem in words and other not in reached]
     tools = [Cython.__version__, sys.version, os.getenv("CC"), os.getenv("CFLAGS")]
     digest = hashlib.sha256(repr(tools).encode())
