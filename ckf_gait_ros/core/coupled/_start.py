@@ -39,6 +39,7 @@ _REFINED = _Spread(0.005, 0.02, 0.01, 0.02, 0.02, 0.08, 0.04, 0.01, 0.025)  # af
 _BELT_RADIUS_M = 0.12  # the pelvis's sensor may be anywhere on it
 _PELVIS_BIAS_FACTOR = 2.0  # walking hardly tilts it, so it shows little of the bias in a bend
 _MEAN_ACC_S = 0.15  # after this much rest, the mean reading is the best sign of up
+_SWAY_RAD_S = 0.03  # of a reading at rest, this much is sway and noise
 _TILT_STDDEV = 0.02  # rad: what an accelerometer's bias leaves even at rest
 _MOVING_TILT_STDDEV = 0.05  # rad: real sensors in motion are this much worse than virtual
 _HEADING_STDDEV = 0.2  # rad, of a shank against the pelvis: how far people turn a hip
@@ -114,8 +115,11 @@ def _start_sensor(
     sensor.velocity = vec.sub(prediction.vector(at), vec.cross(sensor.rate, sensor.arm))
     kalman.add_noise(sensor.at_velocity, 3, _UNKNOWN_M_S**2)
     kalman.add_noise(sensor.at_attitude, 2, _TILT_STDDEV**2 + tilt_stddev**2)
-    # A bias changes from one switch-on to the next; the tilt filter may know better by now.
-    kalman.add_noise(sensor.at_gyro_bias, 3, vec.norm(vec.sub(signal.bias, sensor.gyro_bias)) ** 2)
+    # A bias changes from one switch-on to the next; the tilt filter or a rest may show it.
+    change = vec.norm(vec.sub(signal.bias, sensor.gyro_bias))
+    if signal.rest_s > _MEAN_ACC_S:
+        change = max(change, vec.norm(vec.sub(signal.gyr, sensor.gyro_bias)) - _SWAY_RAD_S)
+    kalman.add_noise(sensor.at_gyro_bias, 3, change**2)
 
 
 def _hang(kalman: Kalman, leg: Leg, raised: float) -> None:
