@@ -10,7 +10,8 @@ from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.core.samples import SENSORS, ImuFrame
 from ckf_gait_ros.core.streams._findings import Fault, FaultKind
 
-_OF_THE_SETUP = FaultKind.AXES, FaultKind.SIGN  # motion shows them, but they cannot begin later
+# Motion shows them, but they cannot begin later. Only the last can come of a wrong clock.
+_OF_THE_SETUP = FaultKind.AXES, FaultKind.GAIN, FaultKind.BIAS, FaultKind.SIGN
 _LASTING = 0.5  # of the frames since a fault was found; a false one is soon disproved
 
 
@@ -37,17 +38,15 @@ def examined(frames: Iterable[ImuFrame], config: Config, *, clocks: bool) -> Clo
     for _ in stream:
         pass
     verdict = found.finding.verdict if found else Verdict.UNKNOWN
+    kinds = _OF_THE_SETUP[:-1] if verdict is Verdict.OFF else _OF_THE_SETUP
+    faults = [each for each in faulty if isinstance(each, Fault) and each.kind in kinds]
+    # A sensor's fault may change its name as the evidence grows.
+    if faults and sum(map(faulty.__getitem__, faults)) > _LASTING * (count - first[faults[0]]):
+        raise UnusableRecording(max(faults, key=faulty.__getitem__))
     if found and verdict is Verdict.AMBIGUOUS:
         name = next(n for n, line in zip(SENSORS, found.finding.leads, strict=True) if any(line))
         raise UnusableRecording(
             f"{name}: its clock differs from the others', and the walk has no start, stop or turn "
             f"that tells by how many strides; set sync.{name}_time_offset_s"
         )
-    for fault, seen in faulty.items() if verdict is not Verdict.OFF else ():
-        if (
-            isinstance(fault, Fault)
-            and fault.kind in _OF_THE_SETUP
-            and seen > _LASTING * (count - first[fault])
-        ):
-            raise UnusableRecording(fault)
     return None if verdict is Verdict.UNKNOWN else found

@@ -12,7 +12,7 @@ from ckf_gait_ros.core._timing.whole import rate_factor
 from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.core.parameters.sync import SyncParameters
-from ckf_gait_ros.core.samples import _THIGHS, LEFT_THIGH, SENSORS, ImuFrame, JointSample
+from ckf_gait_ros.core.samples import _THIGHS, LEFT_THIGH, SENSORS, ImuFrame, JointSample, Vec
 from ckf_gait_ros.core.streams._motion_clock import clock_words
 from ckf_gait_ros.core.streams._thighs import ThighStreams
 from ckf_gait_ros.core.streams.synchronizer import Synchronizer
@@ -27,6 +27,7 @@ from ckf_gait_ros.io.recording import Recording
 MIN_DURATION_S = 1.0
 _MAX_NOTICES = 100
 _NOTABLE_LOSS = 0.005
+_BIAS_FRAMES = 3000  # by then a large bias has been measured, or is refused until it is
 
 
 class Frames:
@@ -80,7 +81,9 @@ class Frames:
         faults: Counter[str] = Counter()
         last: ImuFrame | None = None
         search = ClockMonitor(self._config, checked=self._clocks is not None)
-        synchronizer = Synchronizer(self._parameters, _known=self._clocks, _search=search)
+        synchronizer = Synchronizer(
+            self._parameters, _known=self._clocks, _search=search, _biases=self._biases
+        )
         for frame in self._aligned(synchronizer, JointQueue(joints()) if joints else None, True):
             if isinstance(frame, JointSample):
                 yield frame
@@ -155,11 +158,23 @@ class Frames:
                 yield f"{name}: {clock_words(*line)}; synchronise the sensors, {remedy}"
 
     @functools.cached_property
+    def _biases(self) -> Sequence[Vec]:
+        """With hindsight, the large ones that the first rest shows, however late it comes."""
+        synchronizer = Synchronizer(self._parameters, _watching=False)
+        if self._hindsight:
+            readings = _without_thighs(self._readings(), None)
+            frames = (frame for reading in readings for frame in synchronizer.push(*reading))
+            for count, frame in enumerate(frames):
+                if count > _BIAS_FRAMES and not frame.fault:
+                    break
+        return synchronizer._removed_biases()
+
+    @functools.cached_property
     def _clocks(self) -> Clocks | None:
         """What must be known before the first frame is given."""
 
         def unmended() -> Iterator[ImuFrame]:
-            synchronizer = Synchronizer(self._parameters, _watching=False)
+            synchronizer = Synchronizer(self._parameters, _watching=False, _biases=self._biases)
             return cast(Iterator[ImuFrame], self._aligned(synchronizer, None, False))
 
         rate_hz = self._recording.input.assumed_rate_hz

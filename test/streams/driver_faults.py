@@ -82,6 +82,41 @@ def scaled(acc=1.0, gyr=1.0, **span):
     return edit(change, **span)
 
 
+def biased(*deg_s):
+    return edit(lambda s: s._replace(gyr=vec.add(s.gyr, tuple(map(math.radians, deg_s)))))
+
+
+def wild(field, size, in_a_row=1):
+    """One axis leaps, about once a second."""
+
+    def fault(stream, rng):
+        stream = list(stream)
+        for start in range(40, len(stream) - 9, 113):
+            for index in range(start, start + in_a_row):
+                t, sample = stream[index]
+                value = list(getattr(sample, field))
+                value[rng.randrange(3)] = rng.choice((-1, 1)) * rng.uniform(0.6, 1.0) * size
+                stream[index] = t, sample._replace(**{field: tuple(value)})
+        return stream
+
+    return fault
+
+
+def slower(fields, readings, samples):
+    """So many new readings of these fields come in so many samples."""
+
+    def fault(stream, _):
+        held = (
+            stream[i * readings // samples * samples // readings][1] for i in range(len(stream))
+        )
+        return [
+            (t, s._replace(**{field: getattr(old, field) for field in fields}))
+            for (t, s), old in zip(stream, held, strict=True)
+        ]
+
+    return fault
+
+
 def quantised(acc_step, gyr_step):
     def change(s):
         acc = tuple(round(x / acc_step) * acc_step for x in s.acc)

@@ -39,7 +39,9 @@ def run(sensors, fault, streams=None, **parameters):
 
 @pytest.mark.parametrize("start", STARTS)
 @pytest.mark.parametrize("sensors", [(0,), (1,), ALL])
-@pytest.mark.parametrize(("acc", "gyr"), [(IN_G, 1.0), (1.0, IN_DEG_S), (IN_G, IN_DEG_S)])
+@pytest.mark.parametrize(
+    ("acc", "gyr"), [(IN_G, 1.0), (1.0, IN_DEG_S), (IN_G, IN_DEG_S), (1000 * IN_G, IN_DEG_S)]
+)
 def test_g_and_deg_s_are_converted(start, sensors, acc, gyr):
     clean = feed(*STARTS[start])
     frames, notices, _ = run(sensors, scaled(acc, gyr), clean)
@@ -50,7 +52,7 @@ def test_g_and_deg_s_are_converted(start, sensors, acc, gyr):
     waited_s = max(faulty_s(frames)) - seconds(frames[0].stamp_ns)
     assert waited_s < (0.4 if start == "standing" else 3.0)
     assert frames[-1].epoch > frames[0].epoch
-    assert sum("is in g" in notice for notice in notices) == len(sensors) * (acc != 1.0)
+    assert sum("acceleration is in" in notice for notice in notices) == len(sensors) * (acc != 1.0)
     assert sum("in deg/s" in notice for notice in notices) == len(sensors) * (gyr != 1.0)
     assert len(notices) == len(sensors) * ((acc != 1.0) + (gyr != 1.0))
 
@@ -69,11 +71,11 @@ def test_units_that_change_on_the_way_are_followed(acc, gyr):
     [
         (faults.gravity_removed, "add_gravity"),
         (faults.chain(faults.gravity_removed, scaled(IN_G)), "add_gravity"),
-        (scaled(acc=1000 * IN_G), "acc_scale"),
+        (scaled(acc=4096 * IN_G), "acc_scale"),
         (scaled(acc=2.0), "acc_scale"),
         (scaled(acc=0.5), "acc_scale"),
     ],
-    ids=["no gravity", "no gravity, in g", "mg", "double", "half"],
+    ids=["no gravity", "no gravity, in g", "counts", "double", "half"],
 )
 def test_other_accelerations_are_refused(start, sensor, fault, parameter):
     frames, notices, _ = run([sensor], fault, feed(*STARTS[start]))

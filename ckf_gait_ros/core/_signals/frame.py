@@ -13,6 +13,10 @@ _GRAVITY_STDDEV, _BIAS_NOISE = 0.316, 0.003  # a gain that is 3 % off; a MEMS se
 _MOTION_S, _MOTION_BY_ACC = 0.15, 0.3  # longer than a turning point; in rad/s for each m/s²
 _LOST, _JITTER, _PERIOD_GAIN = 1.7, 1.1, 0.05  # in periods; a lost frame must not lengthen them
 _LOSS_S, _BRISK_RAD_S = 0.7, 2.0  # the error of a lost sample lasts for a step; the motion in one
+# One long gap counts at once, even in slow motion: by a share of its length, up to what fades in a
+# step.
+_SLOW_RAD_S, _BY_DROPOUT, _MOST_BY_DROPOUT_S = 0.5, 0.013, 0.002
+_CONCEALED_S = 0.1  # a longer gap holds too much of a step
 # After this much rest, a pose is the same until a sensor turns, or the hips move, so far.
 _POSED_S, _DEPARTED_RAD, _DEPARTED_M = 1.0, 0.09, 0.05
 
@@ -48,6 +52,10 @@ class FrameSignals:
         if sensor == 0:
             return self.pelvis
         return self.left if sensor == 1 else self.right
+
+    def is_concealed(self) -> bool:
+        """Whether a sensor's reading is made up, or else follows a break."""
+        return max(self.missed_s2) >= self.dt * _CONCEALED_S
 
     def mirrored(self) -> "FrameSignals":
         """As if the shanks' sensors were exchanged, with no thighs. `frame` is left as it is."""
@@ -124,12 +132,16 @@ class SignalFilter:
         dt, period_s = signals.dt, self._period_s or signals.dt
         self._period_s = period_s + _PERIOD_GAIN * (min(dt, _JITTER * period_s) - period_s)
         whole = dt / period_s if dt > _LOST * period_s else 1.0
+        signals.missed_s = self._signals.missed_s * _LOSS_S / (dt + _LOSS_S)
+        if max(whole, spans[0], spans[1], spans[2]) == 1.0:
+            return
         a, b, c = max(spans[0], whole), max(spans[1], whole), max(spans[2], whole)
         signals.missed_s2 = vec.scale((a - 1.0, b - 1.0, c - 1.0), dt * period_s)
         missed_s = period_s * (1.0 - (1.0 / a + 1.0 / b + 1.0 / c) / 3.0)
-        missed_s *= min(signals.motion / _BRISK_RAD_S, 1.0)  # at rest a loss does no harm
-        before_s = self._signals.missed_s
-        signals.missed_s = before_s + (missed_s - before_s) * dt / (dt + _LOSS_S)
+        harm = min(signals.motion / _BRISK_RAD_S, 1.0)  # at rest a loss does none
+        missed_s = signals.missed_s + harm * missed_s * dt / (dt + _LOSS_S)
+        dropout_s = _BY_DROPOUT * period_s * max(a, b, c) * min(signals.motion / _SLOW_RAD_S, 1.0)
+        signals.missed_s = max(missed_s, min(dropout_s, _MOST_BY_DROPOUT_S))
 
     def _integrate(self, signals: FrameSignals) -> None:
         dt, pelvis, vertical = signals.dt, signals.pelvis, self._vertical

@@ -30,7 +30,7 @@ _SAME_RAD, _AGREED_S = 0.17, 1.0  # two mountings, or two thighs, agree within t
 _RAISED_RAD = 0.7  # from here on, gravity shows a sensor that has turned round the thigh
 _STANDING_RAD, _UPRIGHT_RAD = 0.05, 0.25  # the others' lean in one stance; and a standing thigh's
 _RANGE_RAD, _LEAST_KNEE_RAD, _SIDEWAYS = (-0.25, 2.1), -0.25, 0.35  # of a leg at rest
-_RESTED_S = 0.15
+_RESTED_S = 0.15  # of the whole body; longer than any pause in a stride
 
 
 class ThighMonitor:

@@ -9,9 +9,11 @@ import numpy.fft
 import numpy.ma
 
 from ckf_gait_ros.core._timing.cross_correlation import shock_curves
+from ckf_gait_ros.core._timing.drift import EVERY_S, Drift
 from ckf_gait_ros.core._timing.finding import NEAR_S, RIGHT_S, Finding, Verdict
 from ckf_gait_ros.core._timing.search import Searching, search
 from ckf_gait_ros.core._timing.track import STEP_S, Recorder
+from ckf_gait_ros.core._work import Work
 from ckf_gait_ros.core.calibrating._motion import Array
 from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.samples import ImuFrame
@@ -19,6 +21,7 @@ from ckf_gait_ros.core.samples import ImuFrame
 _KEPT_S = 30.0  # a walk's start, even with a clock that is ten seconds off
 _SINCE_CHANGE_S = 10.0  # a little more than one trial
 _LONGEST_GAP_S = 0.25  # over a longer one, a clock may have been set
+_LONGEST_PAUSE_S = 60.0  # and over a longer one, it has been
 _RECENT_S, _WALKED_S = 5.0, 3.2  # three strides, which leaves two for the search
 _LOOK_EVERY_S, _COMPARE_EVERY_S = 0.5, 5.0  # before the clocks are known, and after
 _RETRY_S, _LONGEST_RETRY_S = 1.5, 48.0  # exercises look like walking, and searching costs CPU
@@ -42,8 +45,17 @@ class ClockMonitor:
     def restart(self, *, checked: bool = False) -> None:
         self.leads_s = [0.0, 0.0, 0.0]
         self._too_far: dict[int, float] = {}
-        self._was_right = checked
+        self._was_right = self._checked = checked
+        self._drift, self._time_s = Drift(self._config), 0.0
+        self._drift_test: Work[None] | None = None
+        self._drift_due_s = _WALKED_S
         self._begin(0 if checked else _CONFIRMATIONS)
+
+    @property
+    def steering(self) -> list[tuple[float, float, float]]:
+        """For each sensor: what its stamps have lost to a drift, how fast now, and its skew."""
+        pairs = zip(self._drift.lines, self._drift.skews, strict=True)
+        return [(line.at(self._time_s), line.skew, skew) for line, skew in pairs]
 
     @property
     def astray(self) -> dict[int, float]:
@@ -54,14 +66,23 @@ class ClockMonitor:
         return self._too_far or ({} if self._was_right else doubted)
 
     def update(self, frame: ImuFrame) -> bool:
-        """Take a frame that has no fault; say whether `leads_s` or `astray` may have changed."""
+        """Take a frame that has no fault; say whether any finding may have changed."""
         step_s = self._recorder.step_s(frame)
         if is_break := not 0.0 <= step_s <= _LONGEST_GAP_S:
             self._begin(1 if self._was_right else _CONFIRMATIONS)
         self._recorder.add(frame)
-        if self._work is not None:
+        self._time_s += step_s if 0.0 < step_s < _LONGEST_PAUSE_S else 0.0
+        if self._time_s >= self._drift_due_s and not (self._checked or self._too_far):
+            self._drift_due_s = self._time_s + EVERY_S
+            test = self._drift.look(self._recorder, self._time_s)
+            self._drift_test = self._drift_test or test
+            return True
+        if self._drift_test is not None:
+            if next(self._drift_test, True):
+                self._drift_test, self._drift_due_s = None, self._time_s
+        elif self._work is not None:
             return self._go_on(self._work, min(step_s, _LOOK_AHEAD_S))
-        if self._recorder.end_s >= self._due_s:
+        elif self._recorder.end_s >= self._due_s:
             self._look()
         return is_break
 
@@ -138,12 +159,17 @@ class ClockMonitor:
         if before is None:
             return
         leads_s = [old + new.lead_s for old, new in zip(self.leads_s, finding.leads, strict=True)]
-        far = {sensor: lead_s for sensor, lead_s in enumerate(leads_s) if abs(lead_s) > NEAR_S}
+        far = {
+            sensor: lead_s
+            for sensor, lead_s in enumerate(leads_s)
+            if abs(finding.leads[sensor].lead_s if self._was_right else lead_s) > NEAR_S
+        }
         # Once the walk's start is forgotten, a far lag passes for a near one.
         self._too_far = self._too_far or far
         pairs = zip(finding.lines, before.lines, strict=True)
         if not self._too_far and all(abs(new.lead_s - old.lead_s) < RIGHT_S for new, old in pairs):
             self.leads_s, self._was_right = leads_s, True
+            self._drift.forget()
             self._begin(0)
 
 

@@ -55,7 +55,7 @@ class PlacementMonitor:
 
     def update(self, signals: FrameSignals, contacts: FootContacts, estimate: Estimate) -> None:
         self._log.add(signals)
-        if signals.dt == 0.0:
+        if signals.is_concealed():
             self._landings.clear()
             self._on_ground = contacts.on_ground
         if estimate.activity in _NOT_LEVEL:

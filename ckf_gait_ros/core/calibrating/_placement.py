@@ -77,4 +77,5 @@ def exchanged(motion: Motion) -> str:
 
 def describe(sensors: list[int]) -> str:
     names = " and ".join(SENSORS[sensor] for sensor in sensors)
-    return f"the calibration no longer fits {names}: a strap has slipped, or sensors are swapped"
+    causes = "a strap has slipped, or sensors are swapped, or a driver has other axes or scales"
+    return f"the calibration no longer fits {names}: {causes}"

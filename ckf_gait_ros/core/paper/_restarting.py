@@ -16,6 +16,7 @@ class RestartingEstimator:
         self._running: PaperEstimator | None = None
 
     def step(self, signals: FrameSignals, contacts: FootContacts) -> Estimate:
-        if self._running is None or signals.dt == 0.0:
+        # It knows nothing of lost samples, so a concealed dropout is a break too.
+        if self._running is None or signals.is_concealed():
             self._running = PaperEstimator(self._config, self.calibration)
         return self._running.update(signals.frame, contacts)

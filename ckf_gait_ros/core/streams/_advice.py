@@ -4,6 +4,12 @@ from ckf_gait_ros.core.streams import _orientation, _units
 from ckf_gait_ros.core.streams._findings import FaultKind, Findings
 
 _TELL_AFTER_S = 1.5  # a doubt that ends in a correction needs no warning of its own
+_KINDS = {
+    _units.BACKWARDS: FaultKind.AXES,
+    _units.BIASED: FaultKind.BIAS,
+    _units.WRONG_GAIN: FaultKind.GAIN,
+    _units.UNHELD: FaultKind.GAIN,
+}
 
 
 def unit_fault(findings: Findings, units: _units.Units) -> str:
@@ -22,19 +28,48 @@ def unit_fault(findings: Findings, units: _units.Units) -> str:
         f"or set sync.{name}_gyr_scale",
         _units.BACKWARDS: "its rates turn against its acceleration; check the driver's axes, "
         f"or set sync.{name}_gyr_scale to {-units.gyr_scale:g}",
+        _units.BIASED: "gravity keeps turning in its axes, as with a large gyroscope bias; "
+        "stand still for two seconds, so that the bias can be measured",
+        _units.UNHELD: "its rates and its acceleration disagree about gravity; the cause may be a "
+        "gyroscope bias, which two seconds of standing mend, or its axes, or the scale to set in "
+        f"sync.{name}_gyr_scale or sync.{name}_acc_scale",
+        _units.WRONG_GAIN: "by gravity, its gyroscope's scale is wrong; check the range that "
+        "the driver assumes, or set "
+        f"sync.{name}_gyr_scale to about {units.gyr_scale * units.bank.gain:.2g}",
     }[problem]
-    if lasted_s > _TELL_AFTER_S or problem == _units.BACKWARDS:
+    if lasted_s > _TELL_AFTER_S or (problem == _units.BACKWARDS and units.bias.measured):
         reads = f" (it reads {units.gravity_m_s2:.3g})" if problem == _units.NOT_GRAVITY else ""
-        findings.notice(text + reads, text)
-    return findings.fault(FaultKind.AXES if problem == _units.BACKWARDS else FaultKind.UNITS, text)
+        reads *= units.gravity_m_s2 > 0.0
+        findings.notice(text + reads, f"problem {problem}")
+    return findings.fault(_KINDS.get(problem, FaultKind.UNITS), text)
+
+
+def note_gain(findings: Findings, units: _units.Units) -> None:
+    error, scale = 1.0 / units.bank.gain - 1.0, units.gyr_scale * units.bank.gain
+    findings.notice(
+        f"by gravity, its gyroscope's scale is about {100 * abs(error):.0f} % too "
+        f"{'high' if error > 0 else 'low'}, unless its two parts are filtered with different "
+        f"delays; calibrate it, or set sync.{findings.name}_gyr_scale to {scale:.3g}",
+        "gain",
+    )
+
+
+def note_bias(findings: Findings, bias_rad_s: float) -> str:
+    size = f"{bias_rad_s / _units.DEGREE:.0f} deg/s"
+    text = f"its gyroscope has a bias of {size}, which was measured at rest and is taken out"
+    findings.correct("bias", f"a gyroscope bias of {size}", text)
+    return findings.fault(FaultKind.UNITS, "its gyroscope's bias has just been measured")
 
 
 def note_scales(findings: Findings, acc_scale: float, gyr_scale: float, acc_changed: bool) -> None:
     """Record a scale that has been detected, or taken back."""
     name = findings.name
     if acc_changed and acc_scale != 1.0:
-        text = f"its acceleration is in g, and is converted; set sync.{name}_acc_scale to 9.81"
-        findings.correct("acc", "acceleration in g", text + " to skip the check")
+        unit = "g" if acc_scale > 1.0 else "mg"
+        text = f"its acceleration is in {unit}, and is converted; set sync.{name}_acc_scale to "
+        findings.correct(
+            "acc", f"acceleration in {unit}", f"{text}{acc_scale:.3g} to skip the check"
+        )
     elif not acc_changed and gyr_scale != 1.0:
         text = f"its rates are in deg/s, and are converted; set sync.{name}_gyr_scale to 0.0174533"
         findings.correct("gyr", "rates in deg/s", text + " to skip the check")
@@ -76,6 +111,27 @@ def note_brief_clipping(findings: Findings, gyroscope: bool, rail: float) -> Non
     limit = f"{rail / _units.DEGREE:.0f} deg/s" if gyroscope else f"{rail / 9.81:.1f} g"
     part = "gyroscope" if gyroscope else "accelerometer"
     findings.notice(f"its {part} clips at {limit}; a wider range would be more accurate", part)
+
+
+def dropout(findings: Findings) -> str:
+    text = "it repeats a reading, as a logger does through a dropout; the repeats count as lost"
+    return findings.refuse(FaultKind.FROZEN, text, "dropout")
+
+
+def note_polled(findings: Findings) -> None:
+    findings.notice(
+        "it is slower than its samples, so its repeats are interpolated and each reading may be a "
+        "sample late; publish or log each reading once, with the time at which it was taken"
+    )
+
+
+def slower_part(findings: Findings, gyroscope: bool) -> str:
+    return findings.refuse(
+        FaultKind.RATE,
+        f"its {'gyroscope' if gyroscope else 'accelerometer'} is slower than its samples, which "
+        "repeat each reading and so lag; set both parts to one rate, of 100 Hz if you can",
+        "part",
+    )
 
 
 def needs_orientation(findings: Findings) -> str:

@@ -10,6 +10,7 @@ from ckf_gait_ros.core.streams._reading import Reading
 
 _SAME_TIME_NS = 250_000  # a shank turns by a tenth of a degree at most
 _LOST = 1.7  # periods between two samples: more than jitter gives
+_WHOLE = _FullFrame.spans
 _new = tuple.__new__
 
 
@@ -66,7 +67,9 @@ class Aligner:
         if self._last_ns is None or (self._fault and not fault):
             self._epoch += 1
         self._last_ns, self._fault = stamp, fault
-        return _new(ImuFrame, (stamp, samples, self._epoch, fault))
+        frame = _new(ImuFrame, (stamp, samples, self._epoch, fault))
+        spans = a[6], b[6], c[6]
+        return frame if spans == _WHOLE else _FullFrame.of(frame, spans=spans)
 
     def _interpolated(self) -> ImuFrame | None:
         """The next frame, or None after using up a queue or passing a gap."""
@@ -88,7 +91,7 @@ class Aligner:
                 if earlier is not None and bridged and head[3]
                 else 1.0
             )
-            spans.append(span if span > _LOST else 1.0)
+            spans.append(max(span if span > _LOST else 1.0, head[6]))
             if head[0] <= stamp + _SAME_TIME_NS:
                 samples.append(head[1] if head[0] == stamp else ImuSample(stamp, *head[1][1:]))
                 if not bridged:

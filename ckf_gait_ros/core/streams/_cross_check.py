@@ -51,8 +51,9 @@ class CrossCheck:
             name = SENSORS[self._contrary]
             faults[self._contrary] = self._findings[self._contrary].refuse(
                 FaultKind.SIGN,
-                "it turns the opposite way to the other two, so one of its signs is inverted; set "
-                f"sync.{name}_acc_scale to -1, or if that does not help, sync.{name}_gyr_scale",
+                "it turns the opposite way to the other two; if a sign is inverted, set "
+                f"sync.{name}_acc_scale to -1, or if that does not help, sync.{name}_gyr_scale; "
+                "if its gyroscope has a large bias, stand still for two seconds",
             )
         if self._frozen is not None:
             faults[self._frozen] = self._findings[self._frozen].refuse(

@@ -2,6 +2,7 @@ from ckf_gait_ros.core._math cimport vector as vec
 from ckf_gait_ros.core._math.vector cimport vec3
 
 cdef double _FLAT_SHARE, _DEAD_AXIS_S, _PEAK_MEMORY_S, _KNOCK_M_S2, _KNOCK_S
+cdef double _POLLED_S, _CLEAR_QUANTA, _ROWS_GAIN
 
 cdef class Axis:
     cdef double _least_range, _value, _step, _peak, _top, _slope, _flat_s
@@ -23,7 +24,9 @@ cdef class Knocks:
 cdef class Triad:
     cdef Axis _x, _y, _z
     cdef double _clear_motion
-    cdef readonly double frozen_s, longest_s, clipped, quantum, rail
+    cdef readonly double frozen_s, longest_s, clipped, quantum, rail, rows
+    cdef long _rows
+    cdef vec3 _last
     cdef readonly bint dead_axis
 
     cdef void update(self, double dt, vec3 reading, vec3 calm)

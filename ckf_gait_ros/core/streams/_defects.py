@@ -8,6 +8,8 @@ _DEAD_AXIS_S = 0.2
 _PEAK_MEMORY_S = 60.0  # one wild reading must not hide clipping for good
 _KNOCK_M_S2 = 35.0  # above what muscles give a pelvis, and below a tap of 5 g against gravity
 _KNOCK_S = 0.06  # two samples at 40 Hz
+_POLLED_S = 0.055  # a reading that is repeated for longer is no slow sensor's, but a dropout's
+_CLEAR_QUANTA, _ROWS_GAIN = 4.0, 0.02  # chance repeats end in a smaller step; 50 readings
 
 
 class Axis:
@@ -102,6 +104,8 @@ class Triad:
         """One axis repeats itself while the others move."""
         self.quantum = 1e9
         self.rail = 0.0
+        self.rows, self._rows, self._last = 1.0, 1, (0.0, 0.0, 0.0)
+        """How many samples come for each new reading."""
 
     def update(self, dt: float, reading: Vec, calm: Vec) -> None:
         """`calm` is the reading without knocks, which may shake one axis and not another."""
@@ -109,8 +113,12 @@ class Triad:
         if x.repeats(reading[0]) and y.repeats(reading[1]) and z.repeats(reading[2]):
             self.frozen_s += dt
             self.longest_s += dt
-            self.clipped = 0.0
+            self.clipped, self._rows = 0.0, self._rows + 1
             return
+        clear = vec.norm(vec.sub(reading, self._last)) > _CLEAR_QUANTA * self.quantum
+        if clear and self.frozen_s < _POLLED_S:
+            self.rows += (self._rows - self.rows) * _ROWS_GAIN
+        self._rows, self._last = 1, reading
         dt, self.frozen_s = dt + self.frozen_s, 0.0
         lost = max(x.update(dt, reading[0], calm), y.update(dt, reading[1], calm))
         self.clipped = max(lost, z.update(dt, reading[2], calm))

@@ -2,7 +2,9 @@
 
 from enum import Enum
 
-FaultKind = Enum("FaultKind", "UNITS AXES SIGN STUCK SATURATED FROZEN TWIN GRAVITY RATE CLOCK LAG")
+FaultKind = Enum(
+    "FaultKind", "UNITS AXES GAIN BIAS SIGN STUCK SATURATED FROZEN TWIN GRAVITY RATE CLOCK LAG"
+)
 
 
 class Fault(str):

@@ -9,6 +9,10 @@ from ckf_gait_ros.core.streams._findings import FaultKind, duration
 from ckf_gait_ros.core.streams._stream import Stream
 
 _TOLD_SKEW = 5e-5  # the last digit of a percentage with two decimals
+_FOUND = (
+    "which was found from the motion and corrected; "
+    "synchronising the sensors would be more accurate"
+)
 
 
 def clock_words(lead_s: float, skew: float = 0.0) -> str:
@@ -24,6 +28,8 @@ class LagSearch(Protocol):
 
     @property
     def astray(self) -> dict[int, float]: ...
+    @property
+    def steering(self) -> list[tuple[float, float, float]]: ...
     def update(self, frame: ImuFrame) -> bool: ...
     def restart(self) -> None: ...
 
@@ -66,6 +72,11 @@ class MotionClock:
     def forget(self) -> None:
         """The times of arrival have moved a clock, which voids what was followed."""
         self._waiting = None
+        for sensor, (lost_s, rate, _) in enumerate(self._search.steering):
+            if rate:
+                self._followed_s[sensor] += lost_s
+                self._streams[sensor].steer(0.0)
+                self._streams[sensor].findings.withdraw("drift")
         self._search.restart()
         self._follow()
 
@@ -85,15 +96,17 @@ class MotionClock:
                 stream.shift(-round(step_s * 1e9))
                 self._followed_s[sensor], self.shifted = lead_s, True
                 self._tell(stream, lead_s)
+        for stream, (_, rate, skew) in zip(self._streams, self._search.steering, strict=True):
+            if rate:
+                stream.steer(-rate)
+                words = (
+                    f"its clock runs about {100 * abs(skew):.1g} % {'fast' if skew > 0 else 'slow'}"
+                )
+                stream.findings.correct("drift", words, f"{words}, {_FOUND}")
 
     def _tell(self, stream: Stream, lead_s: float, skew: float = 0.0) -> None:
         if not (lead_s or skew):
             stream.findings.withdraw("motion")
             return
         words = clock_words(lead_s, skew)
-        stream.findings.correct(
-            "motion",
-            words,
-            f"{words}, which was found from the motion and corrected; "
-            "synchronising the sensors would be more accurate",
-        )
+        stream.findings.correct("motion", words, f"{words}, {_FOUND}")

@@ -5,7 +5,8 @@ from ckf_gait_ros.core._math.vector cimport quat, vec3
 from ckf_gait_ros.core.streams cimport _defects, _orientation, _units
 
 cdef double _LARGEST, _SPIKE_M_S2, _SPIKE_RAD_S, _MOST_LOST_RAD, _MOST_LOST_M_S
-cdef double _SATURATED_S, _STUCK_S, _STUCK_AT_REST_S, _NOISE_M_S2, _IMPACT_M_S2, _LANDING_S
+cdef double _NOTABLE_GAIN, _NOTED_S, _SLOWER
+cdef double _SATURATED_S, _STUCK_S, _DROPOUT_S, _NOISE_M_S2, _IMPACT_M_S2, _LANDING_S
 
 cdef double _length(quat q)
 
@@ -13,14 +14,16 @@ cdef class Screen:
     cdef readonly object findings
     cdef readonly _units.Units units
     cdef readonly object fault
-    cdef readonly double turn_rad, rate_rad_s, frozen_s
+    cdef readonly double turn_rad, rate_rad_s, frozen_s, rows, slowest_rows
     cdef _orientation.OrientationCheck _check
     cdef _defects.Triad _acc, _gyr
     cdef _defects.Knocks _knocks
     cdef bint _add_gravity, _from_ned, _keep_orientation, _has_orientation, _gyr_saturated, _clips
+    cdef bint skipped
     cdef vec3 _acc_at_freeze, _last_gyr
     cdef double _skipped_s, _saturated_s, _last_dt
-    cdef long _unusable, _spikes
+    cdef long _unusable, _spikes, dropped
+    cdef object _slower
     cdef str _stuck
 
     cpdef readable(self, sample)
@@ -29,6 +32,8 @@ cdef class Screen:
     cdef _rotation(self, given)
     cdef bint _is_glitch(self, vec3 acc, vec3 gyr)
     cdef bint _is_stale(self)
+    cdef bint _is_lively(self)
+    cdef _watch_repeats(self, double dt)
     cdef _judge(self, double dt, vec3 acc, vec3 gyr)
     cdef void _watch_stuck(self, vec3 acc)
     cdef bint _clipping(self)

@@ -14,29 +14,37 @@ _MOST_LOST_RAD, _MOST_LOST_M_S = 0.02, 0.3  # to one flat top
 _SATURATED_S = 1.5  # a stride, so that a sensor that clips in each is never trusted between
 _IMPACT_M_S2 = 74.0  # 8 g less a gain error; only an impact, which no range holds, clips there
 _LANDING_S = 0.1  # 8 g for longer would stop a fall from over 2 m
-_STUCK_S, _STUCK_AT_REST_S = 0.08, 0.2
+_STUCK_S, _DROPOUT_S = 0.08, 0.47  # a part of a sensor; and all of it, as through a radio's gap
+_SLOWER = 1.2  # one part's period against the other's; chance repeats give less
+# An accelerometer whose axes differ by 3 % can feign less, and a stumble more for a while.
+_NOTABLE_GAIN, _NOTED_S = 0.08, 3.5
 _NOISE_M_S2 = 0.03  # an accelerometer with finer steps than this never repeats itself for long
 
 
 class Screen:
     """Gives each sample in SI units, and sets `fault` for it. A clean one is given as it came."""
 
-    def __init__(self, parameters: SyncParameters, findings: Findings) -> None:
+    def __init__(self, parameters: SyncParameters, findings: Findings, known_bias: Vec) -> None:
         name = findings.name
         self.findings = findings
         acc_scale = getattr(parameters, f"{name}_acc_scale")
-        self.units = _units.Units(acc_scale, getattr(parameters, f"{name}_gyr_scale"))
+        self.units = _units.Units(acc_scale, getattr(parameters, f"{name}_gyr_scale"), known_bias)
         self._add_gravity = getattr(parameters, f"{name}_add_gravity")
         self._from_ned = parameters.orientation == "ned"
         self._keep_orientation = parameters.orientation != "ignore"
         self._check = _orientation.OrientationCheck()
         self._acc, self._gyr = _defects.Triad(15.0, 4.0), _defects.Triad(2.0, 1.0)
         self._knocks = _defects.Knocks()
+        if vec.norm(known_bias) > 0.0:
+            _advice.note_bias(findings, vec.norm(known_bias))
         self._acc_at_freeze = self._last_gyr = (0.0, 0.0, 0.0)
         self._skipped_s = self._saturated_s = self._last_dt = 0.0
-        self._unusable = self._spikes = 0
-        self._has_orientation = self._gyr_saturated = self._clips = False
-        self._stuck = ""
+        self._unusable = self._spikes = self.dropped = 0
+        """`dropped` counts the samples that only filled a dropout."""
+        self.rows = self.slowest_rows = 1.0
+        """How many samples come for each new reading: of any part, and of the slower."""
+        self._has_orientation = self._gyr_saturated = self._clips = self.skipped = False
+        self._stuck = self._slower = ""
         self.fault = ""
         self.turn_rad = self.rate_rad_s = self.frozen_s = 0.0
 
@@ -80,16 +88,19 @@ class Screen:
         self._knocks.update(dt, acc)
         self._acc.update(dt, acc, self._knocks.calm)
         self._gyr.update(dt, gyr, gyr)
-        self.rate_rad_s = vec.norm(gyr)
+        self.rate_rad_s = vec.norm(vec.sub(gyr, self.units.bias.removed))
         self.frozen_s = min(self._acc.frozen_s, self._gyr.frozen_s)
         if self._is_stale():
             self._skipped_s += dt
             return None
+        self._watch_repeats(dt)
         dt, self._skipped_s, self._last_gyr = dt + self._skipped_s, 0.0, gyr
         self._judge(dt, acc, gyr)
+        biased = vec.norm(self.units.bias.removed) > 0.0
+        gyr = vec.sub(gyr, self.units.bias.removed)
         if rotation is not None and not self._usable(dt, rotation, acc, gyr):
             rotation = None
-        if acc_scale == 1.0 and gyr_scale == 1.0 and not self._add_gravity:
+        if acc_scale == 1.0 and gyr_scale == 1.0 and not (self._add_gravity or biased):
             if rotation is sample[3]:
                 return sample
             return ImuSample(sample[0], sample[1], sample[2], rotation)
@@ -129,10 +140,31 @@ class Screen:
         return self._spikes < 3 and not self.fault
 
     def _is_stale(self) -> bool:
-        """A repeat in motion: the driver polls faster than the sensor samples, or it has stuck."""
-        if self.fault or self.rate_rad_s <= 0.2 or self._gyr.frozen_s > _STUCK_S:
+        """A repeat that is no chance: the driver polls too fast, fills a dropout, or has stuck."""
+        if self._stuck:
             return False
-        return self.frozen_s > 0.0 or (self._gyr.frozen_s > 0.025 and self.rate_rad_s > 0.4)
+        if self.frozen_s > 0.0:
+            return self.frozen_s < _DROPOUT_S and self._is_lively()
+        return 0.025 < self._gyr.frozen_s <= _STUCK_S and self.rate_rad_s > 0.4
+
+    def _is_lively(self) -> bool:
+        """At rest, a coarse or noiseless sensor repeats itself: that is left to `CrossCheck`."""
+        return self.rate_rad_s > (1e-6 if self._acc.quantum < _NOISE_M_S2 else 0.2)
+
+    def _watch_repeats(self, dt: float) -> None:
+        """Take a reading that is new, in at least one of its parts."""
+        self.skipped = self._skipped_s > 0.0
+        if self._skipped_s > _STUCK_S:  # too long to integrate across
+            self.dropped += round(self._skipped_s / dt)
+            if self.frozen_s == 0.0:
+                _advice.dropout(self.findings)
+            self.units.restart()
+            self._check.restart()
+            self._skipped_s = 0.0
+        acc, gyr = self._acc.rows, self._gyr.rows
+        self.rows, self.slowest_rows = min(acc, gyr), max(acc, gyr)
+        if self.slowest_rows > _SLOWER * self.rows and not self._slower:
+            self._slower = _advice.slower_part(self.findings, gyr > acc)
 
     def _judge(self, dt: float, acc: Vec, gyr: Vec) -> None:
         units = self.units
@@ -150,21 +182,25 @@ class Screen:
             _advice.note_scales(self.findings, units.acc_scale, units.gyr_scale, acc_changed)
             self._acc, self._gyr = _defects.Triad(15.0, 4.0), _defects.Triad(2.0, 1.0)
             self._saturated_s = 0.0
+        elif units.bias.stepped:  # a fault, since what was integrated so far is void
+            self.fault = _advice.note_bias(self.findings, vec.norm(units.bias.removed))
+        elif self._slower and units.gyr_problem:
+            self.fault = self._slower  # the lag between the parts feigns a wrong gain or sign
         elif units.acc_problem or units.gyr_problem:
             self.fault = _advice.unit_fault(self.findings, units)
         else:
             self._watch_clipping(dt, acc)
+            notable = abs(units.bank.gain - 1.0) > _NOTABLE_GAIN and units.bank.swung_s > _NOTED_S
+            if notable and not self._slower:
+                _advice.note_gain(self.findings, units)
             saturated = self._saturated_s > 0.0
             self.fault = _advice.saturated(self.findings, self._gyr_saturated) if saturated else ""
 
     def _watch_stuck(self, acc: Vec) -> None:
         accelerometer, gyroscope = self._acc, self._gyr
-        turning = self.rate_rad_s > 0.2
         if gyroscope.frozen_s == 0.0:
             self._acc_at_freeze = acc
-        # At rest, a coarse or noiseless sensor does repeat itself: that is left to `CrossCheck`.
-        noisy = accelerometer.quantum < _NOISE_M_S2 and self.rate_rad_s > 1e-6
-        if (turning and self.frozen_s > _STUCK_S) or (noisy and self.frozen_s > _STUCK_AT_REST_S):
+        if self.frozen_s >= _DROPOUT_S and self._is_lively():
             self._stuck = "the sensor"
         elif gyroscope.frozen_s > _STUCK_S and (
             self.rate_rad_s > 0.4 or vec.norm(vec.sub(acc, self._acc_at_freeze)) > 2.0

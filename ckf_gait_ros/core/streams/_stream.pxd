@@ -1,4 +1,4 @@
-from ckf_gait_ros.core.streams cimport _retimer, _screen, _sequencer
+from ckf_gait_ros.core.streams cimport _outliers, _retimer, _screen, _sequencer
 
 cdef class Stream:
     cdef readonly object findings, queue, offset_ns, heard_ns
@@ -8,9 +8,10 @@ cdef class Stream:
     cdef public object clock_fault
     cdef _screen.Screen _screen
     cdef _sequencer.Sequencer _sequencer
+    cdef _outliers.Outliers _outliers
     cdef _retimer.Retimer _retimer
     cdef object _held, _into, _given_ns, _target_ns, _last_ns, _marks, _slow
-    cdef object _lag_ns, _step_ns, _origin_ns
+    cdef object _lag_ns, _step_ns, _origin_ns, _past, _max_gap_ns
     cdef double _skew
     cdef bint _stepped_back
     cdef long long _kept, _lost, _gaps, _until_mark

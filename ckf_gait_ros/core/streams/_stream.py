@@ -3,15 +3,21 @@
 from collections import deque
 
 from ckf_gait_ros.core.parameters.sync import SyncParameters
-from ckf_gait_ros.core.samples import SENSORS, ImuSample
-from ckf_gait_ros.core.streams import _retimer, _screen, _sequencer
+from ckf_gait_ros.core.samples import SENSORS, ImuSample, Vec
+from ckf_gait_ros.core.streams import _advice, _outliers, _retimer, _screen, _sequencer
+from ckf_gait_ros.core.streams._aligner import between
+from ckf_gait_ros.core.streams._concealment import concealed
 from ckf_gait_ros.core.streams._findings import FaultKind, Findings, duration
 from ckf_gait_ros.core.streams._reading import Reading
 from ckf_gait_ros.core.streams.health import SensorHealth
 
 QUEUE_LENGTH = 8192  # 16 s at 500 Hz
+_PAST = 1024  # samples: some strides at 100 Hz, and one at 500 Hz
 _LOSS_MEMORY_NS = 10_000_000_000
+_SET_CLOCK_NS = 60_000_000_000  # a longer step is no pause
 _LONGEST_PERIOD_NS = 34_000_000
+_UNSEEN_JITTER_NS = 4_000_000  # a reading is up to a period older than its sample
+_POLLED = 1.1  # samples for each reading, past which the sensor is slower than its driver
 _SLEW = 50  # an offset moves by at most one part in this many of the time that passes
 
 
@@ -24,11 +30,13 @@ class Stream:
         parameters: SyncParameters,
         notices: list[str],
         length: int = QUEUE_LENGTH,
+        known_bias: Vec = (0.0, 0.0, 0.0),
     ) -> None:
         self.findings = Findings(name, notices)
-        self._screen = _screen.Screen(parameters, self.findings)
+        self._screen = _screen.Screen(parameters, self.findings, known_bias)
+        self._outliers = _outliers.Outliers(self._screen.units, self.findings, self._queue)
         self._retimer = _retimer.Retimer(
-            parameters.burst_stamp == "first", self.findings, self._queue
+            parameters.burst_stamp == "first", self.findings, self._outliers.push
         )
         self._sequencer = _sequencer.Sequencer(
             parameters, self.findings, self._retimer.push, self._jump
@@ -36,6 +44,8 @@ class Stream:
         self.queue: deque[Reading] = deque(maxlen=length)
         self._held: deque[Reading] = deque(maxlen=QUEUE_LENGTH)
         self._into = self.queue
+        self._past: deque[ImuSample] = deque(maxlen=_PAST)
+        self._max_gap_ns = round(parameters.max_gap_s * 1e9)
         self._stepped_back = False
         self.jumped = False
         """Set at a jump in the stamps. The caller clears it."""
@@ -73,6 +83,10 @@ class Stream:
         return self._sequencer.newest_ns + self._given_ns
 
     @property
+    def removed_bias(self) -> Vec:
+        return self._screen.units.bias.removed
+
+    @property
     def holding(self) -> bool:
         return self._into is self._held
 
@@ -89,6 +103,7 @@ class Stream:
         """Add a step to the queued stamps and all later ones, and a skew from `origin_ns` on."""
         self._step_ns += step_ns
         self._lag_ns += step_ns
+        self._past.clear()
         if skew:
             self._skew, self._origin_ns = skew, origin_ns
         for queue in (self.queue, self._held):
@@ -96,8 +111,13 @@ class Stream:
                 stamp, sample, *rest = queue.popleft()
                 queue.append((stamp + step_ns, sample._replace(stamp_ns=stamp + step_ns), *rest))  # type: ignore[arg-type]
 
+    def steer(self, skew: float) -> None:
+        """Keep what has been added so far, and add this skew from now on."""
+        self._step_ns, self._skew, self._origin_ns = self._lag_ns, skew, self.common_newest_ns
+
     def step_offset(self, offset_ns: int) -> None:
         self.offset_ns = self._target_ns = offset_ns
+        self._past.clear()
         self.shifted, self.slewing = offset_ns != self._given_ns, False
 
     def slew_offset(self, offset_ns: int) -> None:
@@ -121,6 +141,7 @@ class Stream:
     def flush(self) -> None:
         self._sequencer.flush()
         self._retimer.flush()
+        self._outliers.flush()
 
     def restart(self) -> None:
         """Forget the past, but not what was learnt of the sensor."""
@@ -139,8 +160,8 @@ class Stream:
             skew_s=skew_ns * 1e-9,
             fault=f"{self.findings.name}: {obstacle}" if obstacle else fault or self.clock_fault,
             corrections=tuple(self.findings.corrections.values()),
-            kept=self._kept,
-            lost=self._lost,
+            kept=self._kept - self._screen.dropped,
+            lost=self._lost + self._screen.dropped,
             gaps=self._gaps,
             orientation=self._screen.orientation(),
             gravity_m_s2=self._screen.units.gravity_m_s2,
@@ -148,8 +169,11 @@ class Stream:
 
     def _jump(self, step_ns: int) -> None:
         self._retimer.flush()
+        self._outliers.flush()
         self._into, self.jumped, self._last_ns = self._held, True, None
         self._gaps += step_ns != 0
+        if not 0 <= step_ns < _SET_CLOCK_NS:
+            self._origin_ns += step_ns  # no time has passed for a skew to act on
         if step_ns <= 0:
             self._stepped_back = True
             self._held.clear()
@@ -176,7 +200,7 @@ class Stream:
             self._marks = [self._marks[1], (self._kept, self._lost)]
         if period != self.period_ns:
             self.period_ns = self._sequencer.period_ns = period
-        if period > _LONGEST_PERIOD_NS and self._kept > 20:
+        if period * self._screen.slowest_rows > _LONGEST_PERIOD_NS and self._kept > 20:
             text = "it samples too slowly to follow a step; set its rate to 40 Hz or more"
             self._slow = self.findings.refuse(FaultKind.RATE, text)
         else:
@@ -198,6 +222,33 @@ class Stream:
             self.findings.obstacle = ""
         screen = self._screen
         screened = screen.update(sample, step * 1e-9)
-        if screened is not None:
-            fault = screen.fault or self._slow or self.clock_fault
-            self._into.append((stamp, screened, fault, period, screen.turn_rad, screen.frozen_s))
+        if screened is None:
+            return
+        fault, past = screen.fault or self._slow or self.clock_fault, self._past
+        if not step:
+            past.clear()
+        elif past and screen.skipped and period:
+            self._fill(past[len(past) - 1], screened, fault, period)
+        past.append(screened)
+        self._into.append((stamp, screened, fault, period, screen.turn_rad, screen.frozen_s, 1.0))
+
+    def _fill(self, last: ImuSample, sample: ImuSample, fault: str, period: int) -> None:
+        """In place of repeats. Their stamps went on, so they raise no doubt of the clock."""
+        step, span = sample[0] - last[0], 1.0
+        count = round(step / period)
+        stamps = [last[0] + step * index // count for index in range(1, count)]
+        if step > self._max_gap_ns:
+            made = [] if fault else concealed(self._past, sample, stamps)
+            if made:
+                span = float(count)
+            else:
+                made = [last._replace(stamp_ns=stamp) for stamp in stamps]
+                fault = fault or _advice.dropout(self.findings)
+        elif self._screen.rows > _POLLED:  # they are not lost: the sensor never took them
+            made = [between(last, sample, stamp) for stamp in stamps]
+            if period > _UNSEEN_JITTER_NS:
+                _advice.note_polled(self.findings)
+        else:
+            return
+        self._into.extend([(each[0], each, fault, period, 0.0, 0.0, span) for each in made])
+        self._past.extend(made)

@@ -2,25 +2,26 @@
 
 Readings pass until they contradict physics. The tests, which never stop:
 
-- Seen from axes that the gyroscope holds steady, the specific force averages to gravity.
-  The mean is weighted so that its error depends on how far the sensor rises and falls, which is
-  bounded in any exercise, and not on its speed or on the size of its accelerations.
+- The specific force averages to gravity (`_gravity`). The mean's error depends on how far the
+  sensor rises and falls, which is bounded in any exercise, and not on its speed.
 - A limb whose rate changes feels it in the accelerometer. In rad/s, few samples show a change in
   rate without one in acceleration; in deg/s nearly all do, at rest too, where it is noise.
 - A limb cannot accelerate for long without turning, except up and down.
-- Gravity holds steadier with the rate's true sign than with the opposite one.
+
+Where the mean is wrong, the gyroscope's sign, gain or bias is blamed only if that puts it right.
 """
 
 import math
 
 from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core.samples import Vec
+from ckf_gait_ros.core.streams import _gravity, _gyro_bias
+from ckf_gait_ros.core.streams._gravity import share
 
-FINE, NO_GRAVITY, NOT_GRAVITY, TOO_FAST, TOO_SLOW, BACKWARDS = range(6)
+FINE, NO_GRAVITY, NOT_GRAVITY, TOO_FAST, TOO_SLOW, BACKWARDS, BIASED, WRONG_GAIN, UNHELD = range(9)
 DEGREE = math.pi / 180.0
 
 _STANDARD_GRAVITY = 9.80665
-_SMOOTHING_S = 0.7  # a step; the mean then errs by at most 2.3 m/s² for each metre of rise or fall
 _FASTEST_RAD_S = 40.0  # beyond a range of 2000 deg/s
 _STEADY_SHARE = 0.06  # above the noise and sway of standing
 _RESTING_RAD_S = 0.2  # above a raw gyroscope's bias, and below the turning of a squat
@@ -36,44 +37,16 @@ _FLIGHT_S = 1.0  # the flight of a jump 1.2 m high
 _IMPACT_TIMES = 4.0  # a hop's push is under four times the mean force; more is an impact
 _MOST_IMPACT_M_S2 = 300.0  # beyond 16 g on all axes at once
 _UNREST_M2_S4 = 0.04  # how much gravity seems to move in exercise, even with the right sign
-
-
-def _share(dt: float, memory_s: float, age_s: float) -> float:
-    """The weight of a new sample in a running mean, which starts as a plain mean."""
-    return min(1.0, dt / min(memory_s, age_s))
-
-
-class Gravity:
-    """The specific force, smoothed three times over in axes that do not turn.
-
-    At the start, `twice` weights the samples by a parabola. That is zero at both ends, so the
-    speed at which the stream happened to begin does not count as an acceleration.
-    """
-
-    def __init__(self) -> None:
-        self.once = self.twice = self._thrice = (0.0, 0.0, 0.0)
-        self.unrest = 0.0
-        """How much gravity seems to move, in m²/s⁴."""
-
-    def update(self, dt: float, age_s: float, acc: Vec, gyr: Vec) -> None:
-        turn = vec.from_rotation_vector(vec.scale(gyr, -dt))
-        once, twice = vec.rotate(turn, self.once), vec.rotate(turn, self.twice)
-        thrice = vec.rotate(turn, self._thrice)
-        once = vec.add_scaled(once, vec.sub(acc, once), _share(dt, _SMOOTHING_S, age_s / 2))
-        twice = vec.add_scaled(twice, vec.sub(once, twice), _share(dt, _SMOOTHING_S, age_s / 3))
-        moved = vec.sub(twice, thrice)
-        self.once, self.twice = once, twice
-        self._thrice = vec.add_scaled(thrice, moved, _share(dt, _SMOOTHING_S, age_s / 4))
-        if age_s > 2.5:  # any sooner, a knock or a leap can still favour the wrong sign
-            self.unrest += (vec.dot(moved, moved) - self.unrest) * dt / 6.0
-        else:
-            self.unrest = 0.0
+_FITTING_M2_S4 = 0.15  # and how much in any gait
+_START_DRIFT_RAD_S2 = 1.5  # a start in mid-stride feigns a drift of up to this over the age squared
+_GAIT_M_S2 = 2.0  # a shank in walking shakes more, and a limb in most exercises less
+_MOST_GAIN = 1.25  # a gyroscope that is further off gives errors of 15°
 
 
 class Units:
     """Judges scaled readings, and changes a scale that was not given once it is certain."""
 
-    def __init__(self, acc_scale: float, gyr_scale: float) -> None:
+    def __init__(self, acc_scale: float, gyr_scale: float, known_bias: Vec) -> None:
         self._acc_given, self._gyr_given = acc_scale != 0.0, gyr_scale != 0.0
         self.acc_scale, self.gyr_scale = acc_scale or 1.0, gyr_scale or 1.0
         self.acc_problem = self.gyr_problem = 0
@@ -83,10 +56,10 @@ class Units:
         """What gravity reads; 0 where it cannot be told yet."""
         self.turn_rad = 0.0
         """The turn about the vertical in the last few seconds."""
-        self._forwards, self._backwards = Gravity(), Gravity()
+        self._known_bias = known_bias
         self._total_s = self._size = 0.0
         self._forget_votes()
-        self.restart()
+        self._start_over()
 
     def restart(self) -> None:
         """Forget the motion, after a gap; problems stand until they are disproved."""
@@ -94,41 +67,52 @@ class Units:
         self._anchor = self._tilt = self._acc = self._gyr = (0.0, 0.0, 0.0)
         self._smooth = self._slow = (0.0, 0.0, 0.0)
         self._shaking = self._swaying = self._rate = self._unturned_s = self.turn_rad = 0.0
-        self._impact_once = self._impact = self._smoothed_s = self._off_s = 0.0
-        self._shrunk = self._flown = False
+        self._impact_once = self._impact = self._smoothed_s = self._off_s = self._gait_s = 0.0
+        self._shrunk = self._flown = self._unheld = False
+        self.bank.restart()
 
     def _forget_votes(self) -> None:
         self._voted_s = self._fast_votes = self._slowed_votes = 0.0
 
     def update(self, dt: float, acc: Vec, gyr: Vec, knocked: bool) -> None:
         """Take readings times the present scales, `dt` > 0 s after the last."""
-        first = self._age_s == 0.0
+        self.bias.update(dt, acc, gyr)
+        if self.bias.stepped:
+            self.gyr_problem, self._reversed = FINE, False
+            self.bank.forget()
+            self.restart()
+        gyr, first = vec.sub(gyr, self.bias.removed), self._age_s == 0.0
         self._age_s += dt
         self._total_s += dt
-        size = vec.norm(acc)
-        self._size += (size - self._size) * _share(dt, 1.0, self._total_s)
+        size, rate = vec.norm(acc), vec.norm(gyr)
+        self._size += (size - self._size) * share(dt, 1.0, self._total_s)
         self._watch_flight(dt, acc, size)
         self._weigh_impact(dt, size)
         between = vec.toward(self._gyr, gyr, 0.5)  # the rate between the two samples
-        self._forwards.update(dt, self._age_s, acc, between)
-        self._backwards.update(dt, self._age_s, acc, vec.scale(between, -1.0))
+        self.bank.update(dt, self._age_s, acc, between)
         self.turn_rad += (vec.dot(gyr, vec.unit(self._forwards.twice)) - self.turn_rad / 4.0) * dt
         if vec.norm(vec.sub(acc, self._anchor)) < _STEADY_SHARE * size:
             self._steady_s += dt
-            self._tilt = vec.add_scaled(self._tilt, vec.cross(gyr, acc), dt / size)
+            if rate > _gyro_bias.LARGEST_RAD_S:  # each counts alike, so that a few decide nothing
+                self._tilt = vec.add_scaled(self._tilt, vec.cross(gyr, acc), dt / (size * rate))
             self._tilt = vec.scale(self._tilt, 1.0 - dt)
         else:
             self._anchor, self._steady_s, self._tilt = acc, 0.0, (0.0, 0.0, 0.0)
         if not knocked:
             self._smoothed_s += dt
-            self._smooth = vec.toward(self._smooth, acc, _share(dt, 0.1, self._smoothed_s))
-            self._slow = vec.toward(self._slow, self._smooth, _share(dt, 0.5, self._smoothed_s))
+            self._smooth = vec.toward(self._smooth, acc, share(dt, 0.1, self._smoothed_s))
+            self._slow = vec.toward(self._slow, self._smooth, share(dt, 0.5, self._smoothed_s))
         if not first:
             self._vote(dt, acc, gyr)
         self._acc, self._gyr = acc, gyr
-        self._judge_acc(dt, vec.norm(gyr) < _RESTING_RAD_S)
+        self.bank.read_gravity(dt, self._steady_s * (size > _WEIGHTLESS_M_S2), acc, rate)
+        in_gait = self._shaking > _GAIT_M_S2 and self.gyr_problem != TOO_FAST
+        self._gait_s = self._gait_s + dt if in_gait else 0.0
+        if self._gait_s > _FLIGHT_S:
+            self.bank.weigh_gains(dt, acc, self._impact)
+        self._judge_acc(dt, rate < _RESTING_RAD_S)
         if self._age_s > 0.0:
-            self._judge_gyr(dt, vec.norm(gyr))
+            self._judge_gyr(dt, rate)
 
     def _watch_flight(self, dt: float, acc: Vec, size: float) -> None:
         if size >= _WEIGHTLESS_M_S2:
@@ -147,9 +131,9 @@ class Units:
     def _weigh_impact(self, dt: float, size: float) -> None:
         """Sampling and clipping misjudge an impact, so its part in the mean proves nothing."""
         excess = max(0.0, min(size, _MOST_IMPACT_M_S2) - _IMPACT_TIMES * self._size)
-        age_s = self._age_s
-        self._impact_once += (excess - self._impact_once) * _share(dt, _SMOOTHING_S, age_s / 2)
-        self._impact += (self._impact_once - self._impact) * _share(dt, _SMOOTHING_S, age_s / 3)
+        age_s, memory_s = self._age_s, _gravity.SMOOTHING_S
+        self._impact_once += (excess - self._impact_once) * share(dt, memory_s, age_s / 2)
+        self._impact += (self._impact_once - self._impact) * share(dt, memory_s, age_s / 3)
 
     def _judge_acc(self, dt: float, resting: bool) -> None:
         steady, young = self._steady_s >= 0.2, self._total_s < _YOUNG_S
@@ -169,7 +153,8 @@ class Units:
         if early and abs(vec.norm(self._forwards.once) - _STANDARD_GRAVITY) < _YOUNG_SLACK_M_S2:
             self.acc_problem = FINE  # the stream began in flight, or in an odd moment of a step
             return
-        other = _STANDARD_GRAVITY if self.acc_scale == 1.0 else 1.0 / _STANDARD_GRAVITY
+        scale = self._likely_scale(level) if self.acc_scale == 1.0 else 1.0
+        other = scale / self.acc_scale
         fits = 8.6 < level < 11.1 and self._weightless_s < _FLIGHT_S
         other_fits = 9.0 < level * other < 10.5 and self._size < 2.6 * level
         self._fitting_s = self._fitting_s + dt if fits else 0.0
@@ -180,16 +165,23 @@ class Units:
         if self._fitting_s >= needed_s:
             self.acc_problem = FINE
         elif self._other_s >= needed_s:
-            self.acc_scale = _STANDARD_GRAVITY if self.acc_scale == 1.0 else 1.0
-            self.acc_problem = FINE
+            self.acc_scale, self.acc_problem = scale, FINE
             self._size *= other
-            self.restart()
+            self._start_over()
+
+    def _likely_scale(self, level: float) -> float:
+        """For g or mg, whichever is nearer."""
+        return _STANDARD_GRAVITY * (1.0 if level < _MOST_IMPACT_M_S2 else 0.001)
 
     def _suspect_acc(self, dt: float, level: float, young: bool, resting: bool) -> None:
+        self._unheld = False
         if young:
             self._suspect_start(resting)
         elif level > 0.0 and self._mean_is_wrong(dt, level):
-            self.acc_problem = NOT_GRAVITY
+            # The accelerometer is blamed only if its quiet moments are wrong too.
+            quiet = self.bank.quiet or _STANDARD_GRAVITY
+            self._unheld = abs(quiet - _STANDARD_GRAVITY) < _GAIN_SLACK_M_S2
+            self.acc_problem = FINE if self._unheld else NOT_GRAVITY
         # 0.15 s outlasts the dip that a step can give.
         if not self.acc_problem and self._weightless_s > (0.15 if self._shrunk else _FLIGHT_S):
             self.acc_problem = NO_GRAVITY
@@ -214,19 +206,18 @@ class Units:
         slack = max(_JUMP_SLACK_M_S2, start_slack / (self._age_s * self._age_s))
         if self._off_s > _JUMP_S:
             slack = _GAIN_SLACK_M_S2
-        # If the opposite rate gives gravity, it is the rate's sign that is wrong.
-        return min(error, abs(vec.norm(self._backwards.twice) - _STANDARD_GRAVITY)) > slack
+        return error > slack
 
     def _vote(self, dt: float, acc: Vec, gyr: Vec) -> None:
         jolt = vec.norm(vec.sub(acc, self._acc))
         if jolt == 0.0:
             return
         if self.acc_problem and self.acc_scale == 1.0:
-            jolt *= _STANDARD_GRAVITY  # it may be in g
+            jolt *= self._likely_scale(self._size)
         rate, change = vec.norm(gyr), vec.norm(vec.sub(gyr, self._gyr))
         excess = max(change / (0.05 + 2.0 * jolt), rate / _FASTEST_RAD_S)
         self._voted_s += dt
-        weight = _share(dt, 0.25, self._voted_s + dt)
+        weight = share(dt, 0.25, self._voted_s + dt)
         self._fast_votes += ((1.0 if excess > 1.0 else 0.0) - self._fast_votes) * weight
         self._slowed_votes += (
             (1.0 if excess * DEGREE > 1.0 else 0.0) - self._slowed_votes
@@ -242,7 +233,6 @@ class Units:
         unturned = self._shaking > 0.6 and self._swaying > 15.0 * self._rate
         self._unturned_s = self._unturned_s + dt if unturned else 0.0
         was = self.gyr_problem
-        unrest = (self._forwards.unrest + _UNREST_M2_S4) / (self._backwards.unrest + _UNREST_M2_S4)
         fast = self._fast_votes > (0.35 if was == TOO_FAST else 0.55)
         tilting_unfelt = self._steady_s > 0.4 and vec.norm(self._tilt) > 0.25
         plausible_motion = self._shaking > 0.6 and self._rate < 4.0 * self._shaking
@@ -254,12 +244,8 @@ class Units:
             self.gyr_problem = FINE if was == TOO_FAST else was
         elif self._unturned_s > 0.5:  # longer than one push
             self.gyr_problem = TOO_SLOW
-        elif unrest > 3.0:
-            self.gyr_problem = BACKWARDS
-        elif was == TOO_SLOW:
-            self.gyr_problem = FINE if self._rate > 0.3 else was
-        elif was != BACKWARDS or unrest < 0.7:
-            self.gyr_problem = FINE
+        elif was != TOO_SLOW or self._rate > 0.3:
+            self.gyr_problem = self._cause()
         self.gyr_doubt_s = self.gyr_doubt_s + dt if was and self.gyr_problem == was else 0.0
         if was == TOO_FAST and not self.gyr_problem:
             self.restart()
@@ -269,7 +255,30 @@ class Units:
             elif was == TOO_SLOW and self.gyr_scale == DEGREE:
                 self._rescale_gyr(1.0)
 
+    def _cause(self) -> int:
+        """Why the gyroscope does not hold gravity: the one cause that fits, or else `UNHELD`."""
+        forwards, backwards, large = self._forwards, self._backwards, _gyro_bias.LARGE_RAD_S
+        unrest = (forwards.unrest + _UNREST_M2_S4) / (backwards.unrest + _UNREST_M2_S4)
+        self._reversed = unrest > (0.7 if self._reversed else 3.0)
+        start = _START_DRIFT_RAD_S2 / (self._age_s * self._age_s)
+        least = 0.5 * large if self._drifting else large + start
+        self._drifting = not self.bias.measured and vec.norm(forwards.drift) > least
+        wrong_gain = not 1.0 / _MOST_GAIN < self.bank.gain < _MOST_GAIN
+        if self._reversed:
+            unbiased = self.bias.measured or vec.norm(backwards.drift) < 0.5 * large - start
+            return BACKWARDS if unbiased and backwards.unrest < _FITTING_M2_S4 else UNHELD
+        if self._drifting:
+            return BIASED
+        return WRONG_GAIN if wrong_gain else UNHELD if self._unheld else FINE
+
     def _rescale_gyr(self, scale: float) -> None:
         self.gyr_scale, self.gyr_problem = scale, FINE
         self._forget_votes()
+        self._start_over()
+
+    def _start_over(self) -> None:
+        """What was measured in other units is void."""
+        self.bias, self.bank = _gyro_bias.GyroBias(self._known_bias), _gravity.GravityBank()
+        self._forwards, self._backwards = self.bank.forwards, self.bank.backwards
+        self._reversed = self._drifting = False
         self.restart()

@@ -1,8 +1,10 @@
 """Three raw streams in, screened frames on one stamp out."""
 
+from collections.abc import Sequence
+
 from ckf_gait_ros.core._timing import finding
 from ckf_gait_ros.core.parameters.sync import SyncParameters
-from ckf_gait_ros.core.samples import SENSORS, ImuFrame, ImuSample
+from ckf_gait_ros.core.samples import SENSORS, ImuFrame, ImuSample, Vec
 from ckf_gait_ros.core.streams._aligner import Aligner
 from ckf_gait_ros.core.streams._clocks import Clocks
 from ckf_gait_ros.core.streams._cross_check import CrossCheck
@@ -34,13 +36,17 @@ class Synchronizer:
         _known: finding.Clocks | None = None,
         _watching: bool = True,
         _search: LagSearch | None = None,
+        _biases: Sequence[Vec] = ((0.0, 0.0, 0.0),) * 3,
     ) -> None:
         parameters = parameters or SyncParameters()
         self._max_gap_ns = round(parameters.max_gap_s * 1e9)
         self._notices: list[str] = []
         skewed = _known is not None and any(line.skew for line in _known.finding.leads)
         length = QUEUE_LENGTH * (_SKEWED_QUEUES if skewed else 1)
-        self._streams = streams = [Stream(s, parameters, self._notices, length) for s in SENSORS]
+        self._streams = streams = [
+            Stream(name, parameters, self._notices, length, bias)
+            for name, bias in zip(SENSORS, _biases, strict=True)
+        ]
         watching = _watching and parameters.stamps != "header"
         self._motion = MotionClock(streams, _search or _usual(), _known) if watching else None
         self._clocks = Clocks(parameters, streams)
@@ -131,6 +137,9 @@ class Synchronizer:
         notices = self._notices.copy()
         self._notices.clear()
         return notices
+
+    def _removed_biases(self) -> list[Vec]:
+        return [stream.removed_bias for stream in self._streams]
 
     def _work(self) -> None:
         """Check the clocks now, once a frame's result is out, and not before the next frame's."""

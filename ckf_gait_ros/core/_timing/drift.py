@@ -1,0 +1,123 @@
+"""Follows a clock that runs fast or slow, before the lag that it gathers is large enough to find.
+
+The heel strikes show a change of lag to some milliseconds, but a change of gait moves them too. So
+a drift is believed only if it is steady, and the joints fit better with it. Then the clock is
+steered, with no step and so no restart.
+"""
+
+from collections import deque
+
+import numpy as np
+
+from ckf_gait_ros.core._timing.cross_correlation import shock_curves
+from ckf_gait_ros.core._timing.track import ON_TIME, STEP_S, Line, Lines, Recorder
+from ckf_gait_ros.core._timing.trial import Trial
+from ckf_gait_ros.core._work import Work
+from ckf_gait_ros.core.calibrating._motion import Array
+from ckf_gait_ros.core.config import Config
+
+EVERY_S, _WINDOW_S, _WALKED_S = 2.5, 4.0, 3.0  # a look costs a millisecond, and needs three strides
+_CURVE_S, _REACH_ROWS = 0.3, 7  # beyond the second, another jolt of the step may match
+_ALIKE, _MISSES = 0.45, 3  # a correlation that the same gait reaches; then the gait has changed
+_LEAST_POINTS, _MOST_POINTS = 4, 16  # a line and its scatter; a clock's rate is steady for longer
+_LEAST_S, _STEADY = 0.02, 4.0  # gait moves the shocks by less; in standard errors of the slope
+_SHARED = 0.5  # of one shank's drift: if the other has this much of it, the pelvis drifts
+_TRIED_S, _BETTER = 8.0, 1.05  # one trial; a ratio of NIS that a change of gait has not given
+_MOST_RATE = 0.02  # twice the greatest skew
+
+
+class _Shank:
+    """Its lead on the pelvis at each look, as it would be with no steering."""
+
+    def __init__(self) -> None:
+        self.line, self.is_steady, self._misses = Line(), False, _MISSES
+        self.least_s = _LEAST_S
+        """The lead that is worth a test; it grows with each."""
+        self._points: deque[tuple[float, float]] = deque(maxlen=_MOST_POINTS)
+
+    def add(self, time_s: float, curve: Array, steered_s: float) -> None:
+        if self._misses >= _MISSES:
+            self._usual = curve / np.linalg.norm(curve)
+            self._points.clear()
+        middle = len(curve) // 2
+        alike = np.correlate(curve / np.linalg.norm(curve), self._usual, "same")
+        row = (
+            middle - _REACH_ROWS + int(alike[middle - _REACH_ROWS : middle + _REACH_ROWS].argmax())
+        )
+        before, top, after = alike[row - 1 : row + 2]
+        self._misses = 0 if top > max(_ALIKE, before, after) else self._misses + 1
+        self.is_steady = False
+        if self._misses:
+            return
+        rows = row - middle + 0.5 * (before - after) / (before + after - 2.0 * top)
+        self._points.append((time_s, steered_s + float(rows) * STEP_S))
+        if len(self._points) >= _LEAST_POINTS:
+            times_s, leads_s = np.transpose(self._points)
+            times_s, mean_s = times_s - times_s.mean(), float(times_s.mean())
+            skew = float(times_s @ leads_s / (times_s @ times_s))
+            self.line = Line(float(leads_s.mean()) - skew * mean_s, skew)
+            scatter = (leads_s - skew * times_s).std(ddof=2)
+            self.is_steady = abs(skew) * np.linalg.norm(times_s) > _STEADY * scatter
+
+
+class Drift:
+    """`lines` are what each sensor's stamps are losing, and `skews` how fast its clock runs."""
+
+    def __init__(self, config: Config) -> None:
+        self._config = config
+        self.lines, self.skews = [Line()] * 3, [0.0] * 3
+        self._followed: set[int] = set()
+        self.forget()
+
+    def forget(self) -> None:
+        """A clock has been stepped, so the shocks lie elsewhere."""
+        self._shanks = _Shank(), _Shank()
+
+    def look(self, recorder: Recorder, now_s: float) -> Work[None] | None:
+        """Measure and steer. If it gives work, that tests a drift which is newly suspected."""
+        track = recorder.track(_WINDOW_S)
+        if track.walked_s() >= _WALKED_S:
+            then_s = now_s - _WINDOW_S / 2
+            for side, curve in enumerate(shock_curves(track, _CURVE_S)):
+                self._shanks[side].add(then_s, curve, self._steered_s(side, then_s))
+        self._steer(now_s)
+        shanks = self._shanks
+        leads_s = [shanks[i].line.at(now_s) - self._steered_s(i, now_s) for i in range(2)]
+        for side, shank in enumerate(shanks):
+            lead_s = leads_s[side]
+            if shank.is_steady and abs(lead_s) > shank.least_s:
+                sensor = 0 if _SHARED < leads_s[1 - side] / lead_s < 1.0 / _SHARED else 1 + side
+                if not {0, sensor} & self._followed:
+                    shank.least_s = abs(lead_s) + _LEAST_S / 2
+                    left, right = (
+                        Line(leads_s[i] - each.line.skew * recorder.end_s, each.line.skew)
+                        if sensor in (0, 1 + i)
+                        else Line()
+                        for i, each in enumerate(shanks)
+                    )
+                    return self._test(recorder.copy(), (left, right), sensor)
+        return None
+
+    def _test(self, recorder: Recorder, lines: Lines, sensor: int) -> Work[None]:
+        plain = Trial(recorder, self._config, ON_TIME)
+        if (yield from plain.finds_walking(_TRIED_S, both_ends=False)):
+            yield from plain.run()
+            drifting = yield from plain.moved(lines).run()
+            again = yield from drifting.moved(ON_TIME).run()
+            if drifting.fits and drifting.mean_nis * _BETTER < min(plain.mean_nis, again.mean_nis):
+                self._followed.add(sensor)
+
+    def _steered_s(self, side: int, time_s: float) -> float:
+        return self.lines[1 + side].at(time_s) - self.lines[0].at(time_s)
+
+    def _steer(self, now_s: float) -> None:
+        """So as to meet the measured line by the next look."""
+        left, right = (each.line for each in self._shanks)
+        pelvis = Line(-(left.lead_s + right.lead_s) / 2, -(left.skew + right.skew) / 2)
+        for sensor in self._followed:
+            target, steered_s = (pelvis, left, right)[sensor], self.lines[sensor].at(now_s)
+            rate = self.skews[sensor] = target.skew or self.skews[sensor]
+            if target.skew:
+                rate = (target.at(now_s + EVERY_S) - steered_s) / EVERY_S
+            rate = min(max(rate, -_MOST_RATE), _MOST_RATE)
+            self.lines[sensor] = Line(steered_s - rate * now_s, rate)

@@ -1,0 +1,112 @@
+"""Wild samples, as a bus error gives: a leap far beyond the sensor's own, and straight back.
+
+A real impact shakes both the accelerometer and the gyroscope, and rings on.
+"""
+
+from collections.abc import Callable
+
+from ckf_gait_ros.core._math import vector as vec
+from ckf_gait_ros.core.samples import ImuSample, Vec
+from ckf_gait_ros.core.streams import _units
+from ckf_gait_ros.core.streams._findings import Findings
+
+_MOST_IN_A_ROW, _TOLD = 3, 3  # fewer than the second may be one tap
+_ISOLATED = 5.0  # times the steps around it
+_BEYOND, _PEAK_S = 1.5, 2.0  # times the largest step of the last strides
+# A leap of the first size spoils a stride. One of the second ends a rest, where it is far beyond
+# every step, and still counts as calm beside a leap of the other part.
+_ACC_M_S2, _RATE_RAD_S, _FAR_BEYOND = (45.0, 3.0), (4.0, 0.3), 20.0
+_WEIGHTLESS_M_S2 = 2.5  # the landing after a flight may fit in one sample
+
+
+class _Steps:
+    """Of an accelerometer's or a gyroscope's readings."""
+
+    def __init__(self, large: float, small: float) -> None:
+        self._large, self._small, self.last = large, small, (0.0, 0.0, 0.0)
+        self._step = self._peak = 0.0
+
+    def accept(self, dt: float, reading: Vec) -> None:
+        step = vec.norm(vec.sub(reading, self.last)) if dt > 0.0 else 0.0
+        self._step, self.last = step or self._step, reading
+        # One that slips through must not hide the next.
+        step = min(step, 2.0 * self._peak + self._large)
+        self._peak = max(step, self._peak * (1.0 - dt / _PEAK_S))
+
+    def leaps(self, reading: Vec) -> bool:
+        least = min(self._large, max(self._small, _FAR_BEYOND * self._peak))
+        least = max(least, _BEYOND * self._peak, _ISOLATED * self._step)
+        return vec.norm(vec.sub(reading, self.last)) > least
+
+    def is_calm(self, reading: Vec) -> bool:
+        return vec.norm(vec.sub(reading, self.last)) < self._small + _ISOLATED * self._step
+
+    def returns(self, wild: Vec, reading: Vec) -> bool:
+        back = vec.norm(vec.sub(wild, reading))
+        return not self.leaps(wild) or back > _ISOLATED * vec.norm(vec.sub(reading, self.last))
+
+
+class Outliers:
+    """Only a sample that leaps is held, until the next ones show whether it was real."""
+
+    def __init__(
+        self, units: _units.Units, findings: Findings, emit: Callable[[ImuSample], None]
+    ) -> None:
+        self._scales, self._findings, self._emit = units, findings, emit
+        self._acc, self._gyr = _Steps(*_ACC_M_S2), _Steps(*_RATE_RAD_S)
+        self._held: list[ImuSample] = []
+        self._last_ns: int | None = None
+        self._count = self._seen = 0
+
+    def push(self, sample: ImuSample) -> None:
+        held = self._held
+        if held and self._returns(sample):
+            self._count += len(held)
+            held.clear()
+            text = "single samples are wild, as from a bus error or a tap, and are set aside"
+            summary = f"{self._count} wild samples set aside"
+            self._findings.correct("wild", summary, text * (self._count >= _TOLD))
+        elif self._seen > 1 and len(held) < _MOST_IN_A_ROW and self._leaps(sample):
+            held.append(sample)
+            return
+        elif held:
+            self._release()
+        self._accept(sample)
+
+    def flush(self) -> None:
+        """Give up what is held, and take the next sample as it comes."""
+        self._release()
+        self._last_ns, self._seen = None, 0
+
+    def _force(self, sample: ImuSample) -> Vec:
+        return vec.scale(sample[1], self._scales.acc_scale)
+
+    def _rate(self, sample: ImuSample) -> Vec:
+        return vec.scale(sample[2], self._scales.gyr_scale)
+
+    def _leaps(self, sample: ImuSample) -> bool:
+        acc, gyr = self._force(sample), self._rate(sample)
+        if self._held:
+            return self._acc.leaps(acc) or self._gyr.leaps(gyr)
+        if self._acc.leaps(acc) and vec.norm(self._acc.last) > _WEIGHTLESS_M_S2:
+            return self._gyr.is_calm(gyr) or self._gyr.leaps(gyr)
+        return self._gyr.leaps(gyr) and self._acc.is_calm(acc)
+
+    def _returns(self, sample: ImuSample) -> bool:
+        acc, gyr, back = self._force(sample), self._rate(sample), True
+        for each in self._held:
+            back = back and self._acc.returns(self._force(each), acc)
+            back = back and self._gyr.returns(self._rate(each), gyr)
+        return back and not self._leaps(sample)
+
+    def _release(self) -> None:
+        for sample in self._held:
+            self._accept(sample)
+        self._held.clear()
+
+    def _accept(self, sample: ImuSample) -> None:
+        dt = 0.0 if self._last_ns is None else (sample[0] - self._last_ns) * 1e-9
+        self._acc.accept(dt, self._force(sample))
+        self._gyr.accept(dt, self._rate(sample))
+        self._last_ns, self._seen = sample[0], self._seen + 1
+        self._emit(sample)
