@@ -16,11 +16,16 @@ from ckf_gait_ros.core._work import Work
 from ckf_gait_ros.core.calibrating._motion import Array
 from ckf_gait_ros.core.config import Config
 
-EVERY_S, _WINDOW_S, _WALKED_S = 2.5, 4.0, 3.0  # a look costs a millisecond, and needs three strides
+_EVERY_S, _WINDOW_S, _WALKED_S = (
+    2.5,
+    4.0,
+    3.0,
+)  # a look costs a millisecond, and needs three strides
 _CURVE_S, _REACH_ROWS = 0.3, 7  # beyond the second, another jolt of the step may match
 _ALIKE, _MISSES = 0.45, 3  # a correlation that the same gait reaches; then the gait has changed
 _LEAST_POINTS, _MOST_POINTS = 4, 16  # a line and its scatter; a clock's rate is steady for longer
 _LEAST_S, _STEADY = 0.02, 4.0  # gait moves the shocks by less; in standard errors of the slope
+_ENOUGH_POINTS, _SELDOM_S = 10, 10.0  # a drift that is left gathers under 5 ms between looks
 _SHARED = 0.5  # of one shank's drift: if the other has this much of it, the pelvis drifts
 _TRIED_S, _BETTER = 8.0, 1.05  # one trial; a ratio of NIS that a change of gait has not given
 _MOST_RATE = 0.02  # twice the greatest skew
@@ -33,12 +38,12 @@ class _Shank:
         self.line, self.is_steady, self._misses = Line(), False, _MISSES
         self.least_s = _LEAST_S
         """The lead that is worth a test; it grows with each."""
-        self._points: deque[tuple[float, float]] = deque(maxlen=_MOST_POINTS)
+        self.points: deque[tuple[float, float]] = deque(maxlen=_MOST_POINTS)
 
     def add(self, time_s: float, curve: Array, steered_s: float) -> None:
         if self._misses >= _MISSES:
             self._usual = curve / np.linalg.norm(curve)
-            self._points.clear()
+            self.points.clear()
         middle = len(curve) // 2
         alike = np.correlate(curve / np.linalg.norm(curve), self._usual, "same")
         row = (
@@ -50,9 +55,9 @@ class _Shank:
         if self._misses:
             return
         rows = row - middle + 0.5 * (before - after) / (before + after - 2.0 * top)
-        self._points.append((time_s, steered_s + float(rows) * STEP_S))
-        if len(self._points) >= _LEAST_POINTS:
-            times_s, leads_s = np.transpose(self._points)
+        self.points.append((time_s, steered_s + float(rows) * STEP_S))
+        if len(self.points) >= _LEAST_POINTS:
+            times_s, leads_s = np.transpose(self.points)
             times_s, mean_s = times_s - times_s.mean(), float(times_s.mean())
             skew = float(times_s @ leads_s / (times_s @ times_s))
             self.line = Line(float(leads_s.mean()) - skew * mean_s, skew)
@@ -72,6 +77,14 @@ class Drift:
     def forget(self) -> None:
         """A clock has been stepped, so the shocks lie elsewhere."""
         self._shanks = _Shank(), _Shank()
+
+    @property
+    def every_s(self) -> float:
+        """A drift of which so many looks show no sign is slow, and needs fewer."""
+        known = all(
+            len(each.points) >= _ENOUGH_POINTS and not each.is_steady for each in self._shanks
+        )
+        return _SELDOM_S if known and not self._followed else _EVERY_S
 
     def look(self, recorder: Recorder, now_s: float) -> Work[None] | None:
         """Measure and steer. If it gives work, that tests a drift which is newly suspected."""
@@ -118,6 +131,6 @@ class Drift:
             target, steered_s = (pelvis, left, right)[sensor], self.lines[sensor].at(now_s)
             rate = self.skews[sensor] = target.skew or self.skews[sensor]
             if target.skew:
-                rate = (target.at(now_s + EVERY_S) - steered_s) / EVERY_S
+                rate = (target.at(now_s + _EVERY_S) - steered_s) / _EVERY_S
             rate = min(max(rate, -_MOST_RATE), _MOST_RATE)
             self.lines[sensor] = Line(steered_s - rate * now_s, rate)

@@ -9,7 +9,7 @@ import numpy.fft
 import numpy.ma
 
 from ckf_gait_ros.core._timing.cross_correlation import shock_curves
-from ckf_gait_ros.core._timing.drift import EVERY_S, Drift
+from ckf_gait_ros.core._timing.drift import Drift
 from ckf_gait_ros.core._timing.finding import NEAR_S, RIGHT_S, Finding, Verdict
 from ckf_gait_ros.core._timing.search import Searching, search
 from ckf_gait_ros.core._timing.track import STEP_S, Recorder
@@ -73,13 +73,12 @@ class ClockMonitor:
         self._recorder.add(frame)
         self._time_s += step_s if 0.0 < step_s < _LONGEST_PAUSE_S else 0.0
         if self._time_s >= self._drift_due_s and not (self._checked or self._too_far):
-            self._drift_due_s = self._time_s + EVERY_S
+            self._drift_due_s = self._time_s + self._drift.every_s
             test = self._drift.look(self._recorder, self._time_s)
             self._drift_test = self._drift_test or test
             return True
         if self._drift_test is not None:
-            if next(self._drift_test, True):
-                self._drift_test, self._drift_due_s = None, self._time_s
+            self._test_drift(self._drift_test, min(step_s, _LOOK_AHEAD_S))
         elif self._work is not None:
             return self._go_on(self._work, min(step_s, _LOOK_AHEAD_S))
         elif self._recorder.end_s >= self._due_s:
@@ -138,6 +137,13 @@ class ClockMonitor:
             self._conclude(end.value)
             return True
         return False
+
+    def _test_drift(self, test: Work[None], step_s: float) -> None:
+        self._credit_s += step_s
+        if self._credit_s > 0.0:
+            self._credit_s = min(self._credit_s - STEP_S, 0.0)
+            if next(test, True):  # it has ended, and what it found acts at the next look
+                self._drift_test, self._drift_due_s = None, self._time_s
 
     def _conclude(self, finding: Finding) -> None:
         if finding.verdict is Verdict.OFF:
