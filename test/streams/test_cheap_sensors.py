@@ -127,7 +127,8 @@ def test_a_drifting_clock_is_followed_live_with_no_restart(sensor, skew):
     assert trial.valid[500:].all()
     assert np.nanmean(np.abs(differences).max(axis=1) > 15.0) < 0.01
     assert rms(differences[-1500:]) < 2.5
-    words = f"its clock runs about 0.3 % {'fast' if skew > 0 else 'slow'}"
+    pace = "faster than the pelvis's" if sensor else "slower than the others'"
+    words = f"its clock runs about 0.3 % {pace}"
     assert [health.corrections for health in pipeline.synchronizer.health()] == [
         (words,) * (each == sensor) for each in ALL
     ]

@@ -21,12 +21,12 @@ _EVERY_S, _WINDOW_S, _WALKED_S = (
     4.0,
     3.0,
 )  # a look costs a millisecond, and needs three strides
-_CURVE_S, _REACH_ROWS = 0.3, 7  # beyond the second, another jolt of the step may match
+_CURVE_S, _REACH_ROWS = 0.3, 6  # further from the last lag, another jolt of the step may match
 _ALIKE, _MISSES = 0.45, 3  # a correlation that the same gait reaches; then the gait has changed
 _LEAST_POINTS, _MOST_POINTS = 4, 16  # a line and its scatter; a clock's rate is steady for longer
 _LEAST_S, _STEADY = 0.02, 4.0  # gait moves the shocks by less; in standard errors of the slope
 _ENOUGH_POINTS, _SELDOM_S = 10, 10.0  # a drift that is left gathers under 5 ms between looks
-_SHARED = 0.5  # of one shank's drift: if the other has this much of it, the pelvis drifts
+_SHARED = 0.5  # of one shank's drift: if the other has this much of it, the pelvis may drift
 _TRIED_S, _BETTER = 8.0, 1.05  # one trial; a ratio of NIS that a change of gait has not given
 _MOST_RATE = 0.02  # twice the greatest skew
 
@@ -41,19 +41,19 @@ class _Shank:
         self.points: deque[tuple[float, float]] = deque(maxlen=_MOST_POINTS)
 
     def add(self, time_s: float, curve: Array, steered_s: float) -> None:
-        if self._misses >= _MISSES:
-            self._usual = curve / np.linalg.norm(curve)
-            self.points.clear()
         middle = len(curve) // 2
+        if self._misses >= _MISSES:
+            self._usual, self._row, self.least_s = curve / np.linalg.norm(curve), middle, _LEAST_S
+            self.points.clear()
         alike = np.correlate(curve / np.linalg.norm(curve), self._usual, "same")
-        row = (
-            middle - _REACH_ROWS + int(alike[middle - _REACH_ROWS : middle + _REACH_ROWS].argmax())
-        )
+        first = min(max(self._row - _REACH_ROWS, 1), len(curve) - 2 * _REACH_ROWS - 2)
+        row = first + int(alike[first : first + 2 * _REACH_ROWS + 1].argmax())
         before, top, after = alike[row - 1 : row + 2]
         self._misses = 0 if top > max(_ALIKE, before, after) else self._misses + 1
         self.is_steady = False
         if self._misses:
             return
+        self._row = row
         rows = row - middle + 0.5 * (before - after) / (before + after - 2.0 * top)
         self.points.append((time_s, steered_s + float(rows) * STEP_S))
         if len(self.points) >= _LEAST_POINTS:
@@ -94,31 +94,37 @@ class Drift:
             for side, curve in enumerate(shock_curves(track, _CURVE_S)):
                 self._shanks[side].add(then_s, curve, self._steered_s(side, then_s))
         self._steer(now_s)
-        shanks = self._shanks
-        leads_s = [shanks[i].line.at(now_s) - self._steered_s(i, now_s) for i in range(2)]
-        for side, shank in enumerate(shanks):
-            lead_s = leads_s[side]
-            if shank.is_steady and abs(lead_s) > shank.least_s:
-                sensor = 0 if _SHARED < leads_s[1 - side] / lead_s < 1.0 / _SHARED else 1 + side
-                if not {0, sensor} & self._followed:
-                    shank.least_s = abs(lead_s) + _LEAST_S / 2
-                    left, right = (
-                        Line(leads_s[i] - each.line.skew * recorder.end_s, each.line.skew)
-                        if sensor in (0, 1 + i)
-                        else Line()
-                        for i, each in enumerate(shanks)
-                    )
-                    return self._test(recorder.copy(), (left, right), sensor)
+        lines = [
+            Line(each.line.at(now_s) - self._steered_s(side, now_s), each.line.skew)
+            for side, each in enumerate(self._shanks)
+        ]
+        for side, shank in enumerate(self._shanks):
+            lead_s = lines[side].lead_s
+            if (
+                shank.is_steady
+                and abs(lead_s) > shank.least_s
+                and not {0, 1 + side} & self._followed
+            ):
+                shank.least_s = abs(lead_s) + _LEAST_S / 2
+                left, right = (each.moved(-each.skew * recorder.end_s) for each in lines)
+                rivals = {1 + side: (Line(), right) if side else (left, Line())}
+                if lines[1 - side].lead_s / lead_s > _SHARED:
+                    rivals[0] = left, right
+                return self._test(recorder.copy(), rivals)
         return None
 
-    def _test(self, recorder: Recorder, lines: Lines, sensor: int) -> Work[None]:
-        plain = Trial(recorder, self._config, ON_TIME)
-        if (yield from plain.finds_walking(_TRIED_S, both_ends=False)):
-            yield from plain.run()
-            drifting = yield from plain.moved(lines).run()
-            again = yield from drifting.moved(ON_TIME).run()
-            if drifting.fits and drifting.mean_nis * _BETTER < min(plain.mean_nis, again.mean_nis):
-                self._followed.add(sensor)
+    def _test(self, recorder: Recorder, rivals: dict[int, Lines]) -> Work[None]:
+        """Follow the sensor whose drift fits best, if that is better than none."""
+        plain, tried = Trial(recorder, self._config, ON_TIME), {}
+        if not (yield from plain.finds_walking(_TRIED_S, both_ends=False)):
+            return
+        yield from plain.run()
+        for sensor, lines in rivals.items():
+            tried[sensor] = yield from plain.moved(lines).run()
+        sensor, best = min(tried.items(), key=lambda each: each[1].mean_nis)
+        again = yield from best.moved(ON_TIME).run()
+        if best.fits and best.mean_nis * _BETTER < min(plain.mean_nis, again.mean_nis):
+            self._followed.add(sensor)
 
     def _steered_s(self, side: int, time_s: float) -> float:
         return self.lines[1 + side].at(time_s) - self.lines[0].at(time_s)

@@ -96,13 +96,13 @@ class MotionClock:
                 stream.shift(-round(step_s * 1e9))
                 self._followed_s[sensor], self.shifted = lead_s, True
                 self._tell(stream, lead_s)
-        for stream, (_, rate, skew) in zip(self._streams, self._search.steering, strict=True):
+        for sensor, (_, rate, skew) in enumerate(self._search.steering):
             if rate:
-                stream.steer(-rate)
-                words = (
-                    f"its clock runs about {100 * abs(skew):.1g} % {'fast' if skew > 0 else 'slow'}"
-                )
-                stream.findings.correct("drift", words, f"{words}, {_FOUND}")
+                self._streams[sensor].steer(-rate)
+                pace = f"{100 * abs(skew):.1g} % {'faster' if skew > 0 else 'slower'}"
+                others = "pelvis's" if sensor else "others'"
+                words = f"its clock runs about {pace} than the {others}"
+                self._streams[sensor].findings.correct("drift", words, f"{words}, {_FOUND}")
 
     def _tell(self, stream: Stream, lead_s: float, skew: float = 0.0) -> None:
         if not (lead_s or skew):
