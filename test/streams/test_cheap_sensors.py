@@ -10,6 +10,7 @@ from driver_faults import ALL, arrivals, feed, on, seconds, synchronize
 from shared_data import needs_recordings
 
 from ckf_gait_ros.core import offline
+from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.core.pipeline import Pipeline
@@ -132,3 +133,13 @@ def test_a_drifting_clock_is_followed_live_with_no_restart(sensor, skew):
     assert [health.corrections for health in pipeline.synchronizer.health()] == [
         (words,) * (each == sensor) for each in ALL
     ]
+
+
+def test_a_short_rest_undoes_a_long_even_turn_that_passed_for_a_bias():
+    def turning(sample):
+        return sample._replace(gyr=vec.add_scaled(sample.gyr, vec.unit(sample.acc), 0.3))
+
+    streams = feed(end_s=10.0)  # the wearer stands
+    frames, _, _ = synchronize(arrivals(on(ALL, faults.edit(turning, 1.0, 8.0), streams)))
+    assert frames[-1].epoch >= 2  # it was taken, and then taken back
+    assert max(faults.rate_error(frames[-50:], streams, sensor) for sensor in ALL) < 0.02

@@ -39,14 +39,17 @@ class GyroBias:
         self._mean_acc = vec.toward(self._mean_acc, self._acc, dt / self._steady_s)
         self._mean_gyr = vec.toward(self._mean_gyr, self._gyr, dt / self._steady_s)
         needed_s = max(min(self._age_s - self._steady_s, _LATER_REST_S), _FIRST_REST_S)
-        # A longer rest overrules a shorter one.
-        if self._steady_s >= max(needed_s, self._rested_s):
+        # A longer rest overrules a shorter one. A reading near zero is no even turn, so it wins.
+        if vec.norm(self._mean_gyr) > LARGE_RAD_S:
+            needed_s = max(needed_s, self._rested_s)
+        if self._steady_s >= needed_s:
             self._take_rest()
 
     def _take_rest(self) -> None:
         if vec.norm(self._mean_gyr) > LARGEST_RAD_S:
             return
-        self.measured, self._rested_s = True, min(self._steady_s, _LONGEST_REST_S)
+        self.measured = True
+        self._rested_s = min(max(self._steady_s, self._rested_s), _LONGEST_REST_S)
         self.stepped = vec.norm(vec.sub(self._mean_gyr, self.removed)) > LARGE_RAD_S
         self._large = self._large or self.stepped
         if self._large:

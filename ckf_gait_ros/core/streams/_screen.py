@@ -182,6 +182,8 @@ class Screen:
             _advice.note_scales(self.findings, units.acc_scale, units.gyr_scale, acc_changed)
             self._acc, self._gyr = _defects.Triad(15.0, 4.0), _defects.Triad(2.0, 1.0)
             self._saturated_s = 0.0
+            if vec.norm(units.bias.removed) == 0.0:
+                self.findings.withdraw("bias")  # it was a small one in deg/s
         elif units.bias.stepped:  # a fault, since what was integrated so far is void
             self.fault = _advice.note_bias(self.findings, vec.norm(units.bias.removed))
         elif self._slower and units.gyr_problem:
