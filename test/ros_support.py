@@ -193,7 +193,17 @@ class Ros:
 class Wearer:
     """One set of nodes, with the test as its three drivers."""
 
-    def __init__(self, ros, node, executables, parameters=(), *, best_effort=False, clock=False):
+    def __init__(
+        self,
+        ros,
+        node,
+        executables,
+        parameters=(),
+        *,
+        best_effort=False,
+        clock=False,
+        restarts=False,
+    ):
         self.ros = ros
         self.namespace = node.get_namespace().rstrip("/")
         self.angles = ros.collect(JointAngles, f"{self.namespace}/gait/joint_angles")
@@ -203,6 +213,12 @@ class Wearer:
             f"qos_overrides.{self.namespace}/{topic}.subscription.reliability": "reliable"
             for topic in (() if best_effort else (*IMU_TOPICS, IMU_FRAME))
         }
+        # A node that imu_sync finds late must still get the first frames, unless it was restarted.
+        frames = f"qos_overrides.{self.namespace}/{IMU_FRAME}"
+        if {"imu_sync", "step_detector"} <= set(executables) and not (best_effort or restarts):
+            lossless[f"{frames}.publisher.depth"] = 4000
+            for end in ("publisher", "subscription"):
+                lossless[f"{frames}.{end}.durability"] = "transient_local"
         parameters = {**PATIENT, **_UNPACED, **lossless, **dict(parameters)}
         self.arguments = ros_args(parameters, self.namespace)
         self.processes = {name: ros.start(name, *self.arguments) for name in executables}

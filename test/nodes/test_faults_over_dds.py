@@ -186,7 +186,9 @@ def test_old_samples_are_dropped_and_it_is_said(ros, walk, calibrated, held):
 
 def test_each_of_three_nodes_is_killed_and_restarted(ros, walk, calibrated):
     quick = {"node.max_age_s": 2.0, "node.contacts_timeout_s": 0.1}
-    wearer = Wearer(ros, ros.node, LAYOUTS["separate"], {**calibrated, **quick}).ready()
+    wearer = Wearer(
+        ros, ros.node, LAYOUTS["separate"], {**calibrated, **quick}, restarts=True
+    ).ready()
     assert wearer.feed(walk[1000:1400])[-1].valid
 
     def kill(name):
