@@ -13,6 +13,7 @@ from ckf_gait_ros.core.streams._findings import Fault, FaultKind
 # Motion shows them, but they cannot begin later. Only the last can come of a wrong clock.
 _OF_THE_SETUP = FaultKind.AXES, FaultKind.GAIN, FaultKind.BIAS, FaultKind.SIGN
 _LASTING = 0.5  # of the frames since a fault was found; a false one is soon disproved
+_LEAST_FRAMES = 100  # a sensor that is thrown down at the end must not cost the recording
 
 
 class UnusableRecording(GaitError):
@@ -41,7 +42,8 @@ def examined(frames: Iterable[ImuFrame], config: Config, *, clocks: bool) -> Clo
     kinds = _OF_THE_SETUP[:-1] if verdict is Verdict.OFF else _OF_THE_SETUP
     faults = [each for each in faulty if isinstance(each, Fault) and each.kind in kinds]
     # A sensor's fault may change its name as the evidence grows.
-    if faults and sum(map(faulty.__getitem__, faults)) > _LASTING * (count - first[faults[0]]):
+    seen = sum(map(faulty.__getitem__, faults))
+    if seen > _LEAST_FRAMES and seen > _LASTING * (count - first[faults[0]]):
         raise UnusableRecording(max(faults, key=faulty.__getitem__))
     if found and verdict is Verdict.AMBIGUOUS:
         name = next(n for n, line in zip(SENSORS, found.finding.leads, strict=True) if any(line))

@@ -38,8 +38,8 @@ def unit_fault(findings: Findings, units: _units.Units) -> str:
         f"sync.{name}_gyr_scale to about {units.gyr_scale * units.bank.gain:.2g}",
     }[problem]
     if lasted_s > _TELL_AFTER_S or (problem == _units.BACKWARDS and units.bias.measured):
-        reads = f" (it reads {units.gravity_m_s2:.3g})" if problem == _units.NOT_GRAVITY else ""
-        reads *= units.gravity_m_s2 > 0.0
+        known = problem == _units.NOT_GRAVITY and units.gravity_m_s2 > 0.0
+        reads = f" (it reads {units.gravity_m_s2:.3g})" if known else ""
         findings.notice(text + reads, f"problem {problem}")
     return findings.fault(_KINDS.get(problem, FaultKind.UNITS), text)
 
