@@ -58,6 +58,7 @@ class Units:
         """The turn about the vertical in the last few seconds."""
         self._known_bias = known_bias
         self._total_s = self._size = 0.0
+        self._reversed = self._drifting = False
         self._forget_votes()
         self._start_over()
 
