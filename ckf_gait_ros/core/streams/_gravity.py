@@ -129,7 +129,7 @@ class GravityBank:
             highest = max(highest, each.level)
         target, above, gain, variance = min(gravity, highest), self._bank[0], 1.0, 0.0
         for each in self._bank:
-            if above.level >= target > each.level:
+            if above.level >= target and each.level < target:  # Cython 0.29 cannot chain these
                 part = (above.level - target) / (above.level - each.level)
                 gain = above.gain + part * (each.gain - above.gain)
                 variance = above.variance if part < 0.5 else each.variance
