@@ -1,3 +1,5 @@
+cimport cython
+
 from ckf_gait_ros.core._math cimport vector as vec
 from ckf_gait_ros.core._math.vector cimport vec3
 
@@ -11,5 +13,6 @@ cdef class GyroBias:
     cdef vec3 _acc, _gyr, _mean_acc, _mean_gyr
     cdef double _rested_s, _steady_s, _age_s
 
+    @cython.locals(gain=double, needed_s=double)
     cdef void update(self, double dt, vec3 acc, vec3 gyr)
     cdef void _take_rest(self)
