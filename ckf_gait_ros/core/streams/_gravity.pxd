@@ -33,5 +33,5 @@ cdef class GravityBank:
     cdef void read_gravity(self, double dt, double steady_s, vec3 acc, double rate)
     @cython.locals(each=Gravity)
     cdef void weigh_gains(self, double dt, vec3 acc, double impact)
-    @cython.locals(each=Gravity, above=Gravity)
+    @cython.locals(each=Gravity, above=Gravity, highest=double, target=double, gain=double)
     cdef double _fitting(self, double gravity, double slack)
