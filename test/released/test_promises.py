@@ -57,7 +57,10 @@ def now(commit):
 
 
 def takes_the_same_calls(old, new):
-    """Positional parameters keep their places, and whatever is new has a default."""
+    """Positional parameters keep their places, and whatever is new has a default.
+
+    A keyword that starts with an underscore is private, as any such name is.
+    """
     (old_places, old_keywords), (places, keywords) = (
         [re.findall(r"[\w*=]+", part) for part in re.split(r"\*,|$", each + " ")[:2]]
         for each in (old, new)
@@ -67,7 +70,7 @@ def takes_the_same_calls(old, new):
     return (
         kept
         and len(places) >= len(old_places)
-        and all({was, was + "="} & added for was in old_keywords)
+        and all({was, was + "="} & added for was in old_keywords if not was.startswith("_"))
         and all(each.endswith("=") or "*" in each for each in added - set(old_keywords))
     )
 
