@@ -94,7 +94,7 @@ class Checkup:
         for encoder in self._pipeline.tracker.encoders():
             lines += _describe_encoder(encoder)
             self.problems += filter(None, [encoder.fault])
-        for name, health, state in self._pipeline._thigh_health():
+        for name, health, state in self._pipeline.optional_sensors():
             lines += [*_describe(name, health, (), alone=True), _row("state", state)]
             self.problems += filter(None, [health.fault])
         if self._states:

@@ -4,18 +4,10 @@ import math
 from enum import IntEnum
 from typing import Any, NamedTuple
 
+from ckf_gait_ros.core._rig import LEG_JOINTS
 from ckf_gait_ros.core.samples import Quat, Vec
 
-ANGLES = (
-    "left_hip_flexion",
-    "left_hip_adduction",
-    "left_hip_rotation",
-    "left_knee_flexion",
-    "right_hip_flexion",
-    "right_hip_adduction",
-    "right_hip_rotation",
-    "right_knee_flexion",
-)
+ANGLES = tuple(angle for joint in LEG_JOINTS for angle in joint.angles)
 POINTS = ("pelvis", "left_hip", "left_knee", "left_ankle", "right_hip", "right_knee", "right_ankle")
 SEGMENTS = ("pelvis", "left_thigh", "left_shank", "right_thigh", "right_shank")
 

@@ -5,15 +5,12 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ckf_gait_ros.core._signals.frame import SignalFilter
-from ckf_gait_ros.core._timing.monitor import ClockMonitor
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.estimate import Estimate, Stride
 from ckf_gait_ros.core.gait._contact_source import ContactSource, Detected
 from ckf_gait_ros.core.parameters.body import BodyParameters
 from ckf_gait_ros.core.samples import (
-    _THIGHS,
-    LEFT_THIGH,
     ContactEvent,
     FootContacts,
     ImuFrame,
@@ -21,7 +18,6 @@ from ckf_gait_ros.core.samples import (
     JointSample,
 )
 from ckf_gait_ros.core.step_detector import StepDetector
-from ckf_gait_ros.core.streams._thighs import ThighStreams
 from ckf_gait_ros.core.streams.health import SensorHealth
 from ckf_gait_ros.core.streams.synchronizer import Synchronizer
 from ckf_gait_ros.core.tracker import Tracker
@@ -42,12 +38,9 @@ class Pipeline:
 
     def __init__(self, config: Config | None = None, calibration: Calibration | None = None):
         self._config = config = config or Config()
-        self.synchronizer = Synchronizer(config.sync, _search=ClockMonitor(config))
+        self.synchronizer = Synchronizer(config.sync, config=config)
         self.tracker = Tracker(config, calibration)
         self._outside = ContactSource(config)
-        self._notices: list[str] = []
-        self._thighs = ThighStreams(config.sync, self._notices)
-        self._joins_thighs = config.sync.left_thigh or config.sync.right_thigh
         self._start_detection(calibration)
 
     def push(self, sensor: int, sample: ImuSample, received_ns: int | None = None) -> list[Output]:
@@ -57,14 +50,11 @@ class Pipeline:
         A sample of `LEFT_THIGH` or `RIGHT_THIGH` completes no frame. If `sync.left_thigh` or
         `sync.right_thigh` is set, it is used from the first frame that is not before it.
         """
-        if sensor >= LEFT_THIGH:
-            self._thighs.push(sensor - LEFT_THIGH, sample, received_ns)
-            return []
         return [self.update(frame) for frame in self.synchronizer.push(sensor, sample, received_ns)]
 
     def update(self, frame: ImuFrame) -> Output:
         """Take one frame that is already aligned and screened."""
-        signals = self._signal_filter.update(self._joined(frame) if self._joins_thighs else frame)
+        signals = self._signal_filter.update(self.synchronizer.joined(frame))
         contacts, events = self.step_detector.update(frame, _sensed=signals)
         estimate, strides = self.tracker.update(frame, contacts, _sensed=signals)
         return Output(frame, contacts, events, estimate, strides)
@@ -86,7 +76,7 @@ class Pipeline:
 
         A frame may wait for them. Each frame gives one output, in order, from this or a later call.
         """
-        signals = self._signal_filter.update(self._joined(frame) if self._joins_thighs else frame)
+        signals = self._signal_filter.update(self.synchronizer.joined(frame))
         contacts, events = self.step_detector.update(frame, _sensed=signals)
         self._outside.add_frame(Detected(frame, signals, contacts, events), now_ns)
         return self.release(now_ns)
@@ -133,30 +123,23 @@ class Pipeline:
 
     def take_notices(self) -> list[str]:
         """What the user should be told, each once."""
-        notices = self.synchronizer.take_notices() + self._notices + self.tracker.take_notices()
-        self._notices.clear()
-        return notices
+        return self.synchronizer.take_notices() + self.tracker.take_notices()
 
-    def _thigh_health(self) -> Iterator[tuple[str, SensorHealth, str]]:
-        """Of each thigh sensor that is asked for: its name, its health, and its state in words."""
+    def optional_sensors(self) -> Iterator[tuple[str, SensorHealth, str]]:
+        """Of each one that is asked for: its name, its stream's health, and its state in words."""
         monitors = {monitor.side: monitor for monitor in self.tracker._thigh_monitors()}
-        for side, name in enumerate(_THIGHS):
-            if getattr(self._config.sync, name):
-                health, monitor = self._thighs.health(side), monitors.get(side)
-                state = "in use" if monitor and monitor.used else "waiting for a few steps"
-                fault = monitor.fault if monitor else health.fault
-                yield name, health._replace(fault=fault), "set aside" if fault else state
+        for sensor, health in self.synchronizer.optional_health().items():
+            monitor = monitors.get(sensor.side or 0)
+            state = "in use" if monitor and monitor.used else "waiting for a few steps"
+            fault = monitor.fault if monitor else health.fault
+            yield sensor.name, health._replace(fault=fault), "set aside" if fault else state
 
-    def _change_wearer(self, calibration: Calibration) -> None:
+    def change_wearer(self, calibration: Calibration) -> None:
         """Take this calibration with its own lengths. What is known of the streams is kept."""
         self._config = replace(self._config, body=BodyParameters())
         self._start_detection(calibration)
         self._outside.reset()
         self.tracker._change_wearer(calibration)
-
-    def _joined(self, frame: ImuFrame) -> ImuFrame:
-        """A recording's frames bring their thighs with them."""
-        return frame if getattr(frame, "thighs", ()) else self._thighs.joined(frame)
 
     def _start_detection(self, calibration: Calibration | None) -> None:
         self._signal_filter = SignalFilter(calibration, self._config.sync.max_gap_s)

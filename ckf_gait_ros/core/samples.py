@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from ckf_gait_ros.core import _rig
+
 Vec = tuple[float, float, float]
 Quat = tuple[float, float, float, float]
 """A unit quaternion (w, x, y, z)."""
@@ -12,16 +14,16 @@ Sides = tuple[bool, bool]
 
 GRAVITY_M_S2 = 9.81
 
-SENSORS = ("pelvis", "left_shank", "right_shank")
+SENSORS = tuple(sensor.name for sensor in _rig.REQUIRED)
 PELVIS, LEFT_SHANK, RIGHT_SHANK = range(3)
 LEFT_THIGH, RIGHT_THIGH = 3, 4
 """The optional sensors, which `Pipeline.push` takes and no frame's `samples` holds."""
-_THIGHS = ("left_thigh", "right_thigh")
+_THIGHS = tuple(sensor.name for sensor in _rig.OPTIONAL)
 
-SIDES = ("left", "right")
+SIDES = _rig.SIDES
 LEFT, RIGHT = range(2)
 
-JOINTS = ("left_hip", "left_knee", "right_hip", "right_knee")
+JOINTS = tuple(joint.name for joint in _rig.LEG_JOINTS)
 """Those whose flexion an encoder can give."""
 
 EVENT_KINDS = ("initial_contact", "toe_off")
@@ -40,9 +42,7 @@ class ImuSample(NamedTuple):
     """Sensor to a z-up world, where the driver gives it."""
 
 
-class ImuFrame(NamedTuple):
-    """The three sensors on one stamp, finite and in SI units."""
-
+class _FrameFields(NamedTuple):
     stamp_ns: int
     samples: tuple[ImuSample, ImuSample, ImuSample]
     """In the order of `SENSORS`."""
@@ -52,22 +52,37 @@ class ImuFrame(NamedTuple):
     """Why these samples cannot be trusted; empty when they can."""
 
 
-class _FullFrame(ImuFrame):
-    """A frame with what only some have. It unpacks and compares as any other."""
+class ImuFrame(_FrameFields):
+    """The three sensors on one stamp, finite and in SI units.
 
-    thighs: tuple[ImuSample | str | None, ...] = ()
-    """Each thigh's newest sample up to the stamp, or its fault; None if it is not asked for."""
+    It unpacks and compares as the four fields above, so those below are read by name only.
+    """
+
     spans: Vec = (1.0, 1.0, 1.0)
     """For each sensor, how many of its periods lie between the samples on either side."""
+    optional: tuple[ImuSample | str | None, ...] = ()
+    """Empty, or for each sensor from `LEFT_THIGH` on: its newest sample up to the stamp, or its
+    fault, or None if it is not asked for."""
 
-    @classmethod
-    def of(cls, frame: ImuFrame, **more: Any) -> "_FullFrame":
-        full = tuple.__new__(cls, frame)
-        vars(full).update(getattr(frame, "__dict__", ()), **more)
-        return full
+    def __new__(
+        cls,
+        stamp_ns: int,
+        samples: tuple[ImuSample, ImuSample, ImuSample],
+        epoch: int = 0,
+        fault: str = "",
+        *,
+        spans: Vec = spans,
+        optional: tuple[ImuSample | str | None, ...] = (),
+    ) -> "ImuFrame":
+        self = tuple.__new__(cls, (stamp_ns, samples, epoch, fault))
+        if optional or spans != cls.spans:  # the usual frame stays as small as a tuple
+            self.spans, self.optional = spans, optional
+        return self
 
-    def _replace(self, /, **changes: Any) -> "_FullFrame":
-        return self.of(super()._replace(**changes), **vars(self))
+    def _replace(self, /, **changes: Any) -> "ImuFrame":
+        return ImuFrame(
+            **self._asdict() | {"spans": self.spans, "optional": self.optional} | changes
+        )
 
 
 class JointSample(NamedTuple):

@@ -1,14 +1,14 @@
 """What a pass through a whole recording shows of faults that were there from its start."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from ckf_gait_ros.core._timing.finding import Clocks, Verdict
 from ckf_gait_ros.core._timing.whole import find_clocks
 from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.core.samples import SENSORS, ImuFrame
-from ckf_gait_ros.core.streams._findings import Fault, FaultKind
+from ckf_gait_ros.core.streams._findings import FaultKind
 
 # Motion shows them, but they cannot begin later. Only the last can come of a wrong clock.
 _OF_THE_SETUP = FaultKind.AXES, FaultKind.GAIN, FaultKind.BIAS, FaultKind.SIGN
@@ -20,7 +20,13 @@ class UnusableRecording(GaitError):
     """No part of it can be trusted."""
 
 
-def examined(frames: Iterable[ImuFrame], config: Config, *, clocks: bool) -> Clocks | None:
+def examined(
+    frames: Iterable[ImuFrame],
+    kind_of: Callable[[str], FaultKind | None],
+    config: Config,
+    *,
+    clocks: bool,
+) -> Clocks | None:
     """The clocks, if the motion tells. Raises `UnusableRecording`."""
     faulty: Counter[str] = Counter()
     first: dict[str, int] = {}
@@ -40,7 +46,7 @@ def examined(frames: Iterable[ImuFrame], config: Config, *, clocks: bool) -> Clo
         pass
     verdict = found.finding.verdict if found else Verdict.UNKNOWN
     kinds = _OF_THE_SETUP[:-1] if verdict is Verdict.OFF else _OF_THE_SETUP
-    faults = [each for each in faulty if isinstance(each, Fault) and each.kind in kinds]
+    faults = [each for each in faulty if kind_of(each) in kinds]
     # A sensor's fault may change its name as the evidence grows.
     seen = sum(map(faulty.__getitem__, faults))
     if seen > _LEAST_FRAMES and seen > _LASTING * (count - first[faults[0]]):

@@ -12,7 +12,7 @@ from ckf_gait_ros.core._timing.finding import NEAR_S, RIGHT_S, Finding, Verdict
 from ckf_gait_ros.core._timing.whole import find_clocks
 from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.samples import SENSORS, ImuFrame
-from ckf_gait_ros.core.streams._findings import Fault, FaultKind, duration
+from ckf_gait_ros.core.streams._findings import duration
 from ckf_gait_ros.io._breaks import BREAK_NS, Break, Moves, Timeline
 
 _SEARCHED_NS = 300 * 10**9  # beside a jump; in this time, no usual drift passes for an offset
@@ -191,7 +191,7 @@ class _Mender:
     def _time_ns(self, jump: Break) -> int:
         return jump.before_ns + self._moved_ns(jump.sensor, jump.row)
 
-    def _fault(self, unsure: list[Break]) -> Fault:
+    def _fault(self, unsure: list[Break]) -> str:
         rest = (
             "where the motion does not show how its later stamps fit the others', the rows are "
             "not valid; cut the tables there, and process the parts apart"
@@ -199,9 +199,7 @@ class _Mender:
         latest = {jump.sensor: jump for jump in unsure}.values()
         for jump in latest:
             self._notify(self._words(jump, rest))
-        fault = Fault("; ".join(self._words(jump, "") for jump in latest))
-        fault.kind = FaultKind.CLOCK
-        return fault
+        return "; ".join(self._words(jump, "") for jump in latest)
 
     def _words(self, jump: Break, outcome: str) -> str:
         step = duration(jump.step_ns)

@@ -12,10 +12,9 @@ from ckf_gait_ros.core._timing.whole import rate_factor
 from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.core.parameters.sync import SyncParameters
-from ckf_gait_ros.core.samples import _THIGHS, LEFT_THIGH, SENSORS, ImuFrame, JointSample, Vec
+from ckf_gait_ros.core.samples import _THIGHS, SENSORS, ImuFrame, JointSample, Vec
 from ckf_gait_ros.core.streams._motion_clock import clock_words
-from ckf_gait_ros.core.streams._thighs import ThighStreams
-from ckf_gait_ros.core.streams.synchronizer import Synchronizer
+from ckf_gait_ros.core.streams._streams import Streams
 from ckf_gait_ros.io._breaks import Moves
 from ckf_gait_ros.io._hindsight import UnusableRecording, examined
 from ckf_gait_ros.io._input import Reading
@@ -81,10 +80,8 @@ class Frames:
         faults: Counter[str] = Counter()
         last: ImuFrame | None = None
         search = ClockMonitor(self._config, checked=self._clocks is not None)
-        synchronizer = Synchronizer(
-            self._parameters, _known=self._clocks, _search=search, _biases=self._biases
-        )
-        for frame in self._aligned(synchronizer, JointQueue(joints()) if joints else None, True):
+        synchronizer = Streams(self._parameters, search, self._clocks, self._biases)
+        for frame in self._aligned(synchronizer, JointQueue(joints()) if joints else None):
             if isinstance(frame, JointSample):
                 yield frame
                 continue
@@ -123,8 +120,8 @@ class Frames:
         """What mends the clocks' jumps. It is asked for before the rows at the first are given."""
 
         def tried(moves: Moves) -> Iterator[ImuFrame]:
-            push = Synchronizer(self._parameters, _watching=False).push
-            readings = _without_thighs(self._readings(moves), None)
+            push = Streams(self._parameters).push
+            readings = self._readings(moves)
             return (frame for reading in readings for frame in push(*reading))
 
         if self._parameters.stamps == "header":
@@ -160,22 +157,22 @@ class Frames:
     @functools.cached_property
     def _biases(self) -> Sequence[Vec]:
         """With hindsight, the large ones that the first rest shows, however late it comes."""
-        synchronizer = Synchronizer(self._parameters, _watching=False)
+        synchronizer = Streams(self._parameters)
         if self._hindsight:
-            readings = _without_thighs(self._readings(), None)
+            readings = self._readings()
             frames = (frame for reading in readings for frame in synchronizer.push(*reading))
             for count, frame in enumerate(frames):
                 if count > _BIAS_FRAMES and not frame.fault:
                     break
-        return synchronizer._removed_biases()
+        return synchronizer.removed_biases()
 
     @functools.cached_property
     def _clocks(self) -> Clocks | None:
         """What must be known before the first frame is given."""
 
-        def unmended() -> Iterator[ImuFrame]:
-            synchronizer = Synchronizer(self._parameters, _watching=False, _biases=self._biases)
-            return cast(Iterator[ImuFrame], self._aligned(synchronizer, None, False))
+        def unmended(streams: Streams | None = None) -> Iterator[ImuFrame]:
+            streams = streams or Streams(self._parameters, biases=self._biases)
+            return cast(Iterator[ImuFrame], self._aligned(streams, None))
 
         rate_hz = self._recording.input.assumed_rate_hz
         if rate_hz and (factor := rate_factor(unmended(), self._config)) != 1.0:
@@ -186,7 +183,13 @@ class Frames:
         if not self._hindsight:
             return None
         try:
-            clocks = examined(unmended(), self._config, clocks=self._parameters.stamps != "header")
+            streams = Streams(self._parameters, biases=self._biases)
+            clocks = examined(
+                unmended(streams),
+                streams.kind_of,
+                self._config,
+                clocks=self._parameters.stamps != "header",
+            )
             if clocks is None and (doubt := self._recording.input.doubt):
                 raise UnusableRecording(
                     f"{doubt}, and their motion does not match; they are from different "
@@ -197,13 +200,11 @@ class Frames:
         return clocks or Clocks(0, Finding(Verdict.UNKNOWN))  # the live watch would find no more
 
     def _aligned(
-        self, synchronizer: Synchronizer, joints: JointQueue | None, with_thighs: bool
+        self, synchronizer: Streams, joints: JointQueue | None
     ) -> Iterator[ImuFrame | JointSample]:
-        push, notices = synchronizer.push, list[str]()
-        readings, thighs = self._readings(), ThighStreams(self._parameters, notices)
-        if worn := any(self._recording.thighs):
-            readings = _without_thighs(readings, thighs if with_thighs else None)
-        join = thighs.joined if worn and with_thighs else None
+        push, join, readings = synchronizer.push, synchronizer.joined, self._readings()
+        if any(self._recording.thighs):
+            readings = _optional_first(readings)
         try:
             for sensor, sample, received_ns in readings:
                 if joints and received_ns is not None:
@@ -212,26 +213,22 @@ class Frames:
                     if joints:
                         yield from joints.until(frame.stamp_ns, arrived=False)
                     frame = self._doubted(frame) if self._doubts else frame
-                    yield join(frame) if join else frame
+                    yield join(frame)
             last = map(self._doubted, synchronizer.flush())
-            yield from map(join, last) if join else last
+            yield from map(join, last)
             for name, health in zip(SENSORS, synchronizer.health(), strict=True):
                 if health.lost > _NOTABLE_LOSS * health.samples:
                     self.notify(f"{name}: {health.lost} of its samples are lost or unusable")
         finally:
-            for notice in synchronizer.take_notices() + notices:
+            for notice in synchronizer.take_notices():
                 self.notify(notice)
 
 
-def _without_thighs(readings: Iterator[Reading], thighs: ThighStreams | None) -> Iterator[Reading]:
-    """Theirs go to `thighs`; where no arrival is recorded, before the last other of that stamp."""
+def _optional_first(readings: Iterator[Reading]) -> Iterator[Reading]:
+    """Where no arrival is recorded, they go before the last required sample of their stamp."""
     held = None
     for reading in readings:
-        sensor, sample, received_ns = reading
-        if sensor >= LEFT_THIGH:
-            if thighs:
-                thighs.push(sensor - LEFT_THIGH, sample, received_ns)
-        elif received_ns is not None:
+        if reading[0] >= len(SENSORS) or reading[2] is not None:
             yield reading
         else:
             if held:

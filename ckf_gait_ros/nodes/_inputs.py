@@ -160,7 +160,7 @@ class ImuInbox(_SampleInbox):
         for frame in frames:
             self._handle(frame, self._ages.born_ns(frame.stamp_ns))
         if frames:
-            self._synchronizer._work()
+            self._synchronizer.work()
 
     def _forget_clocks(self) -> None:
         super()._forget_clocks()

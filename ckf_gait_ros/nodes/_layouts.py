@@ -249,7 +249,7 @@ class _Estimating(Layout):
         self._announce("changing the wearer", Status.STARTING)
         self._take_lengths(calibration)
         self._config = replace(self._config, calibration_file=str(path))
-        self._pipeline._change_wearer(calibration)
+        self._pipeline.change_wearer(calibration)
         self._estimates.display.set_body(self._pipeline.tracker.body)
         self._saver.loaded(str(path))
         self._saver.keep(calibration)
@@ -318,7 +318,7 @@ class _Estimating(Layout):
         yield diagnostics.latency_report(estimates.ages_ns, before, self._late_reported)
         yield self._claim.report()
         yield from map(diagnostics.encoder_report, tracker.encoders())
-        yield from (diagnostics.thigh_report(*each) for each in self._pipeline._thigh_health())
+        yield from (diagnostics.thigh_report(*each) for each in self._pipeline.optional_sensors())
         if self._contacts_topic:
             sources = self._pipeline.take_contact_sources()
             yield diagnostics.outside_contacts_report(sources, self._contacts_topic)

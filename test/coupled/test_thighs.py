@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from ckf_gait_ros.core.streams._thighs import ThighStreams
 from coupled_support import CONFIG, errors_deg, live, rms
 from shared_data import shared
 from upsets import degrees, valid
@@ -14,7 +15,6 @@ from ckf_gait_ros.core.errors import ParameterError
 from ckf_gait_ros.core.estimate import Activity
 from ckf_gait_ros.core.pipeline import Pipeline
 from ckf_gait_ros.core.samples import LEFT_THIGH, SIDES
-from ckf_gait_ros.core.streams._thighs import ThighStreams
 from ckf_gait_ros.sim import activities as do
 from ckf_gait_ros.sim.wearer import simulate
 from evaluation.recordings import Recording

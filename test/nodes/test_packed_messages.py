@@ -12,7 +12,7 @@ from sensor_msgs.msg import Imu, JointState
 
 from ckf_gait_ros import msg
 from ckf_gait_ros.core.estimate import Activity, Estimate, Status
-from ckf_gait_ros.core.samples import FootContacts, ImuFrame, ImuSample, _FullFrame
+from ckf_gait_ros.core.samples import FootContacts, ImuFrame, ImuSample
 from ckf_gait_ros.io._messages import fields, packed
 
 STAMP = 1_700_000_000_123_456_789
@@ -51,7 +51,7 @@ def test_frames(frame_id, fault):
 
 
 def test_a_frame_that_bridges_lost_samples_says_so():
-    frame = _FullFrame.of(ImuFrame(STAMP, SAMPLES, 7), spans=(1.0, 3.0, 1.9871))
+    frame = ImuFrame(STAMP, SAMPLES, 7, spans=(1.0, 3.0, 1.9871))
     message = deserialize_message(packed.pack_frame(frame, 0), msg.ImuFrame)
     heard, _ = packed.unpack_frame(serialize_message(message))
     assert (heard, heard.spans, heard._replace(epoch=8).spans) == (frame, frame.spans, frame.spans)

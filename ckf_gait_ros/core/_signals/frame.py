@@ -5,7 +5,7 @@ from ckf_gait_ros.core._signals.displacement import Displacement, likely_speed
 from ckf_gait_ros.core._signals.thigh import ThighFilter
 from ckf_gait_ros.core._signals.tilt import ImuSignals, TiltFilter
 from ckf_gait_ros.core.calibration import Calibration
-from ckf_gait_ros.core.samples import ImuFrame, Vec, _FullFrame
+from ckf_gait_ros.core.samples import ImuFrame, Vec
 
 _NEVER = float("inf")
 _RISE_MEMORY_S = 1.5  # about as long as a rise from a chair; integration drifts after that
@@ -110,10 +110,10 @@ class SignalFilter:
             self._left.update(dt, left[1], left[2]),
             self._right.update(dt, right[1], right[2]),
         )
-        if isinstance(frame, _FullFrame) and frame.thighs:
+        if frame.optional:
             signals.thighs = (
-                self._left_thigh.update(stamp_ns, frame.thighs[0]),
-                self._right_thigh.update(stamp_ns, frame.thighs[1]),
+                self._left_thigh.update(stamp_ns, frame.optional[0]),
+                self._right_thigh.update(stamp_ns, frame.optional[1]),
             )
         if dt == 0.0:
             signals.gap_s = step_s if step_s > 0.0 else _NEVER
@@ -122,8 +122,7 @@ class SignalFilter:
             signals.dt, signals.age_s = dt, self._signals.age_s + dt
             signals.rise_m = risen + dt * (climb - risen / _RISE_MEMORY_S)
             self._integrate(signals)
-            spans = frame.spans if isinstance(frame, _FullFrame) else (1.0, 1.0, 1.0)
-            self._count_losses(signals, spans)
+            self._count_losses(signals, frame.spans)
         self._signals: FrameSignals = signals
         return signals
 

@@ -24,7 +24,7 @@ class ThighFilter:
         self._started = False
 
     def update(self, stamp_ns: int, sample: Any) -> ThighSignals | None:
-        """`sample` is one of `_FullFrame.thighs`."""
+        """`sample` is one of `ImuFrame.optional`."""
         if sample is None or isinstance(sample, str):
             self._started = False
             return None if sample is None else ThighSignals(sample)

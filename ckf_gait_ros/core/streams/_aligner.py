@@ -4,13 +4,13 @@ from collections import deque
 from collections.abc import Sequence
 
 from ckf_gait_ros.core._math import vector as vec
-from ckf_gait_ros.core.samples import ImuFrame, ImuSample, Quat, _FullFrame
+from ckf_gait_ros.core.samples import ImuFrame, ImuSample, Quat
 from ckf_gait_ros.core.streams._cross_check import CrossCheck
 from ckf_gait_ros.core.streams._reading import Reading
 
 _SAME_TIME_NS = 250_000  # a shank turns by a tenth of a degree at most
 _LOST = 1.7  # periods between two samples: more than jitter gives
-_WHOLE = _FullFrame.spans
+_WHOLE = ImuFrame.spans
 _new = tuple.__new__
 
 
@@ -69,7 +69,7 @@ class Aligner:
         self._last_ns, self._fault = stamp, fault
         frame = _new(ImuFrame, (stamp, samples, self._epoch, fault))
         spans = a[6], b[6], c[6]
-        return frame if spans == _WHOLE else _FullFrame.of(frame, spans=spans)
+        return frame if spans == _WHOLE else ImuFrame(*frame, spans=spans)
 
     def _interpolated(self) -> ImuFrame | None:
         """The next frame, or None after using up a queue or passing a gap."""
@@ -109,7 +109,7 @@ class Aligner:
             elif earlier is not None and earlier[2] and not head[2]:
                 heads[index] = earlier
         frame = self._frame(stamp, tuple(samples), heads[0], heads[1], heads[2], earlier_readings)
-        return _FullFrame.of(frame, spans=tuple(spans)) if max(spans) > 1.0 else frame
+        return frame._replace(spans=tuple(spans)) if max(spans) > 1.0 else frame
 
     def _choose_stamp(self) -> int:
         heads = [queue[0] for queue in self._queues]

@@ -7,12 +7,6 @@ FaultKind = Enum(
 )
 
 
-class Fault(str):
-    """The words of an `ImuFrame.fault`, for people. Code reads its `kind`."""
-
-    kind: FaultKind
-
-
 class Findings:
     """Collects one sensor's corrections and notices. Each notice is given once."""
 
@@ -21,6 +15,8 @@ class Findings:
         self.corrections: dict[str, str] = {}
         self.obstacle = ""
         """Why its samples cannot be used at all; cleared by the next one that can."""
+        self.kinds: dict[str, FaultKind] = {}
+        """Of each fault that it has given. The words are for people, and code reads the kind."""
         self._notices = notices
         self._told: set[str] = set()
 
@@ -39,12 +35,12 @@ class Findings:
     def withdraw(self, topic: str) -> None:
         self.corrections.pop(topic, None)
 
-    def fault(self, kind: FaultKind, text: str) -> Fault:
-        fault = Fault(f"{self.name}: {text}")
-        fault.kind = kind
+    def fault(self, kind: FaultKind, text: str) -> str:
+        fault = f"{self.name}: {text}"
+        self.kinds[fault] = kind
         return fault
 
-    def refuse(self, kind: FaultKind, text: str, part: str = "") -> Fault:
+    def refuse(self, kind: FaultKind, text: str, part: str = "") -> str:
         """Give a fault, and tell the user of it once for each kind and `part`."""
         self.notice(text, f"{kind} {part}")
         return self.fault(kind, text)

@@ -1,176 +1,19 @@
 """Three raw streams in, screened frames on one stamp out."""
 
-from collections.abc import Sequence
-
-from ckf_gait_ros.core._timing import finding
+from ckf_gait_ros.core._timing.monitor import ClockMonitor
+from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.parameters.sync import SyncParameters
-from ckf_gait_ros.core.samples import SENSORS, ImuFrame, ImuSample, Vec
-from ckf_gait_ros.core.streams._aligner import Aligner
-from ckf_gait_ros.core.streams._clocks import Clocks
-from ckf_gait_ros.core.streams._cross_check import CrossCheck
-from ckf_gait_ros.core.streams._findings import duration
-from ckf_gait_ros.core.streams._motion_clock import LagSearch, MotionClock
-from ckf_gait_ros.core.streams._stream import QUEUE_LENGTH, Stream
-from ckf_gait_ros.core.streams.health import SensorHealth
-
-_SKEWED_QUEUES = 16  # a file is read by its own stamps, and 1 % of eight hours at 400 Hz must wait
+from ckf_gait_ros.core.streams._streams import Streams
 
 
-def _usual() -> LagSearch:
-    """For a user's program that makes a `Synchronizer` itself, and so hands it no search."""
-    from ckf_gait_ros.core._timing.monitor import ClockMonitor
-
-    return ClockMonitor()
-
-
-class Synchronizer:
+class Synchronizer(Streams):
     """Mends what can be mended in the drivers' samples, and marks the rest in `ImuFrame.fault`.
 
     Clean streams on common stamps pass unchanged and without delay, in any order of arrival.
+    `config` is for the filter that tests a clock which the motion has put in doubt.
     """
 
     def __init__(
-        self,
-        parameters: SyncParameters | None = None,
-        *,
-        _known: finding.Clocks | None = None,
-        _watching: bool = True,
-        _search: LagSearch | None = None,
-        _biases: Sequence[Vec] = ((0.0, 0.0, 0.0),) * 3,
+        self, parameters: SyncParameters | None = None, *, config: Config | None = None
     ) -> None:
-        parameters = parameters or SyncParameters()
-        self._max_gap_ns = round(parameters.max_gap_s * 1e9)
-        self._notices: list[str] = []
-        skewed = _known is not None and any(line.skew for line in _known.finding.leads)
-        length = QUEUE_LENGTH * (_SKEWED_QUEUES if skewed else 1)
-        self._streams = streams = [
-            Stream(name, parameters, self._notices, length, bias)
-            for name, bias in zip(SENSORS, _biases, strict=True)
-        ]
-        watching = _watching and parameters.stamps != "header"
-        self._motion = MotionClock(streams, _search or _usual(), _known) if watching else None
-        self._clocks = Clocks(parameters, streams)
-        self._cross_check = CrossCheck([stream.findings for stream in streams])
-        queues = [stream.queue for stream in streams]
-        self._aligner = Aligner(queues, self._max_gap_ns, self._cross_check)
-        self._holding = True
-
-    def push(
-        self, sensor: int, sample: ImuSample, received_ns: int | None = None
-    ) -> list[ImuFrame]:
-        """Take one sample as its driver sent it; give the frames that it completes.
-
-        `received_ns` is the time of arrival, on one clock for all three sensors. Without it,
-        missing stamps cannot be corrected, and a clock's offset shows only in walking.
-        """
-        stream, clocks = self._streams[sensor], self._clocks
-        newest_ns = stream.push(sample, received_ns)
-        if newest_ns is not None:
-            if stream.jumped:
-                stream.jumped = False
-                clocks.doubt()
-            clocks.observe(sensor, newest_ns, received_ns)
-        if self._holding or clocks.moved or not clocks.agreed:
-            frames = self._frames_while_in_doubt()
-        else:
-            frames = self._aligner.frames()
-        return self._watched(frames) if frames else frames
-
-    def flush(self) -> list[ImuFrame]:
-        """The frames still held back, at the end of the input."""
-        for stream in self._streams:
-            stream.flush()
-        if obstacle := self.obstacle():
-            self._notices.append(obstacle)
-        return self._watched(self._release())
-
-    def reset(self) -> None:
-        """Forget what is queued, and begin a new epoch."""
-        for stream in self._streams:
-            stream.restart()
-        self._clocks.doubt()
-        self._aligner.restart()
-
-    def silent(self, now_ns: int) -> tuple[int, ...]:
-        """The sensors not heard from for `max_gap_s`, on the clock of `received_ns`."""
-        return tuple(
-            sensor
-            for sensor, stream in enumerate(self._streams)
-            if stream.heard_ns is None or abs(now_ns - stream.heard_ns) > self._max_gap_ns
-        )
-
-    def newest_stamps(self, sensor: int) -> tuple[int, int]:
-        """The newest stamp that was accepted: on the sensor's own clock, and on the frames'."""
-        stream = self._streams[sensor]
-        return stream.own_newest_ns, stream.common_newest_ns
-
-    def obstacle(self) -> str:
-        """Why samples arrive but give no frames; empty if nothing is in their way."""
-        for stream in self._streams:
-            if stream.findings.obstacle:
-                return f"{stream.findings.name}: {stream.findings.obstacle}"
-        if self._clocks.agreed or not all(stream.samples for stream in self._streams):
-            return ""
-        first, middle, last = sorted(self._streams, key=lambda stream: stream.newest_ns)
-        behind, ahead = first.newest_ns - middle.newest_ns, last.newest_ns - middle.newest_ns
-        odd, lead = (first, behind) if -behind > ahead else (last, ahead)
-        if abs(lead) < 10 * self._max_gap_ns:
-            return ""
-        name = odd.findings.name
-        return (
-            f"{name}: its stamps are {duration(lead)} {'ahead of' if lead > 0 else 'behind'} the "
-            f"others'; if its clock is offset, set sync.{name}_time_offset_s"
-        )
-
-    def health(self) -> tuple[SensorHealth, ...]:
-        """Each sensor's stream, in the order of `SENSORS`."""
-        streams = zip(self._streams, self._clocks.skews_ns, self._cross_check.faults(), strict=True)
-        found = [(stream.health(skew), mismatch) for stream, skew, mismatch in streams]
-        astray = self._motion.faults if self._motion else {}
-        return tuple(
-            health._replace(fault=health.fault or mismatch or astray.get(sensor, ""))
-            for sensor, (health, mismatch) in enumerate(found)
-        )
-
-    def take_notices(self) -> list[str]:
-        """The warnings since the last call. Each is given once."""
-        notices = self._notices.copy()
-        self._notices.clear()
-        return notices
-
-    def _removed_biases(self) -> list[Vec]:
-        return [stream.removed_bias for stream in self._streams]
-
-    def _work(self) -> None:
-        """Check the clocks now, once a frame's result is out, and not before the next frame's."""
-        if self._motion:
-            self._motion.work()
-
-    def _watched(self, frames: list[ImuFrame]) -> list[ImuFrame]:
-        if motion := self._motion:
-            frames = motion.watched(frames)
-            if motion.shifted:
-                motion.shifted = False
-                self._aligner.restart()
-        return frames
-
-    def _frames_while_in_doubt(self) -> list[ImuFrame]:
-        clocks = self._clocks
-        if clocks.moved:
-            clocks.moved = False
-            for stream in self._streams:
-                stream.discard()
-            self._aligner.restart()
-            if self._motion:
-                self._motion.forget()
-        self._holding = not clocks.agreed
-        if clocks.agreed:
-            return self._release()
-        # What came before a jump is still on the old, agreed time.
-        return self._aligner.frames() if any(s.holding for s in self._streams) else []
-
-    def _release(self) -> list[ImuFrame]:
-        frames = self._aligner.frames()
-        if any([stream.release() for stream in self._streams]):  # noqa: C419 (all must run)
-            self._aligner.restart()
-        return frames + self._aligner.frames()
+        super().__init__(parameters or SyncParameters(), ClockMonitor(config))

@@ -8,7 +8,7 @@ import re
 import struct
 
 from ckf_gait_ros.core.estimate import ANGLES, Estimate
-from ckf_gait_ros.core.samples import FootContacts, ImuFrame, ImuSample, JointSample, _FullFrame
+from ckf_gait_ros.core.samples import FootContacts, ImuFrame, ImuSample, JointSample
 from ckf_gait_ros.io._messages.fields import ABSENT, ZEROS, progress_numbers
 
 _LITTLE, _BIG = b"\x00\x01", b"\x00\x00"
@@ -114,8 +114,7 @@ def pack_frame(frame: ImuFrame, age_ns: int) -> bytes:
         numbers += x, y, z, w
     text, stamp = fault.encode() + b"\0", divmod(stamp_ns, _SECOND_NS)
     # The message has no field for lost samples, and its frame's name is otherwise empty.
-    spans = getattr(frame, "spans", _FullFrame.spans)
-    name = _BRIDGED % spans + b"\0" if max(spans) > 1.0 else b"\0"
+    name = _BRIDGED % frame.spans + b"\0" if max(frame.spans) > 1.0 else b"\0"
     header = _OUR_STAMP.pack(_START, *stamp) + _padded(struct.pack("<I", len(name)) + name, 8)
     return header + _FRAME[_LITTLE].pack(*numbers, epoch, age_ns * 1e-9, len(text)) + text
 
@@ -142,7 +141,7 @@ def unpack_frame(data: bytes) -> tuple[ImuFrame, float]:
         samples.append(ImuSample(stamp_ns, v[3 * i : 3 * i + 3], v[9 + 3 * i : 12 + 3 * i], quat))
     frame = ImuFrame(stamp_ns, (samples[0], samples[1], samples[2]), v[30], fault)
     if name_length > 1 and (spans := _SPANS.match(data, 16)):
-        frame = _FullFrame.of(frame, spans=tuple(map(float, spans.groups())))
+        frame = frame._replace(spans=tuple(map(float, spans.groups())))
     return frame, v[31]
 
 

@@ -1,0 +1,79 @@
+"""The table of sensors and joints. Topics, parameters, flags, columns and diagnostics follow it."""
+
+from typing import NamedTuple
+
+SIDES = ("left", "right")
+
+
+class Sensor(NamedTuple):
+    """An IMU on a segment."""
+
+    number: int
+    """Its row in `RIG`, by which `Pipeline.push` takes its samples."""
+    segment: str
+    side: int | None
+    """Its index in `SIDES`."""
+    parent: str
+    """The segment that its own hangs from."""
+    required: bool
+    """A frame waits for a required sensor. An optional one is read only when it is asked for."""
+    keyword: str
+    """What a user calls it in a flag, a launch argument or a call."""
+
+    @property
+    def name(self) -> str:
+        """As in its parameters, its file and every message to the user."""
+        return self.segment if self.side is None else f"{SIDES[self.side]}_{self.segment}"
+
+    @property
+    def topic(self) -> str:
+        return f"imu/{self.name}"
+
+    @property
+    def flag(self) -> str:
+        return "--" + self.keyword.replace("_", "-")
+
+    @property
+    def launch_argument(self) -> str:
+        return f"{self.keyword}_topic"
+
+
+# Programs know the sensors by their numbers, so a new row goes at the end.
+RIG = (
+    Sensor(0, "pelvis", None, "", True, "pelvis"),
+    Sensor(1, "shank", 0, "thigh", True, "left"),
+    Sensor(2, "shank", 1, "thigh", True, "right"),
+    Sensor(3, "thigh", 0, "pelvis", False, "left_thigh"),
+    Sensor(4, "thigh", 1, "pelvis", False, "right_thigh"),
+)
+REQUIRED = tuple(sensor for sensor in RIG if sensor.required)
+OPTIONAL = tuple(sensor for sensor in RIG if not sensor.required)
+
+
+class Joint(NamedTuple):
+    """Of one leg."""
+
+    kind: str
+    side: int
+    parent: str
+    """The segment above it."""
+    child: str
+    motions: tuple[str, ...]
+    """Its angles. The first is the sagittal one, which an encoder can give."""
+
+    @property
+    def name(self) -> str:
+        return f"{SIDES[self.side]}_{self.kind}"
+
+    @property
+    def angles(self) -> tuple[str, ...]:
+        return tuple(f"{self.name}_{motion}" for motion in self.motions)
+
+
+# In the order of the angles in an estimate, so a new row goes at the end.
+LEG_JOINTS = (
+    Joint("hip", 0, "pelvis", "thigh", ("flexion", "adduction", "rotation")),
+    Joint("knee", 0, "thigh", "shank", ("flexion",)),
+    Joint("hip", 1, "pelvis", "thigh", ("flexion", "adduction", "rotation")),
+    Joint("knee", 1, "thigh", "shank", ("flexion",)),
+)

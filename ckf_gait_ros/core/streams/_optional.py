@@ -1,0 +1,37 @@
+"""An optional sensor's stream. A frame takes what has come of it, and never waits."""
+
+from ckf_gait_ros.core._rig import Sensor
+from ckf_gait_ros.core.parameters.sync import SyncParameters
+from ckf_gait_ros.core.samples import ImuSample
+from ckf_gait_ros.core.streams._aligner import between
+from ckf_gait_ros.core.streams._reading import Reading
+from ckf_gait_ros.core.streams._stream import Stream
+
+
+class OptionalStream:
+    """It is ordered and screened as the required ones are, but must be on the frames' clock."""
+
+    def __init__(self, sensor: Sensor, parameters: SyncParameters, notices: list[str]) -> None:
+        self.sensor, self.stream = sensor, Stream(sensor.name, parameters, notices)
+        self._max_gap_ns = round(parameters.max_gap_s * 1e9)
+        self._last: Reading | None = None
+
+    def push(self, sample: ImuSample, received_ns: int | None) -> None:
+        self.stream.push(sample, received_ns)
+        if self.stream.jumped:
+            self.stream.jumped = False
+            self.stream.release()
+
+    def at(self, stamp_ns: int) -> ImuSample | str:
+        """Its newest sample up to a frame's stamp, or its fault."""
+        queue, last = self.stream.queue, self._last
+        while queue and queue[0][0] <= stamp_ns:
+            last = self._last = queue.popleft()
+        if last is None or not 0 <= stamp_ns - last[0] <= self._max_gap_ns:
+            name, topic = self.sensor.name, self.sensor.topic
+            if not self.stream.samples:
+                return f"{name}: no sample has come; check {topic}, or its flag for a recording"
+            return f"{name}: it is silent or late, or its clock needs sync.{name}_time_offset_s"
+        if last[2] or last[0] == stamp_ns or not queue or queue[0][0] - last[0] > self._max_gap_ns:
+            return last[2] or last[1]
+        return between(last[1], queue[0][1], stamp_ns)

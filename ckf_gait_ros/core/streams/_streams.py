@@ -1,0 +1,203 @@
+"""The rig's raw streams in, screened frames on one stamp out."""
+
+from collections.abc import Sequence
+
+from ckf_gait_ros.core._rig import OPTIONAL, REQUIRED, RIG, Sensor
+from ckf_gait_ros.core._timing import finding
+from ckf_gait_ros.core.errors import GaitError
+from ckf_gait_ros.core.parameters.sync import SyncParameters
+from ckf_gait_ros.core.samples import ImuFrame, ImuSample, Vec
+from ckf_gait_ros.core.streams._aligner import Aligner
+from ckf_gait_ros.core.streams._clocks import Clocks
+from ckf_gait_ros.core.streams._cross_check import CrossCheck
+from ckf_gait_ros.core.streams._findings import FaultKind, duration
+from ckf_gait_ros.core.streams._motion_clock import LagSearch, MotionClock
+from ckf_gait_ros.core.streams._optional import OptionalStream
+from ckf_gait_ros.core.streams._stream import QUEUE_LENGTH, Stream
+from ckf_gait_ros.core.streams.health import SensorHealth
+
+_SKEWED_QUEUES = 16  # a file is read by its own stamps, and 1 % of eight hours at 400 Hz must wait
+_REQUIRED_NUMBERS = frozenset(sensor.number for sensor in REQUIRED)
+
+
+class Streams:
+    """What `Synchronizer` does, with whatever watches the clocks handed in.
+
+    With no `search`, the motion is not watched. `known` and `biases` are what a whole recording has
+    shown of the clocks and the gyroscopes.
+    """
+
+    def __init__(
+        self,
+        parameters: SyncParameters,
+        search: LagSearch | None = None,
+        known: finding.Clocks | None = None,
+        biases: Sequence[Vec] = ((0.0, 0.0, 0.0),) * len(REQUIRED),
+    ) -> None:
+        self._max_gap_ns = round(parameters.max_gap_s * 1e9)
+        self._notices: list[str] = []
+        skewed = known is not None and any(line.skew for line in known.finding.leads)
+        length = QUEUE_LENGTH * (_SKEWED_QUEUES if skewed else 1)
+        self._streams = streams = [
+            Stream(sensor.name, parameters, self._notices, length, bias)
+            for sensor, bias in zip(REQUIRED, biases, strict=True)
+        ]
+        self._optional = {
+            sensor.number: OptionalStream(sensor, parameters, self._notices)
+            for sensor in OPTIONAL
+            if getattr(parameters, sensor.name)
+        }
+        watching = parameters.stamps != "header"
+        self._motion = MotionClock(streams, search, known) if search and watching else None
+        self._clocks = Clocks(parameters, streams)
+        self._cross_check = CrossCheck([stream.findings for stream in streams])
+        queues = [stream.queue for stream in streams]
+        self._aligner = Aligner(queues, self._max_gap_ns, self._cross_check)
+        self._holding = True
+
+    def push(
+        self, sensor: int, sample: ImuSample, received_ns: int | None = None
+    ) -> list[ImuFrame]:
+        """Take one sample as its driver sent it; give the frames that it completes.
+
+        `received_ns` is the time of arrival, on one clock for all three sensors. Without it,
+        missing stamps cannot be corrected, and a clock's offset shows only in walking.
+        """
+        if sensor not in _REQUIRED_NUMBERS:
+            self._push_optional(sensor, sample, received_ns)
+            return []
+        stream, clocks = self._streams[sensor], self._clocks
+        newest_ns = stream.push(sample, received_ns)
+        if newest_ns is not None:
+            if stream.jumped:
+                stream.jumped = False
+                clocks.doubt()
+            clocks.observe(sensor, newest_ns, received_ns)
+        if self._holding or clocks.moved or not clocks.agreed:
+            frames = self._frames_while_in_doubt()
+        else:
+            frames = self._aligner.frames()
+        return self._watched(frames) if frames else frames
+
+    def joined(self, frame: ImuFrame) -> ImuFrame:
+        """The frame with what has come of the optional sensors, unless it brings its own."""
+        if frame.optional or not self._optional:
+            return frame
+        streams = [self._optional.get(sensor.number) for sensor in OPTIONAL]
+        optional = tuple([stream and stream.at(frame[0]) for stream in streams])
+        return ImuFrame(*frame, spans=frame.spans, optional=optional)
+
+    def flush(self) -> list[ImuFrame]:
+        """The frames still held back, at the end of the input."""
+        for stream in self._streams:
+            stream.flush()
+        if obstacle := self.obstacle():
+            self._notices.append(obstacle)
+        return self._watched(self._release())
+
+    def reset(self) -> None:
+        """Forget what is queued, and begin a new epoch."""
+        for stream in self._streams:
+            stream.restart()
+        self._clocks.doubt()
+        self._aligner.restart()
+
+    def silent(self, now_ns: int) -> tuple[int, ...]:
+        """The sensors not heard from for `max_gap_s`, on the clock of `received_ns`."""
+        return tuple(
+            sensor
+            for sensor, stream in enumerate(self._streams)
+            if stream.heard_ns is None or abs(now_ns - stream.heard_ns) > self._max_gap_ns
+        )
+
+    def newest_stamps(self, sensor: int) -> tuple[int, int]:
+        """The newest stamp that was accepted: on the sensor's own clock, and on the frames'."""
+        stream = self._streams[sensor]
+        return stream.own_newest_ns, stream.common_newest_ns
+
+    def obstacle(self) -> str:
+        """Why samples arrive but give no frames; empty if nothing is in their way."""
+        for stream in self._streams:
+            if stream.findings.obstacle:
+                return f"{stream.findings.name}: {stream.findings.obstacle}"
+        if self._clocks.agreed or not all(stream.samples for stream in self._streams):
+            return ""
+        first, middle, last = sorted(self._streams, key=lambda stream: stream.newest_ns)
+        behind, ahead = first.newest_ns - middle.newest_ns, last.newest_ns - middle.newest_ns
+        odd, lead = (first, behind) if -behind > ahead else (last, ahead)
+        if abs(lead) < 10 * self._max_gap_ns:
+            return ""
+        name = odd.findings.name
+        return (
+            f"{name}: its stamps are {duration(lead)} {'ahead of' if lead > 0 else 'behind'} the "
+            f"others'; if its clock is offset, set sync.{name}_time_offset_s"
+        )
+
+    def health(self) -> tuple[SensorHealth, ...]:
+        """Each sensor's stream, in the order of `SENSORS`."""
+        streams = zip(self._streams, self._clocks.skews_ns, self._cross_check.faults(), strict=True)
+        found = [(stream.health(skew), mismatch) for stream, skew, mismatch in streams]
+        astray = self._motion.faults if self._motion else {}
+        return tuple(
+            health._replace(fault=health.fault or mismatch or astray.get(sensor, ""))
+            for sensor, (health, mismatch) in enumerate(found)
+        )
+
+    def optional_health(self) -> dict[Sensor, SensorHealth]:
+        """The stream of each optional sensor that is asked for."""
+        return {each.sensor: each.stream.health(0) for each in self._optional.values()}
+
+    def kind_of(self, fault: str) -> FaultKind | None:
+        """Of a frame's fault, if it is one sensor's."""
+        kinds = (stream.findings.kinds.get(fault) for stream in self._streams)
+        return next(filter(None, kinds), None)
+
+    def take_notices(self) -> list[str]:
+        """The warnings since the last call. Each is given once."""
+        notices = self._notices.copy()
+        self._notices.clear()
+        return notices
+
+    def removed_biases(self) -> list[Vec]:
+        return [stream.removed_bias for stream in self._streams]
+
+    def work(self) -> None:
+        """Check the clocks now, once a frame's result is out, and not before the next frame's."""
+        if self._motion:
+            self._motion.work()
+
+    def _push_optional(self, sensor: int, sample: ImuSample, received_ns: int | None) -> None:
+        if sensor in self._optional:
+            self._optional[sensor].push(sample, received_ns)
+        elif sensor not in range(len(RIG)):
+            known = ", ".join(f"{each.number} ({each.name})" for each in RIG)
+            raise GaitError(f"there is no sensor {sensor!r}; the sensors are {known}")
+
+    def _watched(self, frames: list[ImuFrame]) -> list[ImuFrame]:
+        if motion := self._motion:
+            frames = motion.watched(frames)
+            if motion.shifted:
+                motion.shifted = False
+                self._aligner.restart()
+        return frames
+
+    def _frames_while_in_doubt(self) -> list[ImuFrame]:
+        clocks = self._clocks
+        if clocks.moved:
+            clocks.moved = False
+            for stream in self._streams:
+                stream.discard()
+            self._aligner.restart()
+            if self._motion:
+                self._motion.forget()
+        self._holding = not clocks.agreed
+        if clocks.agreed:
+            return self._release()
+        # What came before a jump is still on the old, agreed time.
+        return self._aligner.frames() if any(s.holding for s in self._streams) else []
+
+    def _release(self) -> list[ImuFrame]:
+        frames = self._aligner.frames()
+        if any([stream.release() for stream in self._streams]):  # noqa: C419 (all must run)
+            self._aligner.restart()
+        return frames + self._aligner.frames()
