@@ -3,12 +3,21 @@
 from ros_support import Wearer
 
 OURS = "ckf_gait_ros/msg/"
+IMUS = "pelvis", "left_shank", "right_shank", "left_thigh", "right_thigh"
+OPTIONAL_INPUTS = {
+    "sync.left_thigh": True,
+    "sync.right_thigh": True,
+    "joints.left_knee_name": "knee",
+}
 TOPICS = {
-    **{f"/imu/{name}": "sensor_msgs/msg/Imu" for name in ("pelvis", "left_shank", "right_shank")},
+    **{f"/imu/{name}": "sensor_msgs/msg/Imu" for name in IMUS},
+    "/joint_states": "sensor_msgs/msg/JointState",
     "/gait/imu_frame": OURS + "ImuFrame",
     "/gait/foot_contacts": OURS + "FootContacts",
     "/gait/contact_events": OURS + "ContactEvent",
     "/gait/joint_angles": OURS + "JointAngles",
+    "/gait/state": OURS + "GaitState",
+    "/gait/progress": OURS + "GaitProgress",
     "/gait/strides": OURS + "Stride",
     "/gait/joint_states": "sensor_msgs/msg/JointState",
     "/gait/robot_description": "std_msgs/msg/String",
@@ -18,11 +27,11 @@ TOPICS = {
 }
 SERVICES = {
     f"/gait/{name}": "std_srvs/srv/Trigger" for name in ("calibrate", "reset", "save_calibration")
-}
+} | {"/gait/load_calibration": "ckf_gait_ros/srv/LoadCalibration"}
 
 
 def test_the_released_topics_and_services_are_offered(ros):
-    Wearer(ros, ros.node, ["gait_node"]).ready()
+    Wearer(ros, ros.node, ["gait_node"], OPTIONAL_INPUTS).ready()
     node = "gait_node", "/"
 
     def offered():

@@ -1,8 +1,8 @@
-"""What a program can use of a checkout: public names, their parameters, and the commands' flags.
+"""What a program can use of a checkout: public names, their parameters, flags and launch arguments.
 
     PYTHONPATH=RELEASE python test/released/surface.py > test/released/COMMIT/surface.json
 
-Given such a file, it prints what the names in it are now. It reads the sources and not the compiled
+Given such files, it prints what their names are now. It reads the sources and not the compiled
 kernels, which do not tell their parameters.
 """
 
@@ -13,8 +13,10 @@ import importlib.machinery as machinery
 import inspect
 import json
 import pkgutil
+import runpy
 import sys
 from pathlib import Path
+from unittest import mock
 
 import ckf_gait_ros
 
@@ -22,7 +24,7 @@ PACKAGE = Path(ckf_gait_ros.__file__).parent
 
 
 def _sources_only(path):
-    if PACKAGE not in Path(path).parents or Path(path).name == "msg":
+    if PACKAGE not in Path(path).parents or Path(path).name in ("msg", "srv"):
         raise ImportError
     return machinery.FileFinder(path, (machinery.SourceFileLoader, machinery.SOURCE_SUFFIXES))
 
@@ -31,7 +33,7 @@ def public_names():
     for path in sorted(PACKAGE.rglob("*.py")):
         parts = path.relative_to(PACKAGE.parent).with_suffix("").parts
         module = ".".join(parts).removesuffix(".__init__")
-        if "._" not in module and ".msg" not in module:
+        if "._" not in module and parts[1] not in ("msg", "srv"):
             for name in _defined(ast.parse(path.read_text("utf-8")).body):
                 yield f"{module}:{name}"
             for name in getattr(importlib.import_module(module), "__all__", ()):
@@ -88,7 +90,37 @@ def flags():
     return found
 
 
+class _LaunchRecorder:
+    """Imports `launch`, which the ROS wheels lack, as modules that only record their calls."""
+
+    def find_spec(self, name, path, target=None):
+        ours = name.partition(".")[0] in ("launch", "launch_ros", "ament_index_python")
+        return machinery.ModuleSpec(name, self, is_package=True) if ours else None
+
+    def create_module(self, spec):
+        return mock.MagicMock(__path__=[], __spec__=spec)
+
+    def exec_module(self, module):
+        pass
+
+
+def launch_arguments():
+    """What each launch file declares when it is run, with "!" after each that has no default."""
+    sys.meta_path.insert(0, _LaunchRecorder())
+    declare, found = importlib.import_module("launch.actions").DeclareLaunchArgument, {}
+    for path in sorted((PACKAGE.parent / "launch").glob("*.launch.py")):
+        declare.reset_mock()
+        runpy.run_path(str(path))["generate_launch_description"]()
+        found[path.name] = ", ".join(
+            call.args[0] + "!" * (call.kwargs.get("default_value") is None)
+            for call in declare.call_args_list
+        )
+    return found
+
+
 if __name__ == "__main__":
     sys.path_hooks.insert(0, _sources_only)
-    names = json.loads(Path(sys.argv[1]).read_text())["names"] if sys.argv[1:] else public_names()
-    print(json.dumps({"flags": flags(), "names": {n: parameters(n) for n in names}}, indent=0))
+    stored = [name for path in sys.argv[1:] for name in json.loads(Path(path).read_text())["names"]]
+    names = stored or public_names()
+    surface = {"flags": flags(), "names": {name: parameters(name) for name in names}}
+    print(json.dumps({**surface, "launch": launch_arguments()}, indent=0))

@@ -30,27 +30,27 @@ from ckf_gait_ros.io.config_file import load_config
 
 ROOT = Path(__file__).parents[2]
 HERE = Path(__file__).parent
-RELEASES = [HERE / "b65fdf7", HERE / "1810d1c"]
+RELEASES = [HERE / "b65fdf7", HERE / "1810d1c", HERE / "65204ca"]
 SURFACES = {each.name: json.loads((each / "surface.json").read_text()) for each in RELEASES}
 MODULES = sorted(
     {(commit, name.partition(":")[0]) for commit, old in SURFACES.items() for name in old["names"]}
 )
 COMMANDS = [(commit, command) for commit, old in SURFACES.items() for command in old["flags"]]
-MESSAGES = [path for each in RELEASES for path in sorted(each.glob("msg/*.msg"))]
-# Each release has those of the releases before it, and these.
-LAUNCH_ARGUMENTS = {
-    ("b65fdf7", "gait"): "namespace frame_prefix pelvis_topic left_topic right_topic config height "
-    "calibration estimator layout external_contacts use_sim_time rviz record",
-    ("b65fdf7", "bag"): "bag rate loop player",
-    ("1810d1c", "gait"): "autosave joints joints_topic autostart",
-}
+MESSAGES = [
+    path for each in RELEASES for path in sorted([*each.glob("msg/*"), *each.glob("srv/*")])
+]
+CALIBRATIONS = [path for each in RELEASES for path in sorted(each.glob("calibration*.yaml"))]
+# The first two releases stored none, and the third has all of theirs.
+LAUNCH_FILES = [
+    (commit, name) for commit, old in SURFACES.items() for name in old.get("launch", ())
+]
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 
 
 @functools.cache
-def now(commit):
-    """What the names and commands of that release are in this code."""
-    command = [sys.executable, surface.__file__, HERE / commit / "surface.json"]
+def now():
+    """What the names, commands and launch files of all releases are in this code."""
+    command = [sys.executable, surface.__file__, *(each / "surface.json" for each in RELEASES)]
     found = subprocess.run(command, capture_output=True, text=True)
     assert found.returncode == 0, found.stderr
     return json.loads(found.stdout)
@@ -93,7 +93,7 @@ def test_the_check_of_parameters_tells_a_break(new, same):
 
 def test_every_stored_release_is_tested():
     assert {path.parent for path in HERE.glob("*/surface.json")} == set(RELEASES)
-    assert len(MESSAGES) == 5 + 6
+    assert len(MESSAGES) == 5 + 6 + 8 and len(CALIBRATIONS) == 4 and LAUNCH_FILES
 
 
 @pytest.mark.parametrize(("commit", "module"), MODULES)
@@ -101,31 +101,36 @@ def test_public_names_take_the_same_calls(commit, module):
     for name, old in SURFACES[commit]["names"].items():
         if name.startswith(module + ":"):
             surface.resolved(name)  # as it is installed, with the kernels compiled
-            assert old is None or takes_the_same_calls(old, now(commit)["names"][name]), name
+            assert old is None or takes_the_same_calls(old, now()["names"][name]), name
+
+
+def assert_kept(commit, kind, name):
+    """Every flag or argument is still taken, and no more of them are required."""
+    old, new = (set(each[kind][name].split(", ")) for each in (SURFACES[commit], now()))
+    assert {word.rstrip("!") for word in old} <= {word.rstrip("!") for word in new}
+    assert not any(word.endswith("!") for word in new - old)
 
 
 @pytest.mark.parametrize(("commit", "command"), COMMANDS)
 def test_a_command_keeps_its_flags_and_requires_no_more(commit, command):
-    old, new = (set(each["flags"][command].split(", ")) for each in (SURFACES[commit], now(commit)))
-    assert {flag.rstrip("!") for flag in old} <= {flag.rstrip("!") for flag in new}
-    assert not any(flag.endswith("!") for flag in new - old)
+    assert_kept(commit, "flags", command)
 
 
-def test_the_executables_and_launch_arguments_are_there():
+@pytest.mark.parametrize(("commit", "name"), LAUNCH_FILES)
+def test_a_launch_file_keeps_its_arguments_and_requires_no_more(commit, name):
+    assert_kept(commit, "launch", name)
+
+
+def test_the_executables_are_there():
     for name in ("ckf-gait", "gait_node", "imu_sync", "step_detector", "estimator"):
         assert shutil.which(name, path=Path(sys.executable).parent)
-    for (_, name), arguments in LAUNCH_ARGUMENTS.items():
-        source = (ROOT / "launch" / f"{name}.launch.py").read_text()
-        assert "declared(OF_THE_" in source
-        source += (ROOT / "ckf_gait_ros/nodes/_launch_arguments.py").read_text()
-        declared = re.findall(r'"(\w+)": Argument\(|"(\w+_topic)":', source)
-        assert set(arguments.split()) <= set(map("".join, declared))
 
 
 @pytest.mark.parametrize("path", MESSAGES, ids=lambda path: f"{path.parts[-3]}-{path.stem}")
 def test_a_message_is_unchanged(path):
     old, new = (
-        re.sub(r"#.*", "", each.read_text()).split() for each in (path, ROOT / "msg" / path.name)
+        re.sub(r"#.*", "", each.read_text()).split()
+        for each in (path, ROOT.joinpath(*path.parts[-2:]))
     )
     assert new == old
 
@@ -143,12 +148,12 @@ def test_the_configuration_keeps_every_value(release):
     check(load_config(path), yaml.safe_load(path.read_text())["/**"]["ros__parameters"])
 
 
-@each_release
-def test_the_calibration_keeps_every_value_when_saved_again(release, tmp_path):
-    save_calibration(load_calibration(release / "calibration.yaml"), tmp_path / "calibration.yaml")
+@pytest.mark.parametrize("path", CALIBRATIONS, ids=lambda path: f"{path.parent.name}-{path.stem}")
+def test_the_calibration_keeps_every_value_when_saved_again(path, tmp_path):
+    save_calibration(load_calibration(path), tmp_path / path.name)
     old, new = (
-        pd.json_normalize(yaml.safe_load((each / "calibration.yaml").read_text())).iloc[0]
-        for each in (release, tmp_path)
+        pd.json_normalize(yaml.safe_load(each.read_text())).iloc[0]
+        for each in (path, tmp_path / path.name)
     )
     assert new.format_version >= old.pop("format_version")
     assert new[old.index].to_dict() == old.to_dict()
