@@ -267,7 +267,7 @@ TIMING_FAULTS = {
 }
 
 
-def _without_gravity(sample):
+def without_gravity(sample):
     return sample._replace(acc=vec.sub(sample.acc, vec.unrotate(sample.quat, (0.0, 0.0, 9.81))))
 
 
@@ -275,7 +275,7 @@ def _to_ned(sample):
     return sample._replace(quat=vec.multiply((0.0, 0.5**0.5, 0.5**0.5, 0.0), sample.quat))
 
 
-gravity_removed = edit(_without_gravity)
+gravity_removed = edit(without_gravity)
 north_east_down = edit(_to_ned)
 IN_G, IN_DEG_S = 1.0 / 9.80665, math.degrees(1.0)
 

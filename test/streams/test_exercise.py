@@ -146,7 +146,7 @@ def test_exercise_does_not_hide_a_wrong_scale(name, scale, by_s):
 
 
 def test_gravity_that_is_removed_on_the_way_is_missed_for_one_flight():
-    removed = faults.edit(faults._without_gravity, start_s=5.0)
+    removed = faults.edit(faults.without_gravity, start_s=5.0)
     frames, _, _ = synchronize(arrivals(on([0], removed, faults.feed())))
     assert all(frame.fault for frame in nonempty(frames[605:]))
     assert "lacks gravity" in frames[-1].fault

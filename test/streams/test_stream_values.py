@@ -84,6 +84,14 @@ def test_other_accelerations_are_refused(start, sensor, fault, parameter):
     assert any(notice.startswith(frames[-1].fault) for notice in notices)
 
 
+@pytest.mark.parametrize("sensor", [0, 2])
+def test_gravity_that_is_removed_in_mid_walk_is_not_blamed_on_the_gyroscope(sensor):
+    removed = faults.edit(faults.without_gravity, start_s=9.0)
+    _, notices, _ = run([sensor], removed, feed(*STARTS["walking"]))
+    assert any(f"sync.{SENSORS[sensor]}_add_gravity" in notice for notice in notices)
+    assert not any("gyroscope bias" in notice for notice in notices)
+
+
 @pytest.mark.parametrize("scale", [16.4 * IN_DEG_S, 1.0 / IN_DEG_S, real(-1.0)])
 def test_other_rates_are_refused_once_the_wearer_walks(scale):
     frames, _, _ = run([1], scaled(gyr=scale), feed(*STARTS["walking"]))

@@ -179,9 +179,10 @@ class Units:
         if young:
             self._suspect_start(resting)
         elif level > 0.0 and self._mean_is_wrong(dt, level):
-            # The accelerometer is blamed only if its quiet moments are wrong too.
-            quiet = self.bank.quiet or _STANDARD_GRAVITY
-            self._unheld = abs(quiet - _STANDARD_GRAVITY) < _GAIN_SLACK_M_S2
+            # The accelerometer is blamed by what needs no gyroscope: its quiet moments, or the mean
+            # size of its readings, which motion can raise above gravity but not lower for long.
+            alone = min(self.bank.quiet or _STANDARD_GRAVITY, self._size)
+            self._unheld = abs(alone - _STANDARD_GRAVITY) < _GAIN_SLACK_M_S2
             self.acc_problem = FINE if self._unheld else NOT_GRAVITY
         # 0.15 s outlasts the dip that a step can give.
         if not self.acc_problem and self._weightless_s > (0.15 if self._shrunk else _FLIGHT_S):
