@@ -11,10 +11,11 @@ from launch import LaunchDescription
 from launch.actions import ExecuteProcess, GroupAction, OpaqueFunction, Shutdown, TimerAction
 from launch_ros.actions import Node
 
+from ckf_gait_ros.core._rig import in_use
 from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.nodes import _launch_arguments as arguments
 from ckf_gait_ros.nodes._launch_actions import node_actions
-from ckf_gait_ros.nodes._launch_arguments import OF_THE_NODES, THIGH_TOPICS, Argument
+from ckf_gait_ros.nodes._launch_arguments import OF_THE_NODES, Argument
 
 HERE = Path(__file__).parent
 OF_THE_PLAYER = {
@@ -61,13 +62,13 @@ def player(given, config):
 
     # The player finds sensors by their names, and publishes them where the nodes listen.
     remappings = []
-    for name, default in arguments.usual_topics(config).items():
-        flag = "--" + name.removesuffix("_topic").replace("_", "-")
-        if given[name] not in (None, default):
-            words += [flag, posixpath.join(namespace, given[name])]
-            remappings.append((default, given[name]))
-        elif name in THIGH_TOPICS:
-            words += [flag, name.removesuffix("_topic")]
+    for sensor in in_use(config.sync):
+        topic = given[sensor.launch_argument]
+        if topic not in (None, sensor.topic):
+            words += [sensor.flag, posixpath.join(namespace, topic)]
+            remappings.append((sensor.topic, topic))
+        elif not sensor.required:
+            words += [sensor.flag, sensor.name]
     return Node(
         package="ckf_gait_ros",
         executable="ckf-gait",

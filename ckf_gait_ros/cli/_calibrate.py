@@ -8,10 +8,10 @@ from ckf_gait_ros.cli import _options
 from ckf_gait_ros.cli._console import print_warnings, printable, progress_bar
 from ckf_gait_ros.cli._joints import add_joints_argument, joints_of
 from ckf_gait_ros.core import offline
+from ckf_gait_ros.core._rig import OPTIONAL
 from ckf_gait_ros.core.body import DEFAULT_HEIGHT_NOTICE
 from ckf_gait_ros.core.calibrating._standing import NO_STANDING_NOTICE
 from ckf_gait_ros.core.errors import GaitError
-from ckf_gait_ros.core.samples import _THIGHS
 from ckf_gait_ros.io._atomic import refuse_existing
 from ckf_gait_ros.io.calibration_file import save_calibration
 from ckf_gait_ros.io.frames import Frames
@@ -36,15 +36,14 @@ def main(args: argparse.Namespace) -> int:
     with contextlib.ExitStack() as stack:
         stack.callback(lambda: print_warnings(frames.warnings))  # they may explain a failure
         advance = stack.enter_context(progress_bar("frames"))
-        frames = Frames(recording, config.sync, advance, hindsight=True, _config=config)
+        frames = Frames(recording, config.sync, advance, hindsight=True, config=config)
         calibration = offline.calibrate(lambda: frames.with_joints(joints), config)
         for joint in config.joints.names.keys() - {each.joint for each in calibration.encoders}:
             frames.notify(f"the {joint} encoder did not follow the walk; see ckf-gait check")
-        for name, source, found in zip(
-            _THIGHS, recording.thighs, calibration.thigh_mountings, strict=True
-        ):
-            if source and not found:
-                frames.notify(f"{name}: it did not follow its leg in the walk; see ckf-gait check")
+        for sensor in OPTIONAL:
+            if sensor.number in recording.sensors and not sensor.mounting(calibration):
+                words = "it did not follow its leg in the walk; see ckf-gait check"
+                frames.notify(f"{sensor.name}: {words}")
         if calibration.body.height_assumed:
             frames.notify(DEFAULT_HEIGHT_NOTICE)
         if not calibration.standing_seen:

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from ckf_gait_ros.cli import _options
 from ckf_gait_ros.cli._checkup import Checkup, check_alone
 from ckf_gait_ros.cli._joints import add_joints_argument, joints_of
+from ckf_gait_ros.core._rig import in_use
 from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.errors import GaitError
-from ckf_gait_ros.core.samples import _THIGHS, LEFT_THIGH
 
 _DURATIONS_S = (1.0, 3600.0)
 _MOST_SENSORS = 20
@@ -43,17 +43,17 @@ def main(args: argparse.Namespace) -> int:
 
 
 def _check_recording(args: argparse.Namespace, config: Config) -> int:
+    from ckf_gait_ros.io._matching import match_rig
     from ckf_gait_ros.io.frames import Frames
     from ckf_gait_ros.io.inputs import open_input
-    from ckf_gait_ros.io.matching import _match_thighs, match_sensors
     from ckf_gait_ros.io.recording import Recording
 
-    thighs = args.left_thigh, args.right_thigh
-    named = [name for name in (args.pelvis, args.left, args.right, *thighs) if name is not None]
+    wanted = _options.sensors_from(args)
+    named = list(wanted.values())
     source = open_input(args.input, rate_hz=args.sample_rate, named=named, columns=args.columns)
     lines = [f"{source.name} ({source.format})", ""]
     try:
-        names = match_sensors(source, pelvis=args.pelvis, left=args.left, right=args.right)
+        found = match_rig(source, wanted)
     except GaitError as error:
         if not source.sources:
             raise
@@ -65,13 +65,13 @@ def _check_recording(args: argparse.Namespace, config: Config) -> int:
         return _tell(lines, [str(error)], [*source.warnings, *advice])
     config, joints = joints_of(source, config, args.joints)
     checkup = Checkup(config, _options.calibration_from(config), joints() if joints else ())
-    recording = Recording(source, names, _match_thighs(source, names, *thighs))
-    live = Frames(recording, config.sync, _config=config)
-    for reading in live._readings():
+    recording = Recording(source, (found[0], found[1], found[2]), optional=found)
+    live = Frames(recording, config.sync, config=config)
+    for reading in live.readings():
         checkup.push(*reading)
-    lines += checkup.finish(names, live=False)
-    whole = Frames(recording, config.sync, hindsight=True, _config=config)
-    problems = [*whole._clock_problems(), *checkup.problems]
+    lines += checkup.finish(recording.sources, live=False)
+    whole = Frames(recording, config.sync, hindsight=True, config=config)
+    problems = [*whole.clock_problems(), *checkup.problems]
     return _tell(lines, problems, [*live.warnings, *checkup.advice, *whole.warnings])
 
 
@@ -86,10 +86,7 @@ def _check_topics(args: argparse.Namespace, config: Config) -> int:
     from ckf_gait_ros.nodes._clients.live_check import listen
 
     checkup = Checkup(config, _options.calibration_from(config))
-    topics = dict(enumerate((args.pelvis, args.left, args.right)))
-    for sensor, name in enumerate(_THIGHS, LEFT_THIGH):
-        if getattr(config.sync, name):
-            topics[sensor] = getattr(args, name)
+    topics = {each: getattr(args, each.keyword) or each.topic for each in in_use(config.sync)}
     joints = (config.joints.topic, checkup.push_joints) if config.joints.names else None
     heard = listen(topics, duration_s, checkup.push, args.ros_args, joints)
     lines = [*checkup.finish(heard.topics, live=True), *heard.nodes]

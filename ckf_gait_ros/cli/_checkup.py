@@ -5,13 +5,14 @@ import time
 from collections import Counter, deque
 from collections.abc import Iterable, Iterator, Sequence
 
+from ckf_gait_ros.core._rig import RIG
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.estimate import EncoderHealth, Status
 from ckf_gait_ros.core.pipeline import Pipeline
-from ckf_gait_ros.core.samples import LEFT_THIGH, SENSORS, ImuFrame, ImuSample, JointSample
+from ckf_gait_ros.core.samples import SENSORS, ImuFrame, ImuSample, JointSample
+from ckf_gait_ros.core.streams._streams import Streams
 from ckf_gait_ros.core.streams.health import SensorHealth
-from ckf_gait_ros.core.streams.synchronizer import Synchronizer
 from ckf_gait_ros.io._joints import JointQueue, TimedJoints
 
 _RATES_HZ = (39.0, 510.0)
@@ -48,23 +49,18 @@ class Checkup:
         """What was corrected, or would be better otherwise."""
 
     def push(self, sensor: int, sample: ImuSample, received_ns: int | None) -> None:
-        if sensor >= LEFT_THIGH:
-            self._pipeline.push(sensor, sample, received_ns)
-            return
-        if received_ns is not None:
+        if received_ns is not None and RIG[sensor].required:
             self._delays[sensor].append((received_ns - sample.stamp_ns) * 1e-9)
-            for each in self._joints.until(received_ns, arrived=True):
-                self.push_joints(each)
         for frame in self._pipeline.synchronizer.push(sensor, sample, received_ns):
             if received_ns is not None:
                 self._waits.append((received_ns - frame.stamp_ns) * 1e-9)
-            self._track(frame)
+            self._track(frame, received_ns)
 
     def push_joints(self, sample: JointSample) -> None:
         self._pipeline.push_joints(sample)
 
-    def _track(self, frame: ImuFrame) -> None:
-        for each in self._joints.until(frame.stamp_ns, arrived=False):
+    def _track(self, frame: ImuFrame, received_ns: int | None = None) -> None:
+        for each in self._joints.before(frame.stamp_ns, received_ns):
             self.push_joints(each)
         started = time.process_time()
         output = self._pipeline.update(frame)
@@ -153,7 +149,7 @@ def check_alone(
     name: str, readings: Iterable[tuple[int, ImuSample, int | None]], config: Config
 ) -> tuple[list[str], list[str]]:
     """The description of a sensor whose place is unknown, and the advice on it."""
-    synchronizer = Synchronizer(config.sync, _watching=False)
+    synchronizer = Streams(config.sync)
     delays: deque[float] = deque(maxlen=_KEPT)
     for _, sample, received_ns in readings:
         synchronizer.push(0, sample, received_ns)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ckf_gait_ros.cli import _options
 from ckf_gait_ros.cli._console import print_warnings, printable, progress_bar, tidy_termination
+from ckf_gait_ros.core._rig import RIG
 from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.io._atomic import Staging, refuse_existing
 from ckf_gait_ros.io._messages.fields import fill_imu
@@ -64,14 +65,13 @@ def _write(recording: Recording, path: Path, kind: str, compress: bool) -> int:
     with needing_rosbags():
         from ckf_gait_ros.io._bags.writer import BagWriter
 
-    count, names = 0, recording._named()
-    topics = {sensor: f"/imu/{name}" for sensor, name in names.items()}
+    count, topics = 0, {sensor: f"/{RIG[sensor].topic}" for sensor in recording.sensors}
     with BagWriter(path, kind, compress) as bag, progress_bar("samples") as advance:
         message = bag.types.new("sensor_msgs/Imu")
         for topic in topics.values():
             bag.add_topic(topic, "sensor_msgs/Imu")
         for sensor, sample, received_ns in recording.samples():
-            message.header.frame_id = f"{names[sensor]}_imu"
+            message.header.frame_id = f"{RIG[sensor].name}_imu"
             if received_ns is None:
                 time_ns = bag.log_time(sample.stamp_ns, sensor)
             else:

@@ -11,12 +11,12 @@ from typing import Any
 
 from ckf_gait_ros.cli._joints import joints_of
 from ckf_gait_ros.core import offline
+from ckf_gait_ros.core._rig import RIG
 from ckf_gait_ros.core.body import DEFAULT_HEIGHT_NOTICE, Body
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.core.pipeline import Output, Pipeline
-from ckf_gait_ros.core.samples import _THIGHS, SENSORS
 from ckf_gait_ros.io._files import entries, is_folder
 from ckf_gait_ros.io._joints import JointSource
 from ckf_gait_ros.io._optional import needing, needing_rosbags
@@ -72,15 +72,10 @@ def run_job(job: Job, folder: Path, on_frames: Callable[[int], Any] | None = Non
             load_motion(job.reference)  # a fault in it should not wait until the end
         recording = open_recording(job.path, **job.reading)
         config, joints = joints_of(recording.input, job.config, job.joints)
-        recording.input._note_used(filter(None, [job.reference]))
+        recording.input.note_used(filter(None, [job.reference]))
         job = replace(job, config=config)
-        frames = Frames(
-            recording,
-            job.config.sync,
-            on_frames,
-            hindsight=job.mode == "offline",
-            _config=job.config,
-        )
+        hindsight = job.mode == "offline"
+        frames = Frames(recording, config.sync, on_frames, hindsight=hindsight, config=config)
         body = Body.from_parameters(
             job.config.body, job.calibration.body if job.calibration else None
         )
@@ -157,8 +152,7 @@ def _outputs(job: Job, frames: Frames, joints: JointSource | None) -> Iterator[O
 def _details(job: Job, recording: Recording, body: Body) -> dict[str, object]:
     return {
         "input_format": recording.format,
-        **dict(zip(SENSORS, recording.sources, strict=True)),
-        **{name: source for name, source in zip(_THIGHS, recording.thighs, strict=True) if source},
+        **{RIG[sensor].name: source for sensor, source in recording.sensors.items()},
         "estimator": job.config.estimator,
         "mode": job.mode,
         "height_m": body.height_m,

@@ -50,7 +50,7 @@ def read_joints(path: Path, source: Input) -> JointTable:
                 parts[file] = part
     spans = {f: Span(round(t[0] * 1e9), round(t[-1] * 1e9)) for f, (t, _) in parts.items()}
     files = next(run for run in in_series(spans) if path in run)
-    source._note_used(files)
+    source.note_used(files)
     if len(files) > 1:
         source.warn(f"{JOINED}: {' + '.join(f.name for f in files)}")
     time_s = np.concatenate([parts[file].time_s for file in files])

@@ -4,10 +4,10 @@ import argparse
 import os
 from typing import TYPE_CHECKING, Any
 
+from ckf_gait_ros.core._rig import OPTIONAL, RIG, Sensor
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.config import ESTIMATORS, Config
 from ckf_gait_ros.core.errors import ParameterError
-from ckf_gait_ros.core.samples import _THIGHS, SIDES
 
 if TYPE_CHECKING:
     from ckf_gait_ros.io.recording import Recording
@@ -18,14 +18,9 @@ _FLAGS = {"height": "body.height_m", "estimator": "estimator", "calibration": "c
 def add_input_arguments(parser: argparse.ArgumentParser) -> None:
     """Which sensor is where, --sample-rate and --columns."""
     group = parser.add_argument_group("sensors, where the input does not tell")
-    for flag, place in (("pelvis", "sacrum"), ("left", "left shank"), ("right", "right shank")):
-        group.add_argument(
-            f"--{flag}", metavar="NAME", help=f"the topic, file or device on the {place}"
-        )
-    for side in SIDES:
-        group.add_argument(
-            f"--{side}-thigh", metavar="NAME", help=f"also use this one, on the {side} thigh"
-        )
+    for sensor in RIG:
+        what = "the topic, file or device" if sensor.required else "also use this one,"
+        group.add_argument(sensor.flag, metavar="NAME", help=f"{what} on the {sensor.place}")
     group.add_argument(
         "--sample-rate", type=float, metavar="HZ", help="for tables that give no time or rate"
     )
@@ -36,9 +31,15 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def sensors_from(args: argparse.Namespace) -> dict[Sensor, str]:
+    """Those that a flag names."""
+    given = {sensor: getattr(args, sensor.keyword, None) for sensor in RIG}
+    return {sensor: name for sensor, name in given.items() if name is not None}
+
+
 def reading_from(args: argparse.Namespace) -> dict[str, Any]:
     """The keywords of `open_recording`."""
-    names = {place: getattr(args, place) for place in ("pelvis", "left", "right", *_THIGHS)}
+    names = {sensor.keyword: name for sensor, name in sensors_from(args).items()}
     return {**names, "rate_hz": args.sample_rate, "columns": args.columns}
 
 
@@ -73,7 +74,8 @@ def config_from(args: argparse.Namespace) -> Config:
                 config = config.updated({name: value})
             except ParameterError as error:
                 raise ParameterError(f"--{flag}: {error}") from None
-    return config.updated({f"sync.{name}": True for name in _THIGHS if getattr(args, name, None)})
+    named = sensors_from(args)
+    return config.updated({f"sync.{sensor.name}": True for sensor in OPTIONAL if named.get(sensor)})
 
 
 def calibration_from(config: Config) -> Calibration | None:

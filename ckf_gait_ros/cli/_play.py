@@ -7,6 +7,7 @@ import time
 from collections.abc import Iterable
 
 from ckf_gait_ros.cli._options import add_input_arguments, recording_from
+from ckf_gait_ros.core._rig import RIG
 from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.core.samples import ImuSample, JointSample
 from ckf_gait_ros.nodes._process import StopRequest, require_ros, use_one_blas_thread
@@ -72,7 +73,7 @@ def main(args: argparse.Namespace) -> int:
             wait,
             best_effort=args.best_effort,
             clock=args.clock,
-            sensors=recording._named(),
+            sensors=[RIG[sensor] for sensor in recording.sensors],
             joint_topics=[topic.lstrip("/") for topic in topics],
         )
         if not args.no_wait:

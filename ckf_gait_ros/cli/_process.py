@@ -123,7 +123,7 @@ def _jobs(args: argparse.Namespace) -> list[Job]:
             reference=reference,
             extras=tuple(name for name, on in ((MOTION, args.mot), (BAG, args.bag)) if on),
             joints=table,
-            session={key: vars(args)[key] for key in ("label", "date", "affected_side")},
+            session={key: getattr(args, key) for key in ("label", "date", "affected_side")},
         )
         for path, name, reference, table in zip(
             paths, _names(paths), references, tables, strict=True

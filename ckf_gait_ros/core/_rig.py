@@ -19,11 +19,18 @@ class Sensor(NamedTuple):
     """A frame waits for a required sensor. An optional one is read only when it is asked for."""
     keyword: str
     """What a user calls it in a flag, a launch argument or a call."""
+    calibration_version: int
+    """The format of a calibration file that holds it. A new kind of sensor takes the next one."""
 
     @property
     def name(self) -> str:
         """As in its parameters, its file and every message to the user."""
         return self.segment if self.side is None else f"{SIDES[self.side]}_{self.segment}"
+
+    @property
+    def place(self) -> str:
+        """As in "on the left shank"."""
+        return self.name.replace("_", " ")
 
     @property
     def topic(self) -> str:
@@ -37,17 +44,26 @@ class Sensor(NamedTuple):
     def launch_argument(self) -> str:
         return f"{self.keyword}_topic"
 
+    def mounting(self, calibration: object) -> tuple[float, ...] | None:
+        """Of an optional sensor, from the `Calibration`'s pair for its segment."""
+        return getattr(calibration, f"{self.segment}_mountings")[self.side]
+
 
 # Programs know the sensors by their numbers, so a new row goes at the end.
 RIG = (
-    Sensor(0, "pelvis", None, "", True, "pelvis"),
-    Sensor(1, "shank", 0, "thigh", True, "left"),
-    Sensor(2, "shank", 1, "thigh", True, "right"),
-    Sensor(3, "thigh", 0, "pelvis", False, "left_thigh"),
-    Sensor(4, "thigh", 1, "pelvis", False, "right_thigh"),
+    Sensor(0, "pelvis", None, "", True, "pelvis", 2),
+    Sensor(1, "shank", 0, "thigh", True, "left", 2),
+    Sensor(2, "shank", 1, "thigh", True, "right", 2),
+    Sensor(3, "thigh", 0, "pelvis", False, "left_thigh", 3),
+    Sensor(4, "thigh", 1, "pelvis", False, "right_thigh", 3),
 )
 REQUIRED = tuple(sensor for sensor in RIG if sensor.required)
 OPTIONAL = tuple(sensor for sensor in RIG if not sensor.required)
+
+
+def in_use(sync: object) -> tuple[Sensor, ...]:
+    """The required sensors, and the optional ones that these `SyncParameters` switch on."""
+    return tuple(sensor for sensor in RIG if sensor.required or getattr(sync, sensor.name))
 
 
 class Joint(NamedTuple):

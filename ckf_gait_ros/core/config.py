@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from ckf_gait_ros.core._rig import in_use
 from ckf_gait_ros.core.errors import ParameterError
 from ckf_gait_ros.core.parameters._spec import Spec, Value, check_fields, parameter
 from ckf_gait_ros.core.parameters.body import BodyParameters
@@ -44,10 +45,10 @@ class Config:
 
     def __post_init__(self) -> None:
         check_fields(self, "")
-        if self.estimator == "paper" and self.joints.names:
-            raise ParameterError("the paper's filter reads no encoders; use estimator: coupled")
-        if self.estimator == "paper" and (self.sync.left_thigh or self.sync.right_thigh):
-            raise ParameterError("the paper's filter reads no thigh sensor; use estimator: coupled")
+        aids = ["encoders"] * bool(self.joints.names)
+        aids += [f"{each.segment} sensor" for each in in_use(self.sync) if not each.required]
+        if self.estimator == "paper" and aids:
+            raise ParameterError(f"the paper's filter reads no {aids[0]}; use estimator: coupled")
 
     def values(self) -> dict[str, Value]:
         """Every parameter's value, by dotted name."""

@@ -5,15 +5,13 @@ import os
 import shutil
 import tempfile
 import weakref
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
-from ckf_gait_ros.core.samples import ImuSample, JointSample
-from ckf_gait_ros.io._breaks import Moves, Timeline
+from ckf_gait_ros.core._hindsight.breaks import Moves, Timeline
+from ckf_gait_ros.core._hindsight.retiming import Reading
+from ckf_gait_ros.core.samples import JointSample
 from ckf_gait_ros.io._unread import unread_warning
-
-Reading = tuple[int, ImuSample, int | None]
-"""The sensor's index, its sample, and the time of arrival in ns where that was recorded."""
 
 _SUFFIXES = (
     ".gz",
@@ -74,6 +72,20 @@ class Input(abc.ABC):
         no time of arrival does, and then no other offset is looked for.
         """
 
+    def readings(
+        self, sensors: Mapping[int, str], offsets_ns: Sequence[int], moves: Callable[[], Moves]
+    ) -> Iterator[Reading]:
+        """`samples`, where each sensor and its offset go by its number in the rig.
+
+        `moves` are added where no time of arrival would show a clock's jump.
+        """
+        numbers = list(sensors)
+        offsets_ns = [offsets_ns[each] if each < len(offsets_ns) else 0 for each in numbers]
+        readings = self._moved(list(sensors.values()), offsets_ns, moves)
+        if numbers == list(range(len(numbers))):
+            return readings
+        return ((numbers[index], sample, received_ns) for index, sample, received_ns in readings)
+
     def joint_topics(self) -> list[str]:
         """Those of a robot, with `sensor_msgs/JointState`. Only a bag has any."""
         return []
@@ -89,17 +101,16 @@ class Input(abc.ABC):
     def _moved(
         self, sources: Sequence[str], offsets_ns: Sequence[int], moves: Callable[[], Moves]
     ) -> Iterator[Reading]:
-        """`samples`, with `moves` added where no time of arrival would show a clock's jump."""
         return self.samples(sources, offsets_ns)
 
-    def _timelines(self, sources: Sequence[str], offsets_ns: Sequence[int]) -> list[Timeline]:
+    def timelines(self, sources: Sequence[str], offsets_ns: Sequence[int]) -> list[Timeline]:
         """On the frames' clock. An input that asks for `moves` gives them."""
         return []
 
-    def _files_of(self, sources: Sequence[str]) -> list[Path]:
+    def files_of(self, sources: Sequence[str]) -> list[Path]:
         return []
 
-    def _note_used(self, files: Iterable[Path]) -> None:
+    def note_used(self, files: Iterable[Path]) -> None:
         """Keep one warning that lists the rest of the folder."""
         self._used |= {file.resolve() for file in files}
         if self._unread:

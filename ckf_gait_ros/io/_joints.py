@@ -58,12 +58,15 @@ class JointQueue:
         self._joints = iter(joints)
         self._next = next(self._joints, None)
 
-    def until(self, time_ns: int, *, arrived: bool) -> Iterator[JointSample]:
-        """Those that `arrived` by then, if that is recorded; or else that were stamped by then."""
+    def before(self, stamp_ns: int, received_ns: int | None) -> Iterator[JointSample]:
+        """Those that arrived before a frame did; or with no such times, were stamped by then."""
         while self._next is not None:
             sample, arrived_ns = self._next
-            due_ns = sample.stamp_ns if arrived_ns is None else arrived_ns
-            if arrived != (arrived_ns is not None) or due_ns > time_ns:
+            if arrived_ns is None:
+                is_due = sample.stamp_ns <= stamp_ns
+            else:
+                is_due = received_ns is not None and arrived_ns <= received_ns
+            if not is_due:
                 return
             self._next = next(self._joints, None)
             yield sample

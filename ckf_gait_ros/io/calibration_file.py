@@ -8,6 +8,7 @@ from typing import Any
 
 import yaml
 
+from ckf_gait_ros.core._rig import OPTIONAL, REQUIRED, RIG
 from ckf_gait_ros.core.body import Body
 from ckf_gait_ros.core.calibration import Calibration, EncoderCalibration, SensorCalibration
 from ckf_gait_ros.core.config import parameter_specs
@@ -16,8 +17,7 @@ from ckf_gait_ros.core.samples import JOINTS, SENSORS, SIDES, Quat
 from ckf_gait_ros.io._atomic import replacing
 from ckf_gait_ros.io._yaml import read_yaml
 
-FORMAT_VERSION = 3
-_WITHOUT_THIGHS = 2  # the version of a file with no thigh sensor, which older releases then read
+FORMAT_VERSION = max(sensor.calibration_version for sensor in RIG)
 
 _HEADING = "# A ckf_gait_ros calibration. It holds until a sensor is moved.\n"
 _LENGTHS = tuple(item.name for item in dataclasses.fields(Body) if item.name.endswith("_m"))
@@ -27,6 +27,8 @@ _MAX_BIAS_M_S2 = 3.0
 _ACC_SCALE = (0.5, 2.0)
 _STANDING_KNEE_RAD = (-1.5, 1.5)  # a number in degrees is refused
 _ENCODER_OFFSET_RAD = (-7.0, 7.0)  # the parameter's range, and what walking may add
+# The entry for each field of `Calibration` that holds a pair of optional sensors.
+_MOUNTINGS = {f"{each.segment}_mountings_wxyz": f"{each.segment}_mountings" for each in OPTIONAL}
 _SINCE_VERSION_2 = "long_axis", "standing_knee_rad"  # without them, the filter finds them anew
 
 
@@ -40,13 +42,10 @@ class _Dumper(yaml.SafeDumper):
 def save_calibration(calibration: Calibration, path: str | os.PathLike[str]) -> None:
     """Write the file atomically. Refuses a calibration that could not be loaded again."""
     body = calibration.body
-    thighs = {
-        side: [float(part) for part in mounting]
-        for side, mounting in zip(SIDES, calibration.thigh_mountings, strict=True)
-        if mounting is not None
-    }
+    optional = [sensor for sensor in OPTIONAL if sensor.mounting(calibration)]
     content = {
-        "format_version": FORMAT_VERSION if thighs else _WITHOUT_THIGHS,
+        # The earliest that holds these sensors, so that older releases read what they can use.
+        "format_version": max(sensor.calibration_version for sensor in (*REQUIRED, *optional)),
         "body": {
             **{name: float(getattr(body, name)) for name in _LENGTHS},
             "height_assumed": bool(body.height_assumed),
@@ -62,7 +61,7 @@ def save_calibration(calibration: Calibration, path: str | os.PathLike[str]) -> 
             }
             for name, sensor in zip(SENSORS, calibration.sensors, strict=True)
         },
-        **({"thigh_mountings_wxyz": thighs} if thighs else {}),
+        **_mounting_entries(calibration),
         **_encoder_entries(calibration),
         "refined": bool(calibration.refined),
         # Last, as a word that is cut short is refused, where a number would still be a number.
@@ -85,6 +84,15 @@ def _true_axes(sensor: SensorCalibration) -> dict[str, Any]:
         entries["long_axis"] = [float(part) for part in sensor.long_axis]
     if sensor.standing_knee_rad:
         entries["standing_knee_rad"] = float(sensor.standing_knee_rad)
+    return entries
+
+
+def _mounting_entries(calibration: Calibration) -> dict[str, Any]:
+    entries: dict[str, Any] = {}
+    for entry, field in _MOUNTINGS.items():
+        for side, mounting in zip(SIDES, getattr(calibration, field), strict=True):
+            if mounting is not None:
+                entries.setdefault(entry, {})[side] = [float(part) for part in mounting]
     return entries
 
 
@@ -124,7 +132,7 @@ def _calibration(content: dict[str, Any]) -> Calibration:
         content,
         "",
         ("format_version", "refined", "standing_seen", "body", "sensors"),
-        ("encoders", "thigh_mountings_wxyz"),
+        ("encoders", *_MOUNTINGS),
     )
     body = top.group("body", (*_LENGTHS, "height_assumed"))
     specs = parameter_specs()
@@ -137,7 +145,7 @@ def _calibration(content: dict[str, Any]) -> Calibration:
         standing_seen=top.flag("standing_seen"),
         refined=top.flag("refined"),
         encoders=_encoders(top.group("encoders", (), JOINTS)) if "encoders" in top else (),
-        thigh_mountings=_thigh_mountings(top),
+        **{field: _mountings(top, entry) for entry, field in _MOUNTINGS.items() if entry in top},
     )
 
 
@@ -156,12 +164,9 @@ def _encoders(encoders: "_Group") -> tuple[EncoderCalibration, ...]:
     )
 
 
-def _thigh_mountings(top: "_Group") -> tuple[Quat | None, Quat | None]:
-    if "thigh_mountings_wxyz" not in top:
-        return None, None
-    thighs = top.group("thigh_mountings_wxyz", (), SIDES)
-    left, right = (_mounting(thighs, side) if side in thighs else None for side in SIDES)
-    return left, right
+def _mountings(top: "_Group", entry: str) -> Any:
+    pair = top.group(entry, (), SIDES)
+    return tuple(_mounting(pair, side) if side in pair else None for side in SIDES)
 
 
 def _mounting(entry: "_Group", name: str) -> Quat:

@@ -147,7 +147,7 @@ def encoder_report(health: EncoderHealth) -> Report:
     return Report(f"{health.joint}_encoder", *state, values)
 
 
-def thigh_report(name: str, health: SensorHealth, state: str) -> Report:
+def optional_sensor_report(name: str, health: SensorHealth, state: str) -> Report:
     """Its fault is a warning, as tracking goes on without it."""
     values = {"samples": health.samples, "rate_hz": health.rate_hz, "state": state}
     return Report(name, OK if state == "in use" else WARN, health.fault or state, values)

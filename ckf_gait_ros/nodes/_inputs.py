@@ -2,7 +2,7 @@
 
 import functools
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from rclpy.node import Node
@@ -10,8 +10,9 @@ from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import Imu
 
 from ckf_gait_ros import msg
+from ckf_gait_ros.core._rig import REQUIRED, Sensor
 from ckf_gait_ros.core.config import Config
-from ckf_gait_ros.core.samples import _THIGHS, LEFT_THIGH, SENSORS, ImuFrame
+from ckf_gait_ros.core.samples import ImuFrame, ImuSample
 from ckf_gait_ros.core.streams.synchronizer import Synchronizer
 from ckf_gait_ros.io._messages import packed
 from ckf_gait_ros.io._messages.fields import stamp_ns
@@ -106,53 +107,44 @@ class Inbox:
         yield Report("queue", WARN if trouble else OK, trouble or "keeping up", values)
 
 
-class _SampleInbox(Inbox):
-    def __init__(self, node: Node, config: Config) -> None:
+class SampleInbox(Inbox):
+    """Some of the rig's sensors. `push` gets the number, the sample and its time of sending."""
+
+    def __init__(
+        self,
+        node: Node,
+        config: Config,
+        sensors: Iterable[Sensor],
+        push: Callable[[int, ImuSample, int], None],
+    ) -> None:
         super().__init__(node, config)
         self._sim_clock = _follow_clock(node) if node.get_parameter("use_sim_time").value else None
+        self._topics = [
+            self.subscribe(
+                Imu, sensor.topic, packed.sample_from_cdr, functools.partial(push, sensor.number)
+            )
+            for sensor in sensors
+        ]
 
     def received_ns(self) -> int | None:
         """When the message in hand arrived, on the node's clock."""
         return self._sim_clock.at(self.arrived_ns) if self._sim_clock else self.arrived_ns
 
 
-class ThighInbox(_SampleInbox):
-    """The thigh sensors that are switched on. Their backlog costs no frame."""
-
-    def __init__(
-        self, node: Node, config: Config, push: Callable[[int, Any, int | None], Any]
-    ) -> None:
-        super().__init__(node, config)
-
-        def take(sensor: int, sample: Any, sent_ns: int) -> None:
-            push(sensor, sample, self.received_ns())
-
-        for side, topic in enumerate(topics.THIGH_TOPICS):
-            if getattr(config.sync, _THIGHS[side]):
-                handle = functools.partial(take, LEFT_THIGH + side)
-                self.subscribe(Imu, topic, packed.sample_from_cdr, handle)
-
-
-class ImuInbox(_SampleInbox):
-    """The three IMU topics, through a pipeline's synchroniser. Call `use` first."""
+class ImuInbox(SampleInbox):
+    """The required sensors, through a pipeline's synchroniser. Call `use` first."""
 
     def __init__(self, node: Node, config: Config, handle: FrameHandler) -> None:
-        super().__init__(node, config)
+        super().__init__(node, config, REQUIRED, self._push)
         self._config, self._handle = config, handle
         self._max_gap_ns = round(config.sync.max_gap_s * 1e9)
-        self._heard_ns: list[int | None] = [None] * len(SENSORS)
-        self._topics = [
-            self.subscribe(
-                Imu, topic, packed.sample_from_cdr, functools.partial(self._push, sensor)
-            )
-            for sensor, topic in enumerate(topics.IMU_TOPICS)
-        ]
+        self._heard_ns: list[int | None] = [None] * len(REQUIRED)
 
     def use(self, synchronizer: Synchronizer) -> None:
         self._synchronizer = synchronizer
         self._ages = FrameAges(synchronizer, self._config.node)
 
-    def _push(self, sensor: int, sample: Any, sent_ns: int) -> None:
+    def _push(self, sensor: int, sample: ImuSample, sent_ns: int) -> None:
         self._heard_ns[sensor] = now_ns = time.monotonic_ns()
         received_ns = self.received_ns()
         frames = self._synchronizer.push(sensor, sample, received_ns)

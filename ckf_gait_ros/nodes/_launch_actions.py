@@ -16,14 +16,10 @@ from launch.event_handlers import OnShutdown
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
+from ckf_gait_ros.core._rig import RIG
 from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.errors import GaitError
-from ckf_gait_ros.nodes._launch_arguments import (
-    IMU_TOPICS,
-    THIGH_TOPICS,
-    input_topics,
-    parameters_of,
-)
+from ckf_gait_ros.nodes._launch_arguments import input_topics, parameters_of
 
 _RECORDED_TOPICS = (
     "gait/foot_contacts",
@@ -44,8 +40,7 @@ _RESPAWN_DELAY_S = 0.1  # a node that dies at once must not fill a core
 def node_actions(given: dict[str, Any], config: Config, context: Any, folder: Path) -> list[Any]:
     """`given` are the checked arguments, and `folder` holds our launch files."""
     namespace, overrides = given["namespace"], parameters_of(given)
-    topics = {**IMU_TOPICS, **THIGH_TOPICS}
-    remappings = [(topic, given[name]) for name, topic in topics.items() if given[name]]
+    remappings = [(each.topic, topic) for each in RIG if (topic := given[each.launch_argument])]
     if not given["config"]:  # the whole file would undo each parameter that a parent has set
         overrides = dict(config.values().items() - Config().values().items()) | overrides
     inherited = context.launch_configurations.get("global_params", [])

@@ -15,12 +15,12 @@ from launch.actions import DeclareLaunchArgument, IncludeLaunchDescription
 from launch.logging import get_logger
 from launch.utilities import normalize_to_list_of_substitutions, perform_substitutions
 
+from ckf_gait_ros.core._rig import OPTIONAL, REQUIRED, in_use
 from ckf_gait_ros.core.config import ESTIMATORS, Config
 from ckf_gait_ros.core.errors import GaitError
-from ckf_gait_ros.core.samples import _THIGHS, JOINTS, LEFT_SHANK, PELVIS, RIGHT_SHANK
+from ckf_gait_ros.core.samples import JOINTS
 from ckf_gait_ros.io.calibration_file import load_calibration
 from ckf_gait_ros.io.config_file import load_config
-from ckf_gait_ros.nodes import _topics as topics
 
 
 class Argument(NamedTuple):
@@ -95,17 +95,14 @@ def _joints(name: str, text: str) -> dict[str, object]:
     return values
 
 
-IMU_TOPICS = {
-    "pelvis_topic": topics.IMU_TOPICS[PELVIS],
-    "left_topic": topics.IMU_TOPICS[LEFT_SHANK],
-    "right_topic": topics.IMU_TOPICS[RIGHT_SHANK],
-}
-THIGH_TOPICS = {f"{name}_topic": topics.THIGH_TOPICS[side] for side, name in enumerate(_THIGHS)}
 OF_THE_NODES = {
     "namespace": Argument("", "Of the nodes and their topics; one for each wearer"),
     "frame_prefix": Argument("", "Of the TF frames; empty takes the config's"),
-    **{name: Argument(topic, "A sensor_msgs/Imu topic") for name, topic in IMU_TOPICS.items()},
-    **dict.fromkeys(THIGH_TOPICS, Argument("", "An optional IMU; empty takes the config's")),
+    **{each.launch_argument: Argument(each.topic, "A sensor_msgs/Imu topic") for each in REQUIRED},
+    **{
+        each.launch_argument: Argument("", "An optional IMU; empty takes the config's")
+        for each in OPTIONAL
+    },
     "config": Argument(
         "", "A parameter file; empty takes config/gait.yaml", _file_for(load_config)
     ),
@@ -177,15 +174,9 @@ def config_of(given: dict[str, Any], folder: Path) -> Config:
     return load_config(file).updated(parameters_of(given))
 
 
-def usual_topics(config: Config) -> dict[str, str]:
-    """Each IMU that is in use: its argument, and its topic where that argument is not given."""
-    worn = [f"{name}_topic" for name in _THIGHS if getattr(config.sync, name)]
-    return IMU_TOPICS | {name: THIGH_TOPICS[name] for name in worn}
-
-
 def input_topics(given: dict[str, Any], config: Config) -> list[str]:
     """The full names of the IMU topics in use, and of any encoders' topic."""
-    names = [given[name] or topic for name, topic in usual_topics(config).items()]
+    names = [given[each.launch_argument] or each.topic for each in in_use(config.sync)]
     names += [config.joints.topic] * bool(config.joints.names)
     return [posixpath.join(given["namespace"], name) for name in names]
 
@@ -201,7 +192,7 @@ def parameters_of(given: dict[str, Any]) -> dict[str, object]:
         "node.autostart": given["autostart"],
         "node.external_contacts": given["external_contacts"] or None,
         "joints.topic": given["joints_topic"],
-        **{f"sync.{name}": given[f"{name}_topic"] and True for name in _THIGHS},
+        **{f"sync.{each.name}": given[each.launch_argument] and True for each in OPTIONAL},
         **(given["joints"] or {}),
     }
     return {name: value for name, value in values.items() if value is not None}

@@ -12,20 +12,21 @@ from std_msgs.msg import Empty, String
 from std_srvs.srv import Trigger
 
 from ckf_gait_ros import msg
+from ckf_gait_ros.core._rig import in_use
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.core.estimate import Status
 from ckf_gait_ros.core.parameters.body import BodyParameters
 from ckf_gait_ros.core.pipeline import Output, Pipeline
-from ckf_gait_ros.core.samples import FootContacts, ImuFrame, JointSample
+from ckf_gait_ros.core.samples import FootContacts, ImuFrame, ImuSample, JointSample
 from ckf_gait_ros.io._autosave import resumes, starting_calibration
 from ckf_gait_ros.io._messages.packed import unpack_contacts, unpack_joints
 from ckf_gait_ros.io.calibration_file import load_calibration
 from ckf_gait_ros.nodes import _diagnostics as diagnostics
 from ckf_gait_ros.nodes import _topics as topics
 from ckf_gait_ros.nodes._diagnostics import Report
-from ckf_gait_ros.nodes._inputs import OVERLOADED, FrameInbox, ImuInbox, Inbox, ThighInbox
+from ckf_gait_ros.nodes._inputs import OVERLOADED, FrameInbox, ImuInbox, Inbox, SampleInbox
 from ckf_gait_ros.nodes._outputs import ContactOutput, EstimateOutput, EventOutput, FrameOutput
 from ckf_gait_ros.nodes._parameters import state_height
 from ckf_gait_ros.nodes._services import CalibrationSaver, named_calibration, offer
@@ -173,8 +174,10 @@ class _Estimating(Layout):
             self._new_inbox().subscribe(
                 JointState, config.joints.topic, unpack_joints, self._on_joints
             )
-        if config.sync.left_thigh or config.sync.right_thigh:
-            self._inboxes.append(ThighInbox(node, config, lambda *each: self._pipeline.push(*each)))
+        if optional := [sensor for sensor in in_use(config.sync) if not sensor.required]:
+            # In an inbox of their own, so that their backlog costs no frame.
+            self._optional = SampleInbox(node, config, optional, self._on_optional)
+            self._inboxes.append(self._optional)
         self._resets = node.create_publisher(Empty, topics.RESET, 1)
         self._calibrations = node.create_publisher(Empty, topics.CALIBRATE, topics.LATCHED_QOS)
         offer(node, Trigger, "gait/reset", self._reset)
@@ -190,6 +193,9 @@ class _Estimating(Layout):
         self._contacts_topic = self._new_inbox().subscribe(
             msg.FootContacts, topics.FOOT_CONTACTS, unpack_contacts, self._on_contacts
         )
+
+    def _on_optional(self, sensor: int, sample: ImuSample, sent_ns: int) -> None:
+        self._pipeline.push(sensor, sample, self._optional.received_ns())
 
     def _on_joints(self, sample: JointSample, sent_ns: int) -> None:
         if time.monotonic_ns() - sent_ns < self._config.node.max_age_s * 1e9:
@@ -318,7 +324,8 @@ class _Estimating(Layout):
         yield diagnostics.latency_report(estimates.ages_ns, before, self._late_reported)
         yield self._claim.report()
         yield from map(diagnostics.encoder_report, tracker.encoders())
-        yield from (diagnostics.thigh_report(*each) for each in self._pipeline.optional_sensors())
+        for each in self._pipeline.optional_sensors():
+            yield diagnostics.optional_sensor_report(*each)
         if self._contacts_topic:
             sources = self._pipeline.take_contact_sources()
             yield diagnostics.outside_contacts_report(sources, self._contacts_topic)

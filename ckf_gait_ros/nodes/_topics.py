@@ -17,11 +17,10 @@ from rclpy.qos import (
 )
 from rclpy.qos_overriding_options import QoSOverridingOptions
 
+from ckf_gait_ros.core._rig import REQUIRED
 from ckf_gait_ros.core.errors import ParameterError
-from ckf_gait_ros.core.samples import _THIGHS, SENSORS
 
-IMU_TOPICS = tuple(f"imu/{sensor}" for sensor in SENSORS)
-THIGH_TOPICS = tuple(f"imu/{sensor}" for sensor in _THIGHS)
+IMU_TOPICS = tuple(sensor.topic for sensor in REQUIRED)
 IMU_FRAME = "gait/imu_frame"
 FOOT_CONTACTS = "gait/foot_contacts"
 CONTACT_EVENTS = "gait/contact_events"

@@ -2,12 +2,14 @@
 
 import dataclasses
 import math
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple, TypeVar, cast
 
 from ckf_gait_ros.core.errors import ParameterError
 
 Value = bool | int | float | str
 _T = TypeVar("_T", bool, int, float, str)
+_Group = TypeVar("_Group", bound=type)
 
 
 class Spec(NamedTuple):
@@ -52,6 +54,18 @@ def parameter(
     """A dataclass field that carries its `Spec`."""
     spec = Spec(default, description, unit, limits, choices, zero_is_unset)
     return cast(_T, dataclasses.field(default=default, metadata={"spec": spec}))
+
+
+def followed_by(parameters: Iterable[tuple[str, Any]]) -> Callable[[_Group], _Group]:
+    """Put under `dataclass`, to add a `parameter` of each name after those that the class has."""
+
+    def add(group: _Group) -> _Group:
+        for name, field in parameters:
+            setattr(group, name, field)
+            group.__annotations__ = group.__annotations__ | {name: type(field.default)}
+        return group
+
+    return add
 
 
 def check_fields(group: Any, prefix: str) -> None:

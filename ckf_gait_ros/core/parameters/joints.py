@@ -1,35 +1,34 @@
 """A worn robot's joint encoders."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ckf_gait_ros.core.errors import ParameterError
-from ckf_gait_ros.core.parameters._spec import check_fields, parameter
+from ckf_gait_ros.core.parameters._spec import Value, check_fields, followed_by, parameter
 from ckf_gait_ros.core.samples import JOINTS
 
 _TOPIC = re.compile(r"(~?/)?[A-Za-z_]\w*(/[A-Za-z_]\w*)*", re.ASCII)
 
 
-def _name(joint: str) -> str:
-    return parameter("", f"The robot's joint that measures {joint} flexion; empty if there is none")
-
-
-def _sign(joint: str) -> float:
-    words = f"1 if that joint's position rises as the {joint} flexes, and else -1"
-    return parameter(1.0, words, "", (-1.0, 1.0))
-
-
-def _offset(joint: str) -> float:
-    words = f"Added after the sign, so that the {joint} is at zero in standing"
-    return parameter(0.0, words, "rad", (-6.3, 6.3))
-
-
-def _stiffness(joint: str) -> float:
-    words = f"Of the straps at the {joint}, to correct for the joint's effort; 0 ignores the effort"
-    return parameter(0.0, words, "N·m/rad", (10.0, 100_000.0), zero_is_unset=True)
+def _of_each_joint() -> Iterator[tuple[str, Value]]:
+    for name in JOINTS:
+        joint = name.replace("_", " ")
+        words = f"The robot's joint that measures {joint} flexion; empty if there is none"
+        yield f"{name}_name", parameter("", words)
+        words = f"1 if that joint's position rises as the {joint} flexes, and else -1"
+        yield f"{name}_sign", parameter(1.0, words, "", (-1.0, 1.0))
+        words = f"Added after the sign, so that the {joint} is at zero in standing"
+        yield f"{name}_offset_rad", parameter(0.0, words, "rad", (-6.3, 6.3))
+        words = (
+            f"Of the straps at the {joint}, to correct for the joint's effort; 0 ignores the effort"
+        )
+        stiffness = parameter(0.0, words, "N·m/rad", (10.0, 100_000.0), zero_is_unset=True)
+        yield f"{name}_stiffness_nm_rad", stiffness
 
 
 @dataclass(frozen=True, kw_only=True)
+@followed_by(_of_each_joint())
 class JointParameters:
     """A worn robot's joint encoders. With no name set, none is read."""
 
@@ -37,22 +36,6 @@ class JointParameters:
     slack_rad: float = parameter(
         0.035, "How far the limb can turn inside the brace", "rad", (0.005, 0.3)
     )
-    left_hip_name: str = _name("left hip")
-    left_hip_sign: float = _sign("left hip")
-    left_hip_offset_rad: float = _offset("left hip")
-    left_hip_stiffness_nm_rad: float = _stiffness("left hip")
-    left_knee_name: str = _name("left knee")
-    left_knee_sign: float = _sign("left knee")
-    left_knee_offset_rad: float = _offset("left knee")
-    left_knee_stiffness_nm_rad: float = _stiffness("left knee")
-    right_hip_name: str = _name("right hip")
-    right_hip_sign: float = _sign("right hip")
-    right_hip_offset_rad: float = _offset("right hip")
-    right_hip_stiffness_nm_rad: float = _stiffness("right hip")
-    right_knee_name: str = _name("right knee")
-    right_knee_sign: float = _sign("right knee")
-    right_knee_offset_rad: float = _offset("right knee")
-    right_knee_stiffness_nm_rad: float = _stiffness("right knee")
 
     def __post_init__(self) -> None:
         check_fields(self, "joints.")

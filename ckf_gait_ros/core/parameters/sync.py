@@ -1,35 +1,29 @@
 """Aligning and screening the three streams."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
-from ckf_gait_ros.core.parameters._spec import check_fields, parameter
+from ckf_gait_ros.core._rig import RIG
+from ckf_gait_ros.core.parameters._spec import Value, check_fields, followed_by, parameter
 
 
-def _acc_scale(where: str) -> float:
-    return parameter(
-        0.0,
-        f"Multiplies the {where}'s acceleration: 9.81 for g, negative to invert; 0 detects it",
-        limits=(-1000.0, 1000.0),
-    )
-
-
-def _gyr_scale(where: str) -> float:
-    return parameter(
-        0.0,
-        f"Multiplies the {where}'s rate: 0.0174533 for deg/s, negative to invert; 0 detects it",
-        limits=(-1000.0, 1000.0),
-    )
-
-
-def _add_gravity(where: str) -> bool:
-    return parameter(False, f"Put gravity back into the {where}'s acceleration, by its orientation")
-
-
-def _time_offset(where: str) -> float:
-    return parameter(0.0, f"Added to the {where}'s stamps", "s", (-4e9, 4e9))
+def _of_each_sensor() -> Iterator[tuple[str, Value]]:
+    for sensor in RIG:
+        name, its = sensor.name, f"the {sensor.place}'s"
+        if not sensor.required:
+            words = f"Also read {sensor.topic}, an optional sensor on that {sensor.segment}"
+            yield name, parameter(False, words)
+        words = f"Multiplies {its} acceleration: 9.81 for g, negative to invert; 0 detects it"
+        yield f"{name}_acc_scale", parameter(0.0, words, limits=(-1000.0, 1000.0))
+        words = f"Multiplies {its} rate: 0.0174533 for deg/s, negative to invert; 0 detects it"
+        yield f"{name}_gyr_scale", parameter(0.0, words, limits=(-1000.0, 1000.0))
+        words = f"Put gravity back into {its} acceleration, by its orientation"
+        yield f"{name}_add_gravity", parameter(False, words)
+        yield f"{name}_time_offset_s", parameter(0.0, f"Added to {its} stamps", "s", (-4e9, 4e9))
 
 
 @dataclass(frozen=True, kw_only=True)
+@followed_by(_of_each_sensor())
 class SyncParameters:
     """Aligning and screening the three streams."""
 
@@ -58,32 +52,6 @@ class SyncParameters:
         "ned first turns them from north-east-down; ignore drops them",
         choices=("auto", "ned", "ignore"),
     )
-    pelvis_acc_scale: float = _acc_scale("pelvis")
-    pelvis_gyr_scale: float = _gyr_scale("pelvis")
-    pelvis_add_gravity: bool = _add_gravity("pelvis")
-    pelvis_time_offset_s: float = _time_offset("pelvis")
-    left_shank_acc_scale: float = _acc_scale("left shank")
-    left_shank_gyr_scale: float = _gyr_scale("left shank")
-    left_shank_add_gravity: bool = _add_gravity("left shank")
-    left_shank_time_offset_s: float = _time_offset("left shank")
-    right_shank_acc_scale: float = _acc_scale("right shank")
-    right_shank_gyr_scale: float = _gyr_scale("right shank")
-    right_shank_add_gravity: bool = _add_gravity("right shank")
-    right_shank_time_offset_s: float = _time_offset("right shank")
-    left_thigh: bool = parameter(
-        False, "Also read imu/left_thigh, an optional sensor on that thigh"
-    )
-    left_thigh_acc_scale: float = _acc_scale("left thigh")
-    left_thigh_gyr_scale: float = _gyr_scale("left thigh")
-    left_thigh_add_gravity: bool = _add_gravity("left thigh")
-    left_thigh_time_offset_s: float = _time_offset("left thigh")
-    right_thigh: bool = parameter(
-        False, "Also read imu/right_thigh, an optional sensor on that thigh"
-    )
-    right_thigh_acc_scale: float = _acc_scale("right thigh")
-    right_thigh_gyr_scale: float = _gyr_scale("right thigh")
-    right_thigh_add_gravity: bool = _add_gravity("right thigh")
-    right_thigh_time_offset_s: float = _time_offset("right thigh")
 
     def __post_init__(self) -> None:
         check_fields(self, "sync.")

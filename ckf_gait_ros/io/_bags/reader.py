@@ -65,7 +65,7 @@ class BagInput(Input):
         if undecoded:
             self.warn(f"{undecoded} messages of the bag cannot be decoded, and are left out")
 
-    def _files_of(self, sources: Sequence[str]) -> list[Path]:
+    def files_of(self, sources: Sequence[str]) -> list[Path]:
         return self._files
 
     def joint_topics(self) -> list[str]:

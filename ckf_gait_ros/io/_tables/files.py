@@ -7,10 +7,10 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from ckf_gait_ros.core._hindsight.breaks import Moves, Timeline, timeline
 from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.core.samples import SENSORS
 from ckf_gait_ros.io._bags.files import is_bag_name
-from ckf_gait_ros.io._breaks import Moves, Timeline, timeline
 from ckf_gait_ros.io._files import archive_of, damage, entries, is_folder, is_packed, unpacked
 from ckf_gait_ros.io._input import Input, Reading
 from ckf_gait_ros.io._series import JOINED
@@ -84,7 +84,7 @@ class TableInput(Input):
             return iter(())
         return merged(*self._prepared(sources, offsets_ns), moves, self.warn)
 
-    def _timelines(self, sources: Sequence[str], offsets_ns: Sequence[int]) -> list[Timeline]:
+    def timelines(self, sources: Sequence[str], offsets_ns: Sequence[int]) -> list[Timeline]:
         sensors, shifts = self._prepared(sources, offsets_ns)
         added = shifts.ns if shifts.restamp or any(offsets_ns) else [0] * len(sensors)
         return [
@@ -107,7 +107,7 @@ class TableInput(Input):
         tables = (files for sensor in chosen for files in sensor.files() if len(files) > 1)
         if joined := list(dict.fromkeys(" + ".join(map(self._name, files)) for files in tables)):
             self.warn(f"{JOINED}: {listed(joined)}")
-        for file in self._files_of(sources):
+        for file in self.files_of(sources):
             if file not in self._undamaged and (error := damage(file)):
                 raise error
             self._undamaged.add(file)
@@ -119,7 +119,7 @@ class TableInput(Input):
         self.doubt = shifts.doubt
         return sensors, shifts
 
-    def _files_of(self, sources: Sequence[str]) -> list[Path]:
+    def files_of(self, sources: Sequence[str]) -> list[Path]:
         return [file for name in sources for file in self._files[name]]
 
     def _name(self, file: Path) -> str:

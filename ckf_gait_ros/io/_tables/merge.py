@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ckf_gait_ros.core._hindsight.breaks import Mover, Moves
 from ckf_gait_ros.core._timing.search import REACH_S
 from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.core.samples import ImuSample
-from ckf_gait_ros.io._breaks import Mover, Moves
 from ckf_gait_ros.io._tables.rows import Warn
 from ckf_gait_ros.io._tables.sensor import Block, TableSensor
 

@@ -12,16 +12,16 @@ from rclpy.exceptions import InvalidTopicNameException
 from rclpy.node import Node
 from sensor_msgs.msg import Imu, JointState
 
+from ckf_gait_ros.core._rig import RIG, Sensor
 from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.core.samples import ImuSample, JointSample
 from ckf_gait_ros.io._messages.packed import UnreadableMessage, sample_from_cdr, unpack_joints
 from ckf_gait_ros.nodes._executor import MessageInfo, make_executor, ros_node, subscribe_with_info
 from ckf_gait_ros.nodes._process import StopRequest
-from ckf_gait_ros.nodes._topics import IMU_TOPICS, INPUT_QOS, THIGH_TOPICS, imu_topics_in_graph
+from ckf_gait_ros.nodes._topics import INPUT_QOS, imu_topics_in_graph
 
 _DISCOVERY_S = 5.0  # waited for the first message, before the duration begins
 _STOPPED_S = 1.0
-_FLAGS = ("--pelvis", "--left", "--right", "--left-thigh", "--right-thigh")
 _NODE_REPORTS = ("calibration", "tracking", "latency", "queue")
 
 
@@ -34,13 +34,13 @@ class Heard(NamedTuple):
 
 
 def listen(
-    topics: Mapping[int, str | None],
+    topics: Mapping[Sensor, str],
     duration_s: float,
     push: Callable[[int, ImuSample, int | None], None],
     ros_args: Sequence[str],
     joints: tuple[str, Callable[[JointSample], None]] | None = None,
 ) -> Heard:
-    """Pass each sample to `push` for `duration_s`, or until Ctrl-C. None is the default topic.
+    """Pass each sample to `push` for `duration_s`, or until Ctrl-C.
 
     `joints` are a robot's topic, and what to pass its messages to.
     """
@@ -69,16 +69,13 @@ def listen(
                     reports[status.name] = status
 
         namespace = node.get_namespace()
-        for sensor, given in topics.items():
-            topic, handle = (
-                given or (IMU_TOPICS + THIGH_TOPICS)[sensor],
-                functools.partial(receive, sensor),
-            )
+        for sensor, topic in topics.items():
+            handle = functools.partial(receive, sensor.number)
             try:
                 subscription = subscribe_with_info(node, Imu, topic, handle, INPUT_QOS, raw=True)
             except InvalidTopicNameException:
-                raise GaitError(f"{_FLAGS[sensor]} {topic} is not a valid topic name") from None
-            names[sensor] = subscription.topic_name
+                raise GaitError(f"{sensor.flag} {topic} is not a valid topic name") from None
+            names[sensor.number] = subscription.topic_name
         if joints is not None:
 
             def receive_joints(data: bytes) -> None:
@@ -117,7 +114,7 @@ def _silences(node: Node, names: Mapping[int, str], heard_s: dict[int, float]) -
         elif found:
             silences.append(
                 f"nothing publishes Imu on {name}; the Imu topics that exist are "
-                f"{', '.join(found)}: give one with {_FLAGS[sensor]}, and remap the nodes to it"
+                f"{', '.join(found)}: give one with {RIG[sensor].flag}, and remap the nodes to it"
             )
         else:
             return [

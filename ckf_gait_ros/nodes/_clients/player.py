@@ -1,20 +1,21 @@
 """Publishes recorded samples on the IMU topics and a robot's, at the pace at which they came."""
 
 import time
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import Imu, JointState
 
+from ckf_gait_ros.core._rig import REQUIRED, RIG, Sensor
 from ckf_gait_ros.core.errors import GaitError
-from ckf_gait_ros.core.samples import RIGHT_THIGH, SENSORS, ImuSample, JointSample
+from ckf_gait_ros.core.samples import ImuSample, JointSample
 from ckf_gait_ros.io._messages.fields import fill_imu, fill_stamp
 
 Samples = Iterable[tuple[int, ImuSample | JointSample, int | None]]
 """The source, its sample and the time of arrival. The joint topics count from `FIRST_JOINTS`."""
-FIRST_JOINTS = RIGHT_THIGH + 1
+FIRST_JOINTS = len(RIG)
 
 _LONGEST_GAP_NS = 10_000_000_000  # a longer step is a clock that was set
 _MOST_REORDERED_NS = 500_000_000
@@ -32,18 +33,17 @@ class Player:
         *,
         best_effort: bool = False,
         clock: bool = False,
-        sensors: Mapping[int, str] | None = None,
+        sensors: Sequence[Sensor] = REQUIRED,
         joint_topics: Sequence[str] = (),
     ) -> None:
         self._wait = wait
         reliability = ReliabilityPolicy.BEST_EFFORT if best_effort else ReliabilityPolicy.RELIABLE
         qos = QoSProfile(depth=100, reliability=reliability)
-        names = sensors or dict(enumerate(SENSORS))
-        self._publishers = {s: node.create_publisher(Imu, f"imu/{names[s]}", qos) for s in names}
+        self._publishers = {s.number: node.create_publisher(Imu, s.topic, qos) for s in sensors}
         self._joints = [node.create_publisher(JointState, topic, qos) for topic in joint_topics]
-        self._messages = {sensor: Imu() for sensor in names}
-        for sensor, message in self._messages.items():
-            message.header.frame_id = f"imu_{names[sensor]}"
+        self._messages = {sensor.number: Imu() for sensor in sensors}
+        for sensor in sensors:
+            self._messages[sensor.number].header.frame_id = f"imu_{sensor.name}"
         self._clock = node.create_publisher(Clock, "/clock", 100) if clock else None
         self._clock_message = Clock()
         self._clock_ns: int | None = None

@@ -8,12 +8,12 @@ import itertools
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
+from ckf_gait_ros.core._hindsight.breaks import BREAK_NS, Break, Moves, Timeline
 from ckf_gait_ros.core._timing.finding import NEAR_S, RIGHT_S, Finding, Verdict
 from ckf_gait_ros.core._timing.whole import find_clocks
 from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.samples import SENSORS, ImuFrame
 from ckf_gait_ros.core.streams._findings import duration
-from ckf_gait_ros.io._breaks import BREAK_NS, Break, Moves, Timeline
 
 _SEARCHED_NS = 300 * 10**9  # beside a jump; in this time, no usual drift passes for an offset
 _LONGEST_STALL_NS = 250_000_000  # of a radio whose packets are stamped as they arrive

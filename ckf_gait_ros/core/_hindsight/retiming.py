@@ -5,13 +5,15 @@ loss lasts, which takes about a second of later samples to see. A live stream ca
 """
 
 import itertools
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ckf_gait_ros.core.samples import SENSORS
-from ckf_gait_ros.io._input import Reading
+from ckf_gait_ros.core.samples import ImuSample
+
+Reading = tuple[int, ImuSample, int | None]
+"""The sensor's index, its sample, and the time of arrival in ns where that was recorded."""
 
 _CHUNK = 4096  # readings; over two seconds at the highest rate
 _LEAST_SAMPLES = 100
@@ -27,7 +29,7 @@ def retimed(
     readings: Iterator[Reading],
     rate_hz: float | None,
     notify: Callable[[str], None],
-    names: Sequence[str] = SENSORS,
+    names: Mapping[int, str],
 ) -> Iterator[Reading]:
     """In the same order. `rate_hz` is used if the stamps bear it out."""
     grids: dict[int, _Grid | None] = {}
@@ -37,7 +39,8 @@ def retimed(
             yield from itertools.chain(pending, readings)
             return
         both = pending + list(itertools.islice(readings, _CHUNK))
-        for sensor, name in enumerate(names):
+        stamped: dict[int, Reading] = {}
+        for sensor, name in names.items():
             rows = _distinct_rows(both, sensor)
             stamps = np.array([both[row][1][0] for row in rows], np.int64)
             if sensor not in grids and len(rows) >= _LEAST_SAMPLES:
@@ -48,16 +51,12 @@ def retimed(
                     )
             if grid := grids.get(sensor):
                 due = [row for row in rows if row < len(pending)]
-                for row in range(len(pending)):  # what is not given a stamp is a duplicate
-                    if pending[row][0] == sensor:
-                        pending[row] = _DROPPED
                 for row, stamp in zip(due, grid.stamps(stamps, len(due)), strict=True):
-                    pending[row] = sensor, both[row][1]._replace(stamp_ns=stamp), both[row][2]
-        yield from (reading for reading in pending if reading is not _DROPPED)
+                    stamped[row] = sensor, both[row][1]._replace(stamp_ns=stamp), both[row][2]
+        for row, reading in enumerate(pending):
+            if row in stamped or not grids.get(reading[0]):  # any other is a duplicate
+                yield stamped.get(row, reading)
         pending = both[len(pending) :]
-
-
-_DROPPED: Reading = (-1, None, None)  # type: ignore[assignment]
 
 
 def _distinct_rows(readings: list[Reading], sensor: int) -> list[int]:
