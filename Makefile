@@ -15,11 +15,12 @@ endif
 # pip leaves the bytecode to the first import, which is quicker only if that may write it.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: help demo test lint config setup clean
+.PHONY: help demo test compare lint config setup clean
 
 help:
 	@echo "make demo    run a simulated wearer through the nodes, and write a report"
 	@echo "make test    run the tests; PYTEST_ARGS='-k name' picks some, JOBS=0 runs them in turn"
+	@echo "make compare print what got worse since the last release; PATTERN='tug_*' picks recordings"
 	@echo "make lint    run ruff and mypy"
 	@echo "make config  write config/gait.yaml from the parameter definitions"
 	@echo "make setup   only install, and compile the kernels that have changed"
@@ -30,6 +31,9 @@ demo: setup
 
 test: setup
 	$(BIN)/pytest --numprocesses=$(JOBS) --dist=loadfile $(PYTEST_ARGS)
+
+compare: setup
+	set -f; $(BIN)/python benchmarks/compare.py $(PATTERN) $(COMPARE_ARGS)
 
 lint: $(VENV)/installed
 	$(BIN)/ruff check .

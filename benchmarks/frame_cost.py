@@ -1,75 +1,110 @@
-"""What a frame of the estimator costs, beside another checkout of this package.
+"""What a frame costs from samples to estimates, beside another checkout of this package.
 
     python benchmarks/frame_cost.py OTHER [--repeats 5]
 
-Compile OTHER first, with its scripts/build_kernels.py. Both take the same simulated motion at
-100 Hz, in turn, and each one's least CPU time counts.
+Compile OTHER first, with its scripts/build_kernels.py. Both take 40 s of the same simulated motion
+at 100 Hz, in turns of one second, so that a machine's changing speed touches both alike. Each
+second's least CPU time counts, and a steady frame is one of the median second. OTHER runs this file
+too, so it uses only what the last release made public.
 """
 
 import argparse
-import os
-import subprocess
+import gc
+import itertools
+import json
 import sys
 import time
+from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
+from ckf_gait_ros.core.calibration import Calibration
+from ckf_gait_ros.core.errors import GaitError
+from ckf_gait_ros.core.pipeline import Pipeline
+from ckf_gait_ros.core.samples import SIDES
+from ckf_gait_ros.sim.activities import Sit, Squat, Stand, Walk
+from ckf_gait_ros.sim.wearer import Simulation, simulate
+from support import thighs
+from support.checkout import ROOT, check_imported_from, running
 from support.tables import print_table
 
-ROOT = Path(__file__).resolve().parents[1]
-CASES = "Walking", "Sitting, after a walk", "At rest from the start", "Changing posture"
+_RATE_HZ, _SECONDS = 100, 40
 
 
-def measure() -> None:
-    """Print the seconds for a frame in each case, with whichever package is on the path."""
-    from ckf_gait_ros.core.config import Config
-    from ckf_gait_ros.core.pipeline import Pipeline
-    from ckf_gait_ros.sim.activities import Sit, Squat, Stand, Walk
-    from ckf_gait_ros.sim.wearer import simulate
-
-    walk = [Stand(1.0), Walk(3.0)]
-    for script in ([*walk, Walk(37.0)], [*walk, Sit(35.0)], [Stand(40.0)], walk + [Squat()] * 12):
+def _cases() -> Iterator[tuple[str, Simulation, Calibration | None, tuple[str, ...]]]:
+    """Each one's name, motion, calibration, and the sides that have a thigh sensor."""
+    walk = simulate([Stand(2.0), Walk(_SECONDS)])
+    worn = replace(walk.calibration, thigh_mountings=thighs.TRUE_MOUNTINGS)
+    yield "Walking", walk, walk.calibration, ()
+    yield "Walking, from a cold start", walk, None, ()
+    yield "Walking, with one thigh sensor", walk, worn, SIDES[:1]
+    yield "Walking, with two", walk, worn, SIDES
+    for name, script in {
+        "Sitting, after a walk": [Stand(1.0), Walk(3.0), Sit(_SECONDS)],
+        "At rest from the start": [Stand(_SECONDS)],
+        "Changing posture": [Stand(1.0), Walk(3.0), *[Squat()] * 12],
+    }.items():
         run = simulate(script)
-        frames, update = list(run.frames()), Pipeline(Config(), run.calibration).update
-        for frame in frames[:-3000]:
-            update(frame)
-        start = time.process_time()
-        for frame in frames[-3000:]:
-            update(frame)
-        print((time.process_time() - start) / 3000)
+        yield name, run, run.calibration, ()
 
 
-def with_thighs() -> list[float]:
-    """The seconds for a frame of walking with none, one and two thigh sensors."""
-    from ckf_gait_ros.core.pipeline import Pipeline
-    from ckf_gait_ros.core.samples import LEFT_THIGH, SIDES
-    from ckf_gait_ros.sim.activities import Stand, Walk
-    from ckf_gait_ros.sim.wearer import simulate
-    from support import thighs
+def take_turns() -> None:
+    """With whichever package is on the path: for each line that is read, run one more second.
 
-    run, seconds = simulate([Stand(1.0), Walk(40.0)]), []
-    calibration = replace(run.calibration, thigh_mountings=thighs.TRUE_MOUNTINGS)
-    rows = list(zip(run.frames(), *(thighs.thigh_samples(run, s) for s in range(2)), strict=True))
-    for count in range(3):
-        pipeline = Pipeline(thighs.with_thighs(*SIDES[:count]), calibration)
-        for part in rows[:-3000], rows[-3000:]:
+    It first prints how many seconds all the cases have, and then for each its case, its number and
+    the µs for a frame. After the last case it starts again.
+    """
+    cases = []
+    for name, run, calibration, sides in _cases():
+        more = [thighs.thigh_samples(run, SIDES.index(side)) for side in sides]
+        rows = [(*frame.samples, *rest) for frame, *rest in zip(run.frames(), *more, strict=True)]
+        cases.append((name, rows, thighs.with_thighs(*sides), calibration))
+    check_imported_from(Path.cwd())
+    gc.freeze()  # a node holds no such inputs for the collector to walk through
+    print(len(cases) * _SECONDS, flush=True)
+    for name, rows, config, calibration in itertools.cycle(cases):
+        push = Pipeline(config, calibration).push
+        for second in range(_SECONDS):
+            if not sys.stdin.readline():
+                return
             start = time.process_time()
-            for row in part:
-                for side in range(count):
-                    pipeline.push(LEFT_THIGH + side, row[1 + side])
-                pipeline.update(row[0])
-        seconds.append((time.process_time() - start) / 3000)
-    return seconds
+            for row in rows[second * _RATE_HZ : (second + 1) * _RATE_HZ]:
+                for sensor, sample in enumerate(row):
+                    push(sensor, sample)
+            cost_us = 1e6 * (time.process_time() - start) / _RATE_HZ
+            print(json.dumps([name, second, cost_us]), flush=True)
 
 
-def seconds_a_frame(checkout: Path) -> list[float]:
-    path = os.pathsep.join(map(str, (checkout, ROOT / "benchmarks")))
-    output = subprocess.check_output(
-        [sys.executable, "-c", "import frame_cost; frame_cost.measure()"],
-        cwd=checkout,
-        env={**os.environ, "PYTHONPATH": path, "OPENBLAS_NUM_THREADS": "1"},
-    )
-    return [float(line) for line in output.split()]
+def _least_costs(other: Path, repeats: int) -> dict[str, np.ndarray]:
+    """For each case, an array of (checkout, second)."""
+    least = defaultdict(lambda: np.full((2, _SECONDS), np.inf))
+    with (
+        running(ROOT, "frame_cost", "take_turns") as ours,
+        running(other, "frame_cost", "take_turns") as theirs,
+    ):
+        turns = min(int(side.stdout.readline() or 0) for side in (ours, theirs))
+        for index, side in [(0, ours), (1, theirs)] * turns * repeats:
+            print(file=side.stdin, flush=True)
+            if not (answer := side.stdout.readline()):
+                break  # it has failed, which `running` reports
+            name, second, cost_us = json.loads(answer)
+            least[name][index, second] = min(least[name][index, second], cost_us)
+    return least
+
+
+def show(other: Path, repeats: int) -> None:
+    for checkout in (ROOT, other):
+        if not any(checkout.glob("ckf_gait_ros/core/coupled/*.so")):
+            raise GaitError(f"{checkout} has no compiled kernels")
+    rows = []
+    for case, least in _least_costs(other, repeats).items():
+        pairs = (statistic(least, axis=1) for statistic in (np.median, np.mean, np.max))
+        rows.append((case, *(f"{a:.0f} / {b:.0f} = {a / b:.2f}×" for a, b in pairs)))
+    header = "µs a frame, this / the other", "Steady", "Mean", "In the dearest second"
+    print_table(header, rows, aligned=True)
 
 
 def main() -> None:
@@ -77,22 +112,10 @@ def main() -> None:
     parser.add_argument("other", type=Path, metavar="OTHER", help="the other checkout")
     parser.add_argument("--repeats", type=int, default=5)
     args = parser.parse_args()
-    for checkout in (ROOT, args.other):
-        if not any(checkout.glob("ckf_gait_ros/core/coupled/*.so")):
-            parser.error(f"{checkout} has no compiled kernels")
-    rounds = [
-        seconds_a_frame(ROOT) + seconds_a_frame(args.other.resolve()) for _ in range(args.repeats)
-    ]
-    best = [min(times) for times in zip(*rounds, strict=True)]
-    print_table(
-        ("`Pipeline.update`", "µs", "The other's µs", "Ratio"),
-        (
-            (case, f"{1e6 * ours:.1f}", f"{1e6 * theirs:.1f}", f"{ours / theirs:.2f}")
-            for case, ours, theirs in zip(CASES, best, best[len(CASES) :], strict=False)
-        ),
-    )
-    none, one, both = map(min, zip(*(with_thighs() for _ in range(args.repeats)), strict=True))
-    print(f"One thigh sensor costs {one / none:.2f} times as much, and two {both / none:.2f}.")
+    try:
+        show(args.other, max(args.repeats, 1))
+    except GaitError as error:
+        parser.error(str(error))
 
 
 if __name__ == "__main__":

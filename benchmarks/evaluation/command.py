@@ -13,7 +13,7 @@ from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.errors import GaitError
 from evaluation import cache, overview, weights
 from evaluation.people import PEOPLE
-from evaluation.recordings import find
+from evaluation.recordings import Recording, find
 from evaluation.running import WAYS, Runner
 
 STUDIES = """
@@ -32,39 +32,49 @@ def _setting(text: str) -> tuple[str, object]:
     return name, {"true": True, "false": False}.get(value.lower(), value)
 
 
-def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(description=__doc__)
+def add_common_arguments(parser: argparse.ArgumentParser) -> None:
+    """Those that compare.py takes too."""
     add, environment = parser.add_argument, os.environ.get
     data = environment("CKF_GAIT_DATA", weights.ROOT.parent / "shared")
+    built = environment("CKF_GAIT_BUILT") or None
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     add("patterns", nargs="*", metavar="PATTERN", help="such as 'tug_*'; default: all recordings")
+    add("--set", action="append", type=_setting, default=[], metavar="NAME=VALUE")
+    add("--jobs", type=int, default=cores or 1, metavar="N", help="default: one for each core")
+    add("--data", type=Path, default=data, metavar="DIR", help="default: $CKF_GAIT_DATA, ../shared")
+    add("--built", type=Path, default=built, metavar="DIR", help="default: $CKF_GAIT_BUILT")
+
+
+def chosen_recordings(args: argparse.Namespace, roles: list[str]) -> list[Recording]:
+    Config().updated(dict(args.set))  # a bad setting is refused before anything runs
+    if args.jobs < 1:
+        raise GaitError(f"--jobs must be 1 or more, not {args.jobs}")
+    places = [args.data / "recordings", args.data / "activities", *filter(None, [args.built])]
+    return find(places, args.patterns or ["*"], roles)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(description=__doc__)
+    add_common_arguments(parser)
+    add = parser.add_argument
     add("--role", action="append", choices=PEOPLE, help="may be repeated; default: train and tune")
     add("--study", action="append", choices=STUDIES.split(), help="print tables of the docs")
     add("--way", choices=WAYS, help="default: live; cold is live with no calibration")
     add("--each", action="store_true", help="also print a line for each recording")
     add("--plots", type=Path, metavar="DIR", help="draw each recording's angles")
-    add("--set", action="append", type=_setting, default=[], metavar="NAME=VALUE")
     add("--weights", type=Path, metavar="FILE", help="the observer's, in place of the shipped ones")
     add("--folds", type=Path, metavar="DIR", help="each fold's weights; missing ones are trained")
     add("--keep-cache", action="store_true", help="use it even if the code has changed since")
     add("--cache", type=Path, default=cache.FOLDER, metavar="DIR", help="default: %(default)s")
-    add("--jobs", type=int, default=cores or 1, metavar="N", help="default: one for each core")
-    add("--data", type=Path, default=data, metavar="DIR", help="default: $CKF_GAIT_DATA, ../shared")
-    built = environment("CKF_GAIT_BUILT") or None
-    add("--built", type=Path, default=built, metavar="DIR", help="default: $CKF_GAIT_BUILT")
     return parser
 
 
 def _evaluate(args: argparse.Namespace) -> None:
-    Config().updated(dict(args.set))  # a bad setting is refused before anything runs
-    if args.jobs < 1:
-        raise GaitError(f"--jobs must be 1 or more, not {args.jobs}")
     if args.weights and not args.weights.is_file():
         raise GaitError(f"--weights: there is no file {args.weights}")
     if args.study and (args.way or args.plots):
         raise GaitError("a study chooses its own ways and draws nothing; drop --way and --plots")
-    places = [args.data / "recordings", args.data / "activities", *filter(None, [args.built])]
-    recordings = find(places, args.patterns or ["*"], args.role or ["train", "tune"])
+    recordings = chosen_recordings(args, args.role or ["train", "tune"])
     runner = Runner(
         settings=dict(args.set),
         weights=args.weights,

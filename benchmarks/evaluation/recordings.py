@@ -2,7 +2,7 @@
 
 import functools
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from pathlib import Path
@@ -12,10 +12,12 @@ import numpy as np
 import pandas as pd
 import yaml
 
+from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.core.parameters.sync import SyncParameters
 from ckf_gait_ros.core.samples import EVENT_KINDS, SENSORS, SIDES, ContactEvent, ImuFrame
 from ckf_gait_ros.io.frames import Frames
+from ckf_gait_ros.io.recording import Recording as Opened
 from ckf_gait_ros.io.recording import open_recording
 from evaluation.people import ROLES, person_of
 
@@ -83,14 +85,21 @@ class Recording:
         places = (parent / "thighs" / self.name for parent in self.folder.parents[:2])
         return next((place for place in places if place.is_dir()), None)
 
+    def config(self, settings: Mapping[str, object]) -> Config:
+        return Config().updated({"body.height_m": self.about.get("height_m") or 0.0, **settings})
+
+    def opened(self, thighs: Sequence[str] = ()) -> Opened:
+        """With the thigh sensors of these sides."""
+        named = {f"{side}_thigh": str(self.thigh_folder / f"{side}_thigh.csv") for side in thighs}
+        return open_recording(self.folder, **named)
+
     def frames(
         self,
         sync: SyncParameters | None = None,
         hindsight: bool = False,
         thighs: Sequence[str] = (),
     ) -> list[ImuFrame]:
-        named = {f"{side}_thigh": str(self.thigh_folder / f"{side}_thigh.csv") for side in thighs}
-        return list(Frames(open_recording(self.folder, **named), sync, hindsight=hindsight)())
+        return list(Frames(self.opened(thighs), sync, hindsight=hindsight)())
 
     def table(self) -> np.ndarray:
         """The samples as (sensor, row, column), with the columns time, acc and gyr."""
@@ -128,7 +137,10 @@ def find(places: list[Path], patterns: list[str], roles: Collection[str]) -> lis
     """The recordings of people in these roles. They are chosen by name, so no other is opened."""
     for place in places:
         if not place.is_dir():
-            raise GaitError(f"{place} is not a folder of recordings; see --data and --built")
+            raise GaitError(
+                f"there is no folder {place}. The recordings are not in this repository: put them "
+                "in ../shared, or see --data and --built"
+            )
     every = [Recording(path.parent) for place in places for path in place.glob("*/about.yaml")]
     chosen = [each for each in matching(every, *patterns) if each.role in roles]
     for pattern in patterns:

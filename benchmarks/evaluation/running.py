@@ -60,8 +60,7 @@ class Runner:
         return self.fold_weights.get(person_of(recording.name), self.weights)
 
     def config(self, recording: Recording) -> Config:
-        height_m = recording.about.get("height_m") or 0.0
-        return Config().updated({"body.height_m": height_m, **self.settings})
+        return recording.config(self.settings)
 
     def frames(self, recording: Recording, hindsight: bool = False) -> list[ImuFrame]:
         """From the synchroniser. With `hindsight`, the clocks are mended from the start."""

@@ -1,8 +1,8 @@
 """What was written against a release, or stored with one, works with this code.
 
-Each release has a folder here, named by its commit, that is never changed. Its files are of a
-simulated wearer. The summary.json and the tables beside it are that release's `ckf-gait process` of
-its imu.mcap.
+Each release has a line in releases.txt, the newest last, and a folder here that is never changed.
+Its files are of a simulated wearer. The summary.json and the tables beside it are that release's
+`ckf-gait process` of its imu.mcap.
 """
 
 import functools
@@ -30,7 +30,7 @@ from ckf_gait_ros.io.config_file import load_config
 
 ROOT = Path(__file__).parents[2]
 HERE = Path(__file__).parent
-RELEASES = [HERE / "b65fdf7", HERE / "1810d1c", HERE / "65204ca"]
+RELEASES = [HERE / commit for commit in (HERE / "releases.txt").read_text().split()]
 SURFACES = {each.name: json.loads((each / "surface.json").read_text()) for each in RELEASES}
 MODULES = sorted(
     {(commit, name.partition(":")[0]) for commit, old in SURFACES.items() for name in old["names"]}

@@ -1,0 +1,1 @@
+"""This code beside the last release, on the same recordings."""
