@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -18,6 +18,7 @@ Array = NDArray[np.float64]
 
 JOINT_ANGLES = ("knee_flexion", "hip_flexion", "hip_adduction", "hip_rotation")
 _THIGHS = (SEGMENTS.index("left_thigh"), SEGMENTS.index("right_thigh"))
+_LEFT_HIP, _RIGHT_HIP = POINTS.index("left_hip"), POINTS.index("right_hip")
 _TRAVELLERS = (("pelvis", 0), ("left_ankle", 0), ("right_ankle", 1))  # with whose contacts
 _SAME_TIME_S = 1e-6
 _LONGEST_STEP_S = 0.11  # nothing is interpolated across a longer gap
@@ -40,8 +41,8 @@ class Motion:
 
     def rows(self, chosen: NDArray[np.bool_]) -> "Motion":
         """Only the rows where `chosen` (n,) is true."""
-        parts = {name: part[chosen] for name, part in vars(self).items() if part is not None}
-        return replace(self, **parts)
+        parts = {field.name: getattr(self, field.name) for field in fields(self)}
+        return replace(self, **{key: own[chosen] for key, own in parts.items() if own is not None})
 
     def at(self, time_s: ArrayLike) -> "Motion":
         """Interpolated between neighbouring rows; NaN outside them and across gaps."""
@@ -174,14 +175,8 @@ def orientation_error(
     if not known.any():
         return math.nan, math.nan
     turn = _turn(heading)
-    logs = np.array(
-        [
-            (
-                _rotations(reference[known, i]) * (turn * _rotations(estimate[known, i])).inv()
-            ).as_rotvec()
-            for i in _THIGHS
-        ]
-    )
+    pairs = ((_rotations(estimate[known, i]), _rotations(reference[known, i])) for i in _THIGHS)
+    logs = np.array([(true * (turn * ours).inv()).as_rotvec() for ours, true in pairs])
     centred = logs - logs.mean(axis=1, keepdims=True)
     return (
         _rms(np.linalg.norm(logs, axis=2).mean(axis=0)),
@@ -213,7 +208,7 @@ def _heading(estimate: Motion, reference: Motion) -> float:
     lines = []
     for motion in (estimate, reference):
         if motion.positions is not None:
-            line = motion.positions[:, 1] - motion.positions[:, 4]
+            line = motion.positions[:, _LEFT_HIP] - motion.positions[:, _RIGHT_HIP]
             lines.append(line[:, 0] + 1j * line[:, 1])
         elif motion.orientations is not None:
             w, x, y, z = motion.orientations[:, 0].T

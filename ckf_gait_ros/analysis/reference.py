@@ -16,15 +16,13 @@ from ckf_gait_ros.analysis.metrics import Array, Motion
 from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.core.estimate import ANGLES, POINTS, SEGMENTS
 from ckf_gait_ros.core.samples import EVENT_KINDS, INITIAL_CONTACT, SIDES
+from ckf_gait_ros.io._columns import ANGLE_COLUMNS, ORIENTATION_COLUMNS, POSITION_COLUMNS
 from ckf_gait_ros.io._tables.text import read_lines
 
 REFERENCE_FILES = ("truth.csv", "optical.csv", "thigh_imus.csv")
 """What is looked for in a recording's folder, best first."""
 
-_ANGLES = [f"{angle}_deg" for angle in ANGLES]
-_POSITIONS = [f"{point}_{axis}" for point in POINTS for axis in "xyz"]
-_QUATS = [f"{segment}_q_{axis}" for segment in SEGMENTS for axis in "wxyz"]
-_NUMBERS = {"time", "valid", "walking", *_ANGLES, *_POSITIONS, *_QUATS}
+_NUMBERS = {"time", "valid", "walking", *ANGLE_COLUMNS, *POSITION_COLUMNS, *ORIENTATION_COLUMNS}
 _MOST_LINES_ABOVE = 50  # more than any export's titles
 
 
@@ -43,7 +41,7 @@ def load_motion(path: str | os.PathLike[str]) -> Motion:
     """A table with `time` and at least one angle, or the reference in a recording's folder."""
     path = find_reference(path)
     table = _read(path)
-    if table.columns.intersection(_ANGLES).empty:
+    if table.columns.intersection(ANGLE_COLUMNS).empty:
         raise GaitError(f"{path} has no joint angle, such as a column left_knee_flexion_deg")
     return _motion(table, path)
 
@@ -85,13 +83,14 @@ def _motion(table: pd.DataFrame, path: Path) -> Motion:
         values[~valid[:, None] | np.isinf(values)] = np.nan
         return values.reshape(len(table), *shape)
 
-    positions, quats = block(_POSITIONS, len(POINTS), 3), block(_QUATS, len(SEGMENTS), 4)
+    positions = block(POSITION_COLUMNS, len(POINTS), 3)
+    quats = block(ORIENTATION_COLUMNS, len(SEGMENTS), 4)
     quats[np.linalg.norm(quats, axis=2) < 0.5] = np.nan  # exports fill a gap with zeros
     if (np.linalg.norm(positions[:, 1:] - positions[:, :1], axis=2) > 10.0).any():
         raise GaitError(f"{path}: a joint is over 10 m from the pelvis; give positions in metres")
     return Motion(
         time_s=time_s,
-        angles=np.radians(block(_ANGLES, len(ANGLES))),
+        angles=np.radians(block(ANGLE_COLUMNS, len(ANGLES))),
         positions=None if np.isnan(positions).all() else positions,
         orientations=None if np.isnan(quats).all() else quats,
         walking=table["walking"].to_numpy() == 1 if "walking" in table else None,

@@ -7,19 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ckf_gait_ros.sim._feet import FOREFOOT, roll
+from ckf_gait_ros.sim._feet import FOREFOOT, roll, swing_basis
 from ckf_gait_ros.sim._plan import Foot, Plan
 from ckf_gait_ros.sim._track import Track
 
 _KEYS = 12  # between two knots: cubics through this many follow a quintic's curvature within 3 %
 _SHARES = np.linspace(0.0, 1.0, _KEYS + 1)[1:]
-_POWERS = np.polynomial.polynomial
-_QUINTICS = np.linalg.inv(
-    [_POWERS.polyval(u, _POWERS.polyder(np.eye(6), order)) for u in (0, 1) for order in range(3)]
-)
-_VALUES, _SLOPES = (
-    _POWERS.polyval(_SHARES, _POWERS.polyder(_QUINTICS, order)).T for order in (0, 1)
-)
+_VALUES, _SLOPES = np.ascontiguousarray(swing_basis(_SHARES)[..., :6])  # without its bumps
 
 Key = tuple[float, complex, complex]
 """Time, value and slope."""

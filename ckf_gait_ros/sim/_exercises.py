@@ -3,7 +3,6 @@
 import cmath
 import math
 
-from ckf_gait_ros.core.samples import INITIAL_CONTACT, TOE_OFF
 from ckf_gait_ros.sim._curves import Knot, ankle_along, follow, glide, on_forefoot, shortening_m
 from ckf_gait_ros.sim._plan import Plan
 
@@ -43,7 +42,7 @@ def lunge(plan: Plan, duration_s: float, side: int) -> None:
         bend = -_ARCH * leg_m * (math.pi / swing_s) ** 2
         top = Knot((off_s + on_s) / 2, flat_m + _ARCH * leg_m, 0.0, bend)
         follow(front.height, [Knot(first_s, flat_m), top, Knot(last_s, flat_m)])
-        plan.events += [(off_s, side, TOE_OFF), (on_s, side, INITIAL_CONTACT)]
+        plan.swings.append((side, off_s, on_s))
 
     def there_and_back(from_s: float, rest: float, landing: float, bottom: float) -> list[Knot]:
         # The harmonic mean of the two speeds passes the landing without overshoot.
@@ -99,5 +98,5 @@ def stand_on_one_leg(plan: Plan, duration_s: float, side: int, hip_rad: float) -
     ankle_along(plan, foot, foot.ankle.value, hips, hanging)
     glide(foot.outward, times[0], times[1], plan.forward * 1j * sway_m)  # to hang under its hip
     glide(foot.outward, times[2], times[3], 0j)
-    plan.events += [(off_s, side, TOE_OFF), (on_s, side, INITIAL_CONTACT)]
+    plan.swings.append((side, off_s, on_s))
     plan.now_s = end_s

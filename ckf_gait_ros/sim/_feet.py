@@ -35,7 +35,7 @@ class Swing(NamedTuple):
     stair: bool
 
 
-def _swing_basis(shares: Array) -> Array:
+def swing_basis(shares: Array) -> Array:
     """From the eight conditions on a swing to its values and slopes at `shares` of its time.
 
     The conditions are value, slope and curvature at each end, then two bumps that change
@@ -52,7 +52,7 @@ def _swing_basis(shares: Array) -> Array:
 
 
 _SHARES = np.linspace(0.0, 1.0, 11)[1:-1]
-_BASIS = _swing_basis(_SHARES)
+_BASIS = swing_basis(_SHARES)
 
 
 def step_to(plan: Plan, foot: Foot, place: complex, swing: Swing) -> None:

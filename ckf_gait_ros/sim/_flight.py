@@ -4,16 +4,15 @@ import math
 
 from ckf_gait_ros.core.samples import GRAVITY_M_S2
 from ckf_gait_ros.sim._curves import Knot, follow, glide, shortening_m
-from ckf_gait_ros.sim._plan import Plan
+from ckf_gait_ros.sim._plan import USUAL_LEG_M, Plan
 
-_USUAL_LEG_M = 0.845  # of a wearer of 1.72 m
 _READY_S = 0.4  # to bend the knees before the first push, and to straighten them at the end
 _READY_KNEE_RAD = math.radians(25.0)  # well clear of the straight knee's singularity
 
 
 def time_scale(plan: Plan) -> float:
     """Times that grow with the root of the leg length give every body the same angles."""
-    return math.sqrt(plan.leg_m / _USUAL_LEG_M)
+    return math.sqrt(plan.leg_m / USUAL_LEG_M)
 
 
 def get_ready(plan: Plan) -> Knot:

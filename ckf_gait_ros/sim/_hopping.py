@@ -5,7 +5,7 @@ Times are for a usual body; `flight.time_scale` fits them to another.
 
 import math
 
-from ckf_gait_ros.core.samples import GRAVITY_M_S2, INITIAL_CONTACT, TOE_OFF
+from ckf_gait_ros.core.samples import GRAVITY_M_S2
 from ckf_gait_ros.sim import _flight as flight
 from ckf_gait_ros.sim._curves import Knot, follow, on_forefoot, shortening_m
 from ckf_gait_ros.sim._feet import FOREFOOT, roll
@@ -43,6 +43,6 @@ def hop(plan: Plan, count: int) -> None:
             on_forefoot(
                 plan, foot, place, [Knot(on_s, _PITCH_RAD, -rate), Knot(on_s + roll_s, 0.0)]
             )
-            plan.events += [(off_s, side, TOE_OFF), (on_s, side, INITIAL_CONTACT)]
+            plan.swings.append((side, off_s, on_s))
     flights = [knot for off_s in offs for knot in flight.fly(off_s, off_s + flight_s, leaving_m)]
     flight.bounce(plan, ready, flights, flights[-1].time_s + scale * _DIP_S)

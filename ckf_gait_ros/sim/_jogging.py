@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from ckf_gait_ros.core.errors import GaitError
-from ckf_gait_ros.core.samples import GRAVITY_M_S2, INITIAL_CONTACT, LEFT, RIGHT, TOE_OFF
+from ckf_gait_ros.core.samples import GRAVITY_M_S2, LEFT, RIGHT
 from ckf_gait_ros.sim import _flight as flight
 from ckf_gait_ros.sim._curves import Knot, follow, on_forefoot, shortening_m
 from ckf_gait_ros.sim._plan import Plan
@@ -134,7 +134,7 @@ def _stride(plan: Plan, side: int, times: tuple[float, float, float], pace: floa
     fall = _FALL * kick_m / swing_s
     touch = Knot(on_s, flat_m + fall * _IMPACT_S / 2, -fall)
     follow(foot.height, [upward, top, touch, Knot(on_s + _IMPACT_S, flat_m)])
-    plan.events += [(off_s, side, TOE_OFF), (on_s, side, INITIAL_CONTACT)]
+    plan.swings.append((side, off_s, on_s))
 
 
 def _carry_pelvis(plan: Plan, side: int, on_s: float, off_s: float, pace: float) -> None:

@@ -9,6 +9,7 @@ from ckf_gait_ros.core.body import Body
 from ckf_gait_ros.sim._track import Track
 
 UNLOCK_S = 0.4
+USUAL_LEG_M = 0.845  # of a wearer of 1.72 m
 
 
 @dataclass
@@ -53,7 +54,7 @@ class Plan:
         self.seat_knee_rad: float | None = None
         self.sits_upright = False
         self.unlocked = False
-        self.events: list[tuple[float, int, int]] = []
+        self.swings: list[tuple[int, float, float]] = []  # the side, its toe-off and its landing
 
         self.standing_m = body.ankle_height_m + self.leg_m
         self.feet = []

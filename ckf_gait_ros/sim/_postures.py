@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from ckf_gait_ros.core.samples import INITIAL_CONTACT, TOE_OFF
 from ckf_gait_ros.sim._plan import Plan
 
 _SEATED_PITCH_RAD = math.radians(-12.0)
@@ -95,7 +94,7 @@ def _move_foot(plan: Plan, side: int, ahead: float) -> None:
     )
     foot.height.move(start_s + 0.02, start_s + 0.35, plan.floor_m + foot.ankle_m + 0.025)
     foot.height.key(end_s - 0.02, plan.floor_m + foot.ankle_m)
-    plan.events += [(start_s, side, TOE_OFF), (end_s, side, INITIAL_CONTACT)]
+    plan.swings.append((side, start_s, end_s))
     plan.now_s = end_s + 0.1
 
 

@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from ckf_gait_ros.core.samples import INITIAL_CONTACT, RIGHT, TOE_OFF
+from ckf_gait_ros.core.samples import RIGHT
 from ckf_gait_ros.sim import _stiff_knee as stiff_knee
 from ckf_gait_ros.sim._feet import Swing, step_to
 from ckf_gait_ros.sim._plan import Foot, Plan
@@ -118,7 +118,7 @@ def _step(
         )
     step_to(plan, foot, plan.beside(side, width), swing)
     _leg(foot, side, step, times, min(pace, 1.25), max(weak, stiff), stiff)
-    plan.events += [(off_s, side, TOE_OFF), (end_s, side, INITIAL_CONTACT)]
+    plan.swings.append((side, off_s, end_s))
 
     # The pelvis, at this landing: a little past half-way between the feet.
     if after is not None:

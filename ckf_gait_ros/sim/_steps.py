@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.sim import activities as act
-from ckf_gait_ros.sim._plan import Plan
+from ckf_gait_ros.sim._plan import USUAL_LEG_M, Plan
 
 _LONGEST_STEP = 1.1  # leg lengths
 
@@ -110,7 +110,7 @@ def belt_steps(activity: act.Treadmill, plan: Plan, start_s: float) -> list[Step
 
 def cadence(speed_m_s: float, leg_m: float) -> float:
     """Steps a minute: people keep the ratio of step length to cadence nearly constant."""
-    return max(72.0, 98.0 * math.sqrt(speed_m_s) * (0.845 / leg_m) ** 0.75)
+    return max(72.0, 98.0 * math.sqrt(speed_m_s) * (USUAL_LEG_M / leg_m) ** 0.75)
 
 
 def _even(

@@ -10,6 +10,7 @@ from typing import Any, ClassVar
 
 from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.core.samples import LEFT, RIGHT
+from ckf_gait_ros.sim._ranges import check_range
 
 _RANGES = {
     "duration_s": (0.01, 86_400.0),
@@ -47,15 +48,13 @@ class Activity:
     def __post_init__(self) -> None:
         for item in fields(self):
             value: Any = getattr(self, item.name)
-            fault = f"{type(self).__name__}: {item.name} is"
+            name = f"{type(self).__name__}: {item.name}"
             if item.name in _CHOICES:
                 choices, wanted = _CHOICES[item.name]
                 if value not in choices:
-                    raise GaitError(f"{fault} {value!r}; give {wanted}")
-                continue
-            low, high = self._own_ranges.get(item.name, _RANGES[item.name])
-            if value is not None and not low <= value <= high:
-                raise GaitError(f"{fault} {value}; give {low:g} to {high:g}")
+                    raise GaitError(f"{name} is {value!r}; give {wanted}")
+            elif value is not None:
+                check_range(name, value, *self._own_ranges.get(item.name, _RANGES[item.name]))
 
 
 @dataclass(frozen=True)

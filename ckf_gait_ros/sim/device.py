@@ -7,6 +7,7 @@ import numpy as np
 
 from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.core.samples import JOINTS
+from ckf_gait_ros.sim._ranges import check_range
 from ckf_gait_ros.sim._track import Array
 
 _RANGES = {
@@ -45,9 +46,8 @@ class Device:
     vibration_hz: float = 40.0
 
     def __post_init__(self) -> None:
-        for name, (low, high) in _RANGES.items():
-            if not low <= (value := getattr(self, name)) <= high:
-                raise GaitError(f"Device: {name} is {value}; give {low:g} to {high:g}")
+        for name, limits in _RANGES.items():
+            check_range(f"Device: {name}", getattr(self, name), *limits)
         if unknown := set(self.joints) - set(JOINTS):
             raise GaitError(
                 f"Device: there is no joint {unknown.pop()!r}; give {', '.join(JOINTS)}"

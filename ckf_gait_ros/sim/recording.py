@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 import yaml
 
-from ckf_gait_ros.core.estimate import ANGLES, POINTS, SEGMENTS
 from ckf_gait_ros.core.samples import EVENT_KINDS, SENSORS, SIDES
+from ckf_gait_ros.io._columns import ANGLE_COLUMNS, ORIENTATION_COLUMNS, POSITION_COLUMNS
 from ckf_gait_ros.sim._track import Array
 from ckf_gait_ros.sim.wearer import Simulation
 
@@ -61,11 +61,7 @@ def write_recording(
 def write_truth(simulation: Simulation, path: Path, start_s: float = 0.0) -> None:
     """Write the true angles and pose as a reference table, on a clock that begins at `start_s`."""
     count = len(simulation.time_s)
-    names = [
-        *(f"{angle}_deg" for angle in ANGLES),
-        *(f"{point}_{axis}" for point in POINTS for axis in "xyz"),
-        *(f"{segment}_q_{axis}" for segment in SEGMENTS for axis in "wxyz"),
-    ]
+    names = ANGLE_COLUMNS + POSITION_COLUMNS + ORIENTATION_COLUMNS
     blocks = [
         np.degrees(simulation.angles),
         simulation.positions.reshape(count, -1),

@@ -1,14 +1,12 @@
 """Where the simulated sensors sit, and how they err."""
 
-import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from ckf_gait_ros.core.body import Body
-from ckf_gait_ros.core.calibration import Calibration, SensorCalibration
 from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.core.samples import Quat, Vec
+from ckf_gait_ros.sim._ranges import check_range
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,10 +34,9 @@ class Sensors:
 
     def __post_init__(self) -> None:
         ranges = {"shank_share": (0.0, 1.0), "acc_scale": (0.5, 1.5), "gyro_scale": (0.5, 1.5)}
-        for name, value in vars(self).items():
-            low, high = ranges.get(name, (0.0, 360.0))
-            if isinstance(value, int | float) and not low <= value <= high:
-                raise GaitError(f"Sensors: {name} is {value}; give {low:g} to {high:g}")
+        for item in fields(self):
+            if isinstance(value := getattr(self, item.name), int | float):
+                check_range(f"Sensors: {item.name}", value, *ranges.get(item.name, (0.0, 360.0)))
         for name, size in (("mountings", 4), ("levers_m", 3)):
             given = getattr(self, name)
             if given is not None and not (
@@ -52,42 +49,13 @@ class Sensors:
 
     def flawless(self) -> "Sensors":
         """The same placement, with no error of any kind."""
-        placement = Sensors(
-            mountings=self.mountings,
-            levers_m=self.levers_m,
-            shank_share=self.shank_share,
-            orientation=self.orientation,
-        )
         return replace(
-            placement,
+            self,
             acc_noise_m_s2=0.0,
             gyro_noise_rad_s=0.0,
             acc_bias_m_s2=0.0,
             gyro_bias_rad_s=0.0,
+            acc_scale=1.0,
+            gyro_scale=1.0,
             heading_error_deg=0.0,
         )
-
-    def _strap_on(self, body: Body, random: np.random.Generator) -> Calibration:
-        """The true calibration. The draws are the same whichever of them are used."""
-        drawn = random.normal(size=(3, 4))
-        slips = random.uniform(-0.012, 0.012, size=(3, 3))
-        biases = self.gyro_bias_rad_s * random.normal(size=(3, 3))
-        usual = [
-            (0.068 * body.height_m, 0.0, -0.04 * body.height_m),
-            (0.0, -0.024 * body.height_m, -self.shank_share * body.left_shank_m),
-            (0.0, 0.024 * body.height_m, -self.shank_share * body.right_shank_m),
-        ]
-        mountings = drawn if self.mountings is None else np.array(self.mountings, float)
-        levers = usual + slips if self.levers_m is None else np.array(self.levers_m, float)
-        axes = None, (0.0, 0.0, 1.0), (0.0, 0.0, 1.0)  # the simulated shanks stand upright
-        pelvis, left, right = (
-            SensorCalibration(
-                mounting=tuple((mounting / math.hypot(*mounting)).tolist()),
-                lever_m=tuple(lever.tolist()),
-                gyro_bias_rad_s=tuple(bias.tolist()),
-                acc_scale=self.acc_scale,
-                long_axis=axis,
-            )
-            for mounting, lever, bias, axis in zip(mountings, levers, biases, axes, strict=True)
-        )
-        return Calibration(body=body, sensors=(pelvis, left, right))

@@ -8,12 +8,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ckf_gait_ros.core._rig import REQUIRED, SIDES
 from ckf_gait_ros.core.body import Body
-from ckf_gait_ros.core.calibration import Calibration
+from ckf_gait_ros.core.calibration import Calibration, SensorCalibration
 from ckf_gait_ros.core.errors import GaitError
-from ckf_gait_ros.core.estimate import ANGLES
+from ckf_gait_ros.core.estimate import ANGLES, POINTS, SEGMENTS
 from ckf_gait_ros.core.samples import (
     GRAVITY_M_S2,
+    INITIAL_CONTACT,
     TOE_OFF,
     ContactEvent,
     ImuFrame,
@@ -23,6 +25,7 @@ from ckf_gait_ros.core.samples import (
 from ckf_gait_ros.sim import _rotations as rot
 from ckf_gait_ros.sim._motion import MARGIN_S, Motion
 from ckf_gait_ros.sim._plan import Plan
+from ckf_gait_ros.sim._ranges import check_range
 from ckf_gait_ros.sim._script import plan_script
 from ckf_gait_ros.sim._track import Array
 from ckf_gait_ros.sim.activities import Activity
@@ -33,7 +36,9 @@ from ckf_gait_ros.sim.sensors import Sensors
 _FINE_RATE_HZ = 200.0  # the least rate at which the motion is differentiated
 _CHUNK = 4096
 _MOST_FRAMES = 10_000_000
-_SENSOR_POINTS, _SENSOR_SEGMENTS = (0, 3, 6), (0, 2, 4)
+_LEG_ANGLES = "hip_flexion", "hip_adduction", "hip_rotation", "knee_flexion"
+_SENSOR_POINTS = [POINTS.index(point) for point in ("pelvis", "left_ankle", "right_ankle")]
+_SENSOR_SEGMENTS = [SEGMENTS.index(sensor.name) for sensor in REQUIRED]
 
 
 class Span(NamedTuple):
@@ -113,15 +118,11 @@ def simulate(
     """
     activities = _activities(script)
     body = body or Body.from_height(height_m)
-    for name, value, low, high in (
-        ("height_m", body.height_m, 0.8, 2.5),
-        ("rate_hz", rate_hz, 10.0, 2000.0),
-        ("seed", seed, 0, math.inf),
-        ("heading_deg", heading_deg, -3600.0, 3600.0),
-        ("variability", variability, 0.0, 0.08),
-    ):
-        if not low <= value <= high:
-            raise GaitError(f"{name} is {value}; give {low:g} to {high:g}")
+    check_range("height_m", body.height_m, 0.8, 2.5)
+    check_range("rate_hz", rate_hz, 10.0, 2000.0)
+    check_range("seed", seed, 0, math.inf)
+    check_range("heading_deg", heading_deg, -3600.0, 3600.0)
+    check_range("variability", variability, 0.0, 0.08)
     sensors = sensors or Sensors()
     moving, strapping, erring = map(np.random.default_rng, np.random.SeedSequence(seed).spawn(3))
 
@@ -131,7 +132,7 @@ def simulate(
     count = max(1, round(plan.now_s * rate_hz))
     if count > _MOST_FRAMES:
         raise GaitError(f"the script has {count} frames; split it into parts of {_MOST_FRAMES}")
-    calibration = sensors._strap_on(body, strapping)
+    calibration = _strap_on(sensors, body, strapping)
     time_s = np.arange(count) / rate_hz
     angles, positions, orientations, acc, gyr = _sample(Motion(plan), calibration, count, rate_hz)
     _add_errors(acc, gyr, sensors, calibration, rate_hz, erring)
@@ -144,15 +145,11 @@ def simulate(
             encoders[joint] = device.encoder(joint, time_s, flexion)
 
     on_ground = np.ones((count, 2), bool)
-    events = []
-    left_at = [0, 0]
-    for event_s, side, kind in sorted(plan.events):
-        row = math.ceil(event_s * rate_hz)
-        if kind == TOE_OFF:
-            left_at[side] = row
-        else:
-            on_ground[left_at[side] : row, side] = False
-        events.append(ContactEvent(round(event_s * 1e9), side, kind, round(event_s * 1e9)))
+    events: list[tuple[float, int, int]] = []
+    for side, off_s, on_s in plan.swings:
+        on_ground[math.ceil(off_s * rate_hz) : math.ceil(on_s * rate_hz), side] = False
+        events += (off_s, side, TOE_OFF), (on_s, side, INITIAL_CONTACT)
+    stamped = ((round(event_s * 1e9), side, kind) for event_s, side, kind in sorted(events))
     return Simulation(
         rate_hz=rate_hz,
         time_s=time_s,
@@ -165,7 +162,7 @@ def simulate(
         positions=positions,
         orientations=orientations,
         on_ground=on_ground,
-        events=tuple(events),
+        events=tuple(ContactEvent(ns, side, kind, ns) for ns, side, kind in stamped),
         calibration=calibration,
         spans=spans,
         encoders=encoders,
@@ -189,8 +186,8 @@ def _sample(
     every = math.ceil(_FINE_RATE_HZ / rate_hz)
     step_s = 1 / (rate_hz * every)
     margin = math.ceil(MARGIN_S / step_s)
-    angles, positions = np.empty((count, 8)), np.empty((count, 7, 3))
-    orientations = np.empty((count, 5, 4))
+    angles, positions = np.empty((count, len(ANGLES))), np.empty((count, len(POINTS), 3))
+    orientations = np.empty((count, len(SEGMENTS), 4))
     acc, gyr = np.empty((count, 3, 3)), np.empty((count, 3, 3))
     for first in range(0, count, _CHUNK):
         last = min(first + _CHUNK, count)
@@ -204,10 +201,10 @@ def _sample(
         segments = poses.orientations[..., now]
         positions[first:last] = poses.positions[..., now].transpose(2, 0, 1)
         orientations[first:last] = segments.transpose(2, 0, 1)
-        for side, mirror in enumerate((-1.0, 1.0)):
-            a, b, c = rot.euler_yxz(segments[0], segments[1 + 2 * side])
+        for side, (name, mirror) in enumerate(zip(SIDES, (-1.0, 1.0), strict=True)):
+            a, b, c = rot.euler_yxz(segments[0], segments[SEGMENTS.index(f"{name}_thigh")])
             leg = np.array([-a, mirror * b, mirror * c, poses.knees[side, now]])
-            angles[first:last, 4 * side : 4 * side + 4] = leg.T
+            angles[first:last, [ANGLES.index(f"{name}_{angle}") for angle in _LEG_ANGLES]] = leg.T
 
         for index, sensor in enumerate(calibration.sensors):
             q = poses.orientations[_SENSOR_SEGMENTS[index]]
@@ -220,6 +217,32 @@ def _sample(
             acc[first:last, index] = rot.rotate(mounting, rot.rotate(to_segment, force)).T
             gyr[first:last, index] = rot.rotate(mounting, 2 * rot.multiply(to_segment, q_dot)[1:]).T
     return angles, positions, orientations, acc, gyr
+
+
+def _strap_on(sensors: Sensors, body: Body, random: np.random.Generator) -> Calibration:
+    """The true calibration. The draws are the same whichever of them are used."""
+    drawn = random.normal(size=(3, 4))
+    slips = random.uniform(-0.012, 0.012, size=(3, 3))
+    biases = sensors.gyro_bias_rad_s * random.normal(size=(3, 3))
+    usual = [
+        (0.068 * body.height_m, 0.0, -0.04 * body.height_m),
+        (0.0, -0.024 * body.height_m, -sensors.shank_share * body.left_shank_m),
+        (0.0, 0.024 * body.height_m, -sensors.shank_share * body.right_shank_m),
+    ]
+    mountings = drawn if sensors.mountings is None else np.array(sensors.mountings, float)
+    levers = usual + slips if sensors.levers_m is None else np.array(sensors.levers_m, float)
+    axes = None, (0.0, 0.0, 1.0), (0.0, 0.0, 1.0)  # the simulated shanks stand upright
+    pelvis, left, right = (
+        SensorCalibration(
+            mounting=tuple((mounting / math.hypot(*mounting)).tolist()),
+            lever_m=tuple(lever.tolist()),
+            gyro_bias_rad_s=tuple(bias.tolist()),
+            acc_scale=sensors.acc_scale,
+            long_axis=axis,
+        )
+        for mounting, lever, bias, axis in zip(mountings, levers, biases, axes, strict=True)
+    )
+    return Calibration(body=body, sensors=(pelvis, left, right))
 
 
 def _add_errors(

@@ -18,7 +18,7 @@ from ckf_gait_ros.core.samples import SIDES
 
 TURN_DEG = 25.0
 """A stride in which the pelvis turns further is part of a turn."""
-JOINTS = tuple(angle.removeprefix("left_") for angle in ANGLES[: len(ANGLES) // 2])
+JOINTS = tuple(angle.removeprefix("left_") for angle in ANGLES if angle.startswith("left_"))
 
 _NUMBERS = (
     *("start_time", "end_time", "duration_s", "length_m", "speed_m_s"),
@@ -71,7 +71,7 @@ class Cycles:
             if not found.size:
                 continue
             times = starts[found, None] + _PHASES * (ends - starts)[found, None]
-            columns = range(side * len(JOINTS), (side + 1) * len(JOINTS))
+            columns = [ANGLES.index(f"{name}_{joint}") for joint in JOINTS]
             curves = np.array(
                 [
                     [np.interp(times, clock_s, source[:, column]) for column in columns]

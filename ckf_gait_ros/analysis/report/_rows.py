@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 
 from ckf_gait_ros.analysis.metrics import Array, Motion
 from ckf_gait_ros.core.errors import GaitError
-from ckf_gait_ros.core.estimate import ANGLES, POINTS, Activity
+from ckf_gait_ros.core.estimate import ANGLES, Activity
 from ckf_gait_ros.core.samples import SIDES
+from ckf_gait_ros.io._columns import ANGLE_COLUMNS, POSITION_COLUMNS
 
 BLOCK_ROWS = 32_768
 _LONGEST_STEP_S = 0.25  # a longer wait between rows is a stretch with no data
@@ -21,9 +22,7 @@ _LONGEST_GAP_S = 3600.0  # a longer one is the clock jumping
 _JUMP_S = 1.0  # what a clock jump counts for
 _GAP, _JUMP = "no_data: no samples", "no_data: the clock jumped"
 
-_ANGLES = [f"{angle}_deg" for angle in ANGLES]
 _CONTACTS = [f"{side}_on_ground" for side in SIDES]
-_POSITIONS = [f"{point}_{axis}" for point in POINTS for axis in "xyz"]
 _PELVIS = [f"pelvis_q_{axis}" for axis in "wxyz"]
 _ACTIVITIES = {activity.name.lower(): activity for activity in Activity}
 _UNTRUSTED = ("no_data", "sensor_fault")  # the activity comes from those same sensors
@@ -93,10 +92,10 @@ def read_table(
 
 
 def read_rows(folder: Path, reference: Motion | None) -> Iterator[Rows]:
-    numbers = dict.fromkeys(["time", "valid", *_ANGLES, *_CONTACTS], float)
+    numbers = dict.fromkeys(["time", "valid", *ANGLE_COLUMNS, *_CONTACTS], float)
     words = dict.fromkeys(["status", "reason"], object)
     angles = read_table(folder / "angles.csv", numbers | words, optional={"activity": "category"})
-    poses = read_table(folder / "pose.csv", dict.fromkeys([*_POSITIONS, *_PELVIS], float))
+    poses = read_table(folder / "pose.csv", dict.fromkeys([*POSITION_COLUMNS, *_PELVIS], float))
     last: tuple[float, float] | None = None
     with contextlib.closing(angles), contextlib.closing(poses):
         for table, pose in itertools.zip_longest(angles, poses):
@@ -110,7 +109,7 @@ def read_rows(folder: Path, reference: Motion | None) -> Iterator[Rows]:
 
 
 def _blanked(table: pd.DataFrame, pose: pd.DataFrame, reference: Motion | None) -> Rows:
-    clock_s, angles = table["time"].to_numpy(), table[_ANGLES].to_numpy()
+    clock_s, angles = table["time"].to_numpy(), table[ANGLE_COLUMNS].to_numpy()
     valid = (table["valid"].to_numpy() == 1) & np.isfinite(angles).all(axis=1)
     why = np.full(len(table), "", object)
     texts = table.loc[~valid, ["status", "reason"]].fillna("")
@@ -128,7 +127,7 @@ def _blanked(table: pd.DataFrame, pose: pd.DataFrame, reference: Motion | None) 
         known[:, :-2] = np.degrees(there.angles)
         if there.positions is not None:
             known[:, -2:] = there.positions[:, 0, :2]
-    values = angles, table[_CONTACTS].to_numpy(), pose[_POSITIONS].to_numpy(), heading, known
+    values = angles, table[_CONTACTS].to_numpy(), pose[POSITION_COLUMNS].to_numpy(), heading, known
     blanked = (np.where(valid & np.isfinite(each.T), each.T, np.nan).T for each in values)
     return Rows(clock_s, clock_s, np.ones(len(table), bool), valid, why, activity, *blanked)
 

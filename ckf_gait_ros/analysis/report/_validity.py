@@ -1,7 +1,7 @@
 """When the result was not valid, and why."""
 
 import itertools
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
@@ -56,7 +56,7 @@ class Validity:
     def reasons(self) -> list[dict[str, Any]]:
         """Longest first."""
         ordered = sorted(self._totals.items(), key=lambda item: -item[1].duration_s)
-        return [{**_parts(why), **vars(total)} for why, total in ordered]
+        return [{**_parts(why), **asdict(total)} for why, total in ordered]
 
     def stretches(self) -> list[dict[str, Any]]:
         return [
