@@ -1,7 +1,7 @@
-"""The nodes beside a relay that computes nothing: latency, CPU, 500 Hz, start and memory.
+"""The nodes beside a relay that computes nothing: latency, CPU, 500 Hz, load, start and memory.
 
 The input is simulated. Each node runs at the same time as its baseline, half a period apart, with
-listeners on gait/joint_angles and /tf. Linux only; about three minutes.
+listeners on gait/joint_angles and /tf. Linux only; about six minutes.
 """
 
 import argparse
@@ -12,7 +12,7 @@ import numpy as np
 from std_msgs.msg import Empty
 
 from ckf_gait_ros.msg import JointAngles
-from support.rig import LAYOUTS, Subject, end, open_rig, stream, walk
+from support.rig import LAYOUTS, Subject, end, open_rig, recorded, stream, walk
 from support.tables import print_table
 
 WARM_UP_S = 6.0
@@ -60,6 +60,20 @@ def at_500_hz(rig, layout, parameters, seconds):
     )
 
 
+def on_busy_cores(rig, frames, runs):
+    """From a cold start, while another process spins on each core that this one may use."""
+    for run in range(1, runs + 1):
+        with Subject(rig, LAYOUTS["single"]) as node, rig.busy_cores() as cores:
+            stream([node], frames)
+            rig.wait(1.0)
+        answers = [(heard, delay) for heard, delay in node.answers() if heard.has_data]
+        longest_ms = 1e3 * max((delay for _, delay in answers), default=np.nan)
+        valid = [heard.valid for heard, _ in answers]
+        since = valid[valid.index(True) :] if True in valid else []
+        lost = len(frames) - len(answers)
+        yield run, cores, len(frames), lost, sum(since), since.count(False), f"{longest_ms:.1f}"
+
+
 def while_calibrating(rig):
     """With no saved calibration: the work of finding one must not hold a frame up."""
     with Subject(rig, LAYOUTS["single"]) as node, Subject(rig, ["relay"]) as relay:
@@ -97,12 +111,14 @@ def starts(rig, parameters, repeats):
 
 
 def main():
-    parts = ("latency", "500hz", "calibrating", "start")
+    parts = ("latency", "500hz", "busy", "calibrating", "start")
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="shorter and noisier")
     parser.add_argument("--only", choices=parts, nargs="+", default=parts)
     parser.add_argument("--estimator", default="coupled")
     parser.add_argument("--plain-executor", action="store_true", help="the node's, as on Humble")
+    words = "for the busy trial, in place of a simulated walk; its first minute is played"
+    parser.add_argument("--recording", metavar="INPUT", help=words)
     args = parser.parse_args()
     seconds = 5.0 if args.quick else 30.0
     gc.disable()  # the listener's pauses are not the node's
@@ -123,6 +139,20 @@ def main():
             print_table(
                 ("At 500 Hz", "Frames", "Lost", "Median of each third, ms", "Longest, ms", "CPU"),
                 [at_500_hz(rig, layout, parameters, seconds / 2) for layout in LAYOUTS],
+            )
+        if "busy" in args.only:
+            frames = recorded(args.recording) if args.recording else list(walk(20.0).frames())
+            names = (
+                "Busy cores",
+                "Frames",
+                "Lost or late",
+                "Valid",
+                "Not valid since",
+                "Longest, ms",
+            )
+            print_table(
+                ("From a cold start: run", *names),
+                on_busy_cores(rig, frames, 1 if args.quick else 6),
             )
         if "calibrating" in args.only:
             print_table(

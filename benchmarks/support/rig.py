@@ -18,6 +18,8 @@ from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.offline import calibrate
 from ckf_gait_ros.io._messages.fields import stamp_ns
 from ckf_gait_ros.io.calibration_file import save_calibration
+from ckf_gait_ros.io.frames import Frames
+from ckf_gait_ros.io.recording import open_recording
 from ckf_gait_ros.msg import JointAngles
 from ckf_gait_ros.nodes._clients.player import Player
 from ckf_gait_ros.nodes._executor import make_executor, ros_node
@@ -35,11 +37,19 @@ class Heard(NamedTuple):
     valid: bool
     reason: str
     knees_rad: tuple
+    has_data: bool
+    """False for a result that was withheld as late, and for the news that no frames come."""
 
 
 def walk(duration_s, rate_hz=100.0):
     """A simulated wearer, always the same one, who stands for 3 s and then walks."""
     return simulate((Stand(3.0), Walk(duration_s)), rate_hz=rate_hz)
+
+
+def recorded(path, longest_s=60.0):
+    """The first frames of a recording."""
+    frames = list(Frames(open_recording(path))())
+    return [frame for frame in frames if frame.stamp_ns - frames[0].stamp_ns < longest_s * 1e9]
 
 
 class Rig:
@@ -84,6 +94,20 @@ class Rig:
         self.children.append(subprocess.Popen([sys.executable, *words], cwd=self.folder))
         return self.children[-1]
 
+    @contextlib.contextmanager
+    def busy_cores(self):
+        """Spin a process on each core that this one may use, and give their number."""
+        cores = os.sched_getaffinity(0)
+        # It also ends by itself, should this process be killed.
+        spin = f"import os\nwhile os.getppid() == {os.getpid()}: sum(range(100_000))"
+        spinners = [subprocess.Popen([sys.executable, "-c", spin]) for _ in cores]
+        try:
+            for spinner, core in zip(spinners, cores, strict=True):
+                os.sched_setaffinity(spinner.pid, {core})
+            yield len(cores)
+        finally:
+            end(spinners)
+
     def wait(self, seconds, until=lambda: False):
         end = time.monotonic() + seconds
         while not until() and (left := end - time.monotonic()) > 0.0:
@@ -114,7 +138,8 @@ class Subject:
     def _on_angles(self, angles):
         now, stamp = time.monotonic(), stamp_ns(angles.header.stamp)
         knees = angles.left_knee_flexion, angles.right_knee_flexion
-        self.heard.append(Heard(now, stamp, angles.valid, angles.reason, knees))
+        has_data = angles.status != JointAngles.NO_DATA
+        self.heard.append(Heard(now, stamp, angles.valid, angles.reason, knees, has_data))
 
     def __enter__(self):
         self.rig.wait_for(lambda: not self.player.unheard(), "the nodes")
