@@ -1,10 +1,59 @@
+import gc
+import os
+import re
 from array import array
 
 import pytest
 from hypothesis import settings
+from stand_in_tests import uses_stand_in
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
 settings.load_profile("seeded")
+# The workers already fill the cores. BLAS reads this when NumPy loads.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+_SLOW_FOLDERS = "streams", "coupled", "io", "report"
+
+
+def pytest_addoption(parser):
+    words = "run only the tests in which a simulated wearer can stand in for a recording"
+    parser.addoption("--stand-ins", action="store_true", help=words)
+
+
+def pytest_configure(config):
+    config.option.loadscopereorder = (
+        False  # xdist would leave the files with few, long tests to the end
+    )
+
+
+def _in_running_order(items):
+    """The slow files first, so that all workers end together.
+
+    The node tests mostly wait, so they are spread among the slow files, which use the cores.
+    """
+    files = list(dict.fromkeys(item.path for item in items))
+    slow = [file for folder in _SLOW_FOLDERS for file in files if file.parent.name == folder]
+    waiting = [file for file in files if file.parent.name == "nodes"]
+    places = {file: at / len(group) for group in (slow, waiting) for at, file in enumerate(group)}
+    return sorted(items, key=lambda item: places.get(item.path, 1.0))
+
+
+def pytest_collection_finish():
+    """Tests hold many small tuples, and the collector would walk through them again and again."""
+    gc.freeze()
+    gc.set_threshold(100_000)
+
+
+def pytest_collection_modifyitems(config, items):
+    items[:] = _in_running_order(items)
+    if config.getoption("--stand-ins", False):
+        taken = {
+            item
+            for item in items
+            if uses_stand_in(item.path, [*re.split(r"::|\[", item.nodeid), *item.fixturenames])
+        }
+        config.hook.pytest_deselected(items=[item for item in items if item not in taken])
+        items[:] = [item for item in items if item in taken]
 
 
 @pytest.fixture

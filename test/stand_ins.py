@@ -14,6 +14,9 @@ from ckf_gait_ros.sim.activities import Shuffle, Sit, Stand, Turn, Walk
 from ckf_gait_ros.sim.sensors import Sensors
 from ckf_gait_ros.sim.wearer import simulate
 
+STANDING_IN = not SHARED.is_dir()
+"""`pytest --stand-ins` runs the tests that depend on this."""
+
 THERE_AND_BACK = "neura_s02_ankle"
 """A wearer of 1.64 m stands until 11.5 s, and then walks there and back until 25 s."""
 
@@ -27,7 +30,7 @@ _SCRIPTS = {
 }
 
 
-@functools.lru_cache(maxsize=3)
+@functools.lru_cache(maxsize=8)
 def simulation(name=THERE_AND_BACK):
     kind = name.partition("_")[0]
     return simulate(
@@ -41,7 +44,7 @@ def simulation(name=THERE_AND_BACK):
 
 def samples_like(name):
     """One list a sensor."""
-    if SHARED.is_dir():
+    if not STANDING_IN:
         return recorded_samples(name)
     frames = list(simulation(name).frames())[: 2503 if name == THERE_AND_BACK else None]
     return [list(stream) for stream in zip(*(frame.samples for frame in frames), strict=True)]
@@ -54,7 +57,7 @@ def frames_like(name):
 @functools.cache
 def true_knees_deg():
     """Of `THERE_AND_BACK`: the times, and the left and the right knee's flexion."""
-    if not SHARED.is_dir():
+    if STANDING_IN:
         return simulation().time_s, *np.degrees(simulation().angles[:, [3, 7]].T)
     path = SHARED / "recordings" / THERE_AND_BACK / "optical.csv"
     table = np.genfromtxt(path, delimiter=",", names=True)
