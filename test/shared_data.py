@@ -1,5 +1,6 @@
 """The real recordings, which live beside the checkout and not in it."""
 
+import functools
 import os
 from pathlib import Path
 
@@ -27,6 +28,11 @@ def shared(relative):
 
 def recorded_samples(name):
     """A recording's samples, one list a sensor, read without the product's readers."""
+    return [stream.copy() for stream in _read(name)]
+
+
+@functools.lru_cache(maxsize=8)
+def _read(name):
     streams = []
     for sensor in SENSORS:
         rows = np.loadtxt(shared(f"recordings/{name}/{sensor}.csv"), delimiter=",", skiprows=1)

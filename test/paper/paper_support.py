@@ -28,6 +28,14 @@ def estimated(frames, calibration, **options):
     return [estimator.update(frame, detector.update(frame)[0]) for frame in frames]
 
 
+@functools.cache
+def usual_estimates(*, driver):
+    """Of the usual walk, with or without the drivers' orientations."""
+    walk = simulated()
+    frames = walk.frames() if driver else map(without_orientation, walk.frames())
+    return tuple(estimated(frames, walk.calibration))
+
+
 def degrees(estimates):
     return np.degrees([estimate.angles for estimate in estimates])
 

@@ -14,6 +14,7 @@ from paper_support import (
     estimated,
     knee_rmse_deg,
     simulated,
+    usual_estimates,
     valid,
     without_orientation,
 )
@@ -76,8 +77,8 @@ def test_results_depend_on_neither_heading_nor_mounting(headings, turns, driver)
     )
     others = [changed(frame, remounted) for frame in frames]
     if not driver:
-        frames, others = map(without_orientation, frames), map(without_orientation, others)
-    usual = estimated(frames, walk.calibration)
+        others = map(without_orientation, others)
+    usual = usual_estimates(driver=driver)[: len(frames)]
     other = estimated(others, replace(walk.calibration, sensors=sensors))
     np.testing.assert_allclose(degrees(other), degrees(usual), atol=1e-4)
     np.testing.assert_allclose(other[-1].pose.positions, usual[-1].pose.positions, atol=1e-5)
@@ -106,7 +107,7 @@ def test_the_source_of_orientation_may_change_mid_stride(has_orientation):
         frame if has_orientation(row) else without_orientation(frame)
         for row, frame in enumerate(walk.frames())
     ]
-    usual, mixed = estimated(walk.frames(), walk.calibration), estimated(frames, walk.calibration)
+    usual, mixed = usual_estimates(driver=True), estimated(frames, walk.calibration)
     assert valid(mixed)[50:].mean() > 0.99
     assert knee_rmse_deg(mixed, walk.angles) < knee_rmse_deg(usual, walk.angles) + 2.0
     ours, theirs = (
@@ -138,7 +139,7 @@ def test_a_start_mid_stride_is_valid_only_once_it_is_right(first, driver):
 
 def test_joint_rates_follow_the_true_rates():
     walk = simulated()
-    rates = np.array([estimate.rates for estimate in estimated(walk.frames(), walk.calibration)])
+    rates = np.array([estimate.rates for estimate in usual_estimates(driver=True)])
     true = np.gradient(walk.angles, walk.time_s, axis=0)
     for knee in KNEES:
         assert np.corrcoef(rates[:, knee], true[:, knee])[0, 1] > 0.8
@@ -153,7 +154,7 @@ def test_a_repeated_frame_is_not_valid_and_changes_nothing():
     estimator = PaperEstimator(Config(), walk.calibration)
     estimates = [estimator.update(*row) for row in rows[:300] + rows[299:]]
     assert estimates[300].status is Status.LOST
-    assert estimates[-1].angles == estimated(frames, walk.calibration)[-1].angles
+    assert estimates[-1].angles == usual_estimates(driver=True)[-1].angles
 
 
 def test_thirty_minutes_keep_the_covariance_sound_and_the_pelvis_up():

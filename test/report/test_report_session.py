@@ -36,8 +36,12 @@ def mixed():
     return sim, estimated(sim, CLOCK_S * 10**9)
 
 
-def test_walking_figures_leave_out_stairs_and_backward_steps(tmp_path, mixed):
-    summary = summary_of(tmp_path, mixed[1])
+@pytest.fixture(scope="module")
+def summary(mixed, tmp_path_factory):
+    return summary_of(tmp_path_factory.mktemp("mixed"), mixed[1])
+
+
+def test_walking_figures_leave_out_stairs_and_backward_steps(summary):
     assert summary["speed_m_s"] == pytest.approx(1.1, abs=0.06)
     assert summary["left"]["peak_swing_knee_deg"]["mean"] < 70
     assert summary["left"]["peak_swing_knee_deg"]["sd"] < 3
@@ -45,10 +49,8 @@ def test_walking_figures_leave_out_stairs_and_backward_steps(tmp_path, mixed):
         assert 8 <= summary[way]["strides"] <= 11
 
 
-def test_the_bouts_cover_the_session_and_time_each_activity(tmp_path, mixed):
-    sim, outputs = mixed
-    summary = summary_of(tmp_path, outputs)
-    activities = summary["activities"]
+def test_the_bouts_cover_the_session_and_time_each_activity(mixed, summary):
+    sim, activities = mixed[0], summary["activities"]
     total_s = sum(each["duration_s"] for each in activities.values())
     assert total_s == pytest.approx(summary["duration_s"], abs=1e-3)
     assert activities["sitting"] == {"duration_s": pytest.approx(6.5, abs=0.7), "bouts": 1}
@@ -57,9 +59,8 @@ def test_the_bouts_cover_the_session_and_time_each_activity(tmp_path, mixed):
         assert activities[way] == {"duration_s": pytest.approx(true_s, abs=1.5), "bouts": 1}
 
 
-def test_a_seat_gives_two_transitions_on_the_inputs_clock_and_a_squat_none(tmp_path, mixed):
-    sim, outputs = mixed
-    transitions = summary_of(tmp_path, outputs)["transitions"]
+def test_a_seat_gives_two_transitions_on_the_inputs_clock_and_a_squat_none(mixed, summary):
+    sim, transitions = mixed[0], summary["transitions"]
     assert [each["kind"] for each in transitions] == ["stand_to_sit", "sit_to_stand"]
     speed = np.abs(np.gradient(sim.positions[:, 0, 2], sim.time_s))
     for found, span in zip(transitions, spans(sim, do.SitDown | do.StandUp), strict=True):
@@ -70,10 +71,9 @@ def test_a_seat_gives_two_transitions_on_the_inputs_clock_and_a_squat_none(tmp_p
         assert found["peak_speed_m_s"] == pytest.approx(speed[during].max(), abs=0.06)
 
 
-def test_the_size_of_the_blocks_changes_no_bout(tmp_path, mixed, monkeypatch):
-    whole = summary_of(tmp_path / "whole", mixed[1])
+def test_the_size_of_the_blocks_changes_no_bout(tmp_path, mixed, summary, monkeypatch):
     monkeypatch.setattr(_rows, "BLOCK_ROWS", 333)
-    assert summary_of(tmp_path / "parts", mixed[1]) == whole
+    assert summary_of(tmp_path, mixed[1]) == summary
 
 
 def test_a_rise_with_no_valid_angles_is_listed_but_not_measured(tmp_path, mixed):
