@@ -2,10 +2,13 @@
 
 import functools
 import math
+from collections.abc import Iterable
 
-import numpy as np
+import cython
 
-_MAX_DIGITS = 5
+_EXACT = 1e15  # a double holds every whole number below this
+_LONGEST_NUMBER = 20  # in bytes, with the sign, the point and the comma
+_COMMA, _MINUS, _POINT, _ZERO, _LINE_FEED = b",-.0\n"
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
 
 
@@ -32,40 +35,64 @@ def text(value: str) -> str:
     return value
 
 
-def number_rows(values: np.ndarray, decimals: int) -> list[str]:
-    """Each row of a matrix as ",a,b,c", with an empty cell for what is not finite.
+class Lines:
+    """A table's text as it is written, cell by cell. Compiled, it is far quicker than `format`."""
 
-    The whole part and the fraction of every cell are looked up in tables of eight-byte words, and
-    the padding is then deleted. That takes a fifth of the time of Python's own formatting.
-    """
-    known = np.isfinite(values)
-    sizes = np.abs(np.where(known, values, 0.0))
-    digits = len(str(int(sizes.max(initial=0.0)) + 1))
-    if digits > _MAX_DIGITS:
-        return ["".join("," + number(cell, decimals) for cell in row) for row in values.tolist()]
-    scaled = np.rint(sizes * 10**decimals).astype(np.int64)
-    whole = scaled // 10**decimals
-    fraction = scaled - whole * 10**decimals
-    negative = (values < 0.0) & (scaled > 0)
-    words = np.empty((len(values), 2 * values.shape[1] + 1), np.uint64)
-    words[:, 0:-1:2] = _wholes(digits)[np.where(known, 2 * whole + negative, -1)]
-    words[:, 1:-1:2] = _fractions(decimals)[np.where(known, fraction, -1)]
-    words[:, -1] = ord("\n")
-    return words.tobytes().translate(None, b"\0").decode("ascii").splitlines()
+    def __init__(self) -> None:
+        self._data, self.size = bytearray(), 0
 
+    def add_text(self, cell: str) -> None:
+        """As it is, so what comes from outside must pass through `text` first."""
+        encoded = cell.encode()
+        self._reserve(len(encoded) + 1)
+        for byte in encoded:
+            self._put(byte)
+        self._put(_COMMA)
 
-@functools.cache
-def _wholes(digits: int) -> np.ndarray:
-    """The words ",0", ",-0", ",1", ",-1" and so on, and last a bare comma."""
-    cells = [f",{sign}{whole}" for whole in range(10**digits) for sign in ("", "-")]
-    return np.array([*cells, ","], "S8").view(np.uint64)
+    def add_number(self, value: float, decimals: int) -> None:
+        """As `number` gives it, but that zero has no sign."""
+        scaled = abs(value)
+        for _ in range(decimals):
+            scaled *= 10.0
+        if not scaled < _EXACT:
+            self.add_text(number(value, decimals))
+            return
+        rest = cython.cast(cython.ulonglong, scaled + 0.5)
+        self._reserve(_LONGEST_NUMBER)
+        if value < 0.0 and rest > 0:
+            self._put(_MINUS)
+        data, first, end = self._data, self.size, self.size
+        while rest > 0 or end - first <= decimals + 1:  # from the last digit to the first
+            if end - first == decimals:
+                data[end] = _POINT
+            else:
+                data[end], rest = _ZERO + rest % 10, rest // 10
+            end += 1
+        for at in range((end - first) // 2):
+            data[first + at], data[end - 1 - at] = data[end - 1 - at], data[first + at]
+        self.size = end
+        self._put(_COMMA)
 
+    def add_numbers(self, values: Iterable[float], decimals: int, factor: float = 1.0) -> None:
+        for value in values:
+            self.add_number(value * factor, decimals)
 
-@functools.cache
-def _fractions(decimals: int) -> np.ndarray:
-    """The words ".000" to ".999", and last an empty one."""
-    table = np.zeros((10**decimals + 1, 8), np.uint8)
-    table[:-1, 0] = ord(".")
-    places = 10 ** np.arange(decimals - 1, -1, -1)
-    table[:-1, 1 : decimals + 1] = ord("0") + np.arange(10**decimals)[:, None] // places % 10
-    return table.view(np.uint64).ravel()
+    def add_vectors(self, vectors: Iterable[Iterable[float]], decimals: int) -> None:
+        for values in vectors:
+            self.add_numbers(values, decimals)
+
+    def end_line(self) -> None:
+        self._data[self.size - 1] = _LINE_FEED
+
+    def take(self) -> bytearray:
+        """All since the last call."""
+        size, self.size = self.size, 0
+        return self._data[:size]
+
+    def _reserve(self, count: int) -> None:
+        if self.size + count > len(self._data):
+            self._data.extend(bytes(self.size + count))
+
+    def _put(self, byte: int) -> None:
+        self._data[self.size] = byte
+        self.size += 1

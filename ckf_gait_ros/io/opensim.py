@@ -50,12 +50,8 @@ class MotionWriter:
             return
         if self._file is None:
             self._file = hidden_beside(self._path).open("w", encoding="ascii", newline="")
-            self._epoch, self._first_ns, self._rows, self._heading = (
-                epoch,
-                estimate.stamp_ns,
-                0,
-                0.0,
-            )
+            self._epoch, self._first_ns = epoch, estimate.stamp_ns
+            self._rows, self._heading = 0, 0.0
             self._file.write(_header(0))
         self._last_ns = estimate.stamp_ns
         self._file.write(seconds(self._last_ns) + _ROW % self._coordinates(estimate, estimate.pose))
@@ -94,7 +90,7 @@ class MotionWriter:
         x, y, z = vec.add(
             pose.positions[0], vec.rotate(pose.orientations[0], _ORIGIN_FROM_MID_HIP_M)
         )
-        left, right = estimate.angles[:4], estimate.angles[4:]
+        left, right = estimate.angles[:4], estimate.angles[4:8]
         legs = (*right[:3], -right[3], *left[:3], -left[3])  # its knees bend towards the negative
         pelvis = (-pitch, roll, self._heading)
         return (*map(math.degrees, pelvis), x, z, -y, *map(math.degrees, legs))

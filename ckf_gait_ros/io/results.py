@@ -3,30 +3,29 @@
 import contextlib
 import math
 import os
-import struct
 from pathlib import Path
-from typing import TYPE_CHECKING, TextIO
+from typing import TYPE_CHECKING
 
-import numpy as np
-
-from ckf_gait_ros.core.estimate import ANGLES, POINTS, SEGMENTS, Activity, Status, Stride
+from ckf_gait_ros.core.estimate import ANGLES, POINTS, SEGMENTS, Activity, Estimate, Status, Stride
 from ckf_gait_ros.core.samples import EVENT_KINDS, SIDES
-from ckf_gait_ros.io._cells import number, number_rows, seconds, text
-from ckf_gait_ros.io._messages.fields import progress_numbers
+from ckf_gait_ros.io._cells import Lines, seconds, text
+from ckf_gait_ros.io._messages.fields import MESSAGE_ANGLES, progress_numbers
 
 if TYPE_CHECKING:
     from ckf_gait_ros.core.pipeline import Output
 
+# New columns go at the end, so those of a joint that joins the rig come after all the others.
+_FIRST, _LATER = slice(MESSAGE_ANGLES), slice(MESSAGE_ANGLES, None)
 _PROGRESS = "stance_progress", "swing_progress", "phase_rate_hz"
 COLUMNS = {
     "angles.csv": (
         "time",
         "valid",
-        *(f"{angle}_deg" for angle in ANGLES),
+        *(f"{angle}_deg" for angle in ANGLES[_FIRST]),
         "status",
         "reason",
-        *(f"{angle}_rate_deg_s" for angle in ANGLES),
-        *(f"{angle}_stddev_deg" for angle in ANGLES),
+        *(f"{angle}_rate_deg_s" for angle in ANGLES[_FIRST]),
+        *(f"{angle}_stddev_deg" for angle in ANGLES[_FIRST]),
         *(f"{side}_phase" for side in SIDES),
         *(f"{side}_on_ground" for side in SIDES),
         "activity",
@@ -34,6 +33,11 @@ COLUMNS = {
         *(f"{side}_{name}" for side in SIDES for name in _PROGRESS),
         "slope_deg",
         "lying",
+        *(
+            angle + unit
+            for angle in ANGLES[_LATER]
+            for unit in ("_deg", "_rate_deg_s", "_stddev_deg")
+        ),
     ),
     "pose.csv": (
         "time",
@@ -55,16 +59,13 @@ COLUMNS = {
     ),
 }
 
-_BLOCK_ROWS = 256
-_ANGLE_DECIMALS, _POSE_DECIMALS = 4, 5
-_JOINTS = struct.Struct(f"{3 * len(ANGLES) + len(SIDES)}d")
-_NUMBERS = struct.Struct(f"{len(SIDES) * len(_PROGRESS) + 1}d")
-_POSE_CELLS = 3 * len(POINTS) + 4 * len(SEGMENTS)
-_POSE = struct.Struct(f"{_POSE_CELLS}d")
-_NO_POSE = _POSE.pack(*[math.nan] * _POSE_CELLS)
+_BLOCK_BYTES = 64 * 1024
+_DECIMALS, _POSE_DECIMALS, _PROBABILITY_DECIMALS = 4, 5, 3
+_LAST_PHASE = 1.0 - 10.0**-_DECIMALS  # none is rounded up to 1
+_DEGREES = math.degrees(1.0)
+_NO_POSE = [(math.nan,) * 3] * len(POINTS), [(math.nan,) * 4] * len(SEGMENTS)
 _STATUS_NAMES = {status: status.name.lower() for status in Status}
-_CONTACTS = ((",0,0,", ",0,1,"), (",1,0,", ",1,1,"))
-_ACTIVITY_NAMES = {activity: f"{activity.name.lower()}," for activity in Activity}
+_ACTIVITY_NAMES = {activity: activity.name.lower() for activity in Activity}
 
 
 class ResultWriter:
@@ -72,53 +73,36 @@ class ResultWriter:
 
     def __init__(self, folder: str | os.PathLike[str]):
         Path(folder).mkdir(parents=True, exist_ok=True)
-        self._files: dict[str, TextIO] = {}
         with contextlib.ExitStack() as stack:
-            for name, columns in COLUMNS.items():
-                file = stack.enter_context(Path(folder, name).open("w", -1, "utf-8", newline=""))
-                file.write(",".join(columns) + "\n")
-                self._files[name] = file
+            self._files = [stack.enter_context(Path(folder, name).open("wb")) for name in COLUMNS]
             self._open_files = stack.pop_all()
-        self._rows: list[tuple[str, str, str, bytes, bytes, bytes, str]] = []
+        self._tables = [Lines() for _ in COLUMNS]
+        for table, columns in zip(self._tables, COLUMNS.values(), strict=True):
+            table.add_text(",".join(columns))
+            table.end_line()
 
     def add(self, output: "Output") -> None:
         _, contacts, events, estimate, strides = output
-        stamp_ns, status, reason, angles, rates, stddevs, pose, phase = estimate
-        activity, chance = estimate.activity, estimate.activity_probability
-        if pose is None:
-            packed_pose = _NO_POSE
-        else:
-            p, q = pose
-            packed_pose = _POSE.pack(
-                *p[0], *p[1], *p[2], *p[3], *p[4], *p[5], *p[6], *q[0], *q[1], *q[2], *q[3], *q[4]
-            )
-        left, right = contacts.on_ground
-        self._rows.append(
-            (
-                seconds(stamp_ns) + (",1" if status is Status.TRACKING else ",0"),
-                f",{_STATUS_NAMES[status]},{reason and text(reason)}",
-                _CONTACTS[bool(left)][bool(right)]
-                + _ACTIVITY_NAMES[activity]
-                + (f"{chance:.3f}" if math.isfinite(chance) else ""),
-                _JOINTS.pack(*angles, *rates, *stddevs, *phase),
-                packed_pose,
-                _NUMBERS.pack(*progress_numbers(estimate)),
-                ",1\n" if estimate.lying else ",0\n",
-            )
-        )
-        for event in events:
-            self._files["events.csv"].write(
-                f"{seconds(event.stamp_ns)},{SIDES[event.side]},{EVENT_KINDS[event.kind]},"
-                f"{seconds(event.detected_ns)}\n"
-            )
+        angle_table, pose_table, event_table, stride_table = self._tables
+        start = seconds(estimate.stamp_ns) + (",1" if estimate.valid else ",0")
+        angle_table.add_text(start)
+        _add_angles(angle_table, estimate, contacts.on_ground)
+        pose_table.add_text(start)
+        for vectors in estimate.pose or _NO_POSE:
+            pose_table.add_vectors(vectors, _POSE_DECIMALS)
+        pose_table.end_line()
+        for stamp_ns, side, kind, detected_ns in events:
+            cells = seconds(stamp_ns), SIDES[side], EVENT_KINDS[kind], seconds(detected_ns)
+            event_table.add_text(",".join(cells))
+            event_table.end_line()
         for stride in strides:
-            self._files["strides.csv"].write(_stride_row(stride))
-        if len(self._rows) >= _BLOCK_ROWS:
-            self._write_rows()
+            _add_stride(stride_table, stride)
+        if angle_table.size > _BLOCK_BYTES:
+            self._write()
 
     def close(self) -> None:
         with self._open_files:
-            self._write_rows()
+            self._write()
 
     def __enter__(self) -> "ResultWriter":
         return self
@@ -126,36 +110,36 @@ class ResultWriter:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def _write_rows(self) -> None:
-        rows, self._rows = self._rows, []
-        if not rows:
-            return
-        starts, states, contacts, packed_joints, packed_poses, packed_more, lying = zip(
-            *rows, strict=True
-        )
-        joints = np.frombuffer(b"".join(packed_joints)).reshape(len(rows), -1).copy()
-        joints[:, :-2] *= 180.0 / math.pi
-        joints[:, -2:] = np.minimum(joints[:, -2:], 1.0 - 10.0**-_ANGLE_DECIMALS)  # below 1 always
-        angles = number_rows(joints[:, : len(ANGLES)], _ANGLE_DECIMALS)
-        others = number_rows(joints[:, len(ANGLES) :], _ANGLE_DECIMALS)
-        more = np.frombuffer(b"".join(packed_more)).reshape(len(rows), -1).copy()
-        more[:, -1] *= 180.0 / math.pi
-        progress = number_rows(more, _ANGLE_DECIMALS)
-        cells = zip(starts, angles, states, others, contacts, progress, lying, strict=True)
-        self._files["angles.csv"].write("".join(map("".join, cells)))
-        poses = np.frombuffer(b"".join(packed_poses)).reshape(len(rows), -1)
-        lines = map("".join, zip(starts, number_rows(poses, _POSE_DECIMALS), strict=True))
-        self._files["pose.csv"].write("\n".join(lines) + "\n")
+    def _write(self) -> None:
+        for file, table in zip(self._files, self._tables, strict=True):
+            if table.size:
+                file.write(table.take())
 
 
-def _stride_row(stride: Stride) -> str:
-    measures = (
-        stride.duration_s,
-        stride.length_m,
-        stride.speed_m_s,
-        stride.stance_share,
-        math.degrees(stride.knee_range_rad),
-        math.degrees(stride.hip_range_rad),
-    )
-    cells = [seconds(stride.start_ns), seconds(stride.end_ns), SIDES[stride.side]]
-    return ",".join(cells + [number(value, _ANGLE_DECIMALS) for value in measures]) + "\n"
+def _add_angles(table: Lines, estimate: Estimate, on_ground: tuple[bool, bool]) -> None:
+    _, status, reason, angles, rates, stddevs, _, phases = estimate
+    table.add_numbers(angles[_FIRST], _DECIMALS, _DEGREES)
+    table.add_text(_STATUS_NAMES[status])
+    table.add_text(reason and text(reason))
+    table.add_numbers(rates[_FIRST], _DECIMALS, _DEGREES)
+    table.add_numbers(stddevs[_FIRST], _DECIMALS, _DEGREES)
+    for phase in phases:
+        table.add_number(_LAST_PHASE if phase > _LAST_PHASE else phase, _DECIMALS)
+    for flag in on_ground:
+        table.add_text("1" if flag else "0")
+    table.add_text(_ACTIVITY_NAMES[estimate.activity])
+    table.add_number(estimate.activity_probability, _PROBABILITY_DECIMALS)
+    table.add_numbers(progress_numbers(estimate)[:-1], _DECIMALS)
+    table.add_number(estimate.slope_rad * _DEGREES, _DECIMALS)
+    table.add_text("1" if estimate.lying else "0")
+    for index in range(MESSAGE_ANGLES, len(angles)):
+        table.add_numbers((angles[index], rates[index], stddevs[index]), _DECIMALS, _DEGREES)
+    table.end_line()
+
+
+def _add_stride(table: Lines, stride: Stride) -> None:
+    table.add_text(f"{seconds(stride.start_ns)},{seconds(stride.end_ns)},{SIDES[stride.side]}")
+    measures = stride.duration_s, stride.length_m, stride.speed_m_s, stride.stance_share
+    table.add_numbers(measures, _DECIMALS)
+    table.add_numbers((stride.knee_range_rad, stride.hip_range_rad), _DECIMALS, _DEGREES)
+    table.end_line()

@@ -53,9 +53,13 @@ def outputs(simulation):
     st.sampled_from([4, 5]),
 )
 def test_numbers_are_written_to_their_decimals(values, decimals):
-    first, second = _cells.number_rows(np.array([values, values[::-1]]), decimals)
-    cells = first.split(",")[1:]
-    assert second.split(",")[1:] == cells[::-1]
+    lines = _cells.Lines()
+    for row in (values, values[::-1]):
+        lines.add_numbers(row, decimals)
+        lines.end_line()
+    first, second = lines.take().decode().splitlines()
+    cells = first.split(",")
+    assert second.split(",") == cells[::-1]
     for cell, value in zip(cells, values, strict=True):
         if math.isfinite(value):
             assert abs(float(cell) - value) <= 0.50001 * 10.0**-decimals

@@ -2,11 +2,10 @@
 
 from typing import Any
 
-from ckf_gait_ros.core.estimate import ANGLES, Activity, Estimate, Status, Stride
+from ckf_gait_ros.core.estimate import ANGLES, UNKNOWN_ANGLES, Activity, Estimate, Status, Stride
 from ckf_gait_ros.core.samples import ContactEvent, ImuSample
 
-_RATES = tuple(f"{angle}_rate" for angle in ANGLES)
-_STDDEVS = tuple(f"{angle}_stddev" for angle in ANGLES)
+MESSAGE_ANGLES = 8  # of `ANGLES`, in `JointAngles`; a released message gains no later joint
 
 ABSENT = -1.0  # REP 145: the first covariance of a field that the driver does not give
 ZEROS = (None, True, False)  # `Estimate.standing_seen`, by the constants of GaitState.zero
@@ -52,13 +51,18 @@ def event_from(message: Any) -> ContactEvent:
 
 def estimate_from(message: Any) -> Estimate:
     """All but the pose, which is on /tf."""
+    later = UNKNOWN_ANGLES[MESSAGE_ANGLES:]
+    angles, rates, stddevs = (
+        (*(getattr(message, angle + ending) for angle in ANGLES[:MESSAGE_ANGLES]), *later)
+        for ending in ("", "_rate", "_stddev")
+    )
     return Estimate(
         stamp_ns(message.header.stamp),
         Status(message.status),
         message.reason,
-        angles=tuple(getattr(message, name) for name in ANGLES),
-        rates=tuple(getattr(message, name) for name in _RATES),
-        stddevs=tuple(getattr(message, name) for name in _STDDEVS),
+        angles,
+        rates,
+        stddevs,
         phase=(message.left_phase, message.right_phase),
     )
 

@@ -7,9 +7,9 @@ counted from there. The tests hold each layout to what rclpy reads and writes.
 import re
 import struct
 
-from ckf_gait_ros.core.estimate import ANGLES, Estimate
+from ckf_gait_ros.core.estimate import Estimate
 from ckf_gait_ros.core.samples import FootContacts, ImuFrame, ImuSample, JointSample
-from ckf_gait_ros.io._messages.fields import ABSENT, ZEROS, progress_numbers
+from ckf_gait_ros.io._messages.fields import ABSENT, MESSAGE_ANGLES, ZEROS, progress_numbers
 
 _LITTLE, _BIG = b"\x00\x01", b"\x00\x00"
 _SECOND_NS = 1_000_000_000
@@ -37,7 +37,7 @@ _OUR_CONTACTS = struct.Struct("<4siIIx5?2xiIiI")
 _OUR_STATE = struct.Struct("<4siIIx?BB??6xdd")
 _OUR_PROGRESS = struct.Struct("<4siIIx??x7d")
 _OUR_STAMP = struct.Struct("<4siI")
-_OUR_NUMBERS = struct.Struct(f"<{3 * len(ANGLES) + 2}d")
+_OUR_NUMBERS = struct.Struct(f"<{3 * MESSAGE_ANGLES + 2}d")
 
 
 def _aligned(at: int, size: int) -> int:
@@ -193,7 +193,10 @@ class AnglesPacker:
             middle = _padded(self._name + bytes((estimate.valid, status)), 4)
             self._middle = _padded(middle + struct.pack("<I", len(text)) + text, 8)
         stamp = _OUR_STAMP.pack(_START, *divmod(stamp_ns, _SECOND_NS))
-        return stamp + self._middle + _OUR_NUMBERS.pack(*angles, *rates, *stddevs, *phase)
+        n = MESSAGE_ANGLES
+        return (
+            stamp + self._middle + _OUR_NUMBERS.pack(*angles[:n], *rates[:n], *stddevs[:n], *phase)
+        )
 
 
 def _padded(after_stamp: bytes, size: int) -> bytes:

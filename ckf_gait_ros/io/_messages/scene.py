@@ -66,8 +66,8 @@ class Scene:
         """The same joints at the reported angles and rates, which know no slack in the knee."""
         state, angles, rates = self._joint_state, estimate.angles, estimate.rates
         state.header.stamp = stamp
-        state.position = array("d", (*angles[:4], 0.0, 0.0, *angles[4:], 0.0, 0.0))
-        state.velocity = array("d", (*rates[:4], 0.0, 0.0, *rates[4:], 0.0, 0.0))
+        state.position = array("d", (*angles[:4], 0.0, 0.0, *angles[4:8], 0.0, 0.0))
+        state.velocity = array("d", (*rates[:4], 0.0, 0.0, *rates[4:8], 0.0, 0.0))
         return state
 
     def inner_links(self, stamp: Any, pose: Pose) -> Any:

@@ -24,7 +24,7 @@ class Field(NamedTuple):
     """To SI units."""
 
     def values(self, rows: Rows, marks: Marks) -> np.ndarray:
-        values = np.column_stack([rows.floats(index, marks[index]) for index in self.columns])
+        values = np.array([rows.floats(index, marks[index]) for index in self.columns]).T
         return np.where(np.abs(values) < 1e100, values, np.nan) * self.scales
 
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ckf_gait_ros.core._hindsight.breaks import Mover, Moves
+from ckf_gait_ros.core._hindsight.retiming import Reading
 from ckf_gait_ros.core._timing.search import REACH_S
 from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.core.samples import ImuSample
@@ -32,15 +33,31 @@ class Shifts(NamedTuple):
     """Why they may not belong together at all."""
 
 
+class _Held(NamedTuple):
+    """One sensor's rows that are read, and not yet given."""
+
+    order: np.ndarray
+    sensors: np.ndarray
+    stamps_ns: np.ndarray
+    values: np.ndarray
+    """(10, n): acceleration, rate and orientation, which is NaN where it is not known."""
+
+
 def merged(
     sensors: Mapping[str, TableSensor], shifts: Shifts, moves: Callable[[], Moves], warn: Warn
-) -> Iterator[tuple[int, ImuSample, None]]:
+) -> Iterator[Reading]:
+    return itertools.chain.from_iterable(_runs(sensors, shifts, moves, warn))
+
+
+def _runs(
+    sensors: Mapping[str, TableSensor], shifts: Shifts, moves: Callable[[], Moves], warn: Warn
+) -> Iterator[Iterator[Reading]]:
     names = list(sensors)
     streams = {
         index: _ordered(_moved(sensors[name].blocks(warn), Mover(index, moves)))
         for index, name in enumerate(names)
     }
-    held: dict[int, tuple[np.ndarray, list]] = {}
+    held: dict[int, _Held] = {}
     starts: dict[str, int] = {}
     ends: dict[str, int] = {}
     while streams:
@@ -49,15 +66,15 @@ def merged(
             if order is None or block is None:
                 del streams[index]
                 continue
-            samples = _samples(
-                block._replace(stamps_ns=block.stamps_ns + shifts.ns[index] * shifts.restamp)
-            )
-            readings = list(zip(itertools.repeat(index), samples, itertools.repeat(None)))
             order = np.maximum.accumulate(order + shifts.ns[index])  # a late sample stays late
-            held[index], ends[names[index]] = (order, readings), int(order[-1])
+            stamps_ns = block.stamps_ns + shifts.ns[index] * shifts.restamp
+            quat = np.full((len(order), 4), np.nan) if block.quat is None else block.quat
+            values = np.concatenate([block.acc.T, block.gyr.T, quat.T])
+            held[index] = _Held(order, np.full(len(order), index), stamps_ns, values)
             starts.setdefault(names[index], int(order[0]))
+            ends[names[index]] = int(order[-1])
         if held:
-            yield from _take_due(held)
+            yield _take_due(held)
     for name, end in ends.items():
         if (late_s := (starts[name] - min(starts.values())) * 1e-9) > 1.0:
             warn(f"{name} starts {late_s:.1f} s after the first of the sensors")
@@ -69,18 +86,19 @@ def _moved(blocks: Iterator[Block], move: Mover) -> Iterator[Block]:
     return (block._replace(stamps_ns=move(block.stamps_ns)) for block in blocks)
 
 
-def _take_due(held: dict[int, tuple[np.ndarray, list]]) -> Iterator[tuple[int, ImuSample, None]]:
+def _take_due(held: dict[int, _Held]) -> Iterator[Reading]:
     """The readings up to the end of the block that ends first, in order."""
-    horizon = min(order[-1] for order, _ in held.values())
-    orders, due = [], []
-    for index, (order, readings) in sorted(held.items()):
-        count = int(np.searchsorted(order, horizon, side="right"))
-        orders.append(order[:count])
-        due += readings[:count]
-        held[index] = order[count:], readings[count:]
-        if count == len(order):
+    horizon, due = min(rows.order[-1] for rows in held.values()), []
+    for index, rows in sorted(held.items()):
+        count = int(np.searchsorted(rows.order, horizon, side="right"))
+        due.append([part[..., :count] for part in rows])
+        held[index] = _Held(*(part[..., count:] for part in rows))
+        if count == len(rows.order):
             del held[index]
-    return map(due.__getitem__, np.argsort(np.concatenate(orders), kind="stable").tolist())
+    order, *parts = (np.concatenate(part, axis=-1) for part in zip(*due, strict=True))
+    ranks = np.argsort(order, kind="stable")
+    sensors, stamps_ns, values = (part.take(ranks, axis=-1) for part in parts)
+    return zip(sensors.tolist(), _samples(stamps_ns, values), itertools.repeat(None))
 
 
 def clock_shifts(sensors: Mapping[str, TableSensor], warn: Warn) -> Shifts:
@@ -133,8 +151,8 @@ def _ordered(blocks: Iterator[Block]) -> Iterator[tuple[np.ndarray, Block]]:
     for block in blocks:
         stamps = block.stamps_ns
         if len(stamps) >= 3:
-            before, after = np.roll(stamps, 1), np.roll(stamps, -1)
-            before[0], after[-1] = (last[0] if last else stamps[2]), stamps[-3]
+            padded = np.concatenate([[last[0] if last else stamps[2]], stamps, stamps[-3:-2]])
+            before, after = padded[:-2], padded[2:]
             middle = np.clip(stamps, np.minimum(before, after), np.maximum(before, after))
             stamps = np.where(np.abs(stamps - middle) > _LATE_NS, middle, stamps)
         stamp, position = last or (int(stamps[0]), int(stamps[0]))
@@ -147,13 +165,14 @@ def _ordered(blocks: Iterator[Block]) -> Iterator[tuple[np.ndarray, Block]]:
         yield order, block
 
 
-def _samples(block: Block) -> Iterator[ImuSample]:
+def _samples(stamps_ns: np.ndarray, values: np.ndarray) -> Iterator[ImuSample]:
+    """Each is made only as it is taken, and so reuses the memory of the last."""
     quats: Iterable[tuple | None] = itertools.repeat(None)
-    if block.quat is not None:
-        quats = zip(*block.quat.T.tolist(), strict=True)
-        unknown = np.isnan(block.quat).any(axis=1)
+    unknown = np.isnan(values[6:]).any(axis=0)
+    if not unknown.all():
+        quats = zip(*values[6:].tolist(), strict=True)
         if unknown.any():
             quats = [None if gap else q for q, gap in zip(quats, unknown.tolist(), strict=True)]
-    acc, gyr = (zip(*part.T.tolist(), strict=True) for part in (block.acc, block.gyr))
-    fields = zip(block.stamps_ns.tolist(), acc, gyr, quats, strict=False)
+    acc, gyr = (zip(*part.tolist(), strict=True) for part in (values[:3], values[3:6]))
+    fields = zip(stamps_ns.tolist(), acc, gyr, quats, strict=False)
     return map(tuple.__new__, itertools.repeat(ImuSample), fields)  # twice as fast as ImuSample()

@@ -12,6 +12,7 @@ import numpy as np
 from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.io._tables.columns import classify
 from ckf_gait_ros.io._tables.layout import Layout
+from ckf_gait_ros.io._tables.matrix import read_matrix
 from ckf_gait_ros.io._tables.numbers import CellError, floats, is_missing, is_number_like
 from ckf_gait_ros.io._tables.text import read_lines
 
@@ -55,7 +56,7 @@ class Rows:
 
 
 class _NumberRows(Rows):
-    """Rows that NumPy read in one go, in half the time. They are split only on request."""
+    """Rows that were read in one go. They are split only on request."""
 
     def __init__(self, layout: Layout, text: list[str], lines: range, numbers: np.ndarray):
         self.layout, self._text, self.lines, self.numbers = layout, text, lines, numbers
@@ -108,14 +109,14 @@ class _RowReader:
         """The usual block, of nothing but plain numbers; None for any other."""
         if self._key < 0 or self._short or self._named < self._width:
             return None
-        if not text[0].strip() or not text[-1].endswith("\n") or "_" in "".join(text):
+        block, mark = "".join(text), self._layout.dialect.separator.encode()[0]
+        if not block.endswith("\n") or "_" in block:
             return None
         try:
-            separator = self._layout.dialect.separator
-            numbers = np.loadtxt(text, delimiter=separator, comments=None, ndmin=2)
+            numbers = read_matrix(block.encode("ascii"), mark, len(text), self._width)
         except ValueError:
             return None
-        if numbers.shape != (len(text), self._width) or not np.isfinite(numbers).all():
+        if not np.isfinite(numbers).all():
             return None
         first, self._line = self._line + 1, self._line + len(text)
         return _NumberRows(self._layout, text, range(first, self._line + 1), numbers)

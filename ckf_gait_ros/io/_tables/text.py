@@ -53,10 +53,10 @@ def read_lines(path: Path) -> Iterator[str]:
     decoder = codecs.getincrementaldecoder(detect_encoding(start))("replace")
     decode = io.IncrementalNewlineDecoder(decoder, translate=True).decode
     texts = (decode(chunk, not chunk) for chunk in itertools.chain([start], chunks, [b""]))
-    return _lines(filter(None, texts), path)
+    return itertools.chain.from_iterable(_lines(filter(None, texts), path))
 
 
-def _lines(texts: Iterator[str], path: Path) -> Iterator[str]:
+def _lines(texts: Iterator[str], path: Path) -> Iterator[list[str]]:
     count, rest = 0, ""
     for chunk in texts:
         # A power loss can leave zeros in place of the end of a file, but nothing after them.
@@ -69,6 +69,6 @@ def _lines(texts: Iterator[str], path: Path) -> Iterator[str]:
             if after.strip("\0"):
                 raise GaitError(f"{path}, line {count + 1}: not text; it is binary or damaged")
             after = ""
-        yield from [line + "\n" for line in lines]
+        yield [line + "\n" for line in lines]
     if rest := rest.rstrip("\x1a\ufffd"):  # DOS's end mark, or half a character
-        yield rest
+        yield [rest]
