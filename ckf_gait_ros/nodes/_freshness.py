@@ -5,7 +5,11 @@ set. Only two things move what counts as no delay: drift as slow as a crystal's,
 steps back, which no queue can imitate.
 """
 
+import time
 from collections import deque
+from collections.abc import Mapping
+
+import cython
 
 from ckf_gait_ros.core.estimate import Estimate, Status
 from ckf_gait_ros.core.parameters.node import NodeParameters
@@ -21,6 +25,7 @@ _OTHER_CLOCK_NS = 60_000_000_000  # a stamp this long before one that was on tim
 _CAUGHT_UP = 0.1  # of the longest backlog
 _DRAINING_NS = 200_000_000  # dropping is quick, so what is late after this is not in our queue
 _RECOVERY_NS = 500_000_000  # about a step: a motor must not be switched on and off within one
+_LATELY_NS = 500_000_000  # the reason outlasts the drop, so that the next announcement has it
 _REMEMBERED = 8192  # samples of one sensor: as many as the synchroniser queues
 
 
@@ -33,8 +38,8 @@ class _Floor:
     def excess_ns(self, delay_ns: int, now_ns: int) -> int:
         if delay_ns - self.ns < _NEAR_NS:
             elapsed = min(max(now_ns - self._near_ns, 0), _LONGEST_DRIFT_NS)
-            self.ns, self._near_ns = min(delay_ns, self.ns + _DRIFT * elapsed), now_ns
-        return max(int(delay_ns - self.ns), 0)
+            self.ns, self._near_ns = min(float(delay_ns), self.ns + _DRIFT * elapsed), now_ns
+        return cython.cast(cython.longlong, max(delay_ns - self.ns, 0.0))
 
 
 class LinkMeter:
@@ -103,7 +108,7 @@ class FrameAges:
 
     def __init__(self, synchronizer: Synchronizer, parameters: NodeParameters) -> None:
         self._synchronizer, self._parameters = synchronizer, parameters
-        self._samples: list[deque[tuple[int, int]]] = [deque(maxlen=_REMEMBERED) for _ in SENSORS]
+        self._samples: list = [deque(maxlen=_REMEMBERED) for _ in SENSORS]
         self.forget_clocks()
 
     def forget_clocks(self) -> None:
@@ -114,12 +119,15 @@ class FrameAges:
         """After each push, with its `received_ns`. The other times are on the steady clock."""
         own_ns, common_ns = self._synchronizer.newest_stamps(sensor)
         samples = self._samples[sensor]
-        if samples and common_ns <= samples[-1][0]:
-            if common_ns == samples[-1][0]:
+        if samples:
+            last_ns = samples[len(samples) - 1][0]
+            if common_ns == last_ns:
                 return
-            samples.clear()
+            if common_ns < last_ns:
+                samples.clear()
         if received_ns is not None:
-            sent_ns = min(sent_ns, arrived_ns - self.stamps[sensor].update(own_ns, received_ns))
+            meter = self.stamps[sensor]
+            sent_ns = min(sent_ns, arrived_ns - meter.update(own_ns, received_ns))
         samples.append((common_ns, sent_ns))
 
     def born_ns(self, stamp_ns: int) -> int:
@@ -152,6 +160,41 @@ class Backlog:
             return True
         self.dropped += 1
         return False
+
+
+class Intake:
+    """Times each message of some topics that fall behind, and catch up, together."""
+
+    def __init__(self, longest_backlog_s: float) -> None:
+        self.backlog = Backlog(longest_backlog_s)
+        self.arrived_ns = 0
+        """When the last message reached this host, on the system clock."""
+        self.steady_arrived_ns = self.steady_taken_ns = 0
+        """The same on the steady clock; and when it left our queue."""
+        self._dropped_ns = -_LATELY_NS
+        self.forget_clocks()
+
+    def forget_clocks(self) -> None:
+        """This host's clock was set."""
+        self._meters: dict = {}
+
+    def sent_ns(self, topic: str, info: Mapping) -> "int | None":
+        """When a message was sent, on the steady clock; None if it is to be dropped."""
+        now_ns, steady_ns = time.time_ns(), time.monotonic_ns()
+        arrived_ns = info["received_timestamp"] or now_ns
+        self.arrived_ns = arrived_ns = min(arrived_ns, now_ns)
+        self.steady_taken_ns, self.steady_arrived_ns = steady_ns, steady_ns - (now_ns - arrived_ns)
+        if topic not in self._meters:
+            self._meters[topic] = LinkMeter()
+        meter = self._meters[topic]
+        lag_ns = meter.lag_ns(info["source_timestamp"] or 0, arrived_ns, now_ns)
+        if self.backlog.admits(lag_ns, steady_ns):
+            return steady_ns - lag_ns
+        self._dropped_ns = steady_ns
+        return None
+
+    def overloaded(self) -> bool:
+        return time.monotonic_ns() - self._dropped_ns < _LATELY_NS
 
 
 class FreshnessGate:

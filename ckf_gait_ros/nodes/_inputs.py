@@ -1,6 +1,7 @@
 """The subscriptions: each turns bytes into the core's types, and tells how old they are."""
 
 import functools
+import gc
 import time
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
@@ -19,7 +20,7 @@ from ckf_gait_ros.io._messages.fields import stamp_ns
 from ckf_gait_ros.nodes import _topics as topics
 from ckf_gait_ros.nodes._diagnostics import OK, WARN, Report, sensor_report
 from ckf_gait_ros.nodes._executor import MessageInfo, subscribe_with_info
-from ckf_gait_ros.nodes._freshness import Backlog, FrameAges, LinkMeter
+from ckf_gait_ros.nodes._freshness import FrameAges, Intake
 from ckf_gait_ros.nodes._sim_clock import SimClock
 
 FrameHandler = Callable[[ImuFrame, int], None]
@@ -32,7 +33,6 @@ OVERLOADED = (
 _UNALIGNED = "samples arrive, but give no frame: see /diagnostics, or run ckf-gait check"
 
 _DEPTH_PER_S, _DEEPEST = 800, 4000  # more than the fastest sensor sends in the longest backlog
-_LATELY_NS = 500_000_000  # the reason outlasts the drop, so that the next announcement has it
 _CLOCK_STEP_NS = 20_000_000  # far more than a slewed clock gains on the steady one in a tick
 _LISTED_TOPICS = 12  # as many as fit in a log line
 _TOGETHER = 0.6  # of sync.max_gap_s: sensors that fall silent a frame apart are named together
@@ -45,13 +45,10 @@ class Inbox:
         self._node = node
         # Deeper than the longest backlog, so that a sample is dropped here, and counted.
         self._qos = topics.input_qos(min(round(config.node.max_backlog_s * _DEPTH_PER_S), _DEEPEST))
-        self._backlog = Backlog(config.node.max_backlog_s)
-        self._meters: dict[str, LinkMeter] = {}
+        self._intake = Intake(config.node.max_backlog_s)
         self._clock_lead_ns = time.time_ns() - time.monotonic_ns()
-        self._dropped_ns, self._reported, self._unreadable = -_LATELY_NS, 0, 0
+        self._reported = self._unreadable = 0
         self._complaint = ""
-        self.arrived_ns = self.queued_ns = 0
-        """When the message in hand reached this host, on the system clock; and how long ago."""
 
     def subscribe(
         self,
@@ -61,15 +58,10 @@ class Inbox:
         handle: Callable[[Any, int], None],
     ) -> str:
         """Gives the full name. `handle` gets what was `read`, and its steady time of sending."""
-        self._meters[topic] = LinkMeter()
 
         def receive(data: bytes, info: MessageInfo) -> None:
-            now_ns, steady_ns = time.time_ns(), time.monotonic_ns()
-            self.arrived_ns = min(info["received_timestamp"] or now_ns, now_ns)
-            self.queued_ns = now_ns - self.arrived_ns
-            lag_ns = self._meters[topic].lag_ns(info["source_timestamp"], self.arrived_ns, now_ns)
-            if not self._backlog.admits(lag_ns, steady_ns):
-                self._dropped_ns = steady_ns
+            gc.disable()  # a collection takes as long as a frame, so `Layout` allows it after one
+            if (sent_ns := self._intake.sent_ns(topic, info)) is None:
                 return
             try:
                 content = read(data)
@@ -77,7 +69,7 @@ class Inbox:
                 self._unreadable += 1
                 self._complaint = f"a message on {name} was ignored, as {error}"
                 return
-            handle(content, steady_ns - lag_ns)
+            handle(content, sent_ns)
 
         create = functools.partial(subscribe_with_info, self._node, kind, topic, receive, raw=True)
         name: str = topics.overridable(create, topic, self._qos).topic_name
@@ -94,16 +86,17 @@ class Inbox:
         self._clock_lead_ns = lead_ns
 
     def _forget_clocks(self) -> None:
-        self._meters = {topic: LinkMeter() for topic in self._meters}
+        self._intake.forget_clocks()
 
     def overloaded(self) -> bool:
-        return time.monotonic_ns() - self._dropped_ns < _LATELY_NS
+        return self._intake.overloaded()
 
     def reports(self) -> Iterator[Report]:
         """What happened since the last report."""
-        values = {"dropped": self._backlog.dropped, "unreadable": self._unreadable}
-        trouble = OVERLOADED if self._backlog.dropped > self._reported else self._complaint
-        self._reported, self._complaint = self._backlog.dropped, ""
+        dropped = self._intake.backlog.dropped
+        values = {"dropped": dropped, "unreadable": self._unreadable}
+        trouble = OVERLOADED if dropped > self._reported else self._complaint
+        self._reported, self._complaint = dropped, ""
         yield Report("queue", WARN if trouble else OK, trouble or "keeping up", values)
 
 
@@ -128,7 +121,8 @@ class SampleInbox(Inbox):
 
     def received_ns(self) -> int | None:
         """When the message in hand arrived, on the node's clock."""
-        return self._sim_clock.at(self.arrived_ns) if self._sim_clock else self.arrived_ns
+        arrived_ns = self._intake.arrived_ns
+        return self._sim_clock.at(arrived_ns) if self._sim_clock else arrived_ns
 
 
 class ImuInbox(SampleInbox):
@@ -145,10 +139,10 @@ class ImuInbox(SampleInbox):
         self._ages = FrameAges(synchronizer, self._config.node)
 
     def _push(self, sensor: int, sample: ImuSample, sent_ns: int) -> None:
-        self._heard_ns[sensor] = now_ns = time.monotonic_ns()
+        self._heard_ns[sensor] = self._intake.steady_taken_ns
         received_ns = self.received_ns()
         frames = self._synchronizer.push(sensor, sample, received_ns)
-        self._ages.note(sensor, received_ns, now_ns - self.queued_ns, sent_ns)
+        self._ages.note(sensor, received_ns, self._intake.steady_arrived_ns, sent_ns)
         for frame in frames:
             self._handle(frame, self._ages.born_ns(frame.stamp_ns))
         if frames:

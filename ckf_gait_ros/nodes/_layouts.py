@@ -1,5 +1,6 @@
 """The four nodes. Each feeds a `Pipeline`, or a part of one, and publishes what it gives."""
 
+import gc
 import math
 import time
 from collections import deque
@@ -75,6 +76,7 @@ class Layout:
         """Called by the steady clock, whether or not input comes."""
         for inbox in self._inboxes:
             inbox.tick()
+        gc.enable()
         self._diagnostics.tick()
 
     def due_ns(self) -> float:
@@ -83,6 +85,11 @@ class Layout:
 
     def close(self) -> None:
         """Called last, while the node can still publish."""
+
+    def _after_frame(self) -> None:
+        """Its result is out, so what would have held it up may run."""
+        gc.enable()
+        self._diagnostics.after_frame()
 
     def _calibration(self) -> Calibration | None:
         return starting_calibration(self._config)[0]
@@ -113,7 +120,7 @@ class ImuSync(Layout):
         if self.active:
             self._frames.publish(frame, born_ns)
             self._spoke_ns = time.monotonic_ns()
-        self._diagnostics.after_frame()
+        self._after_frame()
 
     def due_ns(self) -> float:
         return self._spoke_ns + _EARLY * self._max_gap_ns
@@ -155,7 +162,7 @@ class StepDetection(Layout):
             contacts, events = self._pipeline.step_detector.update(frame)
             self._contacts.publish(contacts)
             self._events.publish(events)
-        self._diagnostics.after_frame()
+        self._after_frame()
 
 
 class _Estimating(Layout):
@@ -223,7 +230,7 @@ class _Estimating(Layout):
         if not (switched and topics.has_rival(self._node, topics.CONTACT_EVENTS)):
             self._events.publish(output.events)
         self._saver.watch(output)
-        self._diagnostics.after_frame()
+        self._after_frame()
 
     def _announce(self, reason: str, status: Status = Status.NO_DATA) -> None:
         if self.active:

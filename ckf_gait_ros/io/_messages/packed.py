@@ -58,8 +58,7 @@ def sample_from_cdr(data: bytes) -> ImuSample:
         v = _IMU[order].unpack_from(data, 4 + (12 + name_length + 7) // 8 * 8)
     except (KeyError, struct.error):
         raise _unreadable(data) from None
-    quat = None if v[4] == ABSENT else (v[3], v[0], v[1], v[2])
-    return ImuSample(sec * _SECOND_NS + nanosec, v[8:11], v[5:8], quat)
+    return _sample(sec * _SECOND_NS + nanosec, v)
 
 
 def sample_from_ros1(data: bytes) -> ImuSample:
@@ -69,8 +68,12 @@ def sample_from_ros1(data: bytes) -> ImuSample:
         v = _IMU[_LITTLE].unpack(data[16 + name_length :])
     except struct.error:
         raise UnreadableMessage(f"it has the wrong length, {len(data)} bytes") from None
+    return _sample(sec * _SECOND_NS + nanosec, v)
+
+
+def _sample(stamp_ns: int, v: tuple) -> ImuSample:
     quat = None if v[4] == ABSENT else (v[3], v[0], v[1], v[2])
-    return ImuSample(sec * _SECOND_NS + nanosec, v[8:11], v[5:8], quat)
+    return tuple.__new__(ImuSample, (stamp_ns, v[8:11], v[5:8], quat))  # twice as fast as a call
 
 
 def frame_id(data: bytes, *, ros1: bool = False) -> str:
