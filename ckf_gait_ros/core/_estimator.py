@@ -2,20 +2,16 @@
 
 from typing import Protocol
 
-from ckf_gait_ros.core._signals.frame import FrameSignals
+from ckf_gait_ros.core._frame import Frame, Solution
 from ckf_gait_ros.core.calibration import Calibration
-from ckf_gait_ros.core.coupled._bank import FilterBank
-from ckf_gait_ros.core.estimate import Estimate
-from ckf_gait_ros.core.samples import FootContacts
+from ckf_gait_ros.core.coupled._aids.aid import Aid
 
 
 class Estimator(Protocol):
     calibration: Calibration
     """As refined so far."""
+    aids: list[Aid]
+    """It adds the optional sensors that frames bring, if it reads them and has been given none."""
 
-    @property
-    def bank(self) -> FilterBank | None:
-        """The coupled filters that the encoders and the smoother work with, if it has them."""
-
-    def step(self, signals: FrameSignals, contacts: FootContacts) -> Estimate:
-        """Take every frame that has no fault. After a break, the pose may be in a new world."""
+    def step(self, frame: Frame) -> Solution:
+        """Take every frame that has no fault."""

@@ -5,19 +5,16 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from itertools import islice
 
+from ckf_gait_ros.core._hindsight.smoothing import Smoother
 from ckf_gait_ros.core.calibrating._leg_swap import LegSwapTest, Verdict
 from ckf_gait_ros.core.calibrating._standing import StandingSearch
 from ckf_gait_ros.core.calibrating._survey import no_walking, survey
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.config import Config
-from ckf_gait_ros.core.coupled._floor import Floor
-from ckf_gait_ros.core.coupled._smoother import Smoother
 from ckf_gait_ros.core.errors import CalibrationError
-from ckf_gait_ros.core.estimate import Estimate
-from ckf_gait_ros.core.gait.strides import StrideMeter
+from ckf_gait_ros.core.gait._steps import replayed
 from ckf_gait_ros.core.pipeline import Output, Pipeline
 from ckf_gait_ros.core.samples import ImuFrame, JointSample
-from ckf_gait_ros.core.step_detector import _replayed
 
 _LATE_STANDING = 6000  # frames after the last walking, about a minute, in which a halt may come
 
@@ -60,14 +57,14 @@ def _tried(
     """A rough calibration, after the frames of its walking have refined it; and those frames."""
     rough, span = survey(imus(), config, backwards)
     search = StandingSearch(config, rough)
-    for signals, contacts in _replayed(islice(imus(), span.stop + _LATE_STANDING), config, rough):
-        search.update(signals, contacts)
+    for frame in replayed(islice(imus(), span.stop + _LATE_STANDING), config, rough):
+        search.update(frame)
         if search.found:
             break
     rough = search.calibration()
     swap_test = LegSwapTest(config, rough)
-    for signals, contacts in _replayed(islice(imus(), span.start, span.stop), config, rough):
-        swap_test.update(signals, contacts)
+    for frame in replayed(islice(imus(), span.start, span.stop), config, rough):
+        swap_test.update(frame)
     return swap_test, span
 
 
@@ -78,10 +75,27 @@ def process(
     notify: Notify | None = None,
 ) -> Iterator[Output]:
     """One output for each frame, in order, in bounded memory. The coupled estimate is smoothed."""
-    pipeline = Pipeline(config, calibration or calibrate(frames, config))
+    pipeline = _Smoothing(config, calibration or calibrate(frames, config))
     inputs = _without_misplaced(frames, config, calibration) if calibration else frames()
-    outputs = _live(pipeline, inputs, notify)
-    return _smoothed(pipeline, outputs, config) if config.estimator == "coupled" else outputs
+    return pipeline.smoothed(inputs, notify)
+
+
+class _Smoothing(Pipeline):
+    """The same stages, with the smoother between the estimator and what derives from it."""
+
+    def smoothed(
+        self, inputs: Iterable[ImuFrame | JointSample], notify: Notify | None
+    ) -> Iterator[Output]:
+        smoother = Smoother(self._config.coupled)
+        for each in inputs:
+            if isinstance(each, JointSample):
+                self.push_joints(each)
+                continue
+            yield from map(self._output, smoother.add(self._solved(self._detected(each))))
+            if notify:
+                for notice in self.take_notices():
+                    notify(notice)
+        yield from map(self._output, smoother.flush())
 
 
 def _without_misplaced(
@@ -90,7 +104,7 @@ def _without_misplaced(
     """A calibration that the first strides refute was wrong before them too."""
     pipeline, fault, until = Pipeline(config, calibration), "", 0
     for count, output in enumerate(pipeline.run(frames())):
-        fit = pipeline.tracker._placement_fits()
+        fit = pipeline.tracker.placement_fits()
         if fit is not None:
             fault, until = output.estimate.reason, count * (not fit)
             break
@@ -99,36 +113,3 @@ def _without_misplaced(
             until -= 1
             each = each._replace(fault=each.fault or fault)
         yield each
-
-
-def _live(
-    pipeline: Pipeline, inputs: Iterable[ImuFrame | JointSample], notify: Notify | None
-) -> Iterator[Output]:
-    for output in pipeline.run(inputs):
-        yield output
-        if notify:
-            for notice in pipeline.take_notices():
-                notify(notice)
-
-
-def _smoothed(pipeline: Pipeline, outputs: Iterable[Output], config: Config) -> Iterator[Output]:
-    smoother, strides, epoch = Smoother(config.coupled), StrideMeter(), None
-    floor, ankle_height_m = Floor(), pipeline.tracker.body.ankle_height_m
-    waiting: deque[Output] = deque()
-
-    def release(estimates: list[Estimate]) -> Iterator[Output]:
-        nonlocal strides, epoch
-        for smoothed in estimates:
-            frame, contacts, events, live, _ = waiting.popleft()
-            vars(smoothed).update(vars(live) | vars(smoothed))  # what smoothing leaves alone
-            estimate = floor.placed(smoothed, contacts, ankle_height_m)
-            if frame.epoch != epoch:
-                strides, epoch = StrideMeter(), frame.epoch
-            ended = strides.update(estimate, contacts)
-            estimate.speed_m_s = strides.speed_m_s
-            yield Output(frame, contacts, events, estimate, ended)
-
-    for output in outputs:
-        waiting.append(output)
-        yield from release(smoother.add(output.estimate, pipeline.tracker._smoothable()))
-    yield from release(smoother.flush())

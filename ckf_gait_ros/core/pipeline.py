@@ -4,11 +4,12 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from ckf_gait_ros.core._signals.frame import SignalFilter
+from ckf_gait_ros.core._frame import Frame
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.config import Config
+from ckf_gait_ros.core.coupled._aids.aid import Life, SensorAid
 from ckf_gait_ros.core.estimate import Estimate, Stride
-from ckf_gait_ros.core.gait._contact_source import ContactSource, Detected
+from ckf_gait_ros.core.gait._contact_source import ContactSource
 from ckf_gait_ros.core.parameters.body import BodyParameters
 from ckf_gait_ros.core.samples import (
     ContactEvent,
@@ -41,7 +42,7 @@ class Pipeline:
         self.synchronizer = Synchronizer(config.sync, config=config)
         self.tracker = Tracker(config, calibration)
         self._outside = ContactSource(config)
-        self._start_detection(calibration)
+        self.step_detector = StepDetector(self._config, calibration)
 
     def push(self, sensor: int, sample: ImuSample, received_ns: int | None = None) -> list[Output]:
         """Take one sample of `PELVIS`, `LEFT_SHANK` or `RIGHT_SHANK`; give the frames it completes.
@@ -54,10 +55,7 @@ class Pipeline:
 
     def update(self, frame: ImuFrame) -> Output:
         """Take one frame that is already aligned and screened."""
-        signals = self._signal_filter.update(self.synchronizer.joined(frame))
-        contacts, events = self.step_detector.update(frame, _sensed=signals)
-        estimate, strides = self.tracker.update(frame, contacts, _sensed=signals)
-        return Output(frame, contacts, events, estimate, strides)
+        return self._output(self._solved(self._detected(frame)))
 
     def push_joints(self, sample: JointSample) -> None:
         """Take a robot's encoders, as they arrive. The `joints` parameters say which to read."""
@@ -76,9 +74,7 @@ class Pipeline:
 
         A frame may wait for them. Each frame gives one output, in order, from this or a later call.
         """
-        signals = self._signal_filter.update(self.synchronizer.joined(frame))
-        contacts, events = self.step_detector.update(frame, _sensed=signals)
-        self._outside.add_frame(Detected(frame, signals, contacts, events), now_ns)
+        self._outside.add_frame(self._detected(frame), now_ns)
         return self.release(now_ns)
 
     def submit_contacts(
@@ -90,10 +86,7 @@ class Pipeline:
 
     def release(self, now_ns: int) -> list[Output]:
         """The submitted frames that have their contacts, or have waited long enough."""
-        return [
-            Output(frame, contacts, events, *self.tracker.update(frame, contacts, _sensed=signals))
-            for frame, signals, contacts, events in self._outside.ready(now_ns)
-        ]
+        return [self._output(self._solved(frame)) for frame in self._outside.ready(now_ns)]
 
     @property
     def contact_source(self) -> str:
@@ -105,14 +98,14 @@ class Pipeline:
         return self._outside.take_sources()
 
     def reset(self) -> None:
-        """Start tracking afresh at the next frame, keeping the calibration."""
+        """Start afresh at the next frame, keeping the calibration, and what is set aside."""
         self.step_detector.reset()
         self._outside.reset()
         self.tracker.reset()
 
     def recalibrate(self) -> None:
         """The sensors have moved: go on as if started with no calibration."""
-        self._start_detection(None)
+        self.step_detector = StepDetector(self._config)
         self._outside.reset()
         self.tracker.recalibrate()
 
@@ -127,20 +120,27 @@ class Pipeline:
 
     def optional_sensors(self) -> Iterator[tuple[str, SensorHealth, str]]:
         """Of each one that is asked for: its name, its stream's health, and its state in words."""
-        monitors = {monitor.side: monitor for monitor in self.tracker._thigh_monitors()}
+        aids = {aid.sensor: aid for aid in self.tracker.aids() if isinstance(aid, SensorAid)}
         for sensor, health in self.synchronizer.optional_health().items():
-            monitor = monitors.get(sensor.side or 0)
-            state = "in use" if monitor and monitor.used else "waiting for a few steps"
-            fault = monitor.fault if monitor else health.fault
-            yield sensor.name, health._replace(fault=fault), "set aside" if fault else state
+            if aid := aids.get(sensor):
+                yield sensor.name, health._replace(fault=aid.fault), aid.life.value
+            else:
+                yield sensor.name, health, (Life.SET_ASIDE if health.fault else Life.WAITING).value
 
     def change_wearer(self, calibration: Calibration) -> None:
         """Take this calibration with its own lengths. What is known of the streams is kept."""
         self._config = replace(self._config, body=BodyParameters())
-        self._start_detection(calibration)
-        self._outside.reset()
-        self.tracker._change_wearer(calibration)
-
-    def _start_detection(self, calibration: Calibration | None) -> None:
-        self._signal_filter = SignalFilter(calibration, self._config.sync.max_gap_s)
         self.step_detector = StepDetector(self._config, calibration)
+        self._outside.reset()
+        self.tracker.change_wearer(calibration)
+
+    def _detected(self, imu: ImuFrame) -> Frame:
+        return self.step_detector.detected(self.synchronizer.joined(imu))
+
+    def _solved(self, frame: Frame) -> Frame:
+        self.tracker.solve(frame)
+        return frame
+
+    def _output(self, frame: Frame) -> Output:
+        self.tracker.derive(frame)
+        return Output(frame.imu, frame.contacts, frame.events, frame.estimate(), frame.strides)

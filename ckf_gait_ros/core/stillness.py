@@ -16,7 +16,7 @@ class StillnessDetector:
 
     def update(self, frame: ImuFrame, on_ground: Sides = (True, True)) -> Sides:
         """Whether the (left, right) ankle is still enough for a zero-velocity update."""
-        signals = self._signal_filter.update(frame)
-        if signals.dt == 0.0:
+        record = self._signal_filter.update(frame)
+        if record.dt == 0.0:
             self._ankles = AnkleStillness(self._parameters)
-        return self._ankles.update(signals, on_ground)
+        return self._ankles.update(record, on_ground)

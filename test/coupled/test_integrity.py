@@ -16,7 +16,7 @@ from ckf_gait_ros.core._observer.learned import LearnedObserver
 from ckf_gait_ros.core.calibrating._survey import survey
 from ckf_gait_ros.core.coupled._bank import FilterBank
 from ckf_gait_ros.core.estimate import Activity
-from ckf_gait_ros.core.step_detector import _replayed
+from ckf_gait_ros.core.gait._steps import replayed
 from ckf_gait_ros.sim import activities as do
 from ckf_gait_ros.sim.sensors import Sensors
 from ckf_gait_ros.sim.wearer import simulate
@@ -34,9 +34,9 @@ class DeceivedObserver:
         self._thigh = None if thigh_deg is None else np.radians(thigh_deg)
         self._stddev = np.radians(stddev_deg)
 
-    def update(self, signals, contacts):
-        prediction = self._honest.update(signals, contacts)
-        share = min(signals.age_s - self._from_s, 1.0)
+    def update(self, frame):
+        prediction = self._honest.update(frame)
+        share = min(frame.age_s - self._from_s, 1.0)
         if prediction is None or share <= 0.0:
             return prediction
         prediction = prediction.copy()
@@ -55,13 +55,13 @@ class DeceivedObserver:
 @functools.cache
 def after_a_walk(*script):
     run = simulate([do.Stand(1.0), do.Walk(3.0), do.Stand(2.0), *script], seed=7)
-    return run, list(_replayed(run.frames(), CONFIG, run.calibration))
+    return run, list(replayed(run.frames(), CONFIG, run.calibration))
 
 
 def deceived(script, *deception):
     run, inputs = after_a_walk(*script)
     bank = FilterBank(CONFIG, run.calibration, DeceivedObserver(run.calibration, *deception))
-    return run, [bank.step(*each) for each in inputs]
+    return run, [bank.step(each) for each in inputs]
 
 
 @FEW
@@ -84,8 +84,8 @@ def on_a_high_seat(change):
     from_s, frames = run.time_s[-1] - 14.0, list(run.frames())
     observer = DeceivedObserver(run.calibration, from_s, 95.0, 12.0)
     bank = FilterBank(CONFIG, run.calibration, observer)
-    inputs = _replayed(change(frames, from_s + 2.0), CONFIG, run.calibration)
-    estimates = [bank.step(*each) for each in inputs if not each[0].frame.fault][-300:]
+    inputs = replayed(change(frames, from_s + 2.0), CONFIG, run.calibration)
+    estimates = [bank.step(each) for each in inputs][-300:]
     return valid(estimates), np.abs(degrees(estimates) - np.degrees(run.angles[-300:]))[:, KNEES]
 
 

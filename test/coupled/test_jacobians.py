@@ -5,17 +5,19 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from coupled_support import CONFIG, walk
+from coupled_support import CONFIG
 
 from ckf_gait_ros.core._math import vector as vec
-from ckf_gait_ros.core.coupled._filter import Filter
+from ckf_gait_ros.core._rig import LEG_JOINTS
+from ckf_gait_ros.core.coupled._aids.encoder import Encoder
+from ckf_gait_ros.core.coupled._aids.encoder_channel import Channel
+from ckf_gait_ros.core.coupled._measurements.base import Measurement
 from ckf_gait_ros.sim.activities import Sit, Stand, Turn, Walk
 from ckf_gait_ros.sim.wearer import simulate
 from support.thighs import TRUE_MOUNTINGS, thigh_samples, tracked
 
 STEP, EXACT = 1e-6, 1e-6
-ROUGH = replace(walk().calibration, refined=False, thigh_mountings=TRUE_MOUNTINGS)
-NAMES = sorted({type(m).__name__ for m in Filter(CONFIG.coupled, ROUGH).measurements})
+NAMES = sorted(kind.__name__ for kind in Measurement.__subclasses__())
 
 
 def lever_m(measurement):
@@ -56,6 +58,14 @@ NEGLECTED = {
 }
 
 
+def encoders():
+    joints = CONFIG.updated({f"joints.{j.name}_name": j.name for j in LEG_JOINTS}).joints
+    for joint in LEG_JOINTS:
+        channel = Channel(joint, joints)
+        channel.angle = 0.3
+        yield Encoder(channel, joints.slack_rad, ())
+
+
 @functools.cache
 def filters():
     """In swing, in a turn and on a seat; with a zero from standing, and with an inferred one."""
@@ -65,7 +75,10 @@ def filters():
         worn = replace(run.calibration, refined=False, thigh_mountings=TRUE_MOUNTINGS)
         thighs = {side: thigh_samples(run, side)[:count] for side in range(2)}
         _, pipeline = tracked(frames[:count], thighs, replace(worn, standing_seen=seen))
-        found.append(pipeline.tracker._smoothable().filters[0])
+        leader = pipeline.tracker._estimator.filters[0]
+        for encoder in encoders():
+            leader.measurements.extend(encoder.measurements(leader.skeleton, leader.inputs))
+        found.append(leader)
     return found
 
 

@@ -39,7 +39,7 @@ def thigh_in_walking(tmp_path, monkeypatch, offsets_rad):
     monkeypatch.setattr(network, "WEIGHTS", path)
     observer, signals = LearnedObserver(walk().calibration), SignalFilter()
     frames = list(walk().frames())[:600]
-    last = [p for frame in frames if (p := observer.update(signals.update(frame), None))][-1]
+    last = [p for frame in frames if (p := observer.update(signals.update(frame)))][-1]
     return last.thigh(0), last.thigh_stddev(0)
 
 

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from ckf_gait_ros.core.streams._thighs import ThighStreams
 from coupled_support import CONFIG, errors_deg, live, rms
 from shared_data import shared
 from upsets import degrees, valid
@@ -15,6 +14,7 @@ from ckf_gait_ros.core.errors import ParameterError
 from ckf_gait_ros.core.estimate import Activity
 from ckf_gait_ros.core.pipeline import Pipeline
 from ckf_gait_ros.core.samples import LEFT_THIGH, SIDES
+from ckf_gait_ros.core.streams.synchronizer import Synchronizer
 from ckf_gait_ros.sim import activities as do
 from ckf_gait_ros.sim.wearer import simulate
 from evaluation.recordings import Recording
@@ -104,7 +104,7 @@ def test_one_that_falls_silent_is_named_and_the_output_goes_on():
     assert valid(estimates)[100:].all()
     assert np.abs(errors_deg(estimates, run.angles)).max() < 8.0
     assert any("right_thigh: it is silent" in notice for notice in thigh_notices(pipeline))
-    assert all(monitor.used for monitor in pipeline.tracker._thigh_monitors())
+    assert [state for _, _, state in pipeline.optional_sensors()] == ["in use"] * 2
 
 
 @pytest.mark.parametrize("slip_for_s", [0.2, 3.0])
@@ -147,10 +147,10 @@ def test_sensors_on_the_wrong_legs_are_named_and_set_aside(calibrated, start):
 @pytest.mark.parametrize("saved", [False, True])
 def test_they_are_smoothed_offline(saved):
     run, frames, _ = walk_and_sit()
-    streams = ThighStreams(replace(CONFIG.sync, left_thigh=True, right_thigh=True), [])
+    streams = Synchronizer(replace(CONFIG.sync, left_thigh=True, right_thigh=True))
     for side, samples in both(run).items():
         for sample in samples:
-            streams.push(side, sample, None)
+            streams.push(LEFT_THIGH + side, sample)
     joined = list(map(streams.joined, frames))
     outputs = offline.process(joined.copy, CONFIG, run.calibration if saved else None)
     estimates = [output.estimate for output in outputs]

@@ -3,7 +3,7 @@ from hypothesis import strategies as st
 
 from ckf_gait_ros.core._signals.frame import SignalFilter
 from ckf_gait_ros.core.config import Config
-from ckf_gait_ros.core.gait._contact_source import ContactSource, Detected, Source
+from ckf_gait_ros.core.gait._contact_source import ContactSource, Source
 from ckf_gait_ros.core.pipeline import Pipeline
 from ckf_gait_ros.core.samples import LEFT, TOE_OFF, ContactEvent, FootContacts, ImuFrame, ImuSample
 from ckf_gait_ros.core.step_detector import StepDetector
@@ -24,8 +24,8 @@ class Bench:
     def frame(self, ms, stamp_ms=None):
         stamp = (ms if stamp_ms is None else stamp_ms) * MS
         frame = ImuFrame(stamp, (ImuSample(stamp, (0.0, 0.0, 9.81), (0.0, 0.0, 0.0)),) * 3)
-        contacts = FootContacts(stamp, OWN, OWN)
-        own = Detected(frame, self.signal_filter.update(frame), contacts, ("own event",))
+        own = self.signal_filter.update(frame)
+        own.contacts, own.events = FootContacts(stamp, OWN, OWN), ("own event",)
         self.source.add_frame(own, ms * MS)
         return self.ready(ms)
 

@@ -2,20 +2,19 @@
 
 from typing import Protocol
 
+from ckf_gait_ros.core._frame import Frame
 from ckf_gait_ros.core._observer.learned import LearnedObserver
 from ckf_gait_ros.core._observer.output import ObserverOutput
 from ckf_gait_ros.core._observer.rules import RuleObserver
-from ckf_gait_ros.core._signals.frame import FrameSignals
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.config import Config
-from ckf_gait_ros.core.samples import FootContacts
 
 
 class Observer(Protocol):
     def use(self, calibration: Calibration) -> None:
         """Take this calibration from now on."""
 
-    def update(self, signals: FrameSignals, contacts: FootContacts) -> ObserverOutput | None:
+    def update(self, frame: Frame) -> ObserverOutput | None:
         """A new prediction, at the frames that end a period."""
 
 

@@ -2,7 +2,7 @@ cimport cython
 from libc cimport math
 
 from ckf_gait_ros.core._signals.displacement cimport Displacement, likely_speed
-from ckf_gait_ros.core._signals.frame cimport FrameSignals
+from ckf_gait_ros.core._frame cimport Frame
 from ckf_gait_ros.core._signals.tilt cimport ImuSignals
 from ckf_gait_ros.core._math cimport vector as vec
 from ckf_gait_ros.core._math.vector cimport quat, vec3
@@ -22,8 +22,8 @@ cdef class Features:
     cdef quat _pelvis, _left, _right, _turned
 
     cpdef quat mounting(self, int sensor)
-    cpdef bint add(self, FrameSignals signals)
-    cdef void _write_hips(self, FrameSignals signals)
+    cpdef bint add(self, Frame frame)
+    cdef void _write_hips(self, Frame frame)
     cdef void _clear(self)
     @cython.locals(at=long)
     cdef void _sum(self, int sensor, ImuSignals signal, double dt)

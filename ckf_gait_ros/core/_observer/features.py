@@ -4,10 +4,10 @@ import math
 
 import cython
 
+from ckf_gait_ros.core._frame import Frame
 from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core._math.arrays import zeros
 from ckf_gait_ros.core._signals.displacement import MEMORY_S, Displacement, likely_speed
-from ckf_gait_ros.core._signals.frame import FrameSignals
 from ckf_gait_ros.core._signals.tilt import ImuSignals
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.samples import Quat, Vec
@@ -54,50 +54,50 @@ class Features:
             return self._pelvis
         return self._left if sensor == 1 else self._right
 
-    def add(self, signals: FrameSignals) -> bool:
+    def add(self, frame: Frame) -> bool:
         """Take a frame. True if it completes a period, so that `values` are new."""
-        dt = signals.dt
+        dt = frame.dt
         if dt == 0.0:
             self._clear()
             self._due_s, self._has_arm = PERIOD_S, False
             for i in range(9):
                 self._fading[i] = 0.0
             self._turned = (1.0, 0.0, 0.0, 0.0)
-            self._way = Displacement(signals.pelvis.acc, _GRAVITY_STDDEV, _GRAVITY_NOISE)
+            self._way = Displacement(frame.pelvis.acc, _GRAVITY_STDDEV, _GRAVITY_NOISE)
             return False
         for sensor in range(3):
-            self._sum(sensor, signals.signal(sensor), dt)
-        pelvis = signals.pelvis
+            self._sum(sensor, frame.signal(sensor), dt)
+        pelvis = frame.pelvis
         turn = vec.from_rotation_vector(vec.scale(pelvis.rate, dt))
         self._turned = vec.normalized(vec.multiply(self._turned, turn))
         acc = vec.rotate(self._turned, pelvis.acc)
-        self._way.update(dt, acc, pelvis, likely_speed(signals.motion, 0))
+        self._way.update(dt, acc, pelvis, likely_speed(frame.motion, 0))
         self._summed_s += dt
         self._due_s -= dt
         if self._due_s > 0.5 * dt:
             return False
         self._due_s = max(self._due_s + PERIOD_S, 0.0)
         for sensor in range(3):
-            self._write(sensor, signals.signal(sensor))
-        self.values[_BODY + 3] = _squash(8.0 * signals.rise_m)
-        self._write_hips(signals)
+            self._write(sensor, frame.signal(sensor))
+        self.values[_BODY + 3] = _squash(8.0 * frame.rise_m)
+        self._write_hips(frame)
         self._clear()
         return True
 
-    def _write_hips(self, signals: FrameSignals) -> None:
+    def _write_hips(self, frame: Frame) -> None:
         """How far and how fast mid-hip has moved. The sensor also moves as the trunk bends.
 
         Near standing, the height says little of the thighs, and the way backwards says more.
         """
-        pelvis, segment = signals.pelvis, vec.multiply(self._turned, self._pelvis)
+        pelvis, segment = frame.pelvis, vec.multiply(self._turned, self._pelvis)
         up, way = vec.unrotate(self._pelvis, pelvis.up), self._way
         arm = level(up, self._lever)
         swing = level(up, vec.cross(vec.unrotate(self._pelvis, pelvis.rate), self._lever))
         swung = vec.scale(vec.sub(arm, self._usual_arm), self._has_arm)
         self._usual_arm, self._has_arm = vec.add_scaled(arm, swung, PERIOD_S / MEMORY_S - 1.0), True
-        self.values[_HEIGHT] = _squash(6.0 * (signals.height_m + swung[2]))
-        self.values[_HEIGHT + 1] = _squash(5.0 * (signals.climb_m_s + swing[2]))
-        self.values[_HEIGHT + 2] = 0.5 * math.log(0.1 + 20.0 * signals.height_stddev_m)
+        self.values[_HEIGHT] = _squash(6.0 * (frame.height_m + swung[2]))
+        self.values[_HEIGHT + 1] = _squash(5.0 * (frame.climb_m_s + swing[2]))
+        self.values[_HEIGHT + 2] = 0.5 * math.log(0.1 + 20.0 * frame.height_stddev_m)
         moved = vec.add(level(up, vec.unrotate(segment, way.position)), swung)
         speed = vec.add(level(up, vec.unrotate(segment, way.velocity)), swing)
         self.values[_WAY], self.values[_WAY + 1] = _squash(5.0 * moved[0]), _squash(5.0 * moved[1])

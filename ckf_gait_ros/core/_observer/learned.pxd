@@ -2,7 +2,7 @@ cimport cython
 from libc cimport math
 
 from ckf_gait_ros.core._observer.output cimport ObserverOutput
-from ckf_gait_ros.core._signals.frame cimport FrameSignals
+from ckf_gait_ros.core._frame cimport Frame
 from ckf_gait_ros.core._observer cimport features, network
 
 cdef double _STDDEV_PER_SCALE, _STDDEV_PER_SPREAD, _NEAR, _FAR, _STAIRS_KEPT
@@ -18,7 +18,7 @@ cdef class LearnedObserver:
     cdef double _read_s
 
     @cython.locals(i=long, total=double, net=network.Network)
-    cpdef ObserverOutput update(self, FrameSignals signals, contacts)
+    cpdef ObserverOutput update(self, Frame frame)
     @cython.locals(net=network.Network)
     cdef void _forget(self)
     @cython.locals(i=long, net=network.Network, down=long, level=long, best=long, kept=double)

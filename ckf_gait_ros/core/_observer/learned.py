@@ -2,11 +2,11 @@
 
 import math
 
+from ckf_gait_ros.core._frame import Frame
 from ckf_gait_ros.core._observer import features, network
 from ckf_gait_ros.core._observer.features import PERIOD_S, UNCHANGED_AFTER_S
 from ckf_gait_ros.core._observer.network import INPUTS, MEANS, OUTPUTS
 from ckf_gait_ros.core._observer.output import ObserverOutput
-from ckf_gait_ros.core._signals.frame import FrameSignals
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.estimate import Activity
 
@@ -36,13 +36,13 @@ class LearnedObserver:
     def use(self, calibration: Calibration) -> None:
         self._features.use(calibration)
 
-    def update(self, signals: FrameSignals, contacts: object) -> ObserverOutput | None:
+    def update(self, frame: Frame) -> ObserverOutput | None:
         """A new prediction, at the frames that end a period."""
-        if signals.gap_s > BRIDGED_GAP_S:
+        if frame.gap_s > BRIDGED_GAP_S:
             self._forget()
-        if not self._features.add(signals):
+        if not self._features.add(frame):
             return None
-        if min(signals.rest_s, self._read_s) >= UNCHANGED_AFTER_S:
+        if min(frame.rest_s, self._read_s) >= UNCHANGED_AFTER_S:
             return self._prediction
         self._read_s += PERIOD_S
         total = 0.0
@@ -60,7 +60,7 @@ class LearnedObserver:
             Activity.SITTING
         )
         sure = max(prediction.thigh_stddev(0), prediction.thigh_stddev(1)) < _SURE_OF_THIGH_RAD
-        sure = sure and 1.0 - passive > _SURE_OF_MOTION and signals.rest_s == 0.0
+        sure = sure and 1.0 - passive > _SURE_OF_MOTION and frame.rest_s == 0.0
         self._sure_periods = self._sure_periods + 1 if sure else 0
         prediction.posture_observable = self._sure_periods >= _SURE_PERIODS
         prediction.posture_known = prediction.posture_observable or self._prediction.posture_known

@@ -2,13 +2,12 @@
 
 import math
 
+from ckf_gait_ros.core._frame import Frame
 from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core._observer.features import PERIOD_S
 from ckf_gait_ros.core._observer.output import THIGH, UP, VELOCITY, ObserverOutput
-from ckf_gait_ros.core._signals.frame import FrameSignals
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.estimate import Activity
-from ckf_gait_ros.core.samples import FootContacts
 
 _STANCE_KNEE_RAD, _SWING_THIGH_RAD = 0.17, 0.3  # their means in a usual stride
 _STANCE_STDDEV, _SWING_STDDEV, _UNKNOWN_STDDEV = 0.25, 0.45, 0.5  # rad; wide enough for any gait
@@ -33,19 +32,20 @@ class RuleObserver:
     def use(self, calibration: Calibration) -> None:
         self._mountings = [sensor.mounting for sensor in calibration.sensors]
 
-    def update(self, signals: FrameSignals, contacts: FootContacts) -> ObserverOutput | None:
+    def update(self, frame: Frame) -> ObserverOutput | None:
         """A new prediction, at the frames that end a period."""
-        if signals.dt == 0.0:
+        if frame.dt == 0.0:
             self._upright, self._down_s = False, [math.inf, math.inf]
-        self._due_s -= signals.dt
-        if self._due_s > 0.5 * signals.dt:
+        self._due_s -= frame.dt
+        if self._due_s > 0.5 * frame.dt:
             return None
         self._due_s = max(self._due_s + PERIOD_S, 0.0)
+        contacts = frame.contacts
         prediction, planted = ObserverOutput(), all(contacts.on_ground)
         for side in range(2):
             self._down_s[side] = self._down_s[side] + PERIOD_S if contacts.on_ground[side] else 0.0
-            self._guess_leg(prediction, signals, contacts, side)
-        stir = vec.norm(signals.pelvis.velocity)
+            self._guess_leg(prediction, frame, side)
+        stir = vec.norm(frame.pelvis.velocity)
         self._stir += (stir - self._stir) * PERIOD_S / _HALTED_S
         stepping = max(self._down_s) < _STEP_MEMORY_S
         hips = _WALKING_M_S if min(self._down_s) < 0.5 else _RESTING_M_S + _SPEED_PER_SENSED * stir
@@ -53,9 +53,9 @@ class RuleObserver:
             prediction.put(VELOCITY + axis, 0.0, hips)
             for sensor in range(3):
                 prediction.put(
-                    UP + 3 * sensor + axis, 0.0, _TILT_DOUBT * signals.signal(sensor).stddev
+                    UP + 3 * sensor + axis, 0.0, _TILT_DOUBT * frame.signal(sensor).stddev
                 )
-        sinking = planted and signals.rise_m < -_LEVEL_CHANGE_M
+        sinking = planted and frame.rise_m < -_LEVEL_CHANGE_M
         if sinking or not stepping or min(self._down_s) > _HALTED_S or self._stir < _CARRIED_M_S:
             self._upright = False
         elif not planted:
@@ -66,15 +66,14 @@ class RuleObserver:
         prediction.posture_known = prediction.posture_observable = self._upright
         return prediction
 
-    def _guess_leg(
-        self, prediction: ObserverOutput, signals: FrameSignals, contacts: FootContacts, side: int
-    ) -> None:
+    def _guess_leg(self, prediction: ObserverOutput, frame: Frame, side: int) -> None:
+        contacts = frame.contacts
         if not contacts.on_ground[side]:
             prediction.put(THIGH + side, _SWING_THIGH_RAD, _SWING_STDDEV)
         elif contacts.on_ground[1 - side]:
             prediction.put(THIGH + side, 0.0, _UNKNOWN_STDDEV)
         else:
-            up = vec.unrotate(self._mountings[1 + side], signals.signal(1 + side).up)
+            up = vec.unrotate(self._mountings[1 + side], frame.signal(1 + side).up)
             prediction.put(
                 THIGH + side, _STANCE_KNEE_RAD - math.atan2(-up[0], up[2]), _STANCE_STDDEV
             )

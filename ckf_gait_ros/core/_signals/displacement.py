@@ -12,7 +12,7 @@ from ckf_gait_ros.core._signals.tilt import ImuSignals
 from ckf_gait_ros.core.samples import Vec
 
 BRISK_M_S = 0.12  # slower hips can be lost in the drift
-QUIET_RAD_S = 0.1  # `FrameSignals.motion` is below this in nine tenths of real rests
+QUIET_RAD_S = 0.1  # `Frame.motion` is below this in nine tenths of real rests
 MEMORY_S = 6.0  # τ: longer than a change of posture, and short against the drift in a walk
 _FIRST_VARIANCE_V = 0.3  # a start in mid-stride
 _SPEED_NOISE, _SPEED_NOISE_BY_ACC = 0.01, 0.01  # in one second, as in the coupled filter

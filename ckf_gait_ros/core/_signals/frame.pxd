@@ -1,6 +1,6 @@
 cimport cython
 
-from ckf_gait_ros.core._signals.thigh cimport ThighFilter
+from ckf_gait_ros.core._frame cimport Frame
 from ckf_gait_ros.core._signals.tilt cimport ImuSignals, TiltFilter
 from ckf_gait_ros.core._signals.displacement cimport Displacement, likely_speed
 from ckf_gait_ros.core._math cimport vector as vec
@@ -10,33 +10,19 @@ cdef double _NEVER, _RISE_MEMORY_S, _MOTION_S, _MOTION_BY_ACC, _POSED_S, _DEPART
 cdef double _LOST, _JITTER, _PERIOD_GAIN, _LOSS_S, _BRISK_RAD_S
 
 @cython.final
-cdef class FrameSignals:
-    cdef readonly object frame
-    cdef readonly ImuSignals pelvis, left, right
-    cdef readonly double dt, age_s, gap_s, rest_s, rise_m, height_m, height_stddev_m, climb_m_s, motion
-    cdef readonly double departure
-    cdef readonly tuple thighs
-    cdef readonly vec3 missed_s2
-    cdef readonly double missed_s
-
-    cpdef ImuSignals signal(self, int sensor)
-    cpdef FrameSignals with_thighs(self, tuple thighs)
-
-@cython.final
 cdef class SignalFilter:
-    cdef list _biases
+    cdef list _biases, _optional
     cdef double _max_step_s, _motion, _period_s
-    cdef object _frame, _healthy_ns
+    cdef object _imu, _healthy_ns
     cdef TiltFilter _pelvis, _left, _right
-    cdef ThighFilter _left_thigh, _right_thigh
     cdef Displacement _vertical
-    cdef FrameSignals _signals, _rested
+    cdef Frame _last, _rested
 
     @cython.locals(step_s=double, dt=double, unbroken=bint)
-    cpdef FrameSignals update(self, frame)
+    cpdef Frame update(self, imu)
     @cython.locals(period_s=double, whole=double, a=double, b=double, c=double)
-    cdef void _count_losses(self, FrameSignals signals, vec3 spans)
+    cdef void _count_losses(self, Frame frame, vec3 spans)
     @cython.locals(upwards=vec3)
-    cdef void _integrate(self, FrameSignals signals)
+    cdef void _integrate(self, Frame frame)
 
-cdef double _departure(FrameSignals rested, FrameSignals signals)
+cdef double _departure(Frame rested, Frame frame)

@@ -1,4 +1,4 @@
-from ckf_gait_ros.core._signals.frame cimport FrameSignals
+from ckf_gait_ros.core._frame cimport Frame
 from ckf_gait_ros.core._signals.tilt cimport ImuSignals
 from ckf_gait_ros.core._math cimport vector as vec
 from ckf_gait_ros.core._math.vector cimport vec3
@@ -15,4 +15,4 @@ cdef class _Ankle:
 cdef class AnkleStillness:
     cdef _Ankle _left, _right
 
-    cpdef update(self, FrameSignals signals, on_ground)
+    cpdef update(self, Frame frame, on_ground)

@@ -1,7 +1,7 @@
 """Is an ankle at rest? Told from its sensor alone, so that a lost filter cannot lock itself out."""
 
+from ckf_gait_ros.core._frame import Frame
 from ckf_gait_ros.core._math import vector as vec
-from ckf_gait_ros.core._signals.frame import FrameSignals
 from ckf_gait_ros.core._signals.tilt import ImuSignals
 from ckf_gait_ros.core.parameters.stillness import StillnessParameters
 from ckf_gait_ros.core.samples import Sides
@@ -47,8 +47,8 @@ class AnkleStillness:
     def __init__(self, parameters: StillnessParameters) -> None:
         self._left, self._right = _Ankle(parameters), _Ankle(parameters)
 
-    def update(self, signals: FrameSignals, on_ground: Sides) -> Sides:
+    def update(self, frame: Frame, on_ground: Sides) -> Sides:
         return (
-            self._left.update(signals.dt, signals.left, on_ground[0]),
-            self._right.update(signals.dt, signals.right, on_ground[1]),
+            self._left.update(frame.dt, frame.left, on_ground[0]),
+            self._right.update(frame.dt, frame.right, on_ground[1]),
         )

@@ -15,9 +15,9 @@ from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.coupled._bank import FilterBank
 from ckf_gait_ros.core.errors import CalibrationError
 from ckf_gait_ros.core.estimate import _ON_FOOT
+from ckf_gait_ros.core.gait._steps import replayed
 from ckf_gait_ros.core.parameters.coupled import CoupledParameters
 from ckf_gait_ros.core.samples import ImuFrame, ImuSample
-from ckf_gait_ros.core.step_detector import _replayed
 
 _WINDOW_ROWS, _LEAD_IN_ROWS = 650, 150  # five strides, and what comes before them
 _LEAST_ROWS = 250  # of swinging: three steps
@@ -138,10 +138,10 @@ class Trial:
     ) -> Work[tuple[list[tuple[float, bool]], FilterBank]]:
         bank, rows = FilterBank(self._config, calibration), []
         swinging, started = track.swinging().min(axis=1).tolist(), False
-        replayed = _replayed(_frames(track, stretch), self._config, calibration)
-        for row, (signals, contacts) in enumerate(replayed):
-            if started := started or row >= _TILT_ROWS or signals.rest_s > 0.1:
-                bank.step(signals, contacts)
+        frames = replayed(_frames(track, stretch), self._config, calibration)
+        for row, frame in enumerate(frames):
+            if started := started or row >= _TILT_ROWS or frame.rest_s > 0.1:
+                bank.step(frame)
             if bank.filters and row >= _SETTLING_ROWS and swinging[row]:
                 steps = bank.prediction.activity in _ON_FOOT and not bank.monitor.failed_check
                 rows.append((bank.filters[0].mean_nis, steps))

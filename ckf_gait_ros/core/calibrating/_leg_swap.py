@@ -4,12 +4,11 @@ import math
 from dataclasses import replace
 from enum import Enum
 
+from ckf_gait_ros.core._frame import Frame
 from ckf_gait_ros.core._math import vector as vec
-from ckf_gait_ros.core._signals.frame import FrameSignals
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.coupled._bank import FilterBank
-from ckf_gait_ros.core.samples import FootContacts
 
 _MAX_NIS = 2.0  # the hardest real steps stay under this
 CLEARLY_WORSE = 1.5  # a ratio of mean NIS; two guesses at one mounting differ by less
@@ -47,11 +46,10 @@ class LegSwapTest:
         self.bank = FilterBank(config, calibration)
         self._mirror = FilterBank(config, mirrored(calibration))
 
-    def update(self, signals: FrameSignals, contacts: FootContacts) -> None:
-        self._tracking = self.bank.step(signals, contacts).valid
-        self._failed_s2 += signals.dt * self.bank.stepped_s * bool(self.bank.monitor.failed_check)
-        exchanged = FootContacts(contacts.stamp_ns, contacts.on_ground[::-1], contacts.still[::-1])
-        self._mirror.step(signals.mirrored(), exchanged)
+    def update(self, frame: Frame) -> None:
+        self._tracking = self.bank.step(frame).valid
+        self._failed_s2 += frame.dt * self.bank.stepped_s * bool(self.bank.monitor.failed_check)
+        self._mirror.step(frame.mirrored())
 
     def evidence(self) -> float:
         """Positive as far as it fits better than its mirror image; a logarithm, so it adds up."""

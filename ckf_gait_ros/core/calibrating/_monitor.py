@@ -5,8 +5,8 @@ from collections import deque
 
 import numpy as np
 
+from ckf_gait_ros.core._frame import Frame
 from ckf_gait_ros.core._math import vector as vec
-from ckf_gait_ros.core._signals.frame import FrameSignals
 from ckf_gait_ros.core.calibrating._axes import walking_axes
 from ckf_gait_ros.core.calibrating._first_guess import first_guess
 from ckf_gait_ros.core.calibrating._motion import Motion
@@ -14,8 +14,7 @@ from ckf_gait_ros.core.calibrating._motion_log import MotionLog
 from ckf_gait_ros.core.calibrating._placement import moved_sensors
 from ckf_gait_ros.core.calibrating._slip import SlipDetector
 from ckf_gait_ros.core.calibration import Calibration
-from ckf_gait_ros.core.estimate import Activity, Estimate
-from ckf_gait_ros.core.samples import FootContacts
+from ckf_gait_ros.core.estimate import Activity
 
 _STRIDE_S = 0.7, 3.0  # quicker is running, and slower is one step at a time
 _SAME_PACE = 1.3  # a ratio of durations: steady strides differ by less, even after a stroke
@@ -53,17 +52,19 @@ class PlacementMonitor:
         """Some strides have borne the calibration out."""
         self._misplaced: list[int] = []
 
-    def update(self, signals: FrameSignals, contacts: FootContacts, estimate: Estimate) -> None:
-        self._log.add(signals)
-        if signals.is_concealed():
+    def update(self, frame: Frame) -> None:
+        """Take a frame that has its solution."""
+        contacts, solution = frame.contacts, frame.solution
+        self._log.add(frame)
+        if frame.is_concealed():
             self._landings.clear()
             self._on_ground = contacts.on_ground
-        if estimate.activity in _NOT_LEVEL:
+        if solution.activity in _NOT_LEVEL:
             self._off_level_s = self._log.time_s
         if contacts.on_ground != self._on_ground:
             for side in range(2):
                 if contacts.on_ground[side] and not self._on_ground[side]:
-                    self._landed(side, fits=estimate.valid)
+                    self._landed(side, fits=solution.valid)
             self._on_ground = contacts.on_ground
 
     def _landed(self, side: int, *, fits: bool) -> None:

@@ -1,6 +1,6 @@
 cimport cython
 
-from ckf_gait_ros.core._signals.frame cimport FrameSignals
+from ckf_gait_ros.core._frame cimport Frame
 from ckf_gait_ros.core._math cimport vector as vec
 
 cdef double _ROW_S, _SAME_WALK_S
@@ -11,4 +11,4 @@ cdef class MotionLog:
     cdef double _row_due_s
 
     @cython.locals(vector=object)
-    cpdef add(self, FrameSignals signals)
+    cpdef add(self, Frame frame)

@@ -5,8 +5,8 @@ from collections import deque
 
 import numpy as np
 
+from ckf_gait_ros.core._frame import Frame
 from ckf_gait_ros.core._math import vector as vec
-from ckf_gait_ros.core._signals.frame import FrameSignals
 from ckf_gait_ros.core.calibrating._motion import Motion
 
 _ROW = struct.Struct("29d")
@@ -21,14 +21,14 @@ class MotionLog:
         self.time_s = self._row_due_s = 0.0
         self._rows: deque = deque(maxlen=round(span_s / _ROW_S))
 
-    def add(self, signals: FrameSignals) -> None:
-        if signals.gap_s > _SAME_WALK_S:
+    def add(self, frame: Frame) -> None:
+        if frame.gap_s > _SAME_WALK_S:
             self._rows.clear()
-        self.time_s += signals.dt
+        self.time_s += frame.dt
         if self.time_s < self._row_due_s:
             return
         self._row_due_s = self.time_s + _ROW_S
-        pelvis, left, right = signals.pelvis, signals.left, signals.right
+        pelvis, left, right = frame.pelvis, frame.left, frame.right
         values = [self.time_s, vec.dot(pelvis.velocity, pelvis.up)]
         for vector in (
             pelvis.free_acc,

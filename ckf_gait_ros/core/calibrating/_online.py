@@ -6,7 +6,7 @@ from collections.abc import Generator, Iterator
 from typing import NamedTuple
 
 from ckf_gait_ros.core._estimator import Estimator
-from ckf_gait_ros.core._signals.frame import FrameSignals
+from ckf_gait_ros.core._frame import Frame
 from ckf_gait_ros.core.body import Body
 from ckf_gait_ros.core.calibrating._axes import last_steps
 from ckf_gait_ros.core.calibrating._first_guess import first_guess
@@ -18,7 +18,7 @@ from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.coupled._bank import FilterBank
 from ckf_gait_ros.core.paper._restarting import RestartingEstimator
-from ckf_gait_ros.core.samples import LEFT_SHANK, PELVIS, RIGHT_SHANK, FootContacts
+from ckf_gait_ros.core.samples import LEFT_SHANK, PELVIS, RIGHT_SHANK
 
 _STEPS = 4  # two strides show the axes well enough for the filter to start
 _STEPS_WITHOUT_STANDING = 5  # the mean lean needs a little more
@@ -35,8 +35,7 @@ _UNSWAPPED_EVIDENCE = 0.9  # most gaits give this at once; a very slow, swapped 
 
 class _Kept(NamedTuple):
     time_s: float
-    signals: FrameSignals
-    contacts: FootContacts
+    frame: Frame
 
 
 class Calibrated(NamedTuple):
@@ -76,11 +75,11 @@ class OnlineCalibrator:
             return "walk a few steps forwards"
         return "stand still for two seconds, then walk a few steps forwards"
 
-    def update(self, signals: FrameSignals, contacts: FootContacts) -> Calibrated | None:
-        self._log.add(signals)
+    def update(self, frame: Frame) -> Calibrated | None:
+        self._log.add(frame)
         now_s = self._log.time_s
-        self._rested = self._rested or signals.rest_s >= REST_S
-        kept = _Kept(now_s, signals, contacts)
+        self._rested = self._rested or frame.rest_s >= REST_S
+        kept = _Kept(now_s, frame)
         self._history.append(kept)
         while self._history[0].time_s < now_s - _HISTORY_S:
             self._history.popleft()
@@ -116,10 +115,10 @@ class OnlineCalibrator:
         while self._backlog:
             yield None
             for _ in range(min(len(self._backlog), _REPLAYED_PER_FRAME)):
-                _, signals, contacts = self._backlog.popleft()
-                swap_test.update(signals, contacts)
+                _, frame = self._backlog.popleft()
+                swap_test.update(frame)
                 for each in others:
-                    each.step(signals, contacts)
+                    each.step(frame)
         verdict = swap_test.verdict()
         self._verdict, self._due_s = verdict, self._log.time_s + _RETRY_AFTER_S
         evidence = swap_test.evidence()
@@ -137,11 +136,11 @@ class OnlineCalibrator:
     def _with_standing(
         self, inferred: Calibration, history: list[_Kept]
     ) -> Generator[None, None, Calibration]:
-        if not any(kept.signals.rest_s >= REST_S for kept in history[::10]):
+        if not any(kept.frame.rest_s >= REST_S for kept in history[::10]):
             return inferred
         search = StandingSearch(self._config, inferred)
         for count, kept in enumerate(history, 1):
-            search.update(kept.signals, kept.contacts)
+            search.update(kept.frame)
             if search.found:
                 break
             if count % _SEARCHED_PER_FRAME == 0:

@@ -3,14 +3,14 @@
 import math
 from dataclasses import replace
 
+from ckf_gait_ros.core._frame import Frame
 from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core._observer.choice import make_observer
 from ckf_gait_ros.core._observer.learned import BRIDGED_GAP_S
-from ckf_gait_ros.core._signals.frame import FrameSignals
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.estimate import Activity
-from ckf_gait_ros.core.samples import GRAVITY_M_S2, FootContacts
+from ckf_gait_ros.core.samples import GRAVITY_M_S2
 
 NO_STANDING_NOTICE = (
     "no standing pose was seen, so zero is inferred from walking and the angles may be offset"
@@ -32,36 +32,36 @@ class StandingSearch:
         self._inferred = inferred
         self._observer = make_observer(config, inferred)
         self._upright = [vec.z_axis(sensor.mounting) for sensor in inferred.sensors]
-        self._resting: FrameSignals | None = None
+        self._resting: Frame | None = None
         self._stood = False
         self._left_s = math.inf
 
-    def update(self, signals: FrameSignals, contacts: FootContacts) -> None:
-        if signals.gap_s > BRIDGED_GAP_S and not self._stood:
+    def update(self, frame: Frame) -> None:
+        if frame.gap_s > BRIDGED_GAP_S and not self._stood:
             self._resting = None
-        if self.found or (prediction := self._observer.update(signals, contacts)) is None:
+        if self.found or (prediction := self._observer.update(frame)) is None:
             return
         rising = prediction.probability_of(Activity.SIT_TO_STAND)
         seated = (
             prediction.posture_known
             and rising + prediction.probability_of(Activity.SITTING) > _POSSIBLE
         )
-        if signals.rest_s >= REST_S and self._is_upright(signals):
-            self._resting, self._left_s = signals, math.inf
+        if frame.rest_s >= REST_S and self._is_upright(frame):
+            self._resting, self._left_s = frame, math.inf
             self._stood = (
                 prediction.posture_known and prediction.probability_of(Activity.STANDING) > _SURE
             )
         elif self._stood:
             self.found = True
-        elif seated or rising > _SURE or signals.rise_m > _RISE_M:
+        elif seated or rising > _SURE or frame.rise_m > _RISE_M:
             self._resting = None
         elif (
             self._resting
             and prediction.posture_known
             and prediction.activity is not Activity.SITTING
         ):
-            self._left_s = min(self._left_s, signals.age_s)
-            self._stood = signals.age_s > self._left_s + _CLEAR_S
+            self._left_s = min(self._left_s, frame.age_s)
+            self._stood = frame.age_s > self._left_s + _CLEAR_S
 
     def calibration(self) -> Calibration:
         """With the standing pose as zero, if there was one; a rest that still goes on counts."""
@@ -80,9 +80,9 @@ class StandingSearch:
         )
         return replace(self._inferred, sensors=(pelvis, left, right), standing_seen=True)
 
-    def _is_upright(self, signals: FrameSignals) -> bool:
+    def _is_upright(self, frame: Frame) -> bool:
         return all(
-            vec.dot(vec.unit(signals.signal(sensor).mean_acc), up) > math.cos(limit)
+            vec.dot(vec.unit(frame.signal(sensor).mean_acc), up) > math.cos(limit)
             for sensor, (up, limit) in enumerate(
                 zip(self._upright, _MAX_LEAN_ERRORS_RAD, strict=True)
             )

@@ -29,5 +29,5 @@ cdef class Forward:
     cpdef restart(self, Record record, covariance)
     @cython.locals(shared=double)
     cpdef void advance(self, Record record)
-    cpdef stddevs(self, Record record)
+    cpdef stddevs(self, Record record, apart_rad)
     cdef void _restore(self, Record record)

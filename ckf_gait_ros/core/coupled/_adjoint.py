@@ -4,6 +4,7 @@ Backwards, the adjoint λ and its covariance Λ gather what later measurements s
 Forwards, the smoothed error is P λ at the start of a block, and F δx + Q λ from there on.
 """
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -16,8 +17,8 @@ from ckf_gait_ros.core.coupled._state.skeleton import Skeleton
 class Record:
     """A copy of one step of the filter. Records are reused."""
 
-    def __init__(self, calibration: Calibration) -> None:
-        self.skeleton = Skeleton(calibration, filtered=False)
+    def __init__(self, calibration: Calibration, aids: Sequence) -> None:
+        self.skeleton = Skeleton(calibration, aids, filtered=False)
         self.step = Step(self.skeleton.layout.size)
         self.probe = np.zeros((8, self.step.size))  # P h of each angle
         self.variance = np.zeros(8)  # h P hᵀ, and then less what later measurements explain
@@ -101,9 +102,9 @@ class Forward:
     `knee_correction` is how far smoothing moved a knee, in rad.
     """
 
-    def __init__(self, calibration: Calibration) -> None:
+    def __init__(self, calibration: Calibration, aids: Sequence) -> None:
         self.knee_correction = 0.0
-        self.skeleton = Skeleton(calibration)
+        self.skeleton = Skeleton(calibration, aids)
 
     def restart(self, record: Record, covariance: Any) -> None:
         self.skeleton.kalman.buffers.arrays["error"][:] = covariance @ np.asarray(record.adjoint)[1]
@@ -123,10 +124,11 @@ class Forward:
                 kalman.error[kalman.velocities[i] + axis] += shared
         self._restore(record)
 
-    def stddevs(self, record: Record) -> tuple:
+    def stddevs(self, record: Record, apart_rad: Sequence[float]) -> tuple:
+        """As `Skeleton.stddevs`."""
         stddevs = []
         for angle in range(8):
-            stddevs.append(self.skeleton.stated_stddev(angle, record.variance[angle]))
+            stddevs.append(self.skeleton.stated_stddev(angle, record.variance[angle], apart_rad))
         return tuple(stddevs)
 
     def _restore(self, record: Record) -> None:

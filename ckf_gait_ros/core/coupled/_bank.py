@@ -1,19 +1,19 @@
 """Runs the observer and the filters: starts them, leads with the best, and replaces a lost one."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import replace
 
-from ckf_gait_ros.core._math.odometry import Odometry
+from ckf_gait_ros.core._frame import Frame, Solution
 from ckf_gait_ros.core._observer.choice import Observer, make_observer
 from ckf_gait_ros.core._observer.features import PERIOD_S
 from ckf_gait_ros.core._observer.learned import BRIDGED_GAP_S
 from ckf_gait_ros.core._observer.output import ObserverOutput
 from ckf_gait_ros.core._signals.displacement import BRISK_M_S
-from ckf_gait_ros.core._signals.frame import FrameSignals
-from ckf_gait_ros.core._thighs.aid import ThighAid
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.config import Config
+from ckf_gait_ros.core.coupled._aids.aid import with_aids
+from ckf_gait_ros.core.coupled._aids.informant import Informant
+from ckf_gait_ros.core.coupled._aids.kinds import sensor_aids
 from ckf_gait_ros.core.coupled._filter import Filter
 from ckf_gait_ros.core.coupled._integrity.cross_check import disagreement
 from ckf_gait_ros.core.coupled._integrity.lying import is_lying
@@ -25,8 +25,7 @@ from ckf_gait_ros.core.coupled._integrity.monitor import (
 from ckf_gait_ros.core.coupled._integrity.separation import UPRIGHT_RAD
 from ckf_gait_ros.core.coupled._stance import Stance
 from ckf_gait_ros.core.coupled._start import Thighs, lean_from_standing, start_filter
-from ckf_gait_ros.core.estimate import _ON_FOOT, UNKNOWN_ANGLES, Activity, Estimate, Status
-from ckf_gait_ros.core.samples import FootContacts
+from ckf_gait_ros.core.estimate import _ON_FOOT, Activity
 
 _SETTLE_S, _STEP_S = 0.25, 0.65  # the observer needs this much rest, or a step, to give a pose
 _STANDING_TOLERANCE_RAD = math.radians(7.0)  # how exactly a person takes the same stance again
@@ -41,7 +40,6 @@ _LEAST_STEPPED_S = 0.3  # about one swing
 _STDDEVS_EVERY_S = 0.033  # they change slowly, and cost a sixth of a step
 _SNAPSHOT_EVERY_S = 2.0  # a loss shows within this, so an older snapshot is clean
 _REFINED_AFTER_S = 4.0  # of walking: three or four strides
-_NO_PHASE = math.nan, math.nan
 
 
 class FilterBank:
@@ -57,9 +55,11 @@ class FilterBank:
         self.calibration = self._snapshot = self._last_walked = calibration
         self.filters: tuple[Filter, ...] = ()
         self.monitor = IntegrityMonitor(config.coupled)
-        self.thigh_aid = ThighAid()
+        self.aids: list = []
+        """Those that its filters read."""
+        self.stance = Stance()
         self.prediction = ObserverOutput()
-        """The observer's latest, as any thigh sensors have corrected it."""
+        """The observer's latest, as any aids have corrected it."""
         self.new_prediction: ObserverOutput | None = None
         """The observer's own, at the frame that brought it."""
         self.stepped_s = 0.0
@@ -67,8 +67,8 @@ class FilterBank:
         self._may_assume = self._assumes_standing = config.coupled.trust_standing_start
         self._parameters = config.coupled
         self._observer = observer or make_observer(config, calibration)
-        self._stance = Stance()
-        self._odometry = Odometry()
+        self._informant, self._world = Informant(), object()
+        self._mountings: list = []
         self._misfits: dict[Filter, float] = {}
         self._activity = Activity.UNKNOWN, math.nan
         self._valid = False
@@ -76,52 +76,52 @@ class FilterBank:
         self._nis_s2 = self._stddevs_age_s = self._known_s = 0.0
         self._walked_s, self._snapshot_due_s = 0.0, _SNAPSHOT_EVERY_S
 
-    @property
-    def bank(self) -> "FilterBank":
-        return self
-
-    def step(
-        self, signals: FrameSignals, contacts: FootContacts, encoders: Sequence = ()
-    ) -> Estimate:
-        """`encoders` are their readings, as `EncoderAngle` takes them."""
-        stamp_ns, dt = signals.frame.stamp_ns, signals.dt
-        monitor, stance = self.monitor, self._stance
+    def step(self, frame: Frame) -> Solution:
+        dt, monitor, stance = frame.dt, self.monitor, self.stance
         if dt == 0.0:
-            self._interrupt(signals.gap_s)
-        prediction = self.new_prediction = self._observer.update(signals, contacts)
-        if signals.thighs:
-            signals, prediction = self._aided_by_thighs(signals, contacts, prediction)
+            self._interrupt(frame.gap_s)
+        prediction = self.observe(frame)
+        if self.aids:
+            prediction = self._aided(frame, prediction)
         if prediction is not None:
-            monitor.lying = is_lying(signals, self.calibration)
+            monitor.lying = is_lying(frame, self.calibration)
             self._update_activity(prediction)
-        stance.update(dt, contacts, stance.walking)
+        stance.update(dt, frame.contacts, stance.walking)
         unaided = monitor.exclude_observer() if self.filters else None
         if unaided is not None:
             self._lead((unaided,))
         for each in self.filters:
-            each.step(signals, stance, prediction, encoders)
+            each.step(frame, stance, prediction)
         if prediction is not None:
-            self._choose(signals, prediction)
+            self._choose(frame, prediction)
         if not self.filters or not self.filters[0].is_finite():
             self._lead(())
-            status, reason = monitor.withheld(
-                CONVERGING if self.prediction.posture_known else POSTURE_UNKNOWN
-            )
-            unknown = (UNKNOWN_ANGLES,) * 3
-            return Estimate(stamp_ns, status, reason, *unknown, None, _NO_PHASE, *self._activity)
+            cause = CONVERGING if self.prediction.posture_known else POSTURE_UNKNOWN
+            return self._solution(monitor.withheld(cause))
         leader = self.filters[0]
-        monitor.update(signals, stance, leader, prediction)
+        monitor.update(frame, stance, leader, prediction)
         angles, rates, pose = leader.skeleton.read(self._parameters.sensor_delay_s)
         self._stddevs_age_s += dt
         if self._stddevs_age_s > _STDDEVS_EVERY_S:
             self._stddevs, self._stddevs_age_s = monitor.stddevs(leader), 0.0
-        status, reason = monitor.verdict(angles, rates, self._stddevs)
-        self._valid = status is Status.TRACKING
+        solution = self._solution(monitor.verdict(angles, rates, self._stddevs))
+        solution.angles, solution.rates, solution.stddevs = angles, rates, self._stddevs
+        solution.pose, self._valid = pose, solution.valid
         self._refine(dt, leader)
-        pose = self._odometry.place(pose)
-        return Estimate(
-            stamp_ns, status, reason, angles, rates, self._stddevs, pose, _NO_PHASE, *self._activity
-        )
+        return solution
+
+    def observe(self, frame: Frame) -> ObserverOutput | None:
+        """Run the observer, and have the optional sensors checked before a filter reads them."""
+        self.new_prediction = self._observer.update(frame)
+        if frame.optional and not self.aids:
+            self.aids.extend(sensor_aids(frame, self.calibration))
+        for aid in self.aids:
+            aid.check(frame, self)
+        return self.new_prediction
+
+    def trusted(self) -> Filter | None:
+        """The leader, if it has passed its checks."""
+        return self.filters[0] if self.filters and self.monitor.trusted else None
 
     def walking_nis(self) -> float:
         """The mean NIS of the steps, the later counting more; infinite before the first."""
@@ -131,23 +131,25 @@ class FilterBank:
 
     def latest_calibration(self) -> Calibration:
         """As of the last valid steps, without waiting to see that tracking goes on."""
-        return self.refined() if self._valid and self._stance.walking else self._last_walked
+        return self.refined() if self._valid and self.stance.walking else self._last_walked
 
-    def _aided_by_thighs(
-        self, signals: FrameSignals, contacts: FootContacts, prediction: ObserverOutput | None
-    ) -> tuple[FrameSignals, ObserverOutput | None]:
-        """The state grows by each sensor that has just been calibrated."""
-        aid, before = self.thigh_aid, self.thigh_aid.mountings
-        trusted = self.filters[0] if self.filters and self.monitor.trusted else None
-        aided = aid.update(
-            signals, contacts, prediction, trusted, self._stance.strides(), self.calibration
-        )
-        if aid.mountings != before:
-            self.filters = tuple(each.with_thighs(aid.mountings) for each in self.filters[:1])
-            self.calibration, self._snapshot, self._last_walked = map(
-                aid.added_to, (self.calibration, self._snapshot, self._last_walked)
-            )
-        return aided
+    def _solution(self, verdict: tuple) -> Solution:
+        solution = Solution(verdict[0], verdict[1])
+        solution.activity, solution.activity_probability = self._activity
+        solution.world, solution.bank, solution.lying = self._world, self, self.monitor.lying
+        return solution
+
+    def _aided(self, frame: Frame, prediction: ObserverOutput | None) -> ObserverOutput | None:
+        """The state grows by each aid that has just been calibrated."""
+        aids, before = self.aids, self._mountings
+        self._mountings = [aid.mounting for aid in aids]
+        if self._mountings != before:
+            self.calibration = with_aids(self.calibration, aids)
+            self._snapshot = with_aids(self._snapshot, aids)
+            self._last_walked = with_aids(self._last_walked, aids)
+            for leader in self.filters[:1]:
+                self.filters = (leader.refitted(with_aids(leader.calibration, aids), aids),)
+        return self._informant.update(frame, aids, prediction, self.calibration)
 
     def _interrupt(self, gap_s: float) -> None:
         """Thighs that kept still outlast a break that is too short to sit down or rise in."""
@@ -155,20 +157,20 @@ class FilterBank:
         if self.filters and self.monitor.trusted and gap_s <= BRIDGED_GAP_S:
             leader = self.filters[0]
             left, right = ((leg.bone_raised(), _KEPT_RAD) for leg in leader.skeleton.legs)
-            last = leader.inputs.signals  # None before a filter's first step
-            if last and not self._stance.stepping and abs(last.climb_m_s) < BRISK_M_S:
+            last = leader.inputs.frame  # None before a filter's first step
+            if last and not self.stance.stepping and abs(last.climb_m_s) < BRISK_M_S:
                 self._kept_thighs = left, right
         self._lead(())
         self.monitor.interrupt()
         self.prediction, self._activity = ObserverOutput(), (Activity.UNKNOWN, math.nan)
-        self._stance.reset()
+        self.stance.reset()
 
     def _update_activity(self, prediction: ObserverOutput) -> None:
         self.prediction = prediction
         on_foot = sum(map(prediction.probability_of, _ON_FOOT)) > 0.5
-        if self._stance.walking and not on_foot:
+        if self.stance.walking and not on_foot:
             self._last_walked = self.latest_calibration()
-        self._stance.walking = on_foot
+        self.stance.walking = on_foot
         if self.monitor.lying:
             self._activity = Activity.OTHER, 1.0
         elif self.monitor.observer_excluded and self.filters:
@@ -185,7 +187,7 @@ class FilterBank:
         else:
             self._activity = Activity.UNKNOWN, math.nan
 
-    def _choose(self, signals: FrameSignals, prediction: ObserverOutput) -> None:
+    def _choose(self, frame: Frame, prediction: ObserverOutput) -> None:
         """The one rule for a start and a restart: with no filter to believe, ask the observer."""
         if len(self.filters) == 2:
             self._known_s += PERIOD_S * prediction.posture_known
@@ -198,45 +200,43 @@ class FilterBank:
                 self.monitor.begin(assumed_standing=False)
             self._lead(tuple(ranked[: 1 if self._known_s > _BOTH_RUN_S else 2]))
         if (
-            self.filters and not self.monitor.needs_restart(self._stance)
-        ) or signals.age_s < _SETTLE_S:
+            self.filters and not self.monitor.needs_restart(self.stance)
+        ) or frame.age_s < _SETTLE_S:
             return
-        if prediction.posture_known and signals.age_s < _STEP_S and signals.rest_s <= _SETTLE_S:
+        if prediction.posture_known and frame.age_s < _STEP_S and frame.rest_s <= _SETTLE_S:
             return
         if self.filters and prediction.posture_known and not prediction.posture_observable:
             return  # either may be the wrong one, and rest cannot show which
         left, right = ((prediction.thigh(side), prediction.thigh_stddev(side)) for side in range(2))
         guesses, assumed_standing = [(left, right)], False
-        if self._kept_thighs and signals.rest_s > _SETTLE_S:
+        if self._kept_thighs and frame.rest_s > _SETTLE_S:
             guesses = [self._kept_thighs]
         if not prediction.posture_known:
-            if not self._stance.both_still():
+            if not self.stance.both_still():
                 return
             standing = self.calibration.standing_seen and (
-                lean_from_standing(self.calibration, signals) < _STANDING_TOLERANCE_RAD
+                lean_from_standing(self.calibration, frame) < _STANDING_TOLERANCE_RAD
             )
             assumed_standing = standing and self._assumes_standing and not self.filters
             if (
                 assumed_standing
-                and signals.rest_s < _SETTLE_S - signals.dt
-                and signals.age_s < _STANDS_BY_S
+                and frame.rest_s < _SETTLE_S - frame.dt
+                and frame.age_s < _STANDS_BY_S
             ):
                 return
-            assumed_standing = assumed_standing and signals.rest_s > 0.0
+            assumed_standing = assumed_standing and frame.rest_s > 0.0
             upright = _AFOOT if max(left[0], right[0]) > UPRIGHT_RAD else (left, right)
             upright = _STANDING if standing else upright
             guesses = [_STANDING] if assumed_standing else [upright, _SEATED]
-        worn = replace(self.calibration, thigh_mountings=self.thigh_aid.mountings)
-        self._lead(
-            tuple(start_filter(self._parameters, worn, signals, prediction, g) for g in guesses)
-        )
+        worn = self._parameters, self.calibration, self.aids
+        self._lead(tuple(start_filter(*worn, frame, prediction, g) for g in guesses))
         self.monitor.begin(assumed_standing=assumed_standing)
         self._kept_thighs = None
         self._known_s, self._misfits = 0.0, dict.fromkeys(self.filters, 0.0)
 
     def _lead(self, filters: tuple[Filter, ...]) -> None:
         if filters[:1] != self.filters[:1]:
-            self._odometry.rejoin()
+            self._world = object()
             self._stddevs_age_s = math.inf
             self._valid = False
         self.filters = filters
@@ -245,11 +245,11 @@ class FilterBank:
         """Adopt the filter's calibration once it has tracked well for a while after it."""
         if not self._valid:
             self._snapshot = self.calibration  # the newer one may hold the error
-        if not self._stance.stepping:
+        if not self.stance.stepping:
             return
         self.stepped_s += dt
         self._nis_s2 += dt * self.stepped_s * leader.mean_nis
-        self._walked_s += dt * (self._valid and self._stance.walking)
+        self._walked_s += dt * (self._valid and self.stance.walking)
         if self._walked_s >= self._snapshot_due_s:
             self._snapshot_due_s += _SNAPSHOT_EVERY_S
             self.calibration, self._snapshot = self._snapshot, self.refined()

@@ -3,7 +3,7 @@ from libc cimport math
 
 from ckf_gait_ros.core._math cimport vector as vec
 from ckf_gait_ros.core._observer.output cimport ObserverOutput
-from ckf_gait_ros.core._signals.frame cimport FrameSignals
+from ckf_gait_ros.core._frame cimport Frame
 from ckf_gait_ros.core.coupled._inputs cimport Inputs
 from ckf_gait_ros.core.coupled._kalman cimport Kalman
 from ckf_gait_ros.core.coupled._measurements.base cimport Measurement
@@ -15,6 +15,7 @@ cdef double _NIS_MEMORY_S
 
 cdef class Filter:
     cdef readonly object calibration
+    cdef readonly tuple aids
     cdef readonly list measurements
     cdef readonly Skeleton skeleton
     cdef readonly Kalman kalman
@@ -23,4 +24,5 @@ cdef class Filter:
     cdef readonly double mean_nis
 
     @cython.locals(measurement=Measurement, nis=double)
-    cpdef void step(self, FrameSignals signals, Stance stance, ObserverOutput prediction, encoders=*)
+    cpdef void step(self, Frame frame, Stance stance, ObserverOutput prediction)
+    cpdef bint is_finite(self)

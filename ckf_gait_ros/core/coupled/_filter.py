@@ -2,11 +2,10 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 
+from ckf_gait_ros.core._frame import Frame
 from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core._observer.output import ObserverOutput
-from ckf_gait_ros.core._signals.frame import FrameSignals
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.coupled._inputs import Inputs
 from ckf_gait_ros.core.coupled._process import ProcessModel
@@ -26,23 +25,23 @@ class Filter:
     """
 
     def __init__(
-        self, parameters: CoupledParameters, calibration: Calibration, inputs: Inputs | None = None
+        self,
+        parameters: CoupledParameters,
+        calibration: Calibration,
+        aids: Sequence = (),
+        inputs: Inputs | None = None,
     ) -> None:
-        self.calibration, self.mean_nis = calibration, 0.0
-        self.skeleton, self.inputs = Skeleton(calibration), inputs or Inputs(parameters)
+        self.calibration, self.aids, self.mean_nis = calibration, tuple(aids), 0.0
+        self.skeleton, self.inputs = Skeleton(calibration, aids), inputs or Inputs(parameters)
         self.kalman = self.skeleton.kalman
         self.process = ProcessModel(self.skeleton, self.inputs)
         self.measurements = list(measurements(self.skeleton, self.inputs, calibration))
+        for aid in aids:
+            self.measurements.extend(aid.measurements(self.skeleton, self.inputs))
 
-    def step(
-        self,
-        signals: FrameSignals,
-        stance: Stance,
-        prediction: ObserverOutput | None,
-        encoders: Sequence = (),
-    ) -> None:
-        """`prediction` is the observer's, if it is new. For `encoders`, see `EncoderAngle`."""
-        self.inputs.begin(signals, stance, encoders)
+    def step(self, frame: Frame, stance: Stance, prediction: ObserverOutput | None) -> None:
+        """`prediction` is the observer's, if it is new."""
+        self.inputs.begin(frame, stance, self.aids)
         self.process.predict()
         if prediction is not None:
             self.inputs.observe(prediction)
@@ -51,22 +50,21 @@ class Filter:
             nis += measurement.update()
         self.kalman.finish()
         self.skeleton.correct()
-        self.mean_nis += (nis - self.mean_nis) * signals.dt / (signals.dt + _NIS_MEMORY_S)
+        self.mean_nis += (nis - self.mean_nis) * frame.dt / (frame.dt + _NIS_MEMORY_S)
 
     def unaided_copy(self) -> "Filter":
         """In the same state; from here on it takes no measurement from the observer."""
-        other = Filter(self.inputs.parameters, self.calibration)
+        other = Filter(self.inputs.parameters, self.calibration, self.aids)
         other.skeleton.copy(self.skeleton)
         other.kalman.buffers.arrays["covariance"][:] = self.kalman.buffers.arrays["covariance"]
         other.inputs.aided = False
         return other
 
-    def with_thighs(self, mountings: tuple) -> "Filter":
-        """One to go on in its place, with these thigh sensors, which start afresh."""
-        calibration = replace(self.calibration, thigh_mountings=mountings)
-        other = Filter(self.inputs.parameters, calibration, self.inputs)
+    def refitted(self, calibration: Calibration, aids: Sequence) -> "Filter":
+        """One to go on in its place, with these aids, whose states start afresh."""
+        other = Filter(self.inputs.parameters, calibration, aids, self.inputs)
         other.skeleton.copy(self.skeleton, False)
-        kept = (slice(self.skeleton.size_without_thighs),) * 2
+        kept = (slice(self.skeleton.size_without_aids),) * 2
         other.kalman.buffers.arrays["covariance"][kept] = self.kalman.buffers.arrays["covariance"][
             kept
         ]

@@ -2,17 +2,15 @@ cimport cython
 
 from ckf_gait_ros.core._math cimport vector as vec
 from ckf_gait_ros.core._observer.output cimport ObserverOutput
-from ckf_gait_ros.core._signals.frame cimport FrameSignals
-from ckf_gait_ros.core._signals.thigh cimport ThighSignals
+from ckf_gait_ros.core._frame cimport Frame
 from ckf_gait_ros.core.coupled._stance cimport Stance
 
-cdef double _SAMPLE_S, _BRISK_M_S, _ANKLE_WEIGHT, _ENCODER_S, _MEASURED_RAD_S, _BY_OBSERVED_SPEED
-cdef double _THIGH_RAD_S
+cdef double _SAMPLE_S, _BRISK_M_S, _ANKLE_WEIGHT, _MEASURED_S, _MEASURED_RAD_S, _BY_OBSERVED_SPEED
 cdef int _HIPS
 
 cdef class Inputs:
-    cdef readonly object parameters, encoders
-    cdef readonly FrameSignals signals
+    cdef readonly object parameters
+    cdef readonly Frame frame
     cdef readonly Stance stance
     cdef readonly ObserverOutput prediction
     cdef readonly bint observed, pelvis_rests, measured
@@ -20,8 +18,7 @@ cdef class Inputs:
     cdef readonly double frame_weight, period_weight, deferred_weight, _saved_weight
     cdef readonly double hip_speed, motion_level, observer_weight, motion, moving, _unmeasured_s
 
-    @cython.locals(thigh=ThighSignals)
-    cpdef void begin(self, FrameSignals signals, Stance stance, encoders)
+    cpdef void begin(self, Frame frame, Stance stance, tuple aids)
     cpdef double unseen_speed(self, int sensor, double noise_m_s)
     @cython.locals(at=int, decayed=double)
     cpdef void observe(self, ObserverOutput prediction)

@@ -1,19 +1,16 @@
 """What one step of the filter is given, and the weights that its measurements share."""
 
-from collections.abc import Sequence
-
+from ckf_gait_ros.core._frame import Frame
 from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core._observer.features import PERIOD_S
 from ckf_gait_ros.core._observer.output import VELOCITY, ObserverOutput
 from ckf_gait_ros.core._signals.displacement import QUIET_RAD_S
-from ckf_gait_ros.core._signals.frame import FrameSignals
 from ckf_gait_ros.core.coupled._stance import Stance
 from ckf_gait_ros.core.parameters.coupled import CoupledParameters
 
 _SAMPLE_S = 0.01  # the deviations are stated for one sample at 100 Hz
-# An encoder shows a movement that is too slow for the IMUs, so while one reads, no rest is assumed.
-_ENCODER_S, _MEASURED_RAD_S = 0.5, 1.0
-_THIGH_RAD_S = 0.06  # likewise while a thigh's sensor turns faster than this, which is sway
+# An aid can show a movement that is too slow for the IMUs, so for this long no rest is assumed.
+_MEASURED_S, _MEASURED_RAD_S = 0.5, 1.0
 _BRISK_M_S = 0.15  # hips this fast give the observer independent evidence
 _ANKLE_WEIGHT = 0.3  # an ankle moves about three times as fast as the hips
 _FIRST_OBSERVER_WEIGHT = 4.0  # a new filter knows less than the observer
@@ -31,29 +28,29 @@ class Inputs:
     motion. `observer_weight` follows it and decays, since at rest the observer repeats its error.
     `motion`, `pelvis_rests` and `moving`, which is 0 unless the body is leaving its last pose, owe
     nothing to the observer. Unless the filter is `aided`, it takes no measurement from the
-    observer. `measured` is true if an encoder has lately read, or a thigh's sensor turned.
+    observer. `measured` is true if an aid has lately seen motion.
     """
 
     def __init__(self, parameters: CoupledParameters) -> None:
         self.parameters, self.prediction, self.observed = parameters, ObserverOutput(), False
-        self.aided, self.motion, self._unmeasured_s = True, 0.0, _ENCODER_S
+        self.aided, self.motion, self._unmeasured_s = True, 0.0, _MEASURED_S
         self.period_weight = PERIOD_S / _SAMPLE_S
         self.frame_weight = self.deferred_weight = self._saved_weight = 0.0
         self.hip_speed = self.motion_level = self.moving = 0.0
         self.observer_weight = _FIRST_OBSERVER_WEIGHT
 
-    def begin(self, signals: FrameSignals, stance: Stance, encoders: Sequence) -> None:
-        self.signals, self.stance, self.encoders = signals, stance, encoders
-        self._unmeasured_s = 0.0 if encoders else self._unmeasured_s + signals.dt
-        for thigh in signals.thighs:
-            if thigh is not None and vec.norm(thigh.imu.rate) > _THIGH_RAD_S:
+    def begin(self, frame: Frame, stance: Stance, aids: tuple) -> None:
+        self.frame, self.stance = frame, stance
+        self._unmeasured_s += frame.dt
+        for aid in aids:
+            if aid.sees_motion:
                 self._unmeasured_s = 0.0
-        self.measured = self._unmeasured_s < _ENCODER_S
-        self.motion = max(signals.motion, _MEASURED_RAD_S * self.measured)
+        self.measured = self._unmeasured_s < _MEASURED_S
+        self.motion = max(frame.motion, _MEASURED_RAD_S * self.measured)
         self.moving = min(max(self.motion / QUIET_RAD_S - 1.0, 0.0), 1.0)
-        self.moving *= 1.0 if self.measured else signals.departure**2
-        self.pelvis_rests = signals.pelvis.rest_s > 0.0 and not self.measured
-        self.frame_weight = signals.dt / _SAMPLE_S
+        self.moving *= 1.0 if self.measured else frame.departure**2
+        self.pelvis_rests = frame.pelvis.rest_s > 0.0 and not self.measured
+        self.frame_weight = frame.dt / _SAMPLE_S
         self._saved_weight += self.frame_weight
         self.deferred_weight = self._saved_weight if self.observed else 0.0
         self._saved_weight -= self.deferred_weight

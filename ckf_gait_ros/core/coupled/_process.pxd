@@ -6,7 +6,7 @@ from ckf_gait_ros.core.coupled._kalman cimport Kalman
 from ckf_gait_ros.core.coupled._state.leg cimport Leg
 from ckf_gait_ros.core.coupled._state.sensor cimport Sensor
 from ckf_gait_ros.core.coupled._state.skeleton cimport Skeleton
-from ckf_gait_ros.core.coupled._state.thigh_sensor cimport ThighSensor
+from ckf_gait_ros.core.coupled._state.block cimport Block
 
 cdef double _ANCHOR_EVERY_S, _ANGLE_NOISE_BY_RATE, _PELVIS_NOISE_BY_ACC, _SHANK_NOISE_BY_ACC
 cdef double _NOISE_BY_JOLT, _FLOOR_NOISE, _GYRO_BIAS_NOISE, _ACC_BIAS_NOISE, _STRAP_NOISE_BY_RATE
@@ -20,6 +20,6 @@ cdef class ProcessModel:
     cdef double _velocity_noise, _angle_noise, _unanchored_s
     cdef readonly bint anchored
 
-    @cython.locals(sensor=Sensor, leg=Leg, thigh=ThighSensor)
+    @cython.locals(sensor=Sensor, leg=Leg, block=Block)
     cpdef void predict(self)
     cdef void _add_noise(self, Sensor sensor, double dt)

@@ -36,17 +36,17 @@ class ProcessModel:
 
     def predict(self) -> None:
         """x = f(x, u) and P = F P Fᵀ + Q."""
-        skeleton, kalman, signals = self._skeleton, self._kalman, self._inputs.signals
-        dt = signals.dt
+        skeleton, kalman, frame = self._skeleton, self._kalman, self._inputs.frame
+        dt = frame.dt
         kalman.begin()
         self.anchored = self._unanchored_s >= _ANCHOR_EVERY_S
         self._unanchored_s = 0.0 if self.anchored else self._unanchored_s + dt
         if self.anchored:
             skeleton.anchor()
         for sensor in skeleton.sensors:
-            sensor.predict(kalman, dt, signals.signal(sensor.number))
-        for thigh in skeleton.thighs:
-            thigh.predict(kalman, signals.thighs[thigh.leg.side] if signals.thighs else None)
+            sensor.predict(kalman, dt, frame.signal(sensor.number))
+        for block in skeleton.blocks:
+            block.predict(kalman)
         renewal = dt * self._inputs.motion_level / _SOFT_TISSUE_S
         for leg in skeleton.legs:
             leg.soft_tissue *= 1.0 - renewal
@@ -60,8 +60,8 @@ class ProcessModel:
             kalman.add_noise(leg.at_soft_tissue, 1, 2.0 * renewal * stddev**2)
         for sensor in skeleton.sensors:
             self._add_noise(sensor, dt)
-        for thigh in skeleton.thighs:
-            thigh.add_noise(kalman)
+        for block in skeleton.blocks:
+            block.add_noise(kalman)
         # Velocities are against the floor, so a floor that speeds up changes them all alike.
         kalman.add_shared_noise(dt * _FLOOR_NOISE**2 * self._inputs.stance.stepping)
         skeleton.refresh()
@@ -75,7 +75,7 @@ class ProcessModel:
         angle = self._angle_noise**2 + (_ANGLE_NOISE_BY_RATE * rate) ** 2
         strap = (_STRAP_NOISE_BY_RATE * rate) ** 2
         lost = sensor.roughness + _PRESENT_JOLT * sensor.jolt**2
-        lost *= self._inputs.signals.missed_s2[sensor.number]
+        lost *= self._inputs.frame.missed_s2[sensor.number]
         kalman.add_noise(sensor.at_velocity, 3, dt * velocity + _LOST_BY_JOLT**2 * lost)
         kalman.add_noise(sensor.at_attitude, 3, dt * angle + _LOST_TURN_BY_JOLT**2 * lost)
         kalman.add_noise(sensor.at_gyro_bias, 3, dt * _GYRO_BIAS_NOISE**2)

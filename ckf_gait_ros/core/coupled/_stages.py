@@ -1,11 +1,10 @@
-"""The filter's measurements, in the order in which each step applies them."""
+"""The filter's measurements, in the order in which each step applies them. Any aids' follow."""
 
 from collections.abc import Iterator
 
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.coupled._inputs import Inputs
 from ckf_gait_ros.core.coupled._measurements.base import Measurement
-from ckf_gait_ros.core.coupled._measurements.encoder_angle import EncoderAngle
 from ckf_gait_ros.core.coupled._measurements.joint_range import JointRange
 from ckf_gait_ros.core.coupled._measurements.knee_hinge import KneeHinge
 from ckf_gait_ros.core.coupled._measurements.level_floor import LevelFloor
@@ -16,10 +15,7 @@ from ckf_gait_ros.core.coupled._measurements.resting_height import RestingHeight
 from ckf_gait_ros.core.coupled._measurements.resting_hips import RestingHips
 from ckf_gait_ros.core.coupled._measurements.seat_contact import SeatContact
 from ckf_gait_ros.core.coupled._measurements.standing_balance import StandingBalance
-from ckf_gait_ros.core.coupled._measurements.thigh_flexion import ThighFlexion
-from ckf_gait_ros.core.coupled._measurements.thigh_hinge import ThighHinge
 from ckf_gait_ros.core.coupled._measurements.thigh_length import ThighLength
-from ckf_gait_ros.core.coupled._measurements.thigh_tilt import ThighTilt
 from ckf_gait_ros.core.coupled._measurements.zero_rate import ZeroRate
 from ckf_gait_ros.core.coupled._measurements.zero_velocity import ZeroVelocity
 from ckf_gait_ros.core.coupled._state.skeleton import Skeleton
@@ -46,9 +42,3 @@ def measurements(
     yield RestingHeight(skeleton, inputs)
     for sensor in skeleton.sensors:
         yield ZeroRate(skeleton, inputs, sensor)
-    for leg in skeleton.legs:
-        yield EncoderAngle(skeleton, inputs, leg)
-    for thigh in skeleton.thighs:
-        yield ThighTilt(skeleton, inputs, thigh)
-        yield ThighHinge(skeleton, inputs, thigh)
-        yield ThighFlexion(skeleton, inputs, thigh)

@@ -2,11 +2,12 @@
 
 import itertools
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
+from ckf_gait_ros.core._frame import Frame
 from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core._observer.output import UP, VELOCITY, ObserverOutput
-from ckf_gait_ros.core._signals.frame import FrameSignals
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.coupled._filter import Filter
 from ckf_gait_ros.core.coupled._kalman import Kalman
@@ -52,14 +53,15 @@ _HINGE_M = 0.03  # nothing else places the knee sideways
 def start_filter(
     parameters: CoupledParameters,
     calibration: Calibration,
-    signals: FrameSignals,
+    aids: Sequence,
+    frame: Frame,
     prediction: ObserverOutput,
     thighs: Thighs,
 ) -> Filter:
-    started = Filter(parameters, calibration)
+    started = Filter(parameters, calibration, aids)
     skeleton, kalman = started.skeleton, started.kalman
     for sensor in skeleton.sensors:
-        _start_sensor(kalman, sensor, signals, prediction)
+        _start_sensor(kalman, sensor, frame, prediction)
         _spread_calibration(kalman, sensor, calibration)
     if parameters.pelvis_sensor_place == "auto" and not calibration.refined:
         for level in vec.x_axis(skeleton.pelvis.mounting), vec.y_axis(skeleton.pelvis.mounting):
@@ -88,21 +90,19 @@ def start_filter(
     return started
 
 
-def lean_from_standing(calibration: Calibration, signals: FrameSignals) -> float:
+def lean_from_standing(calibration: Calibration, frame: Frame) -> float:
     """The most that the pelvis or a shank leans from the calibration's standing pose, in rad."""
     cosine = min(
-        vec.dot(vec.z_axis(sensor.mounting), vec.unit(signals.signal(number).mean_acc))
+        vec.dot(vec.z_axis(sensor.mounting), vec.unit(frame.signal(number).mean_acc))
         for number, sensor in enumerate(calibration.sensors)
     )
     return math.acos(max(-1.0, min(cosine, 1.0)))
 
 
-def _start_sensor(
-    kalman: Kalman, sensor: Sensor, signals: FrameSignals, prediction: ObserverOutput
-) -> None:
+def _start_sensor(kalman: Kalman, sensor: Sensor, frame: Frame, prediction: ObserverOutput) -> None:
     """Facing +x."""
     number = sensor.number
-    signal = signals.signal(number)
+    signal = frame.signal(number)
     if signal.rest_s > _MEAN_ACC_S:
         up, tilt_stddev = signal.mean_acc, 0.0
     else:

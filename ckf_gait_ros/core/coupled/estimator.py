@@ -1,10 +1,10 @@
 """The coupled estimator by itself, without the `Tracker`'s calibrating and checks of placement."""
 
+from ckf_gait_ros.core._derived.stage import Derived
 from ckf_gait_ros.core._signals.frame import SignalFilter
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.coupled._bank import FilterBank
-from ckf_gait_ros.core.coupled._floor import Floor
 from ckf_gait_ros.core.estimate import Estimate
 from ckf_gait_ros.core.samples import FootContacts, ImuFrame
 
@@ -15,7 +15,7 @@ class CoupledEstimator:
     def __init__(self, config: Config, calibration: Calibration) -> None:
         self._signal_filter = SignalFilter(calibration, config.sync.max_gap_s)
         self._bank = FilterBank(config, calibration)
-        self._floor = Floor()
+        self._derived = Derived(config.updated({"estimator": "coupled"}))
 
     @property
     def calibration(self) -> Calibration:
@@ -26,5 +26,8 @@ class CoupledEstimator:
         self._bank.calibration = calibration
 
     def update(self, frame: ImuFrame, contacts: FootContacts) -> Estimate:
-        estimate = self._bank.step(self._signal_filter.update(frame), contacts)
-        return self._floor.placed(estimate, contacts, self.calibration.body.ankle_height_m)
+        record = self._signal_filter.update(frame)
+        record.contacts = contacts
+        record.solution = self._bank.step(record)
+        self._derived.update(record, self.calibration.body.ankle_height_m)
+        return record.estimate()

@@ -4,9 +4,9 @@ import math
 from collections import deque
 from collections.abc import Iterator
 from enum import Enum
-from typing import Any, NamedTuple
+from typing import Any
 
-from ckf_gait_ros.core._signals.frame import FrameSignals
+from ckf_gait_ros.core._frame import Frame
 from ckf_gait_ros.core._signals.stillness import AnkleStillness
 from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.samples import (
@@ -14,7 +14,6 @@ from ckf_gait_ros.core.samples import (
     TOE_OFF,
     ContactEvent,
     FootContacts,
-    ImuFrame,
 )
 
 _REMEMBERED = 1024  # frames, and contacts that came before their frames
@@ -25,15 +24,6 @@ class Source(Enum):
     DETECTOR = "detector"
     SWITCHES = "switches"
     OWN = "own"
-
-
-class Detected(NamedTuple):
-    """A frame with its contacts."""
-
-    frame: ImuFrame
-    signals: FrameSignals
-    contacts: FootContacts
-    events: tuple[ContactEvent, ...]
 
 
 class ContactSource:
@@ -49,7 +39,7 @@ class ContactSource:
         self._used: set[Source] = set()
         self._wait_ns = round(0.5 * config.node.max_age_s * 1e9)
         self._timeout_ns = round(config.node.contacts_timeout_s * 1e9)
-        self._waiting: deque[tuple[Detected, int]] = deque()
+        self._waiting: deque[tuple[Frame, int]] = deque()
         self._answers: dict[int, tuple[FootContacts, int]] = {}
         self._own: dict[int, FootContacts] = {}
         self._newest_ns = self._agreed_changes = 0
@@ -58,7 +48,7 @@ class ContactSource:
         self._has_stillness = False
         self._heard_ns = self._answered_ns = -math.inf
         self._awaited = True
-        self._previous: Detected | None = None
+        self._previous: Frame | None = None
         self.reset()
 
     def reset(self) -> None:
@@ -82,12 +72,12 @@ class ContactSource:
             self._answered_ns = now_ns
             self._awaited = self._awaited or contacts.stamp_ns == self._newest_ns
 
-    def add_frame(self, own: Detected, now_ns: int) -> None:
+    def add_frame(self, own: Frame, now_ns: int) -> None:
         """Queue a frame, with the contacts that stand in where no others come."""
         self._waiting.append((own, now_ns))
-        self._newest_ns = own.frame.stamp_ns
+        self._newest_ns = own.stamp_ns
 
-    def ready(self, now_ns: int) -> Iterator[Detected]:
+    def ready(self, now_ns: int) -> Iterator[Frame]:
         """The frames that need wait no longer, with the events that no detector publishes."""
         while self._waiting:
             own, queued_ns = self._waiting[0]
@@ -95,7 +85,7 @@ class ContactSource:
             if answer is not None:
                 self.source, self._answered_ns, self._awaited = Source.DETECTOR, now_ns, True
                 self._compare(answer, own.contacts)
-                result = own._replace(contacts=answer, events=())
+                own.contacts, own.events = answer, ()
             else:
                 # Where a later frame has its answer, this one's was lost.
                 awaited = self._awaited and self._agreed_changes < _TWIN_CHANGES
@@ -103,38 +93,37 @@ class ContactSource:
                     if now_ns - queued_ns < self._wait_ns:
                         return
                     self._awaited = False
-                _remember(self._own, own.frame.stamp_ns, own.contacts)
-                result = self._unanswered(own, now_ns)
+                _remember(self._own, own.stamp_ns, own.contacts)
+                self._unanswered(own, now_ns)
             self._waiting.popleft()
-            self._previous = result
+            self._previous = own
             self._used.add(self.source)
-            yield result
+            yield own
 
     def _compare(self, answer: FootContacts, own: FootContacts) -> None:
         changed, self._agreed_ns = own.changed_ns != self._agreed_ns, own.changed_ns
         self._agreed_changes = self._agreed_changes + changed if answer == own else 0
 
-    def _answer(self, own: Detected, queued_ns: int) -> FootContacts | None:
-        contacts, heard_ns = self._answers.get(own.frame.stamp_ns, (None, 0))
+    def _answer(self, own: Frame, queued_ns: int) -> FootContacts | None:
+        contacts, heard_ns = self._answers.get(own.stamp_ns, (None, 0))
         # A bag that loops brings the same stamps again.
         return contacts if queued_ns - heard_ns < self._timeout_ns + self._wait_ns else None
 
-    def _unanswered(self, own: Detected, now_ns: int) -> Detected:
+    def _unanswered(self, own: Frame, now_ns: int) -> None:
         if now_ns - self._answered_ns <= self._timeout_ns:
-            self.source = Source.DETECTOR
-            return own._replace(events=())
-        if self._newest is not None and now_ns - self._heard_ns <= self._timeout_ns:
-            return self._switched(own, self._newest)
-        self.source = Source.OWN
-        return own
+            self.source, own.events = Source.DETECTOR, ()
+        elif self._newest is not None and now_ns - self._heard_ns <= self._timeout_ns:
+            self._switch(own, self._newest)
+        else:
+            self.source = Source.OWN
 
-    def _switched(self, own: Detected, switches: FootContacts) -> Detected:
-        """The switches' state on the frame's clock, and its edges as events."""
-        stamp = own.frame.stamp_ns
+    def _switch(self, own: Frame, switches: FootContacts) -> None:
+        """Give it the switches' state on the frame's clock, and its edges as events."""
+        stamp = own.stamp_ns
         previous, was_switched = self._previous, self.source is Source.SWITCHES
         self.source = Source.SWITCHES
         changed, events = [0, 0], []
-        if previous is not None and previous.frame.epoch == own.frame.epoch:
+        if previous is not None and previous.imu.epoch == own.imu.epoch:
             for side, on_ground in enumerate(switches.on_ground):
                 if on_ground == previous.contacts.on_ground[side]:
                     changed[side] = previous.contacts.changed_ns[side]
@@ -144,13 +133,13 @@ class ContactSource:
                     changed[side] = stamp - ago if known else stamp
                     kind = INITIAL_CONTACT if on_ground else TOE_OFF
                     events.append(ContactEvent(changed[side], side, kind, stamp))
-        if not was_switched or own.signals.dt == 0.0:
+        if not was_switched or own.dt == 0.0:
             self.reset()
         still = switches.still
         if not self._has_stillness:
-            still = self._ankles.update(own.signals, switches.on_ground)
-        contacts = FootContacts(stamp, switches.on_ground, still, (changed[0], changed[1]))
-        return own._replace(contacts=contacts, events=tuple(events))
+            still = self._ankles.update(own, switches.on_ground)
+        own.contacts = FootContacts(stamp, switches.on_ground, still, (changed[0], changed[1]))
+        own.events = tuple(events)
 
 
 def _remember(by_stamp: dict[int, Any], stamp_ns: int, value: object) -> None:

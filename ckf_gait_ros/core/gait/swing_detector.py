@@ -36,9 +36,9 @@ class SwingDetector:
             self._last_ns = now_ns
             left, right = self._feet
             _, left_sample, right_sample = frame.samples
-            if left.update(left_sample.acc, left_sample.gyr, now, dt, right):
+            if left.update(left_sample[1], left_sample[2], now, dt, right):
                 events += self._changed(LEFT)
-            if right.update(right_sample.acc, right_sample.gyr, now, dt, left):
+            if right.update(right_sample[1], right_sample[2], now, dt, left):
                 events += self._changed(RIGHT)
         return self._on_ground, self._changed_ns, events
 

@@ -1,7 +1,7 @@
 cimport cython
 
 from ckf_gait_ros.core._observer.output cimport ObserverOutput
-from ckf_gait_ros.core._signals.frame cimport FrameSignals
+from ckf_gait_ros.core._frame cimport Frame
 from ckf_gait_ros.core.coupled._filter cimport Filter
 from ckf_gait_ros.core.coupled._integrity.cross_check cimport CrossCheck
 from ckf_gait_ros.core.coupled._integrity.rest_hold cimport RestHold
@@ -16,13 +16,14 @@ cdef class IntegrityMonitor:
     cdef public bint lying
     cdef RestHold _left_hold, _right_hold
     cdef object _ranges
-    cdef bint _was_valid, _settled, _assumed_standing, _was_trusted, _needs_motion, _lossy
-    cdef double _missed_s
+    cdef bint _was_valid, _settled, _assumed_standing, _was_trusted, _needs_motion
+    cdef readonly bint lossy
+    cdef readonly double loss_rad
     cdef double _max_stddev, _now_s, _lost_s, _probation_s, _failed_s, _unaided_s, _gap_rad, _passed_s
     cdef int _settling_factor, _landings
 
-    cpdef void update(self, FrameSignals signals, Stance stance, Filter leader, ObserverOutput prediction)
+    cpdef void update(self, Frame frame, Stance stance, Filter leader, ObserverOutput prediction)
     cpdef exclude_observer(self)
     cpdef tuple verdict(self, tuple angles, tuple rates, tuple stddevs)
     cdef _objection(self, tuple angles, tuple rates, tuple stddevs)
-    cdef void _review_exclusion(self, FrameSignals signals, Stance stance, Filter leader)
+    cdef void _review_exclusion(self, Frame frame, Stance stance, Filter leader)

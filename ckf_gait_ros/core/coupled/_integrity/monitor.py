@@ -22,17 +22,17 @@ thigh also turns no faster than the sensors' motion allows (`rest_hold`).
 
 import math
 
+from ckf_gait_ros.core._frame import Frame, Solution
 from ckf_gait_ros.core._math.limits import possible, possible_ranges
 from ckf_gait_ros.core._observer.features import PERIOD_S
 from ckf_gait_ros.core._observer.output import ObserverOutput
 from ckf_gait_ros.core._signals.displacement import BRISK_M_S
-from ckf_gait_ros.core._signals.frame import FrameSignals
 from ckf_gait_ros.core.coupled._filter import Filter
 from ckf_gait_ros.core.coupled._integrity.cross_check import CrossCheck
 from ckf_gait_ros.core.coupled._integrity.rest_hold import RestHold
 from ckf_gait_ros.core.coupled._integrity.separation import Separation
 from ckf_gait_ros.core.coupled._stance import Stance
-from ckf_gait_ros.core.estimate import Estimate, Status
+from ckf_gait_ros.core.estimate import Status
 from ckf_gait_ros.core.parameters.coupled import CoupledParameters
 
 _LYING = "the wearer is lying, or has fallen"
@@ -68,7 +68,10 @@ _KNEE_SLACK_DEG = 15.0  # past the soft end of extension: people stand with a kn
 
 
 class IntegrityMonitor:
-    """Give it each frame of the leading filter: first to `update`, then to `verdict`."""
+    """Give it each frame of the leading filter: first to `update`, then to `verdict`.
+
+    `loss_rad` is the error that lost samples may have caused, and `lossy` says that it is too much.
+    """
 
     def __init__(self, parameters: CoupledParameters) -> None:
         least = math.degrees(parameters.knee_min_rad) - _KNEE_SLACK_DEG
@@ -78,7 +81,7 @@ class IntegrityMonitor:
         self._was_valid = self._settled = False
         self._now_s, self._lost_s, self._probation_s = 0.0, -math.inf, _PROBATION_S
         self._failed_s, self._unaided_s, self._landings, self.lying = 0.0, 0.0, 0, False
-        self.separation, self._lossy, self._missed_s = Separation(), False, 0.0
+        self.separation, self.lossy, self.loss_rad = Separation(), False, 0.0
         self.begin(assumed_standing=False)
 
     def begin(self, *, assumed_standing: bool) -> None:
@@ -109,27 +112,27 @@ class IntegrityMonitor:
 
     def update(
         self,
-        signals: FrameSignals,
+        frame: Frame,
         stance: Stance,
         leader: Filter,
         prediction: ObserverOutput | None,
     ) -> None:
-        dt = signals.dt
+        dt = frame.dt
         if self._settled:
-            self.separation.update(leader, signals, stance, prediction)
+            self.separation.update(leader, frame, stance, prediction)
         self._left_hold.update(leader.skeleton.left, leader.inputs, self.trusted)
         self._right_hold.update(leader.skeleton.right, leader.inputs, self.trusted)
-        self._now_s, self._missed_s = self._now_s + dt, signals.missed_s
-        self._lossy = signals.missed_s > (_SOUND_S if self._lossy else _LOSSY_S)
+        self._now_s, self.loss_rad = self._now_s + dt, _BY_MISSED_RAD_S * frame.missed_s
+        self.lossy = frame.missed_s > (_SOUND_S if self.lossy else _LOSSY_S)
         if prediction is not None:
-            self._settled = self._settled or self._settles(signals, stance, leader, prediction)
+            self._settled = self._settled or self._settles(frame, stance, leader, prediction)
             self._assumed_standing = self._assumed_standing and not prediction.posture_known
             self.posture_known = prediction.posture_known or self._assumed_standing
             if prediction.posture_known:
                 self.cross_check.update(leader, prediction, self.trusted)
             else:
                 self.cross_check = CrossCheck()
-            self._review_exclusion(signals, stance, leader)
+            self._review_exclusion(frame, stance, leader)
         mean_nis, disputed = leader.mean_nis, self.cross_check.apart > 1.0 and leader.inputs.aided
         self.failed_check = (
             _INCONSISTENT if not mean_nis < _LOST_NIS else _DISAGREES if disputed else ""
@@ -142,7 +145,7 @@ class IntegrityMonitor:
             return
         self._failed_s = max(0.0, self._failed_s - dt)
         if self._needs_motion:
-            moved = stance.landings != self._landings or abs(signals.climb_m_s) > BRISK_M_S
+            moved = stance.landings != self._landings or abs(frame.climb_m_s) > BRISK_M_S
             self._needs_motion = not (moved or leader.inputs.measured)
         if not (self.trusted or self._needs_motion):
             passes = mean_nis < _FOUND_NIS and not self.cross_check.doubted
@@ -164,10 +167,10 @@ class IntegrityMonitor:
         lost = self.failed_check == _INCONSISTENT or stance.stepping or not self._was_trusted
         return self.gives_up and lost
 
-    def _review_exclusion(self, signals: FrameSignals, stance: Stance, leader: Filter) -> None:
+    def _review_exclusion(self, frame: Frame, stance: Stance, leader: Filter) -> None:
         """The observer is used again once it agrees, or integration has gone on for too long."""
         if self.observer_excluded:
-            self._unaided_s += PERIOD_S * (signals.motion > _MOVING_RAD_S)
+            self._unaided_s += PERIOD_S * (frame.motion > _MOVING_RAD_S)
             planted = stance.left_still or stance.right_still
             self.observer_excluded = (
                 self.cross_check.apart > _READMITTED and planted and self._unaided_s < _UNAIDED_S
@@ -177,14 +180,14 @@ class IntegrityMonitor:
     def stddevs(self, leader: Filter) -> tuple:
         """The filter's own, widened by what the checks have found, and by lost samples."""
         legs = zip(leader.skeleton.legs, self.cross_check.doubts_rad, strict=True)
-        lost = _BY_MISSED_RAD_S * self._missed_s
+        lost = self.loss_rad
         return leader.skeleton.stddevs([math.hypot(leg.held, doubt, lost) for leg, doubt in legs])
 
     def verdict(self, angles: tuple, rates: tuple, stddevs: tuple) -> tuple[Status, str]:
         """The status of this frame, and its reason."""
         if self.lying or not self.posture_known:
             return self.withheld(POSTURE_UNKNOWN)
-        if self._lossy:
+        if self.lossy:
             return self.withheld("")[0], _LOSSY
         cause = self.failed_check or self._objection(angles, rates, stddevs)
         cause = cause or (_SEPARATED if self.separation.ratio > 1.0 else "")
@@ -199,7 +202,7 @@ class IntegrityMonitor:
         return status, _LYING if self.lying else f"{cause}; stand up, or take a step"
 
     def in_hindsight(
-        self, live: Estimate, accepted: bool, correction_rad: float, smoothed: tuple
+        self, live: Solution, accepted: bool, correction_rad: float, smoothed: tuple
     ) -> tuple[Status, str]:
         """The status of a smoothed frame: its angles, rates and deviations are `smoothed`.
 
@@ -223,16 +226,16 @@ class IntegrityMonitor:
         return "" if certain and math.isfinite(sum(rates) + sum(stddevs)) else _UNCERTAIN
 
     def _settles(
-        self, signals: FrameSignals, stance: Stance, leader: Filter, prediction: ObserverOutput
+        self, frame: Frame, stance: Stance, leader: Filter, prediction: ObserverOutput
     ) -> bool:
         legs = leader.skeleton.left, leader.skeleton.right
         gap = max(abs(leg.raised() - prediction.thigh(leg.side)) for leg in legs)
         self._gap_rad += (gap - self._gap_rad) * _GAP_GAIN
         stepped = stance.landings >= self._settling_factor * _SETTLED_LANDINGS
         return (
-            signals.age_s > self._settling_factor * _SETTLED_S
+            frame.age_s > self._settling_factor * _SETTLED_S
             or (stepped and self._gap_rad < _CLOSE_RAD and leader.mean_nis < _CALM_NIS)
-            or signals.rest_s > _RESTED_S
+            or frame.rest_s > _RESTED_S
         )
 
     def _distrust(self) -> None:

@@ -20,11 +20,11 @@ class RestHold:
         """Unless the filter is `trusted`, no angle has been given that must be kept."""
         raised = leg.bone_raised()
         if trusted and self._started and inputs.stance.is_still(leg.side):
-            signals = inputs.signals
+            frame = inputs.frame
             rate = _RATE_BY_MOTION * max(inputs.motion - _STILL_RAD_S, 0.0)
-            rate += _RATE_BY_CLIMB_PER_M * max(abs(signals.climb_m_s) - _STILL_M_S, 0.0)
+            rate += _RATE_BY_CLIMB_PER_M * max(abs(frame.climb_m_s) - _STILL_M_S, 0.0)
             change = raised - self._shown
-            leg.held = change - min(max(change, -rate * signals.dt), rate * signals.dt)
+            leg.held = change - min(max(change, -rate * frame.dt), rate * frame.dt)
         else:
             leg.held = 0.0
         self._shown, self._started = raised - leg.held, True

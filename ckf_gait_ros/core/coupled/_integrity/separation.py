@@ -7,9 +7,9 @@ part bounds the error that it can have caused.
 
 import math
 
+from ckf_gait_ros.core._frame import Frame
 from ckf_gait_ros.core._observer.output import ObserverOutput
 from ckf_gait_ros.core._signals.displacement import BRISK_M_S, QUIET_RAD_S
-from ckf_gait_ros.core._signals.frame import FrameSignals
 from ckf_gait_ros.core.coupled._filter import Filter
 from ckf_gait_ros.core.coupled._stance import Stance
 
@@ -46,7 +46,7 @@ class Separation:
     def update(
         self,
         leader: Filter,
-        signals: FrameSignals,
+        frame: Frame,
         stance: Stance,
         prediction: ObserverOutput | None,
     ) -> None:
@@ -56,16 +56,16 @@ class Separation:
             if self.unaided is not None:
                 self._end()
         elif self.unaided is not None:
-            self.unaided.step(signals, stance, prediction, leader.inputs.encoders)
-            self._age_s += signals.dt
+            self.unaided.step(frame, stance, prediction)
+            self._age_s += frame.dt
             self._agreed = self._agreed and stance.both_still()
-            self._brisk = self._agreed and (self._brisk or abs(signals.climb_m_s) > BRISK_M_S)
+            self._brisk = self._agreed and (self._brisk or abs(frame.climb_m_s) > BRISK_M_S)
             if prediction is not None:
                 stddev = self._compare(leader, self.unaided, prediction)
-                over = signals.rest_s > _RESTED_S or self._age_s > _LONGEST_S
+                over = frame.rest_s > _RESTED_S or self._age_s > _LONGEST_S
                 if self.ratio < 1.0 and not self.refutes and (over or stddev > _MOST_STDDEV_RAD):
                     self._end()
-        elif prediction is not None and signals.motion > QUIET_RAD_S:
+        elif prediction is not None and frame.motion > QUIET_RAD_S:
             self.unaided = leader.unaided_copy()
             self._first_rad = [leg.raised() for leg in leader.skeleton.legs]
 

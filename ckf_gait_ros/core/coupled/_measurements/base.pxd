@@ -5,7 +5,7 @@ from ckf_gait_ros.core.coupled._kalman cimport Kalman
 from ckf_gait_ros.core.coupled._state.leg cimport Leg
 from ckf_gait_ros.core.coupled._state.sensor cimport Sensor
 from ckf_gait_ros.core.coupled._state.skeleton cimport Skeleton
-from ckf_gait_ros.core.coupled._state.thigh_sensor cimport ThighSensor
+from ckf_gait_ros.core.coupled._state.attitude cimport Attitude
 
 cdef class Measurement:
     cdef readonly Skeleton skeleton
@@ -13,7 +13,8 @@ cdef class Measurement:
     cdef readonly Inputs inputs
     cdef readonly Leg leg
     cdef readonly Sensor sensor
-    cdef readonly ThighSensor thigh
+    cdef readonly Attitude attitude
+    cdef double residual
     cdef int _rows, _in_nis
 
     cpdef double weight(self, int row)

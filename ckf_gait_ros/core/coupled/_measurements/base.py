@@ -1,14 +1,14 @@
 """What a measurement z = h(x) + v must say of itself."""
 
 from ckf_gait_ros.core.coupled._inputs import Inputs
+from ckf_gait_ros.core.coupled._state.attitude import Attitude
 from ckf_gait_ros.core.coupled._state.leg import Leg
 from ckf_gait_ros.core.coupled._state.sensor import Sensor
 from ckf_gait_ros.core.coupled._state.skeleton import Skeleton
-from ckf_gait_ros.core.coupled._state.thigh_sensor import ThighSensor
 
 
 class Measurement:
-    """`ROWS` scalar rows with independent noise, of a `leg`, a `sensor`, a `thigh` or the body.
+    """`ROWS` scalar rows with independent noise, of a `leg`, a `sensor`, an `attitude` or the body.
 
     A subclass runs as it is. A .pxd beside it has it compiled. Its docstring names any term that
     its Jacobian neglects, and `test_jacobians.py` bounds that term.
@@ -19,12 +19,14 @@ class Measurement:
     """Whether its innovations count in `Filter.mean_nis`."""
 
     def __init__(
-        self, skeleton: Skeleton, inputs: Inputs, of: Leg | Sensor | ThighSensor | None = None
+        self, skeleton: Skeleton, inputs: Inputs, of: Leg | Sensor | Attitude | None = None
     ) -> None:
         self.skeleton, self.kalman, self.inputs = skeleton, skeleton.kalman, inputs
         self._rows, self._in_nis = self.ROWS, self.IN_NIS
-        if isinstance(of, ThighSensor):
-            self.thigh, of = of, of.leg
+        self.residual = 0.0
+        """Of the row that was applied last."""
+        if isinstance(of, Attitude):
+            self.attitude, of = of, of.leg
         if isinstance(of, Leg):
             self.leg, self.sensor = of, of.shank
         elif of is not None:
@@ -49,6 +51,6 @@ class Measurement:
             weight = self.weight(row)
             if weight > 0.0:
                 self.kalman.new_row()
-                residual = self.linearise(row)
-                nis += self.kalman.measure(residual, self.stddev(row), weight) ** 2
+                self.residual = self.linearise(row)
+                nis += self.kalman.measure(self.residual, self.stddev(row), weight) ** 2
         return nis if self._in_nis else 0.0

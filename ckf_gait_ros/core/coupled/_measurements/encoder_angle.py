@@ -1,24 +1,24 @@
 """A joint is at the angle that a robot's encoder reads."""
 
+from typing import Any
+
+from ckf_gait_ros.core.coupled._inputs import Inputs
 from ckf_gait_ros.core.coupled._measurements.base import Measurement
+from ckf_gait_ros.core.coupled._state.skeleton import Skeleton
 
 
 class EncoderAngle(Measurement):
-    """The reported flexion of the hip, then of the knee. `_encoders/fusion.py` gives each reading
-    in `inputs.encoders`: its index in `ANGLES`, the angle, its deviation and its weight.
-    """
+    """The reported flexion of its joint. The `Encoder` weighs each of its readings."""
 
-    ROWS = 2
+    def __init__(self, skeleton: Skeleton, inputs: Inputs, encoder: Any) -> None:
+        Measurement.__init__(self, skeleton, inputs)
+        self._encoder = encoder
 
     def weight(self, row: int) -> float:
-        for index, angle, stddev, weight in self.inputs.encoders:
-            if index == 4 * self.leg.side + 3 * row:
-                self._angle, self._stddev = angle, stddev
-                return weight
-        return 0.0
+        return self._encoder.weight
 
     def linearise(self, row: int) -> float:
-        return self._angle - self.skeleton.angle_row(4 * self.leg.side + 3 * row)
+        return self._encoder.angle - self.skeleton.angle_row(self._encoder.index)
 
     def stddev(self, row: int) -> float:
-        return self._stddev
+        return self._encoder.stddev

@@ -1,3 +1,4 @@
+from ckf_gait_ros.core._math cimport vector as vec
 from ckf_gait_ros.core.coupled._measurements.base cimport Measurement
 
 cdef double _STDDEV_RAD, _WEIGHT, _MEMORY
@@ -6,3 +7,4 @@ cdef class ThighFlexion(Measurement):
     cpdef double weight(self, int row)
     cpdef double linearise(self, int row)
     cpdef double stddev(self, int row)
+    cdef double update(self)

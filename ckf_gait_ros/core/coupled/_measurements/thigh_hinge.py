@@ -12,12 +12,12 @@ class ThighHinge(Measurement):
     ROWS = 2
 
     def weight(self, row: int) -> float:
-        return 1.0 * (self.inputs.observed and self.thigh.active)
+        return 1.0 * (self.inputs.observed and self.attitude.active)
 
     def linearise(self, row: int) -> float:
-        own = vec.rotate(self.thigh.segment, vec.basis(0 if row else 2))
+        own = vec.rotate(self.attitude.segment, vec.basis(0 if row else 2))
         axis = vec.y_axis(self.sensor.segment)
-        self.kalman.add3(self.thigh.at_attitude, vec.cross(own, axis))
+        self.kalman.add3(self.attitude.at_attitude, vec.cross(own, axis))
         self.sensor.add_segment_attitude(self.kalman, vec.cross(axis, own))
         return -vec.dot(own, axis)
 

@@ -12,12 +12,12 @@ class ThighTilt(Measurement):
     ROWS = 2
 
     def weight(self, row: int) -> float:
-        return 1.0 * (self.inputs.observed and self.thigh.active)
+        return 1.0 * (self.inputs.observed and self.attitude.active)
 
     def linearise(self, row: int) -> float:
-        up, level = vec.rotate(self.thigh.orientation, self.thigh.signals.up), vec.basis(row)
-        self.kalman.add3(self.thigh.at_attitude, vec.cross(up, level))
+        up, level = vec.rotate(self.attitude.orientation, self.attitude.signals.up), vec.basis(row)
+        self.kalman.add3(self.attitude.at_attitude, vec.cross(up, level))
         return -vec.dot(up, level)
 
     def stddev(self, row: int) -> float:
-        return _RESTING_RAD if self.thigh.signals.rests else _MOVING_RAD
+        return _RESTING_RAD if self.attitude.signals.rests else _MOVING_RAD

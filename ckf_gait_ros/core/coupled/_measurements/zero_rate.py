@@ -12,7 +12,7 @@ class ZeroRate(Measurement):
 
     def weight(self, row: int) -> float:
         inputs = self.inputs
-        return inputs.period_weight * (inputs.observed and inputs.signals.rest_s > _RESTING_S)
+        return inputs.period_weight * (inputs.observed and inputs.frame.rest_s > _RESTING_S)
 
     def linearise(self, row: int) -> float:
         sensor = self.sensor

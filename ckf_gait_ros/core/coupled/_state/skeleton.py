@@ -5,12 +5,12 @@ from collections.abc import Sequence
 
 from ckf_gait_ros.core._math import kinematics
 from ckf_gait_ros.core._math import vector as vec
+from ckf_gait_ros.core._rig import LEG_JOINTS
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.coupled._kalman import Kalman
 from ckf_gait_ros.core.coupled._state.layout import Layout
 from ckf_gait_ros.core.coupled._state.leg import Leg
 from ckf_gait_ros.core.coupled._state.sensor import Sensor
-from ckf_gait_ros.core.coupled._state.thigh_sensor import ThighSensor
 from ckf_gait_ros.core.estimate import Pose
 from ckf_gait_ros.core.samples import LEFT, LEFT_SHANK, PELVIS, RIGHT, RIGHT_SHANK, Quat, Vec
 
@@ -24,11 +24,20 @@ _UNSEEN_SEATED = 0.03  # more with a level thigh, whose height nothing checks
 _USUAL_SPLAY, _UNSEEN_SPLAYED = 0.3, 0.7
 _UNSEEN_ZERO = 0.08  # how far a zero that was inferred from walking is from standing
 
+# For each of `ANGLES`, its side and its row. A flexion goes by the name of its joint.
+_ROWS = [
+    (joint.side, joint.kind if motion == "flexion" else motion)
+    for joint in LEG_JOINTS
+    for motion in joint.motions
+]
+
 
 class Skeleton:
-    """The sensors that the calibration has, the two legs, and the covariance of their errors."""
+    """The three sensors, the two legs, the `blocks` of any aids, and their errors' covariance."""
 
-    def __init__(self, calibration: Calibration, filtered: bool = True) -> None:
+    def __init__(
+        self, calibration: Calibration, aids: Sequence = (), filtered: bool = True
+    ) -> None:
         """One that is not `filtered` only holds a copy of a state, and has no `kalman`."""
         self.layout = layout = Layout()
         self.sensors = [
@@ -39,12 +48,8 @@ class Skeleton:
         self.left = Leg(layout, LEFT, self.pelvis, self.sensors[LEFT_SHANK], calibration)
         self.right = Leg(layout, RIGHT, self.pelvis, self.sensors[RIGHT_SHANK], calibration)
         self.legs = [self.left, self.right]
-        self.size_without_thighs = layout.size
-        self.thighs = [
-            ThighSensor(layout, leg, mounting)
-            for leg, mounting in zip(self.legs, calibration.thigh_mountings, strict=True)
-            if mounting is not None
-        ]
+        self.size_without_aids = layout.size
+        self.blocks = [block for aid in aids for block in aid.blocks(self, calibration)]
         if filtered:
             self.kalman = Kalman(layout.size, [sensor.at_velocity for sensor in self.sensors])
             self.left.kalman = self.right.kalman = self.kalman
@@ -53,11 +58,11 @@ class Skeleton:
         self.left.refresh()
         self.right.refresh()
 
-    def copy(self, other: "Skeleton", with_thighs: bool = True) -> None:
+    def copy(self, other: "Skeleton", with_aids: bool = True) -> None:
         """Take the state of `other`, without its covariance."""
-        for index in range(len(self.thighs) * with_thighs):
-            thigh = self.thighs[index]
-            thigh.copy(other.thighs[index])
+        for index in range(len(self.blocks) * with_aids):
+            block = self.blocks[index]
+            block.copy(other.blocks[index])
         for sensor in self.sensors:
             sensor.copy(other.sensors[sensor.number])
         for leg in self.legs:
@@ -70,8 +75,8 @@ class Skeleton:
         """Add the errors that `kalman` holds to the state."""
         for sensor in self.sensors:
             sensor.correct(self.kalman)
-        for thigh in self.thighs:
-            thigh.correct(self.kalman)
+        for block in self.blocks:
+            block.correct(self.kalman)
         for leg in self.legs:
             leg.standing_knee += self.kalman.error[leg.at_standing_knee]
             leg.soft_tissue += self.kalman.error[leg.at_soft_tissue]
@@ -90,8 +95,8 @@ class Skeleton:
 
         Neither is observable, so their variance would grow until it swamped the rest.
         """
-        for thigh in self.thighs:
-            self.kalman.add_transition(thigh.at_attitude + 2, self.pelvis.at_attitude + 2, -1.0)
+        for block in self.blocks:
+            block.anchor(self.kalman, self.pelvis.at_attitude + 2)
         for sensor in self.sensors[::-1]:  # the pelvis last: it clears what the others subtract
             self._anchor(sensor)
 
@@ -109,32 +114,32 @@ class Skeleton:
     def angle_row(self, angle: int) -> float:
         """Begin a row with the Jacobian of one of the eight `ANGLES`; give a flexion's value."""
         self.kalman.new_row()
-        leg = self.left if angle < 4 else self.right
-        if angle % 4 == 0:
-            return leg.reported_hip_row()
-        if angle % 4 == 1:
+        side, motion = _ROWS[angle]
+        leg = self.right if side else self.left
+        if motion == "adduction":
             return leg.adduction_row()
-        if angle % 4 == 2:
+        if motion == "rotation":
             return leg.rotation_row()
-        return leg.reported_knee_row()
+        return leg.reported_hip_row() if motion == "hip" else leg.reported_knee_row()
 
     def stddevs(self, apart_rad: Sequence[float]) -> tuple:
         """`apart_rad` is a further error of each thigh, which the covariance does not hold."""
         stddevs = []
-        for angle in range(8):
+        for angle in range(len(_ROWS)):
             self.angle_row(angle)
-            further = apart_rad[angle // 4] if angle % 4 in (0, 3) else 0.0
-            stddevs.append(self.stated_stddev(angle, self.kalman.row_variance() + further**2))
+            stddevs.append(self.stated_stddev(angle, self.kalman.row_variance(), apart_rad))
         return tuple(stddevs)
 
-    def stated_stddev(self, angle: int, variance: float) -> float:
+    def stated_stddev(self, angle: int, variance: float, apart_rad: Sequence[float]) -> float:
         """What to publish for one of the `ANGLES`, given the filter's variance."""
-        if angle % 4 == 1:
+        side, motion = _ROWS[angle]
+        if motion == "adduction":
             unseen = _UNSEEN_ADDUCTION
-        elif angle % 4 == 2:
+        elif motion == "rotation":
             unseen = _UNSEEN_ROTATION
         else:
-            leg = self.left if angle < 4 else self.right
+            leg = self.right if side else self.left
+            variance = abs(variance) + apart_rad[side] ** 2
             splay = max(leg.shank.sideways_lean(), leg.splay)
             unseen = _UNSEEN_FLEXION + _UNSEEN_SEATED * min(leg.elevation(), 1.0)
             unseen += _UNSEEN_SPLAYED * max(splay - _USUAL_SPLAY, 0.0)

@@ -1,5 +1,6 @@
 cimport cython
 
+from ckf_gait_ros.core._frame cimport Frame
 from ckf_gait_ros.core._math cimport vector as vec
 from ckf_gait_ros.core.coupled._stance cimport Stance
 
@@ -15,4 +16,4 @@ cdef class Floor:
     cdef bint _followed
 
     @cython.locals(dt=double, left_m=double, right_m=double, support=int, valid=bint)
-    cpdef place(self, pose, estimate, contacts, double ankle_height_m)
+    cpdef place(self, pose, Frame frame, double ankle_height_m)

@@ -9,4 +9,7 @@ cdef class Odometry:
     cdef bint _showing, _moved, _broken, _coasting
     cdef object _last, _before_last
 
+    cpdef place(self, pose)
+    cpdef glide(self, pose, double reach_m)
+
 cdef double _heading(quat to, quat start)

@@ -1,12 +1,10 @@
 """Keeps the shown pose on the floor. No sensor observes height, so the filter's drifts."""
 
-import math
-
+from ckf_gait_ros.core._derived.slope import LEVEL_RAD, Slope
+from ckf_gait_ros.core._frame import Frame
 from ckf_gait_ros.core._math import vector as vec
-from ckf_gait_ros.core.coupled._slope import LEVEL_RAD, Slope
 from ckf_gait_ros.core.coupled._stance import Stance
-from ckf_gait_ros.core.estimate import _ON_FOOT, POINTS, Activity, Estimate, Pose
-from ckf_gait_ros.core.samples import FootContacts
+from ckf_gait_ros.core.estimate import _ON_FOOT, POINTS, Activity, Pose
 
 _ANKLES = POINTS.index("left_ankle"), POINTS.index("right_ankle")
 _STAIRS = Activity.STAIRS_UP, Activity.STAIRS_DOWN
@@ -23,40 +21,32 @@ class Floor:
         self._level_m = self._landed_m = self._sole_m = self._lift_m = self._error_m = 0.0
         self._stamp_ns, self._support, self._landings, self._followed = 0, -1, 0, False
 
-    def placed(self, estimate: Estimate, contacts: FootContacts, ankle_height_m: float) -> Estimate:
-        """`estimate`, with its own pose on the floor, and the slope."""
-        pose = estimate.pose and self.place(estimate.pose, estimate, contacts, ankle_height_m)
-        return estimate._replace(
-            pose=pose, slope_rad=self.slope.rad if estimate.valid else math.nan
-        )
-
-    def place(
-        self, pose: Pose, estimate: Estimate, contacts: FootContacts, ankle_height_m: float
-    ) -> Pose:
-        """`pose` is the estimate's, on a path that has no jumps."""
-        dt = min(max((estimate.stamp_ns - self._stamp_ns) * 1e-9, 0.0), _LONGEST_STEP_S)
-        self._stamp_ns = estimate.stamp_ns
+    def place(self, pose: Pose, frame: Frame, ankle_height_m: float) -> Pose:
+        """`pose` is that of the frame's solution, on a path that has no jumps."""
+        solution = frame.solution
+        dt = min(max((frame.stamp_ns - self._stamp_ns) * 1e-9, 0.0), _LONGEST_STEP_S)
+        self._stamp_ns = frame.stamp_ns
         planted = self._stance.both_still()
-        self._stance.update(dt, contacts, estimate.activity in _ON_FOOT)
+        self._stance.update(dt, frame.contacts, solution.activity in _ON_FOOT)
         left_m, right_m = pose.positions[_ANKLES[0]][2], pose.positions[_ANKLES[1]][2]
         support = -1
         if self._stance.left_still and not (self._stance.right_still and right_m < left_m):
             support = 0
         elif self._stance.right_still:
             support = 1
-        valid = estimate.valid
+        valid = solution.valid
         if self._followed and (not valid or dt == _LONGEST_STEP_S):
             self._followed = False
             self.slope.reset()
-        elif estimate.activity is Activity.SITTING:  # the way to a seat and back bends the height
+        elif solution.activity is Activity.SITTING:  # the way to a seat and back bends the height
             self.slope.reset()
         if support >= 0:
             sole_m = (right_m if support else left_m) - ankle_height_m
             if valid and support != self._support and self._stance.landings != self._landings:
                 self._landings = self._stance.landings
                 self.slope.add(support, pose.positions[_ANKLES[support]])
-                if self._followed and estimate.activity is not Activity.RUNNING:
-                    self._climb(sole_m - self._landed_m, estimate.activity)
+                if self._followed and solution.activity is not Activity.RUNNING:
+                    self._climb(sole_m - self._landed_m, solution.activity)
                 self._landed_m = sole_m  # from landing to landing, as the heel rises in between
             elif self._stance.both_still() or not self._followed:
                 self._landed_m = sole_m

@@ -16,7 +16,7 @@ class Odometry:
         self._showing = self._moved = self._broken = self._coasting = False
         self._last: Pose | None = None
 
-    def rejoin(self, coasting: bool = False) -> None:
+    def rejoin(self, coasting: bool) -> None:
         """The next pose is in another world; if `coasting`, one frame on in the same motion."""
         self._broken, self._coasting = True, coasting
 

@@ -3,6 +3,7 @@
 import math
 from collections import deque
 
+from ckf_gait_ros.core._rig import Joint
 from ckf_gait_ros.core.parameters.joints import JointParameters
 
 _KEPT = 2048  # two seconds at the fastest control loops' rate
@@ -24,12 +25,12 @@ class Channel:
     taken off the angle for the effort. `flaw` is what is wrong with the latest readings.
     """
 
-    def __init__(self, joint: str, parameters: JointParameters) -> None:
-        self.joint, self.name = joint, parameters.names[joint]
-        self.sign: float = getattr(parameters, f"{joint}_sign")
-        self.offset_rad: float = getattr(parameters, f"{joint}_offset_rad")
-        self._stiffness: float = getattr(parameters, f"{joint}_stiffness_nm_rad")
-        self._range = _RANGES_RAD[joint.rpartition("_")[2]]
+    def __init__(self, joint: Joint, parameters: JointParameters) -> None:
+        self.joint, self.name = joint, parameters.names[joint.name]
+        self.sign: float = getattr(parameters, f"{joint.name}_sign")
+        self.offset_rad: float = getattr(parameters, f"{joint.name}_offset_rad")
+        self._stiffness: float = getattr(parameters, f"{joint.name}_stiffness_nm_rad")
+        self._range = _RANGES_RAD[joint.kind]
         self._coming: deque[tuple[int, float, float]] = deque(maxlen=_KEPT)
         self._past: deque[tuple[int, float, float]] = deque()
         self._frame_ns: int | None = None

@@ -4,10 +4,10 @@ from ckf_gait_ros.core._math cimport vector as vec
 from ckf_gait_ros.core._math.vector cimport vec3
 from ckf_gait_ros.core._signals.tilt cimport ImuSignals, TiltFilter
 
-cdef double _RESTED_S, _SETTLED_S
+cdef double _SETTLED_S
 
 @cython.final
-cdef class ThighSignals:
+cdef class OptionalSignals:
     cdef readonly object fault
     cdef readonly ImuSignals imu
     cdef readonly vec3 up
@@ -15,11 +15,11 @@ cdef class ThighSignals:
     cdef readonly bint settled, rests
 
 @cython.final
-cdef class ThighFilter:
+cdef class OptionalFilter:
     cdef TiltFilter _tilt
     cdef ImuSignals _imu
     cdef object _sample_ns
     cdef double _age_s
     cdef bint _started
 
-    cpdef ThighSignals update(self, stamp_ns, sample)
+    cpdef OptionalSignals update(self, stamp_ns, sample)

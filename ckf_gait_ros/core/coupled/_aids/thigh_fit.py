@@ -4,7 +4,7 @@ import math
 
 from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core._observer.features import PERIOD_S
-from ckf_gait_ros.core._signals.thigh import ThighSignals
+from ckf_gait_ros.core._signals.optional import OptionalSignals
 from ckf_gait_ros.core.samples import Quat, Vec
 
 _ZERO: Vec = (0.0, 0.0, 0.0)
@@ -32,12 +32,12 @@ class ThighFit:
         self._products, self._turning = [_ZERO, _ZERO], [0.0, 0.0]
         self._along = self._across = _ZERO
 
-    def add_rest(self, thigh: ThighSignals, from_standing_rad: float) -> None:
+    def add_rest(self, thigh: OptionalSignals, from_standing_rad: float) -> None:
         """The other sensors lean this far from their standing pose. The nearest rest counts."""
         if from_standing_rad < self._stance_rad:
             self._standing, self._stance_rad = thigh.up, from_standing_rad
 
-    def add_step(self, thigh: ThighSignals, raised: list[float]) -> None:
+    def add_step(self, thigh: OptionalSignals, raised: list[float]) -> None:
         """At each prediction in walking, with both thighs' angles."""
         up, rate = thigh.up, thigh.imu.rate
         rate = vec.add_scaled(rate, up, -vec.dot(rate, up))  # turns and twists say nothing

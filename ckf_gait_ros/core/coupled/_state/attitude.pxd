@@ -2,17 +2,17 @@ cimport cython
 
 from ckf_gait_ros.core._math cimport vector as vec
 from ckf_gait_ros.core._math.vector cimport quat, vec3
-from ckf_gait_ros.core._signals.thigh cimport ThighSignals
+from ckf_gait_ros.core._signals.optional cimport OptionalSignals
 from ckf_gait_ros.core.coupled._kalman cimport Kalman
+from ckf_gait_ros.core.coupled._state.block cimport Block
 from ckf_gait_ros.core.coupled._state.leg cimport Leg
 
 cdef double _FIRST_ATTITUDE_RAD, _FIRST_BIAS_RAD_S, _ANGLE_NOISE, _ANGLE_NOISE_BY_RATE, _BIAS_NOISE
 
-@cython.final
-cdef class ThighSensor:
+cdef class Attitude(Block):
     cdef readonly int at_attitude, at_gyro_bias
     cdef readonly Leg leg
-    cdef readonly ThighSignals signals
+    cdef readonly OptionalSignals signals
     cdef readonly quat mounting, orientation, segment
     cdef readonly bint active
     cdef public double innovation
@@ -20,9 +20,11 @@ cdef class ThighSensor:
     cdef quat _ahead
     cdef bint _starts
 
-    cdef void copy(self, ThighSensor other)
-    cdef void predict(self, Kalman kalman, ThighSignals signals)
+    @cython.locals(other=Attitude)
+    cpdef void copy(self, Block block)
+    cpdef void anchor(self, Kalman kalman, int at_heading)
+    @cython.locals(signals=OptionalSignals)
+    cpdef void predict(self, Kalman kalman)
     cdef void _start(self, Kalman kalman)
-    cdef void add_noise(self, Kalman kalman)
-    cdef void correct(self, Kalman kalman)
-    cdef vec3 to_hip(self)
+    cpdef void add_noise(self, Kalman kalman)
+    cpdef void correct(self, Kalman kalman)

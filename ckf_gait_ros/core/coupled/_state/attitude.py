@@ -1,28 +1,30 @@
-"""The state of an optional sensor on a thigh: its orientation, and its gyroscope's bias.
+"""The state of an optional sensor: its orientation, and its gyroscope's bias.
 
-It has no position. Muscle moves it too much for its acceleration to say more than where up is.
+It has no position. On muscle, its acceleration says no more than where up is.
 """
 
 from typing import Any
 
 from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core.coupled._kalman import Kalman
+from ckf_gait_ros.core.coupled._state.block import Block
 from ckf_gait_ros.core.coupled._state.layout import Layout
 from ckf_gait_ros.core.coupled._state.leg import Leg
-from ckf_gait_ros.core.samples import Quat, Vec
+from ckf_gait_ros.core.samples import Quat
 
 _FIRST_ATTITUDE_RAD, _FIRST_BIAS_RAD_S = 0.08, 0.01  # of its own tilt filter, in motion
 _ANGLE_NOISE, _ANGLE_NOISE_BY_RATE, _BIAS_NOISE = 0.002, 0.004, 1e-4  # over one second
 
 
-class ThighSensor:
-    """It is `active` while its `signals` come, and starts afresh after each pause.
+class Attitude(Block):
+    """It is `active` while its aid is used, and starts afresh after each pause.
 
-    `segment` is the thigh's orientation at the frame's stamp, upright in standing. `innovation`
-    is how far the filter's thigh lately differed from it before each correction.
+    `segment` is the segment's orientation at the frame's stamp, upright in standing. `innovation`
+    is how far the filter lately differed from it before each correction.
     """
 
-    def __init__(self, layout: Layout, leg: Leg, mounting: Quat) -> None:
+    def __init__(self, layout: Layout, aid: Any, leg: Leg, mounting: Quat) -> None:
+        Block.__init__(self, aid)
         self.at_attitude, self.at_gyro_bias = (
             layout.take("attitude", 3),
             layout.take("gyro_bias", 3),
@@ -32,16 +34,21 @@ class ThighSensor:
         self.gyro_bias = self._gyr = (0.0, 0.0, 0.0)
         self.active, self.innovation, self._starts = False, 0.0, False
 
-    def copy(self, other: "ThighSensor") -> None:
+    def copy(self, block: Any) -> None:
+        other = block
         self.orientation, self.segment, self._ahead = other.orientation, other.segment, other._ahead
         self.gyro_bias, self._gyr, self.active = other.gyro_bias, other._gyr, other.active
 
-    def predict(self, kalman: Kalman, signals: Any) -> None:
+    def anchor(self, kalman: Kalman, at_heading: int) -> None:
+        kalman.add_transition(self.at_attitude + 2, at_heading, -1.0)
+
+    def predict(self, kalman: Kalman) -> None:
         """Integrate by the trapezoid rule, and add the errors' transition to `kalman`."""
-        was_active, self.active = self.active, signals is not None and not signals.fault
-        self.signals, self._starts = signals, self.active and not was_active
+        was_active, self.active = self.active, self.aid.used
+        self._starts = self.active and not was_active
         if not self.active:
             return
+        self.signals = signals = self.aid.signals
         if self._starts:
             self._start(kalman)
         else:
@@ -80,6 +87,3 @@ class ThighSensor:
         self.orientation = vec.multiply(turn, self.orientation)
         self.gyro_bias = vec.add(self.gyro_bias, kalman.error3(self.at_gyro_bias))
         self.segment = vec.multiply(self.orientation, self._ahead)
-
-    def to_hip(self) -> Vec:
-        return vec.z_axis(self.segment)

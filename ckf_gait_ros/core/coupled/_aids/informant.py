@@ -1,6 +1,11 @@
-"""The observer's prediction, corrected by an encoder or a sensor that measures a thigh."""
+"""The observer's prediction, corrected by the aids that measure a thigh."""
 
+from collections.abc import Sequence
+
+from ckf_gait_ros.core._frame import Frame
 from ckf_gait_ros.core._observer.output import VELOCITY, ObserverOutput
+from ckf_gait_ros.core.calibration import Calibration
+from ckf_gait_ros.core.coupled._aids.aid import Aid
 from ckf_gait_ros.core.estimate import _ON_FOOT, Activity
 from ckf_gait_ros.core.samples import FootContacts
 
@@ -11,27 +16,56 @@ _ALIKE_RAD, _ALIKE_SHARE = 0.03, 0.09  # how the thighs differ on both feet: 2°
 _SHARED = 0.25  # of a smaller error, with both feet down
 _RISING_RAD_S = 0.08  # a rise of twenty seconds
 _THIGH_M = 0.4  # about how far the hips move for each radian
+_RATE_MEMORY_S = 0.3  # takes sway, and an encoder's steps, out of a slow rise
 _RESTS = Activity.STANDING, Activity.SITTING
 
 
-def informed(
+class Informant:
+    """Corrects the predictions for one bank, once the observer or its aids know the posture."""
+
+    def __init__(self) -> None:
+        self._posture_known, self._rate = False, 0.0
+
+    def update(
+        self,
+        frame: Frame,
+        aids: Sequence[Aid],
+        prediction: ObserverOutput | None,
+        calibration: Calibration,
+    ) -> ObserverOutput | None:
+        """At every frame."""
+        planted, used = all(frame.contacts.still), [aid for aid in aids if aid.used]
+        rate = max([aid.rate for aid in used], key=abs, default=0.0) * planted
+        self._rate += (rate - self._rate) * frame.dt / (frame.dt + _RATE_MEMORY_S)
+        if prediction is None:
+            return None
+        # Where two measure one thigh, the later counts: a sensor on it comes after the encoders.
+        raised = {aid.side: aid.thigh_rad for aid in used if aid.thigh_rad is not None}
+        self._posture_known = bool(raised) and (self._posture_known or prediction.posture_known)
+        if raised and not self._posture_known:
+            thigh_rad = sum(raised.values()) / len(raised)
+            votes = [aid.shows_posture(frame, thigh_rad, calibration) for aid in used]
+            self._posture_known = True in votes and False not in votes
+        if not self._posture_known:
+            return prediction
+        rigid = any(aid.RIGID and aid.thigh_rad is not None for aid in used)
+        return _informed(prediction, raised, self._rate, frame.contacts, rigid)
+
+
+def _informed(
     unaided: ObserverOutput,
     raised: dict[int, float],
     rate: float,
     contacts: FootContacts,
-    *,
-    always: bool = False,
+    rigid: bool,
 ) -> ObserverOutput:
-    """`raised` is how far the thigh of one side or both is, and `rate` how fast over planted feet.
-
-    The posture must be known, to the observer or from these.
-    """
+    """`raised` is how far each measured thigh is, and `rate` how fast over planted feet."""
     planted, thigh = all(contacts.still), sum(raised.values()) / len(raised)
     prediction = unaided.copy()
     error = sum(angle - prediction.thigh(side) for side, angle in raised.items()) / len(raised)
     # In steps the filter follows encoders well enough by itself.
     informs = (
-        always
+        rigid
         or (planted and prediction.activity not in _ON_FOOT)
         or not prediction.posture_known
         or abs(error) > CONFUSED_RAD

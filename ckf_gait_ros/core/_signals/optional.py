@@ -1,14 +1,17 @@
-"""The signals of a thigh's sensor, whose samples may be a little older than the frame."""
+"""The signals of an optional sensor, whose samples may be a little older than the frame."""
 
 from typing import Any
 
 from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core._signals.tilt import TiltFilter
 
-_RESTED_S, _SETTLED_S = 0.15, 1.5  # its tilt is known after this much rest, or of any motion
+RESTED_S = (
+    0.15  # longer than any pause in a stride; by then the mean reading is the best sign of up
+)
+_SETTLED_S = 1.5  # with no rest, its tilt is known after this much motion
 
 
-class ThighSignals:
+class OptionalSignals:
     """Unless there is a `fault`, `imu` is of a sample `age_s` before the frame, and `dt` after the
     last one. `up` can be relied on once it is `settled`, and at its best while it `rests`.
     """
@@ -19,16 +22,16 @@ class ThighSignals:
         self.settled = self.rests = False
 
 
-class ThighFilter:
+class OptionalFilter:
     def __init__(self) -> None:
         self._started = False
 
-    def update(self, stamp_ns: int, sample: Any) -> ThighSignals | None:
+    def update(self, stamp_ns: int, sample: Any) -> OptionalSignals | None:
         """`sample` is one of `ImuFrame.optional`."""
         if sample is None or isinstance(sample, str):
             self._started = False
-            return None if sample is None else ThighSignals(sample)
-        signals = ThighSignals("")
+            return None if sample is None else OptionalSignals(sample)
+        signals = OptionalSignals("")
         if not self._started:
             self._tilt, self._sample_ns, self._age_s = TiltFilter(), sample[0], 0.0
         signals.dt, signals.age_s = (
@@ -38,7 +41,7 @@ class ThighFilter:
         if signals.dt > 0.0 or not self._started:
             self._imu = self._tilt.update(signals.dt, sample[1], sample[2])
         self._started, self._sample_ns, self._age_s = True, sample[0], self._age_s + signals.dt
-        signals.imu, signals.rests = self._imu, self._imu.rest_s > _RESTED_S
+        signals.imu, signals.rests = self._imu, self._imu.rest_s > RESTED_S
         signals.up = vec.unit(self._imu.mean_acc) if signals.rests else self._imu.up
         self._age_s = max(self._age_s, _SETTLED_S * signals.rests)
         signals.settled = self._age_s >= _SETTLED_S

@@ -1,0 +1,1 @@
+"""All that derives from the pose, alike live and offline; start at `stage`."""

@@ -1,0 +1,18 @@
+from ckf_gait_ros.core._derived.floor cimport Floor
+from ckf_gait_ros.core._derived.odometry cimport Odometry
+from ckf_gait_ros.core._derived.phase cimport Phase
+from ckf_gait_ros.core._derived.strides cimport Strides
+from ckf_gait_ros.core._frame cimport Frame
+
+cdef double _MAX_PELVIS_SPEED_M_S
+
+cdef class Derived:
+    cdef Odometry _odometry
+    cdef Floor _floor
+    cdef Phase _phase
+    cdef Strides _strides
+    cdef object _world
+    cdef bint _posed
+
+    cpdef update(self, Frame frame, double ankle_height_m)
+    cdef _place(self, Frame frame, double ankle_height_m)

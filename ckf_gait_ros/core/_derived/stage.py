@@ -1,0 +1,62 @@
+"""The last stage: from a frame's solution to the pose on the floor, the phase and the strides."""
+
+from typing import Any
+
+from ckf_gait_ros.core._derived.floor import Floor
+from ckf_gait_ros.core._derived.odometry import Odometry
+from ckf_gait_ros.core._derived.phase import Phase
+from ckf_gait_ros.core._derived.strides import Strides
+from ckf_gait_ros.core._frame import Frame
+from ckf_gait_ros.core.config import Config
+from ckf_gait_ros.core.estimate import Activity
+
+_MAX_PELVIS_SPEED_M_S = 4.5  # a run; anything faster is the filter correcting itself
+_SITTING = Activity.SITTING
+
+
+class Derived:
+    """Causal. Offline it is given the same frames later, with their solutions smoothed."""
+
+    def __init__(self, config: Config) -> None:
+        self._odometry = Odometry()
+        self._floor = Floor() if config.estimator == "coupled" else None  # the paper has its own
+        self._world: Any = None
+        self._posed = False
+        self.reset()
+
+    def reset(self) -> None:
+        """Forget the steps. The pose goes on from where it is shown."""
+        self._phase, self._strides = Phase(), Strides()
+
+    def update(self, frame: Frame, ankle_height_m: float) -> None:
+        if frame.fault:
+            return
+        if frame.dt == 0.0:
+            self.reset()
+        solution, contacts = frame.solution, frame.contacts
+        if solution.pose is not None:
+            self._place(frame, ankle_height_m)
+        self._posed = solution.pose is not None
+        phase = self._phase.update(frame.imu, contacts)
+        # Feet that move under a seat are not walking.
+        if not (solution.lying or solution.activity is _SITTING):
+            frame.phase = phase
+            progress = self._phase.progress()
+            frame.stance_progress, frame.swing_progress, frame.phase_rate_hz = progress
+        pose = frame.pose if solution.valid else None
+        frame.strides = self._strides.measure(
+            frame.stamp_ns, solution.angles, pose, frame.phase, contacts
+        )
+        frame.speed_m_s = self._strides.speed_m_s
+
+    def _place(self, frame: Frame, ankle_height_m: float) -> None:
+        solution = frame.solution
+        if solution.world is not self._world:
+            self._world = solution.world
+            self._odometry.rejoin(self._posed and frame.dt > 0.0)
+        pose = self._odometry.place(solution.pose)
+        if self._floor is not None:
+            pose = self._floor.place(pose, frame, ankle_height_m)
+            if solution.valid:
+                frame.slope_rad = self._floor.slope.rad
+        frame.pose = self._odometry.glide(pose, _MAX_PELVIS_SPEED_M_S * frame.dt)

@@ -1,1 +1,0 @@
-"""Optional IMUs on the thighs: calibrated, checked and set aside; start at `aid`."""

@@ -1,0 +1,195 @@
+"""The estimator's stage, from calibration to recovery: a frame's contacts in, its solution out."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from ckf_gait_ros.core._derived.stage import Derived
+from ckf_gait_ros.core._estimator import Estimator
+from ckf_gait_ros.core._frame import Frame, Solution
+from ckf_gait_ros.core.body import DEFAULT_HEIGHT_NOTICE, Body
+from ckf_gait_ros.core.calibrating._monitor import PlacementMonitor
+from ckf_gait_ros.core.calibrating._online import OnlineCalibrator
+from ckf_gait_ros.core.calibrating._placement import describe
+from ckf_gait_ros.core.calibrating._standing import NO_STANDING_NOTICE
+from ckf_gait_ros.core.calibration import Calibration
+from ckf_gait_ros.core.config import Config
+from ckf_gait_ros.core.coupled._aids.aid import Aid, with_aids
+from ckf_gait_ros.core.coupled._bank import FilterBank
+from ckf_gait_ros.core.coupled._fusion import Fusion
+from ckf_gait_ros.core.estimate import EncoderHealth, Status
+from ckf_gait_ros.core.paper._restarting import RestartingEstimator
+from ckf_gait_ros.core.parameters.body import BodyParameters
+from ckf_gait_ros.core.samples import JointSample
+
+_FIRST_READING_S = 1.0  # after a start, an aid's silence is no news before this
+_SUSPECTED = "a sensor may have moved; walk a few steps straight ahead"
+_ESTIMATORS: dict[str, Callable[[Config, Calibration], Estimator]] = {
+    "coupled": FilterBank,
+    "paper": RestartingEstimator,
+}
+
+
+class Tracking:
+    """Give each frame to `solve`, and then, or once it is smoothed, to `derive`."""
+
+    _calibration: Calibration | None
+    _estimator: Estimator | None
+    _calibrator: OnlineCalibrator | None
+    _placement: PlacementMonitor | None
+
+    def __init__(self, config: Config, calibration: Calibration | None) -> None:
+        self._config = config
+        self.body = Body.from_parameters(config.body, calibration.body if calibration else None)
+        self._notices = [DEFAULT_HEIGHT_NOTICE] if self.body.height_assumed else []
+        self._derived = Derived(config)
+        self._fusion = Fusion(config) if config.joints.names else None
+        self.recalibrate()
+        if calibration:
+            self._adopt(replace(calibration, body=self.body), given=True)
+
+    @property
+    def calibration(self) -> Calibration | None:
+        """The calibration in use, as refined so far; None until there is one."""
+        calibration = self._estimator.calibration if self._estimator else self._calibration
+        if calibration and self._fusion:
+            return with_aids(calibration, self._fusion.encoders)
+        return calibration
+
+    def aids(self) -> list[Aid]:
+        """The encoders, and the optional sensors that frames have brought since the calibration."""
+        return [*(self._fusion.encoders if self._fusion else ()), *self._sensor_aids]
+
+    def encoders(self) -> tuple[EncoderHealth, ...]:
+        """The state of each encoder that the `joints` parameters name."""
+        return tuple(each.health() for each in self._fusion.encoders) if self._fusion else ()
+
+    def push_joints(self, sample: JointSample) -> None:
+        """Take the encoders' readings. Each is used at the first frame that is not before it."""
+        if self._fusion:
+            self._fusion.push(sample)
+
+    def reset(self) -> None:
+        """Start afresh at the next frame, keeping the calibration, and what is set aside."""
+        self._calibration = self.calibration
+        self._estimator = self._calibrator = None
+        self._derived.reset()
+
+    def recalibrate(self) -> None:
+        """Forget the calibration, and wait for standing and a few steps."""
+        self._calibration = self._estimator = self._placement = None
+        self._fault = ""
+        self._sensor_aids: list[Aid] = []
+        self._noted: set[str] = set()
+        self.reset()
+
+    def change_wearer(self, calibration: Calibration) -> None:
+        """The pose goes on from where it is shown."""
+        self.recalibrate()
+        self.body = calibration.body
+        self._adopt(calibration, given=True)
+
+    def resize(self, given: BodyParameters) -> None:
+        """Take these lengths, and the rest as at the start. A change starts tracking afresh."""
+        body = Body.from_parameters(given, self.body)
+        if body != self.body:
+            self.body = body
+            self.reset()
+            if self._calibration is not None:
+                self._calibration = replace(self._calibration, body=body)
+
+    def take_notices(self) -> list[str]:
+        """What the user should be told, each once."""
+        notices = self._notices.copy()
+        self._notices.clear()
+        return notices
+
+    def placement_fits(self) -> bool | None:
+        """Whether strides have confirmed the calibration, or refuted it; None until they have."""
+        monitor = self._placement
+        return monitor.confirmed if monitor and (monitor.confirmed or monitor.moved) else None
+
+    def solve(self, frame: Frame) -> None:
+        if self._fusion:
+            self._fusion.advance(frame.stamp_ns)
+        if frame.fault:
+            frame.solution = Solution(Status.SENSOR_FAULT, frame.fault)
+            return
+        placement, lying = self._placement, False
+        if placement is not None and self._calibration is not None:
+            lying = self._estimate(frame, self._calibration, placement)
+        if placement is None or placement.moved:
+            frame.solution = self._calibrate(frame)
+        else:
+            self._calibrator, self._fault = None, ""
+            if placement.suspicious:
+                frame.solution.bank = None  # hindsight must not mend a strap that is in doubt
+                if frame.solution.valid:
+                    frame.solution.withhold(_SUSPECTED)
+        frame.solution.lying = lying
+        if self._calibration is not None:
+            frame.solution.standing_seen = self._calibration.standing_seen
+
+    def derive(self, frame: Frame) -> None:
+        self._derived.update(frame, self.body.ankle_height_m)
+
+    def _estimate(
+        self, frame: Frame, calibration: Calibration, placement: PlacementMonitor
+    ) -> bool:
+        """Gives whether the wearer lies, which holds whatever becomes of the solution."""
+        if self._estimator is None:
+            self._estimator = _ESTIMATORS[self._config.estimator](self._config, calibration)
+            self._estimator.aids = self._sensor_aids
+        solution = frame.solution = self._estimator.step(frame)
+        placement.update(frame)
+        if self._fusion:
+            frame.solution = self._fusion.update(frame, solution.bank)
+        if (self._fusion or self._sensor_aids) and frame.age_s > _FIRST_READING_S:
+            self._note_faults()
+        return solution.lying
+
+    def _note_faults(self) -> None:
+        for aid in self.aids():
+            notice = aid.notice
+            if notice and notice not in self._noted:
+                self._noted.add(notice)
+                self._notices.append(notice)
+
+    def _calibrate(self, frame: Frame) -> Solution:
+        """Seek a calibration: the first, or one that fits better than a doubted one."""
+        if self._calibrator is None:
+            doubted = self.calibration and _of_required_sensors(self.calibration)
+            self._calibrator = OnlineCalibrator(self._config, self.body, doubted)
+        calibrator, moved = self._calibrator, self._placement.moved if self._placement else []
+        # A calibration of our own that no stride bore out was a bad guess, and no sensor's fault.
+        blamed = self._placement and moved and (self._given or self._placement.confirmed)
+        fault = calibrator.fault or (describe(moved) if blamed else "")
+        if fault and fault != self._fault:
+            self._notices.append(fault)
+        self._fault = fault
+        result = calibrator.update(frame)
+        if result:
+            self._adopt(result.calibration, given=False)
+            self._estimator, self._sensor_aids = result.estimator, result.estimator.aids
+        elif self.calibration and set(moved) <= set(calibrator.cleared):
+            self._placement = PlacementMonitor(self.calibration)  # only the gait has changed
+        if fault:
+            return Solution(Status.SENSOR_FAULT, f"{fault}. Then {calibrator.awaited}")
+        return Solution(Status.CALIBRATING, calibrator.awaited)
+
+    def _adopt(self, calibration: Calibration, *, given: bool) -> None:
+        self._calibration, self._placement = calibration, PlacementMonitor(calibration)
+        self._calibrator, self._given = None, given
+        if self._fusion:
+            self._fusion.use(calibration)
+        if not calibration.standing_seen:
+            self._notices.append(NO_STANDING_NOTICE)
+
+
+def _of_required_sensors(whole: Calibration) -> Calibration:
+    """A filter that tries it must not trust an aid that has been set aside."""
+    return Calibration(
+        body=whole.body,
+        sensors=whole.sensors,
+        standing_seen=whole.standing_seen,
+        refined=whole.refined,
+    )

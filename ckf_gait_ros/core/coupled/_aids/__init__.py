@@ -1,0 +1,1 @@
+"""Whatever a robot adds to the three sensors, one file each; start at `aid`."""

@@ -1,0 +1,144 @@
+"""What every aid says of itself: its life, its states, its measurements and its check."""
+
+import abc
+from collections.abc import Iterable
+from dataclasses import replace
+from enum import Enum
+from typing import TYPE_CHECKING
+
+from ckf_gait_ros.core._frame import Frame
+from ckf_gait_ros.core._rig import OPTIONAL, Sensor
+from ckf_gait_ros.core._signals.optional import OptionalSignals
+from ckf_gait_ros.core.calibration import Calibration
+from ckf_gait_ros.core.coupled._inputs import Inputs
+from ckf_gait_ros.core.coupled._measurements.base import Measurement
+from ckf_gait_ros.core.coupled._state.attitude import Attitude
+from ckf_gait_ros.core.coupled._state.block import Block
+from ckf_gait_ros.core.coupled._state.skeleton import Skeleton
+from ckf_gait_ros.core.samples import Quat
+
+if TYPE_CHECKING:
+    from ckf_gait_ros.core.coupled._bank import FilterBank
+
+
+class Life(Enum):
+    """The values are for the user."""
+
+    WAITING = "waiting for a few steps"
+    CALIBRATING = "waiting for a few steps to calibrate it"
+    IN_USE = "in use"
+    SET_ASIDE = "set aside"
+
+
+class Aid(abc.ABC):
+    """One device. It lives as long as the calibration, and every filter reads this one object.
+
+    So once it is set aside, neither a reset nor another filter uses it.
+    """
+
+    RIGID = False
+    """Whether it turns with the limb itself, and so is better than the observer even in steps."""
+
+    def __init__(self, side: int) -> None:
+        self.side = side
+        self.used = False
+        self.mounting: Quat | None = None
+        """Segment to sensor, if it has one. When it changes, the filters make its states anew."""
+        self.thigh_rad: float | None = None
+        """How far it says that the thigh is raised, if the observer is to be told."""
+        self.rate = 0.0
+        """How fast, in rad/s."""
+        self.sees_motion = False
+        """Whether it may show a movement that is too slow for the three sensors."""
+
+    @property
+    @abc.abstractmethod
+    def fault(self) -> str:
+        """Why it is set aside, in words that name it; empty if nothing is wrong with it."""
+
+    @property
+    def notice(self) -> str:
+        """What the user should be told of it now."""
+        return self.fault
+
+    @property
+    def life(self) -> Life:
+        return Life.SET_ASIDE if self.fault else Life.IN_USE if self.used else Life.WAITING
+
+    @abc.abstractmethod
+    def check(self, frame: Frame, bank: "FilterBank") -> None:
+        """Against the rest, at every frame. It sets the attributes above."""
+
+    def shows_posture(
+        self, frame: Frame, thigh_rad: float, calibration: Calibration
+    ) -> bool | None:
+        """Whether the mean `thigh_rad` of the aids tells sitting from standing; None abstains."""
+        return None
+
+    def blocks(self, skeleton: Skeleton, calibration: Calibration) -> Iterable[Block]:
+        """Its states, which take their place in the layout of a skeleton that is being made."""
+        return ()
+
+    @abc.abstractmethod
+    def measurements(self, skeleton: Skeleton, inputs: Inputs) -> Iterable[Measurement]: ...
+
+    @abc.abstractmethod
+    def added_to(self, calibration: Calibration) -> Calibration:
+        """With what it has learnt of itself."""
+
+
+class SensorAid(Aid):
+    """An optional IMU of the rig. A subclass finds its `mounting`, and any `misfit`."""
+
+    RIGID = True
+    signals: OptionalSignals
+
+    def __init__(self, sensor: Sensor, calibration: Calibration) -> None:
+        super().__init__(sensor.side or 0)
+        self.sensor, self._field = sensor, f"{sensor.segment}_mountings"
+        self._index, self._stream_fault = OPTIONAL.index(sensor), ""
+        self.mounting = getattr(calibration, self._field)[self.side]
+        self.misfit = ""
+        """What the rest has against it."""
+
+    @property
+    def fault(self) -> str:
+        return self._stream_fault or (self.misfit and f"{self.sensor.name}: {self.misfit}")
+
+    @property
+    def notice(self) -> str:
+        return self.fault and f"{self.fault}. It is set aside, and tracking goes on without it"
+
+    @property
+    def life(self) -> Life:
+        return super().life if self.mounting or self.fault else Life.CALIBRATING
+
+    def check(self, frame: Frame, bank: "FilterBank") -> None:
+        """A subclass goes on from here. This takes the `signals`, and drops them at a fault."""
+        self.signals = (frame.optional and frame.optional[self._index]) or _ABSENT
+        self._stream_fault = self.signals.fault
+        self.used = self.used and self.signals.imu is not None and frame.dt > 0.0
+
+    def blocks(self, skeleton: Skeleton, calibration: Calibration) -> Iterable[Block]:
+        mounting = getattr(calibration, self._field)[self.side]
+        leg = skeleton.legs[self.side]
+        return [Attitude(skeleton.layout, self, leg, mounting)] if mounting else ()
+
+    def attitude(self, skeleton: Skeleton) -> Attitude | None:
+        """Its states in that skeleton, if it was calibrated when that was made."""
+        return next((block for block in skeleton.blocks if block.aid is self), None)
+
+    def added_to(self, calibration: Calibration) -> Calibration:
+        mountings = list(getattr(calibration, self._field))
+        mountings[self.side] = self.mounting or mountings[self.side]
+        return replace(calibration, **{self._field: tuple(mountings)})  # type: ignore[arg-type]
+
+
+_ABSENT = OptionalSignals("")
+
+
+def with_aids(calibration: Calibration, aids: Iterable[Aid]) -> Calibration:
+    """It keeps what it has of a device that is not asked for."""
+    for aid in aids:
+        calibration = aid.added_to(calibration)
+    return calibration
