@@ -1,8 +1,6 @@
 """Running jobs, each in a process of its own, so that not even a crash stops the others."""
 
-import contextlib
 import multiprocessing
-import os
 import signal
 import sys
 from collections.abc import Iterator, Sequence
@@ -38,7 +36,7 @@ def run_apart(jobs: Sequence[Job], count: int, overwrite: bool) -> Iterator[tupl
                 receiver, sender = context.Pipe(duplex=False)
                 process = context.Process(target=_work, args=(job, staging.path, sender))
                 running[receiver] = (job, staging, process)
-                with sender, _one_blas_thread():
+                with sender:
                     process.start()
             for ready in wait(list(running)) if running else ():
                 job, staging, process = running[ready]
@@ -101,15 +99,3 @@ def _received(receiver: Any, process: Any) -> Outcome:
             outcome = None
     process.join()
     return outcome or Outcome(error=f"its process ended early, with code {process.exitcode}")
-
-
-@contextlib.contextmanager
-def _one_blas_thread() -> Iterator[None]:
-    """For the processes that start inside the block: each has one core to itself."""
-    added = [name for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS") if name not in os.environ]
-    os.environ.update(dict.fromkeys(added, "1"))
-    try:
-        yield
-    finally:
-        for name in added:
-            del os.environ[name]

@@ -21,7 +21,7 @@ from ckf_gait_ros.core.estimate import ANGLES, Estimate
 from ckf_gait_ros.core.samples import ImuSample
 from ckf_gait_ros.io._atomic import Staging, refuse_existing
 from ckf_gait_ros.io._optional import needing
-from ckf_gait_ros.nodes._process import private_domain, require_ros, use_one_blas_thread
+from ckf_gait_ros.nodes._process import private_domain, require_ros
 
 if TYPE_CHECKING:
     from ckf_gait_ros.core.pipeline import Output
@@ -41,7 +41,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(args: argparse.Namespace) -> int:
-    use_one_blas_thread()
     require_ros()
     with needing("the report"):  # before the run, and not after it
         importlib.import_module("ckf_gait_ros.analysis.report")

@@ -63,6 +63,9 @@ class Outcome:
 def run_job(job: Job, folder: Path, on_frames: Callable[[int], Any] | None = None) -> Outcome:
     """Write the results into `folder`. `on_frames` is told of each thousand that are read."""
     frames: Frames | None = None
+    # Samples are freed as they are used, and imports make no garbage, so collecting only costs.
+    thresholds = gc.get_threshold()
+    gc.set_threshold(100_000)
     try:
         with needing("the report"):
             from ckf_gait_ros.analysis.reference import load_motion
@@ -96,6 +99,8 @@ def run_job(job: Job, folder: Path, on_frames: Callable[[int], Any] | None = Non
         message = str(error)
     except OSError as error:
         message = f"{error.filename or job.folder}: {error.strerror or error}"
+    finally:
+        gc.set_threshold(*thresholds)
     warnings = [text for text in frames.warnings if text != DEFAULT_HEIGHT_NOTICE] if frames else []
     return Outcome(error=message, warnings=tuple(warnings))
 
@@ -103,9 +108,6 @@ def run_job(job: Job, folder: Path, on_frames: Callable[[int], Any] | None = Non
 def _write(job: Job, folder: Path, frames: Frames, joints: JointSource | None, body: Body) -> None:
     motion = None
     with contextlib.ExitStack() as stack:
-        # Blocks of samples are freed as they are used. Collecting them too costs 10 µs a frame.
-        stack.callback(gc.set_threshold, *gc.get_threshold())
-        gc.set_threshold(100_000)
         writers: list[Any] = [ResultWriter(folder)]
         stack.enter_context(writers[0])
         if MOTION in job.extras:

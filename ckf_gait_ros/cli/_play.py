@@ -10,7 +10,7 @@ from ckf_gait_ros.cli._options import add_input_arguments, recording_from
 from ckf_gait_ros.core._rig import RIG
 from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.core.samples import ImuSample, JointSample
-from ckf_gait_ros.nodes._process import StopRequest, require_ros, use_one_blas_thread
+from ckf_gait_ros.nodes._process import StopRequest, require_ros
 
 _RATES = (0.01, 100.0)
 _POLL_S = 0.05
@@ -42,7 +42,6 @@ def main(args: argparse.Namespace) -> int:
         raise GaitError(
             f"--rate must be between {_RATES[0]:g} and {_RATES[1]:g}, not {args.rate:g}"
         )
-    use_one_blas_thread()
     require_ros()
     recording = recording_from(args, args.input)
     source = recording.input

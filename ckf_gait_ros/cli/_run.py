@@ -8,7 +8,7 @@ import threading
 from collections.abc import Callable
 
 from ckf_gait_ros.cli._options import _FLAGS, add_config_arguments, config_from
-from ckf_gait_ros.nodes._process import StopRequest, require_ros, use_one_blas_thread
+from ckf_gait_ros.nodes._process import StopRequest, require_ros
 from ckf_gait_ros.nodes.main import _run
 
 _POLL_S = 0.1
@@ -27,7 +27,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(args: argparse.Namespace) -> int:
-    use_one_blas_thread()
     config = config_from(args)
     require_ros()
     values = config.values()

@@ -60,13 +60,10 @@ def main(args: argparse.Namespace) -> int:
         sensors=Sensors(**placed),
         device=Device(joints=tuple(args.encoders), vibration_m_s2=args.vibration),
     )
-    staging = Staging(args.out)
-    try:
+    with Staging(args.out) as staging:
         about = {"scenario": args.scenario, "seed": args.seed, **placed}
         write_recording(simulation, staging.path, about)
         staging.publish(args.overwrite)
-    finally:
-        staging.discard()
     print(
         f"Wrote {simulation.time_s[-1]:.0f} s of a simulated wearer ({args.scenario}) to {args.out}"
     )

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.io._optional import needing
+from ckf_gait_ros.nodes._process import use_one_blas_thread
 
 # Each is a module `cli._<name>` with `add_arguments(parser)` and `main(args) -> int`. Only the
 # chosen one is imported, which keeps the nodes' start quick.
@@ -31,6 +32,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a terminal may lack the degree sign
+    use_one_blas_thread()
     try:
         with needing("this command"):
             args = _parse(words)

@@ -12,6 +12,8 @@ from typing import IO
 
 from ckf_gait_ros.core.errors import GaitError
 
+TABLE_SUFFIXES = ".csv", ".tsv", ".txt", ".tab", ".dat"
+
 _MOST_PACKED = 200  # times the size on disk; samples pack by 3 to 30, and a run of one byte by 1000
 _MOST_LEVELS = 32  # of folders in an archive; each costs memory, and no recording lies so deep
 _CHUNK_BYTES = 32 * 1024

@@ -11,23 +11,11 @@ from pathlib import Path
 from ckf_gait_ros.core._hindsight.breaks import Moves, Timeline
 from ckf_gait_ros.core._hindsight.retiming import Reading
 from ckf_gait_ros.core.samples import JointSample
+from ckf_gait_ros.io._files import TABLE_SUFFIXES
 from ckf_gait_ros.io._unread import unread_warning
 
-_SUFFIXES = (
-    ".gz",
-    ".zip",
-    ".zstd",
-    ".active",
-    ".mcap",
-    ".db3",
-    ".bag",
-    ".csv",
-    ".tsv",
-    ".txt",
-    ".tab",
-    ".dat",
-    ".xlsx",
-)
+# The outer ones come first.
+_SUFFIXES = ".gz", ".zip", ".zstd", ".active", ".mcap", ".db3", ".bag", *TABLE_SUFFIXES, ".xlsx"
 
 
 def input_name(path: str | os.PathLike[str]) -> str:

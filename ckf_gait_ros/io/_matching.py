@@ -8,7 +8,7 @@ from pathlib import Path
 from ckf_gait_ros.core._rig import REQUIRED, Sensor
 from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.core.samples import LEFT_SHANK, PELVIS, RIGHT_SHANK
-from ckf_gait_ros.io._files import is_folder
+from ckf_gait_ros.io._files import TABLE_SUFFIXES, is_folder
 from ckf_gait_ros.io._input import Input
 from ckf_gait_ros.io._series import WHEN_JOINED, family
 from ckf_gait_ros.io._tables.columns import words
@@ -19,23 +19,8 @@ _PELVIS = re.compile(r"\b(pelvis|pelvic|sacrum|sacral|lumbar|waist|lower ?back|l
 _SHANK = r"(?:shank|shin|tibia|ankle|calf|lower ?leg|leg)"
 _SIDES = {LEFT_SHANK: "left|lt|l", RIGHT_SHANK: "right|rt|r"}
 _ELSEWHERE = re.compile(r"thigh|femur|upper|foot|feet|toe|heel|knee")
-_FILLERS = {
-    "imu",
-    "sensor",
-    "data",
-    "raw",
-    "csv",
-    "tsv",
-    "txt",
-    "tab",
-    "dat",
-    "xlsx",
-    "part",
-    "gz",
-    "zip",
-    "link",
-    "frame",
-}
+_ENDINGS = {suffix[1:] for suffix in (*TABLE_SUFFIXES, ".xlsx", ".gz", ".zip")}
+_FILLERS = _ENDINGS | {"imu", "sensor", "data", "raw", "part", "link", "frame"}
 
 
 def match_rig(source: Input, wanted: Mapping[Sensor, str]) -> dict[int, str]:

@@ -43,30 +43,25 @@ def save_calibration(calibration: Calibration, path: str | os.PathLike[str]) -> 
     """Write the file atomically. Refuses a calibration that could not be loaded again."""
     body = calibration.body
     optional = [sensor for sensor in OPTIONAL if sensor.mounting(calibration)]
-    content = {
+    content: dict[str, Any] = {
         # The earliest that holds these sensors, so that older releases read what they can use.
         "format_version": max(sensor.calibration_version for sensor in (*REQUIRED, *optional)),
         "body": {
             **{name: float(getattr(body, name)) for name in _LENGTHS},
             "height_assumed": bool(body.height_assumed),
         },
-        "sensors": {
-            name: {
-                "mounting_wxyz": [float(part) for part in sensor.mounting],
-                "lever_m": [float(part) for part in sensor.lever_m],
-                "gyro_bias_rad_s": [float(part) for part in sensor.gyro_bias_rad_s],
-                "acc_scale": float(sensor.acc_scale),
-                "acc_bias_m_s2": [float(part) for part in sensor.acc_bias_m_s2],
-                **_true_axes(sensor),
-            }
-            for name, sensor in zip(SENSORS, calibration.sensors, strict=True)
-        },
-        **_mounting_entries(calibration),
-        **_encoder_entries(calibration),
-        "refined": bool(calibration.refined),
-        # Last, as a word that is cut short is refused, where a number would still be a number.
-        "standing_seen": bool(calibration.standing_seen),
+        "sensors": dict(zip(SENSORS, map(_sensor_entry, calibration.sensors), strict=True)),
     }
+    for entry, field in _MOUNTINGS.items():
+        for side, mounting in zip(SIDES, getattr(calibration, field), strict=True):
+            if mounting is not None:
+                content.setdefault(entry, {})[side] = list(map(float, mounting))
+    for each in calibration.encoders:
+        numbers = {"sign": float(each.sign), "offset_rad": float(each.offset_rad)}
+        content.setdefault("encoders", {})[each.joint] = {"name": each.name, **numbers}
+    content["refined"] = bool(calibration.refined)
+    # Last, as a word that is cut short is refused, where a number would still be a number.
+    content["standing_seen"] = bool(calibration.standing_seen)
     text = _HEADING + yaml.dump(content, Dumper=_Dumper, sort_keys=False, width=120)
     try:
         _calibration(content)
@@ -78,34 +73,19 @@ def save_calibration(calibration: Calibration, path: str | os.PathLike[str]) -> 
         raise CalibrationError(f"cannot save the calibration {path}: {error.strerror}") from None
 
 
-def _true_axes(sensor: SensorCalibration) -> dict[str, Any]:
-    entries: dict[str, Any] = {}
-    if sensor.long_axis is not None:
-        entries["long_axis"] = [float(part) for part in sensor.long_axis]
-    if sensor.standing_knee_rad:
-        entries["standing_knee_rad"] = float(sensor.standing_knee_rad)
-    return entries
-
-
-def _mounting_entries(calibration: Calibration) -> dict[str, Any]:
-    entries: dict[str, Any] = {}
-    for entry, field in _MOUNTINGS.items():
-        for side, mounting in zip(SIDES, getattr(calibration, field), strict=True):
-            if mounting is not None:
-                entries.setdefault(entry, {})[side] = [float(part) for part in mounting]
-    return entries
-
-
-def _encoder_entries(calibration: Calibration) -> dict[str, Any]:
-    entries = {
-        each.joint: {
-            "name": each.name,
-            "sign": float(each.sign),
-            "offset_rad": float(each.offset_rad),
-        }
-        for each in calibration.encoders
+def _sensor_entry(sensor: SensorCalibration) -> dict[str, Any]:
+    entry = {
+        "mounting_wxyz": list(map(float, sensor.mounting)),
+        "lever_m": list(map(float, sensor.lever_m)),
+        "gyro_bias_rad_s": list(map(float, sensor.gyro_bias_rad_s)),
+        "acc_scale": float(sensor.acc_scale),
+        "acc_bias_m_s2": list(map(float, sensor.acc_bias_m_s2)),
     }
-    return {"encoders": entries} if entries else {}
+    if sensor.long_axis is not None:
+        entry["long_axis"] = list(map(float, sensor.long_axis))
+    if sensor.standing_knee_rad:
+        entry["standing_knee_rad"] = float(sensor.standing_knee_rad)
+    return entry
 
 
 def load_calibration(path: str | os.PathLike[str]) -> Calibration:

@@ -22,13 +22,18 @@ from ckf_gait_ros.core.parameters.body import BodyParameters
 from ckf_gait_ros.core.pipeline import Output, Pipeline
 from ckf_gait_ros.core.samples import FootContacts, ImuFrame, ImuSample, JointSample
 from ckf_gait_ros.io._autosave import resumes, starting_calibration
-from ckf_gait_ros.io._messages.packed import unpack_contacts, unpack_joints
+from ckf_gait_ros.io._messages.packed import (
+    pack_contacts,
+    pack_frame,
+    unpack_contacts,
+    unpack_joints,
+)
 from ckf_gait_ros.io.calibration_file import load_calibration
 from ckf_gait_ros.nodes import _diagnostics as diagnostics
 from ckf_gait_ros.nodes import _topics as topics
 from ckf_gait_ros.nodes._diagnostics import Report
 from ckf_gait_ros.nodes._inputs import OVERLOADED, FrameInbox, ImuInbox, Inbox, SampleInbox
-from ckf_gait_ros.nodes._outputs import ContactOutput, EstimateOutput, EventOutput, FrameOutput
+from ckf_gait_ros.nodes._outputs import EstimateOutput, EventOutput, Outlet
 from ckf_gait_ros.nodes._parameters import state_height
 from ckf_gait_ros.nodes._services import CalibrationSaver, named_calibration, offer
 from ckf_gait_ros.srv import LoadCalibration
@@ -110,7 +115,7 @@ class Layout:
 class ImuSync(Layout):
     def __init__(self, node: Node, config: Config) -> None:
         super().__init__(node, config)
-        self._frames = FrameOutput(node)
+        self._frames = Outlet(node, msg.ImuFrame, topics.IMU_FRAME, pack_frame)
         self._silence = node.create_publisher(String, topics.SILENCE, 1)
         self._spoke_ns = 0
         self._imus = ImuInbox(node, config, self._on_frame)
@@ -118,7 +123,7 @@ class ImuSync(Layout):
 
     def _on_frame(self, frame: ImuFrame, born_ns: int) -> None:
         if self.active:
-            self._frames.publish(frame, born_ns)
+            self._frames.publish(frame, time.monotonic_ns() - born_ns)
             self._spoke_ns = time.monotonic_ns()
         self._after_frame()
 
@@ -149,7 +154,8 @@ class StepDetection(Layout):
         if config.node.external_contacts:
             node.get_logger().info("idle, as node.external_contacts is set")
             return
-        self._contacts, self._events = ContactOutput(node), EventOutput(node)
+        self._contacts = Outlet(node, msg.FootContacts, topics.FOOT_CONTACTS, pack_contacts)
+        self._events = EventOutput(node)
         node.create_subscription(Empty, topics.RESET, lambda _: self._pipeline.reset(), 1)
         # Latched: a detector that starts after the request must not trust the file either.
         node.create_subscription(
@@ -371,25 +377,26 @@ class Estimation(_Estimating):
 class AllInOne(_Estimating):
     def __init__(self, node: Node, config: Config) -> None:
         super().__init__(node, config)
-        self._frames = FrameOutput(node)
+        self._frames = Outlet(node, msg.ImuFrame, topics.IMU_FRAME, pack_frame)
         self._imus = ImuInbox(node, config, self._on_frame)
         self._inboxes.insert(0, self._imus)
         if config.node.external_contacts:
             self._listen_for_contacts()
         else:
-            self._contacts = ContactOutput(node)
+            self._contacts = Outlet(node, msg.FootContacts, topics.FOOT_CONTACTS, pack_contacts)
 
     def _on_frame(self, frame: ImuFrame, born_ns: int) -> None:
         if not self.active:
             return
         if self._contacts_topic:
-            self._frames.publish(frame, born_ns)  # first: an outside detector may answer it
+            # First, as an outside detector may answer it.
+            self._frames.publish(frame, time.monotonic_ns() - born_ns)
             self._submit(frame, born_ns)
         else:
             output = self._pipeline.update(frame)
             self._publish(output, born_ns)
             self._contacts.publish(output.contacts)
-            self._frames.publish(frame, born_ns)
+            self._frames.publish(frame, time.monotonic_ns() - born_ns)
 
     def _silence(self) -> str:
         return self._imus.silence()

@@ -4,7 +4,7 @@ import contextlib
 import importlib
 import time
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from builtin_interfaces.msg import Time
@@ -23,7 +23,7 @@ from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.estimate import Estimate, Pose, Status
 from ckf_gait_ros.core.parameters.node import NodeParameters
 from ckf_gait_ros.core.pipeline import Output
-from ckf_gait_ros.core.samples import ContactEvent, FootContacts, ImuFrame
+from ckf_gait_ros.core.samples import ContactEvent, FootContacts
 from ckf_gait_ros.io._messages import packed
 from ckf_gait_ros.io._messages.fields import fill_event, fill_stamp, fill_stride
 from ckf_gait_ros.io._messages.scene import Scene
@@ -43,22 +43,15 @@ def new(kind: str, **fields: Any) -> Any:
     return getattr(importlib.import_module(f"{package}.msg"), name)(**fields)
 
 
-class FrameOutput:
-    def __init__(self, node: Node) -> None:
-        self._publisher = topics.advertise(node, msg.ImuFrame, topics.IMU_FRAME)
+class Outlet:
+    """A topic whose messages are made, by `pack`, only while someone listens."""
 
-    def publish(self, frame: ImuFrame, born_ns: int) -> None:
+    def __init__(self, node: Node, kind: type, topic: str, pack: Callable[..., bytes]) -> None:
+        self._publisher, self._pack = topics.advertise(node, kind, topic), pack
+
+    def publish(self, *content: object) -> None:
         if self._publisher.get_subscription_count():
-            self._publisher.publish(packed.pack_frame(frame, time.monotonic_ns() - born_ns))
-
-
-class ContactOutput:
-    def __init__(self, node: Node) -> None:
-        self._publisher = topics.advertise(node, msg.FootContacts, topics.FOOT_CONTACTS)
-
-    def publish(self, contacts: FootContacts) -> None:
-        if self._publisher.get_subscription_count():
-            self._publisher.publish(packed.pack_contacts(contacts))
+            self._publisher.publish(self._pack(*content))
 
 
 class EventOutput:
@@ -78,8 +71,8 @@ class EstimateOutput:
         self._node = node
         watched = topics.watched_qos(config.sync.max_gap_s)
         self._angles = topics.advertise(node, msg.JointAngles, topics.JOINT_ANGLES, watched)
-        self._state = topics.advertise(node, msg.GaitState, topics.STATE)
-        self._progress = topics.advertise(node, msg.GaitProgress, topics.PROGRESS)
+        self._state = Outlet(node, msg.GaitState, topics.STATE, packed.pack_state)
+        self._progress = Outlet(node, msg.GaitProgress, topics.PROGRESS, packed.pack_progress)
         self._strides = topics.advertise(node, msg.Stride, topics.STRIDES)
         self._packer = packed.AnglesPacker(config.node.frame_prefix + "pelvis")
         self.display = Display(node, config.node, body)
@@ -109,10 +102,8 @@ class EstimateOutput:
     def _send(self, estimate: Estimate, contacts: FootContacts | None) -> None:
         self._angles.publish(self._packer.pack(estimate))  # first: a controller is waiting
         self.last, self.spoke_ns = estimate, time.monotonic_ns()
-        if self._progress.get_subscription_count():
-            self._progress.publish(packed.pack_progress(estimate))
-        if self._state.get_subscription_count():
-            self._state.publish(packed.pack_state(estimate, contacts))
+        self._progress.publish(estimate)
+        self._state.publish(estimate, contacts)
         self.display.publish(estimate, contacts)
 
 

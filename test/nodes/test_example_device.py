@@ -4,11 +4,13 @@ from pathlib import Path
 
 import ros_support
 from geometry_msgs.msg import Vector3Stamped
+from rclpy.serialization import serialize_message
 from sensor_msgs.msg import Imu
 from std_msgs.msg import Float64
 
 from ckf_gait_ros.core.samples import ImuSample
-from ckf_gait_ros.io._messages.fields import fill_stamp, sample_from
+from ckf_gait_ros.io._messages.fields import fill_stamp
+from ckf_gait_ros.io._messages.packed import sample_from_cdr
 from ckf_gait_ros.msg import GaitProgress
 
 EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
@@ -63,5 +65,5 @@ def test_two_vector_topics_become_an_imu(ros):
             publisher.publish(message)
         return samples
 
-    sample = sample_from(ros.wait_for(joined, "an Imu")[0])
+    sample = sample_from_cdr(serialize_message(ros.wait_for(joined, "an Imu")[0]))
     assert sample == ImuSample(sample.stamp_ns, (0.0, 0.0, 9.8), (0.0, 0.0, 0.5))

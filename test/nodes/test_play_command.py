@@ -2,13 +2,15 @@ import signal
 import time
 
 import pytest
+from rclpy.serialization import serialize_message
 from ros_support import ros_args
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import Imu
 
 from ckf_gait_ros.cli.main import main
 from ckf_gait_ros.core.samples import SENSORS
-from ckf_gait_ros.io._messages.fields import sample_from, stamp_ns
+from ckf_gait_ros.io._messages.fields import stamp_ns
+from ckf_gait_ros.io._messages.packed import sample_from_cdr
 from ckf_gait_ros.io.recording import open_recording
 from ckf_gait_ros.nodes._clients.player import _Timeline
 from ckf_gait_ros.sim.activities import Stand
@@ -34,7 +36,9 @@ def test_it_waits_for_subscribers_and_loops_with_a_clock(ros, recording):
     ros.wait_for(lambda: len(heard[1]) >= 2 * len(sent), "two rounds")
     play.send_signal(signal.SIGINT)
     assert play.wait(60) == 0
-    assert [sample_from(each) for each in heard[1][: 2 * len(sent)]] == 2 * sent
+    assert [
+        sample_from_cdr(serialize_message(each)) for each in heard[1][: 2 * len(sent)]
+    ] == 2 * sent
     assert clock
     assert {stamp_ns(each.clock) for each in clock} <= {each.stamp_ns for each in sent}
 

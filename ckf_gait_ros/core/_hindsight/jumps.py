@@ -5,6 +5,7 @@ silence is guessed from where the tables end, and the walking that follows must 
 """
 
 import itertools
+import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -21,30 +22,14 @@ _LEAST_NS = 3 * 10**9  # a search needs three strides
 _MOST_SEARCHED = 12  # jumps; each takes a few passes through the recording up to it
 _STOPPED_APART = 1.5  # a table may end later than a jump explains, as loggers are stopped by hand
 _FAR_NS = 60 * 10**9  # but not this far apart
-_NEVER = 1 << 80
 
 
 class Doubt(NamedTuple):
     """A stretch of the frames in which the clocks are not known to agree. An epoch follows it."""
 
     start_ns: int
-    end_ns: int
+    end_ns: float
     fault: str
-
-
-class Mending(NamedTuple):
-    moves: Moves
-    doubts: Sequence[Doubt] = ()
-
-
-def mended(
-    lines: Sequence[Timeline],
-    frames: Callable[[Moves], Iterable[ImuFrame]],
-    config: Config,
-    notify: Callable[[str], None],
-) -> Mending:
-    jumps = _suspects(lines)
-    return _Mender(lines, jumps, frames, config, notify).run() if jumps else Mending({})
 
 
 def _suspects(lines: Sequence[Timeline]) -> list[Break]:
@@ -83,26 +68,28 @@ def _snapped(jump: Break, move_ns: int) -> int:
     return -jump.step_ns if abs(move_ns + jump.step_ns) < RIGHT_S * 1e9 else move_ns
 
 
-class _Mender:
+class Mender:
+    """`frames` makes a pass through the recording with the moves that it is given."""
+
     def __init__(
         self,
         lines: Sequence[Timeline],
-        jumps: list[Break],
         frames: Callable[[Moves], Iterable[ImuFrame]],
         config: Config,
         notify: Callable[[str], None],
     ) -> None:
         self._lines, self._frames, self._config, self._notify = lines, frames, config, notify
-        self._moves = {jump: max(-jump.step_ns, 0) for jump in jumps}  # as with no silence
-        self._jumps = sorted(jumps, key=self._time_ns)
+        # At first, as with no silence.
+        self._moves = {jump: max(-jump.step_ns, 0) for jump in _suspects(lines)}
+        self._jumps = sorted(self._moves, key=self._time_ns)
 
-    def run(self) -> Mending:
+    def run(self) -> tuple[Moves, list[Doubt]]:
         apart_ns = self._clocks_before()
         doubts, unsure = [], list[Break]()
         for index, jump in enumerate(self._jumps):
             unsure.append(jump)
             start_ns = self._time_ns(jump)
-            end_ns = min(map(self._time_ns, self._jumps[index + 1 : index + 2]), default=_NEVER)
+            end_ns = min(map(self._time_ns, self._jumps[index + 1 : index + 2]), default=math.inf)
             verdict = Verdict.UNKNOWN
             if not apart_ns and index < _MOST_SEARCHED and end_ns - start_ns > _LEAST_NS:
                 verdict = self._search(unsure, start_ns, end_ns)
@@ -114,12 +101,12 @@ class _Mender:
                 doubts.append(Doubt(start_ns, start_ns, ""))
             if verdict is not Verdict.RIGHT and is_doubted:
                 doubts.append(Doubt(start_ns - apart_ns, end_ns, self._fault(unsure)))
-            elif verdict is Verdict.RIGHT or end_ns == _NEVER:
+            elif verdict is Verdict.RIGHT or end_ns == math.inf:
                 how = "fit the motion" if verdict is Verdict.RIGHT else "follow on"
                 for each in filter(self._moves.get, unsure):
                     self._notify(self._words(each, f"its later stamps are moved to {how}"))
                 unsure.clear()
-        return Mending(self._moves, doubts)
+        return self._moves, doubts
 
     def _clocks_before(self) -> int:
         """How far they differed already. If they did, gaps are left to the usual search."""
@@ -134,11 +121,11 @@ class _Mender:
             del self._jumps[0]  # with no walking before it, an offset might be from the start
         return 0
 
-    def _search(self, unsure: list[Break], start_ns: int, end_ns: int) -> Verdict:
+    def _search(self, unsure: list[Break], start_ns: int, end_ns: float) -> Verdict:
         """RIGHT if the moves, as they are left, fit the walking between these times."""
         movable = {jump.sensor: jump for jump in unsure}
         guesses, is_sure = [self._moves], any(map(self._is_sure, unsure))
-        if end_ns == _NEVER and (together := self._ending_together(movable)) != self._moves:
+        if end_ns == math.inf and (together := self._ending_together(movable)) != self._moves:
             guesses.insert(0 if is_sure else 1, together)
         verdict = Verdict.UNKNOWN
         for moves in guesses:
@@ -163,7 +150,7 @@ class _Mender:
 
     def _ending_together(self, movable: dict[int, Break]) -> dict[Break, int]:
         """The moves by which the tables end at once, where that needs no time to run backwards."""
-        ends = [line.end_ns + self._moved_ns(s, _NEVER) for s, line in enumerate(self._lines)]
+        ends = [line.end_ns + self._moved_ns(s, math.inf) for s, line in enumerate(self._lines)]
         end_ns = max([end for sensor, end in enumerate(ends) if sensor not in movable] or ends)
         return self._moves | {
             jump: max(self._moves[jump] + end_ns - ends[sensor], -jump.step_ns)
@@ -179,13 +166,13 @@ class _Mender:
         fits = _gaps(own) == [jump] and abs(late_ns - jump.step_ns) < BREAK_NS / 2
         return fits or _FAR_NS < late_ns <= _STOPPED_APART * jump.step_ns
 
-    def _finding(self, moves: Moves, start_ns: int, end_ns: int) -> Finding:
+    def _finding(self, moves: Moves, start_ns: int, end_ns: float) -> Finding:
         frames: Iterator[ImuFrame] = iter(self._frames(moves))
         frames = itertools.dropwhile(lambda frame: frame.stamp_ns <= start_ns, frames)
         frames = itertools.takewhile(lambda frame: frame.stamp_ns <= end_ns, frames)
         return find_clocks(frames, self._config).finding
 
-    def _moved_ns(self, sensor: int, row: int) -> int:
+    def _moved_ns(self, sensor: int, row: float) -> int:
         return sum(ns for b, ns in self._moves.items() if b.sensor == sensor and b.row < row)
 
     def _time_ns(self, jump: Break) -> int:

@@ -8,7 +8,7 @@ from typing import Any, Protocol
 
 from ckf_gait_ros.core._hindsight.breaks import Moves, Timeline
 from ckf_gait_ros.core._hindsight.examination import UnusableRecording, examined
-from ckf_gait_ros.core._hindsight.jumps import Doubt, mended
+from ckf_gait_ros.core._hindsight.jumps import Doubt, Mender
 from ckf_gait_ros.core._hindsight.retiming import Reading, retimed
 from ckf_gait_ros.core._rig import OPTIONAL, REQUIRED, RIG
 from ckf_gait_ros.core._timing.finding import Clocks, Finding, Verdict
@@ -102,12 +102,7 @@ class Passes:
         source, required = self._source, [self._sensors[each.number] for each in REQUIRED]
         lines = source.timelines(required, self._offsets_ns[: len(required)])
         told = source.warnings.copy()
-        moves, self._doubts = mended(
-            lines,
-            lambda moves: self._tried(Streams(self._parameters), moves),
-            self._config,
-            self._notify,
-        )
+        moves, self._doubts = Mender(lines, self._tried, self._config, self._notify).run()
         source.warnings[:] = told  # what a wrong guess gave is not true
         return moves
 
@@ -115,7 +110,7 @@ class Passes:
     def _biases(self) -> Sequence[Vec]:
         """With hindsight, the large ones that the first rest shows, however late it comes."""
         streams = Streams(self._parameters)
-        for count, frame in enumerate(self._tried(streams) if self._hindsight else ()):
+        for count, frame in enumerate(self._tried(None, streams) if self._hindsight else ()):
             if count > _BIAS_FRAMES and not frame.fault:
                 break
         return streams.removed_biases()
@@ -144,9 +139,10 @@ class Passes:
             raise GaitError(f"{self._source.path} cannot be used: {error}") from None
         return clocks or Clocks(0, Finding(Verdict.UNKNOWN))  # the live watch would find no more
 
-    def _tried(self, streams: Streams, moves: Moves | None = None) -> Iterator[ImuFrame]:
+    def _tried(self, moves: Moves | None, streams: Streams | None = None) -> Iterator[ImuFrame]:
         """A pass on a guess, of which the user is told nothing."""
-        return (frame for reading in self.readings(moves) for frame in streams.push(*reading))
+        push = (streams or Streams(self._parameters)).push
+        return (frame for reading in self.readings(moves) for frame in push(*reading))
 
     def _unmended(self) -> tuple[Streams, Iterator[ImuFrame]]:
         streams = Streams(self._parameters, biases=self._biases)

@@ -20,12 +20,6 @@ def fill_stamp(stamp: Any, time_ns: int) -> Any:
     return stamp
 
 
-def sample_from(message: Any) -> ImuSample:
-    a, w, q = message.linear_acceleration, message.angular_velocity, message.orientation
-    quat = None if message.orientation_covariance[0] == ABSENT else (q.w, q.x, q.y, q.z)
-    return ImuSample(stamp_ns(message.header.stamp), (a.x, a.y, a.z), (w.x, w.y, w.z), quat)
-
-
 def fill_imu(message: Any, sample: ImuSample) -> Any:
     a, w, q = message.linear_acceleration, message.angular_velocity, message.orientation
     fill_stamp(message.header.stamp, sample.stamp_ns)

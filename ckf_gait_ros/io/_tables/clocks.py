@@ -200,12 +200,6 @@ def check_rate(rate_hz: float, source: str, other_cause: str) -> None:
         )
 
 
-def rate_hz_of(clock: Clock, rows: Rows) -> float:
-    """Over a quarter of these rows at a time, which averages coarse stamps out."""
-    stamps, lag = clock.stamper()(rows), max(len(rows) // 4, 1)
-    return 1e9 * lag / max(float(np.median(stamps[lag:] - stamps[:-lag])), 1.0)
-
-
 def typical_step(values: np.ndarray) -> float:
     """The step between rows, whatever bursts, rounding and jumps there are."""
     lag = max(1, min(16, len(values) // 4))

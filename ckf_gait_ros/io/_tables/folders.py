@@ -6,13 +6,12 @@ from pathlib import Path
 
 from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.core.samples import SENSORS
-from ckf_gait_ros.io._files import entries, is_folder, is_gzip_name, unpacked
+from ckf_gait_ros.io._files import TABLE_SUFFIXES, entries, is_folder, is_gzip_name, unpacked
 from ckf_gait_ros.io._series import family
 from ckf_gait_ros.io._unread import holds_results
 
 MAX_FILES = 500
 
-_SUFFIXES = (".csv", ".tsv", ".txt", ".tab", ".dat")
 _DEPTH = 3  # an archive, the folder that was packed, and a folder for each sensor or part
 
 
@@ -22,7 +21,8 @@ def tables_in(folder: Path) -> list[Path]:
     return [
         file
         for file in files
-        if (kind := unpacked(file).suffix.lower()) in _SUFFIXES or (not kind and is_gzip_name(file))
+        if (kind := unpacked(file).suffix.lower()) in TABLE_SUFFIXES
+        or (not kind and is_gzip_name(file))
         if not (is_gzip_name(file) and file.with_suffix("") in files)
     ]
 

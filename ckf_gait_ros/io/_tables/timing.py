@@ -2,12 +2,16 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.io._tables import clocks, xsens
 from ckf_gait_ros.io._tables.fields import Field, Header, Marks
 from ckf_gait_ros.io._tables.sensor import Orientation, Selection, ignore
 
 _SAME_RATE = 0.1  # coarse or late stamps in the first rows are this far off
+
+_Motion = tuple[Marks, Field | None, Orientation | None]
 
 
 def table_clock(
@@ -32,14 +36,14 @@ def counter_clock(
     header: Header,
     selection: Selection,
     product: str,
-    motion: tuple[Marks, Field | None, Orientation | None],
+    motion: _Motion,
     rate_hz: float | None,
 ) -> clocks.Clock:
     """An Xsens device's. With no rate in the file, it is the user's, or else the motion's."""
     rows = selection.first_rows()
     if clock := xsens.counter_clock(header, rows, product, None):
         return _beside_given(clock, selection, rate_hz)
-    found_hz = rate_hz or _rate_from_motion(header, selection, *motion)
+    found_hz = rate_hz or _rate_from_motion(header, selection, motion)
     clock = xsens.counter_clock(header, rows, product, found_hz)
     if clock is None:
         raise GaitError(f"{header.layout.path} states no sample rate; give it with --sample-rate")
@@ -49,7 +53,10 @@ def counter_clock(
 
 
 def rate_hz_of(clock: clocks.Clock, selection: Selection) -> float:
-    return clocks.rate_hz_of(clock, selection.first_rows(clock.columns))
+    """Over a quarter of the first rows at a time, which averages coarse stamps out."""
+    stamps = clock.stamper()(selection.first_rows(clock.columns))
+    lag = max(len(stamps) // 4, 1)
+    return 1e9 * lag / max(float(np.median(stamps[lag:] - stamps[:-lag])), 1.0)
 
 
 def _beside_given(clock: clocks.Clock, selection: Selection, rate_hz: float | None) -> clocks.Clock:
@@ -94,21 +101,12 @@ def _time_clock(
     raise errors[0]
 
 
-def _rate_from_motion(
-    header: Header,
-    selection: Selection,
-    marks: Marks,
-    gyr: Field | None,
-    turned: Orientation | None,
-) -> float | None:
+def _rate_from_motion(header: Header, selection: Selection, motion: _Motion) -> float | None:
+    marks, gyr, turned = motion
     if gyr is None or turned is None:
         return None
     column = header.find("counter")[0]
     return xsens.rate_from_motion(
-        (
-            clocks.read_counts(rows, column),
-            gyr.values(rows, marks),
-            turned.values(rows, marks),
-        )
+        (clocks.read_counts(rows, column), gyr.values(rows, marks), turned.values(rows, marks))
         for rows in selection.rows(ignore, (column,))
     )
