@@ -48,6 +48,10 @@ def norm(a: Vec) -> float:
     return math.sqrt(dot(a, a))
 
 
+def distance(a: Vec, b: Vec) -> float:
+    return norm(sub(a, b))
+
+
 def unit(a: Vec) -> Vec:
     """`a` at length one; the zero vector stays zero."""
     return scale(a, 1.0 / max(norm(a), 1e-300))

@@ -1,1 +1,1 @@
-"""What each sensor shows by itself: tilt, rest and vibration. None of it reads an estimate."""
+"""What each sensor shows by itself: rest, gravity, bias and period. None reads an estimate."""

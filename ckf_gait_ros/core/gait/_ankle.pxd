@@ -1,22 +1,28 @@
+cimport cython
 from libc cimport math
 
 from ckf_gait_ros.core._math cimport vector as vec
-from ckf_gait_ros.core._math.vector cimport vec3
+from ckf_gait_ros.core._math.vector cimport quat, vec3
+from ckf_gait_ros.core._signals cimport rest
+from ckf_gait_ros.core._signals.gravity cimport GravityFilter
+from ckf_gait_ros.core._signals.gyro_bias cimport GyroBias
 
-cdef double _FAST_S, _SLOW_S, _BIAS_S, _MAX_BIAS_RAD_S, _SETTLED
+cdef double _BIAS_S, _MAX_BIAS_RAD_S, _SETTLED
 cdef double _VELOCITY_NOISE_M_S, _ACCELERATION_SHARE, _GRAVITY_NOISE_M_S2, _RATE_SHARE
-cdef double _AT_REST, _NEAR_REST, _CARRYING, _MOVING, _PER_ACCELERATION, _PER_RATE, _G
+cdef double _NEAR_REST, _CARRYING, _MOVING, GRAVITY_M_S2
 cdef double _GLIDE_M_S, _LONGEST_GLIDE_S
 
 cdef class AnkleMotion:
     cdef readonly vec3 velocity, vertical, long_axis, tilt_rate
     cdef readonly double speed, spread, settled, quiet_s, jolt
-    cdef vec3 _gravity, _sensor_velocity, _bias, _acc, _gyr, _fast, _slow
-    cdef double _lever_m, _pvv, _pvg, _pgg, _rest_s, _unrest, _calm_s
+    cdef GravityFilter _filter
+    cdef GyroBias _bias
+    cdef rest.Unrest _unrest
+    cdef vec3 _acc, _gyr
+    cdef double _lever_m, _rest_s
 
+    @cython.locals(unrest=rest.Unrest, gliding=bint, density=double)
     cpdef void update(self, vec3 acc, vec3 gyr, double dt, bint lifted, bint planted, bint alone)
-    cdef void _predict(self, vec3 acc, vec3 gyr, double dt)
-    cdef void _measure_unrest(self, double dt)
+    cdef void _predict(self, double dt, quat turn, vec3 acc)
+    @cython.locals(kalman=GravityFilter, before=vec3)
     cdef void _correct(self, double variance)
-
-cdef vec3 _smoothed(vec3 state, vec3 value, double time_constants)

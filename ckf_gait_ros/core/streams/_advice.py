@@ -1,5 +1,6 @@
 """The words for what the screen finds: the cause, and what to change."""
 
+from ckf_gait_ros.core.samples import GRAVITY_M_S2
 from ckf_gait_ros.core.streams import _orientation, _units
 from ckf_gait_ros.core.streams._findings import FaultKind, Findings
 
@@ -17,7 +18,7 @@ def unit_fault(findings: Findings, units: _units.Units) -> str:
     name, problem = findings.name, units.gyr_problem
     lasted_s = units.gyr_doubt_s
     if units.acc_problem:
-        problem, lasted_s = units.acc_problem, units.acc_doubt_s - 1.5
+        problem, lasted_s = units.acc_problem, units.acc_doubt_s - _TELL_AFTER_S
     text = {
         _units.NO_GRAVITY: "its acceleration lacks gravity or is not in m/s²; use the driver's raw "
         f"topic, or set sync.{name}_add_gravity or sync.{name}_acc_scale",
@@ -77,17 +78,8 @@ def note_scales(findings: Findings, acc_scale: float, gyr_scale: float, acc_chan
         findings.withdraw("acc" if acc_changed else "gyr")
 
 
-def orientation_problem(problem: int) -> str:
-    return {
-        _orientation.CONSTANT: "is constant",
-        _orientation.UPSIDE_DOWN: "points down",
-        _orientation.TILTED: "disagrees with gravity",
-        _orientation.UNLIKE_GYRO: "disagrees with the gyroscope",
-    }[problem]
-
-
-def note_orientation(findings: Findings, problem: int) -> None:
-    text = f"its orientation {orientation_problem(problem)}, so it is set aside"
+def note_orientation(findings: Findings, problem: str) -> None:
+    text = f"its orientation {problem}, so it is set aside"
     if problem == _orientation.UPSIDE_DOWN:
         text += (
             "; if it is north-east-down, set sync.orientation to ned; if the acceleration's sign "
@@ -108,7 +100,7 @@ def saturated(findings: Findings, gyroscope: bool) -> str:
 
 
 def note_brief_clipping(findings: Findings, gyroscope: bool, rail: float) -> None:
-    limit = f"{rail / _units.DEGREE:.0f} deg/s" if gyroscope else f"{rail / 9.81:.1f} g"
+    limit = f"{rail / _units.DEGREE:.0f} deg/s" if gyroscope else f"{rail / GRAVITY_M_S2:.1f} g"
     part = "gyroscope" if gyroscope else "accelerometer"
     findings.notice(f"its {part} clips at {limit}; a wider range would be more accurate", part)
 

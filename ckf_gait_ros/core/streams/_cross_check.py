@@ -30,22 +30,17 @@ class CrossCheck:
 
     def update(self, a: Reading, b: Reading, c: Reading, before: Sequence[Reading | None]) -> str:
         """The fault of a frame, from each sensor's reading in it and the one before."""
-        quiet = not self._matches and self._contrary is None and self._frozen is None
-        x, y, z = a[1][1], b[1][1], c[1][1]
-        # The usual frame: common stamps, nothing repeated and no contrary turn.
-        if (
-            quiet
-            and a[0] == b[0] == c[0]
-            and x != y != z != x
-            and not (a[5] or b[5] or c[5])
-            and (abs(a[4]) < _CLEAR_TURN_RAD or (a[4] * b[4] > 0.0 and a[4] * c[4] > 0.0))
-        ):
-            return ""
         readings = (a, b, c)
-        self._watch_twins(readings, before)
+        x, y, z = a[1][1], b[1][1], c[1][1]
+        if self._matches or a[0] != b[0] or a[0] != c[0] or x == y or y == z or z == x:
+            self._watch_twins(readings, before)
         if not (a[2] or b[2] or c[2]):
             self._watch_turn(a[4], b[4], c[4])
-        self._watch_frozen(readings)
+        if a[5] or b[5] or c[5] or self._frozen is not None:
+            self._watch_frozen(readings)
+        if self._matches < _TWIN_MATCHES and self._contrary is None and self._frozen is None:
+            self._faults = ("", "", "")
+            return ""
         faults = ["", "", ""]
         if self._contrary is not None:
             name = SENSORS[self._contrary]
@@ -71,19 +66,17 @@ class CrossCheck:
 
     def _watch_twins(self, readings: Sequence[Reading], before: Sequence[Reading | None]) -> None:
         # Two topics may stamp one sample differently, so the one before counts too.
-        now = [reading[1][1:3] for reading in readings]
-        then = [reading and reading[1][1:3] for reading in before]
         for i, j in _PAIRS:
-            if now[i] == now[j] or now[i] == then[j] or then[i] == now[j]:
-                if now[i] != then[i] and now[j] != then[j]:  # coarse sensors can rest alike
+            a, b = readings[i], readings[j]
+            if _same(a, b) or _same(a, before[j]) or _same(b, before[i]):
+                if not (_same(a, before[i]) or _same(b, before[j])):  # coarse ones can rest alike
                     self._matches, self._twins = min(self._matches + 1, _MOST_MATCHES), (i, j)
                 return
         self._matches = max(0, self._matches - 1)
 
-    def _watch_turn(self, *turns: float) -> None:
-        sizes = [abs(turn) for turn in turns]
-        if min(sizes) > max(_CLEAR_TURN_RAD, 0.6 * max(sizes)):
-            left = [turn > 0.0 for turn in turns]
+    def _watch_turn(self, a: float, b: float, c: float) -> None:
+        if min(abs(a), abs(b), abs(c)) > max(_CLEAR_TURN_RAD, 0.6 * max(abs(a), abs(b), abs(c))):
+            left = [a > 0.0, b > 0.0, c > 0.0]
             self._contrary = None if sum(left) in (0, 3) else left.index(sum(left) == 1)
 
     def _watch_frozen(self, readings: Sequence[Reading]) -> None:
@@ -96,3 +89,7 @@ class CrossCheck:
 
     def _moving(self, readings: Sequence[Reading]) -> int:
         return sum(math.hypot(*reading[1][2]) > 0.4 for reading in readings)
+
+
+def _same(a: Reading, b: Reading | None) -> bool:
+    return b is not None and a[1][1] == b[1][1] and a[1][2] == b[1][2]

@@ -1,9 +1,12 @@
+cimport cython
+
 from ckf_gait_ros.core._math cimport vector as vec
 from ckf_gait_ros.core._math.vector cimport vec3
 
 cdef double _FLAT_SHARE, _DEAD_AXIS_S, _PEAK_MEMORY_S, _KNOCK_M_S2, _KNOCK_S
 cdef double _POLLED_S, _CLEAR_QUANTA, _ROWS_GAIN
 
+@cython.final
 cdef class Axis:
     cdef double _least_range, _value, _step, _peak, _top, _slope, _flat_s
     cdef double _earlier_top, _peak_age_s, rail, frozen_s, quantum
@@ -12,8 +15,10 @@ cdef class Axis:
     cdef vec3 frozen_at
 
     cdef bint repeats(self, double value)
+    @cython.locals(step=double, size=double, lost=double, at_limit=bint, again=bint)
     cdef double update(self, double dt, double value, vec3 reading)
 
+@cython.final
 cdef class Knocks:
     cdef double _large_s
     cdef bint now
@@ -21,6 +26,7 @@ cdef class Knocks:
 
     cdef void update(self, double dt, vec3 acc)
 
+@cython.final
 cdef class Triad:
     cdef Axis _x, _y, _z
     cdef double _clear_motion
@@ -29,5 +35,6 @@ cdef class Triad:
     cdef vec3 _last
     cdef readonly bint dead_axis
 
+    @cython.locals(lost=double, clear=bint)
     cdef void update(self, double dt, vec3 reading, vec3 calm)
     cdef bint _dead(self, Axis axis, vec3 reading)

@@ -115,7 +115,7 @@ class Triad:
             self.longest_s += dt
             self.clipped, self._rows = 0.0, self._rows + 1
             return
-        clear = vec.norm(vec.sub(reading, self._last)) > _CLEAR_QUANTA * self.quantum
+        clear = vec.distance(reading, self._last) > _CLEAR_QUANTA * self.quantum
         if clear and self.frozen_s < _POLLED_S:
             self.rows += (self._rows - self.rows) * _ROWS_GAIN
         self._rows, self._last = 1, reading
@@ -130,4 +130,4 @@ class Triad:
     def _dead(self, axis: Axis, reading: Vec) -> bool:
         if axis.frozen_s < _DEAD_AXIS_S:
             return False
-        return vec.norm(vec.sub(reading, axis.frozen_at)) > self._clear_motion
+        return vec.distance(reading, axis.frozen_at) > self._clear_motion

@@ -3,12 +3,12 @@
 A real impact shakes both the accelerometer and the gyroscope, and rings on.
 """
 
-from collections.abc import Callable
-
 from ckf_gait_ros.core._math import vector as vec
-from ckf_gait_ros.core.samples import ImuSample, Vec
+from ckf_gait_ros.core._signals import gravity
+from ckf_gait_ros.core.samples import Vec
 from ckf_gait_ros.core.streams import _units
 from ckf_gait_ros.core.streams._findings import Findings
+from ckf_gait_ros.core.streams._reading import RawSample, Stage
 
 _MOST_IN_A_ROW, _TOLD = 3, 3  # fewer than the second may be one tap
 _ISOLATED = 5.0  # times the steps around it
@@ -16,7 +16,6 @@ _BEYOND, _PEAK_S = 1.5, 2.0  # times the largest step of the last strides
 # A leap of the first size spoils a stride. One of the second ends a rest, where it is far beyond
 # every step, and still counts as calm beside a leap of the other part.
 _ACC_M_S2, _RATE_RAD_S, _FAR_BEYOND = (45.0, 3.0), (4.0, 0.3), 20.0
-_WEIGHTLESS_M_S2 = 2.5  # the landing after a flight may fit in one sample
 
 
 class _Steps:
@@ -27,7 +26,7 @@ class _Steps:
         self._step = self._peak = 0.0
 
     def accept(self, dt: float, reading: Vec) -> None:
-        step = vec.norm(vec.sub(reading, self.last)) if dt > 0.0 else 0.0
+        step = vec.distance(reading, self.last) if dt > 0.0 else 0.0
         self._step, self.last = step or self._step, reading
         # One that slips through must not hide the next.
         step = min(step, 2.0 * self._peak + self._large)
@@ -36,29 +35,27 @@ class _Steps:
     def leaps(self, reading: Vec) -> bool:
         least = min(self._large, max(self._small, _FAR_BEYOND * self._peak))
         least = max(least, _BEYOND * self._peak, _ISOLATED * self._step)
-        return vec.norm(vec.sub(reading, self.last)) > least
+        return vec.distance(reading, self.last) > least
 
     def is_calm(self, reading: Vec) -> bool:
-        return vec.norm(vec.sub(reading, self.last)) < self._small + _ISOLATED * self._step
+        return vec.distance(reading, self.last) < self._small + _ISOLATED * self._step
 
     def returns(self, wild: Vec, reading: Vec) -> bool:
-        back = vec.norm(vec.sub(wild, reading))
-        return not self.leaps(wild) or back > _ISOLATED * vec.norm(vec.sub(reading, self.last))
+        back = vec.distance(wild, reading)
+        return not self.leaps(wild) or back > _ISOLATED * vec.distance(reading, self.last)
 
 
-class Outliers:
+class Outliers(Stage):
     """Only a sample that leaps is held, until the next ones show whether it was real."""
 
-    def __init__(
-        self, units: _units.Units, findings: Findings, emit: Callable[[ImuSample], None]
-    ) -> None:
-        self._scales, self._findings, self._emit = units, findings, emit
+    def __init__(self, units: _units.Units, findings: Findings, following: Stage) -> None:
+        self._scales, self._findings, self._following = units, findings, following
         self._acc, self._gyr = _Steps(*_ACC_M_S2), _Steps(*_RATE_RAD_S)
-        self._held: list[ImuSample] = []
+        self._held: list[RawSample] = []
         self._last_ns: int | None = None
         self._count = self._seen = 0
 
-    def push(self, sample: ImuSample) -> None:
+    def take(self, sample: RawSample) -> None:
         held = self._held
         if held and self._returns(sample):
             self._count += len(held)
@@ -78,21 +75,22 @@ class Outliers:
         self._release()
         self._last_ns, self._seen = None, 0
 
-    def _force(self, sample: ImuSample) -> Vec:
-        return vec.scale(sample[1], self._scales.acc_scale)
+    def _force(self, sample: RawSample) -> Vec:
+        return vec.scale(sample.acc, self._scales.acc_scale)
 
-    def _rate(self, sample: ImuSample) -> Vec:
-        return vec.scale(sample[2], self._scales.gyr_scale)
+    def _rate(self, sample: RawSample) -> Vec:
+        return vec.scale(sample.gyr, self._scales.gyr_scale)
 
-    def _leaps(self, sample: ImuSample) -> bool:
+    def _leaps(self, sample: RawSample) -> bool:
         acc, gyr = self._force(sample), self._rate(sample)
         if self._held:
             return self._acc.leaps(acc) or self._gyr.leaps(gyr)
-        if self._acc.leaps(acc) and vec.norm(self._acc.last) > _WEIGHTLESS_M_S2:
+        # The landing after a flight may fit in one sample.
+        if self._acc.leaps(acc) and vec.norm(self._acc.last) > gravity.WEIGHTLESS_M_S2:
             return self._gyr.is_calm(gyr) or self._gyr.leaps(gyr)
         return self._gyr.leaps(gyr) and self._acc.is_calm(acc)
 
-    def _returns(self, sample: ImuSample) -> bool:
+    def _returns(self, sample: RawSample) -> bool:
         acc, gyr, back = self._force(sample), self._rate(sample), True
         for each in self._held:
             back = back and self._acc.returns(self._force(each), acc)
@@ -104,9 +102,9 @@ class Outliers:
             self._accept(sample)
         self._held.clear()
 
-    def _accept(self, sample: ImuSample) -> None:
-        dt = 0.0 if self._last_ns is None else (sample[0] - self._last_ns) * 1e-9
+    def _accept(self, sample: RawSample) -> None:
+        dt = 0.0 if self._last_ns is None else (sample.stamp_ns - self._last_ns) * 1e-9
         self._acc.accept(dt, self._force(sample))
         self._gyr.accept(dt, self._rate(sample))
-        self._last_ns, self._seen = sample[0], self._seen + 1
-        self._emit(sample)
+        self._last_ns, self._seen = sample.stamp_ns, self._seen + 1
+        self._following.take(sample)

@@ -1,4 +1,4 @@
-"""What waits in a stream's queue."""
+"""A sample on its way through a stream, and what then waits in the stream's queue."""
 
 from ckf_gait_ros.core.samples import ImuSample
 
@@ -6,3 +6,24 @@ Reading = tuple[int, ImuSample, str, int, float, float, float]
 """The stamp, the sample, its fault, the sampling period in ns, the recent turn about the vertical
 in rad, how long the sample has been repeated, in s, and the periods of any dropout that it
 conceals, or else 1. A plain tuple, for speed."""
+
+
+class RawSample:
+    """A driver's `sample`, unpacked once for all the stages: that costs more than their checks."""
+
+    def __init__(self, sample: ImuSample) -> None:
+        self.stamp_ns, acc, gyr, quat = sample
+        if type(acc) is not tuple or type(gyr) is not tuple:
+            acc, gyr, quat = tuple(acc), tuple(gyr), None if quat is None else tuple(quat)  # type: ignore[assignment]
+            sample = ImuSample(self.stamp_ns, acc, gyr, quat)
+        self.sample, self.acc, self.gyr, self.quat = sample, acc, gyr, quat
+
+    def at(self, stamp_ns: int) -> "RawSample":
+        return RawSample(ImuSample(stamp_ns, self.acc, self.gyr, self.quat))
+
+
+class Stage:
+    """A step of a stream. It hands what it takes to the next one, at once or later."""
+
+    def take(self, sample: RawSample) -> None:
+        raise NotImplementedError

@@ -1,7 +1,16 @@
-cdef class Retimer:
+cimport cython
+
+from ckf_gait_ros.core.streams._reading cimport RawSample, Stage
+
+cdef class Retimer(Stage):
     cdef readonly object period_ns
-    cdef object _findings, _emit, _stamps, _last_ns
+    cdef Stage _following
+    cdef object _findings, _stamps, _last_ns
     cdef bint _stamp_is_first, _uneven
-    cdef tuple _expected
     cdef long long _surprises
     cdef list _pending
+
+    @cython.locals(step=cython.longlong, period=cython.longlong)
+    cdef take(self, RawSample sample)
+    @cython.locals(sample=RawSample)
+    cdef _release(self, count, end_ns)

@@ -1,12 +1,11 @@
 """Even stamps for a sensor that samples evenly but is stamped late, or in bursts."""
 
 from collections import deque
-from collections.abc import Callable
 from itertools import pairwise
 
-from ckf_gait_ros.core.samples import ImuSample
+from ckf_gait_ros.core._signals.period import SAME_BURST_NS, find_period, is_bunched
 from ckf_gait_ros.core.streams._findings import Findings
-from ckf_gait_ros.core.streams._period import SAME_BURST_NS, find_period
+from ckf_gait_ros.core.streams._reading import RawSample, Stage
 
 _WINDOW, _REVIEW_EVERY = 192, 64  # stamps
 _PULL_EARLIER, _PULL_LATER = 0.3, 0.1  # a stamp can be late, but never early
@@ -14,36 +13,34 @@ _CATCHING_UP_NS = 25_000_000
 _MOST_PENDING = 128
 
 
-class Retimer:
+class Retimer(Stage):
     """Learns the sampling period. Regular stamps pass untouched; others go on an even grid."""
 
-    def __init__(
-        self, stamp_is_first: bool, findings: Findings, emit: Callable[[ImuSample], None]
-    ) -> None:
-        self._stamp_is_first, self._findings, self._emit = stamp_is_first, findings, emit
+    def __init__(self, stamp_is_first: bool, findings: Findings, following: Stage) -> None:
+        self._stamp_is_first, self._findings, self._following = stamp_is_first, findings, following
         self.period_ns = 0
         """0 until it is known."""
         self._uneven = False
         self._stamps: deque[int] = deque(maxlen=_WINDOW)
-        self._expected = (1, 0)  # the steps that confirm the period
         self._surprises = 0
-        self._pending: list[ImuSample] = []
+        self._pending: list[RawSample] = []
         self._last_ns: int | None = None
 
-    def push(self, sample: ImuSample) -> None:
+    def take(self, sample: RawSample) -> None:
         """Take a sample whose stamp is not before the last one's."""
-        stamp, last = sample[0], self._last_ns
+        stamp, last = sample.stamp_ns, self._last_ns
         self._stamps.append(stamp)
-        if last is None or not self._expected[0] <= stamp - last <= self._expected[1]:
+        step, period = 0 if last is None else stamp - last, self.period_ns
+        if self._uneven or not period or abs(step - period) > period // 7:
             self._surprises += 1
-            self._review(last is not None and not self._uneven and self._bunched(stamp - last))
+            self._review(last is not None and not self._uneven and is_bunched(step, period))
             if self._uneven:
                 self._retime(sample)
                 return
-            if last is not None and stamp - last < SAME_BURST_NS:
+            if last is not None and step < SAME_BURST_NS:
                 return
         self._last_ns = stamp
-        self._emit(sample)
+        self._following.take(sample)
 
     def flush(self) -> None:
         """Give up what is pending, and take the next stamp as it comes."""
@@ -51,9 +48,6 @@ class Retimer:
             self._release(len(self._pending), self._stamps[len(self._stamps) - 1])
         self._last_ns = None
         self._stamps.clear()
-
-    def _bunched(self, step_ns: int) -> bool:
-        return step_ns < max(SAME_BURST_NS, self.period_ns // 4)
 
     def _review(self, bunched: bool) -> None:
         count = len(self._stamps)
@@ -66,7 +60,6 @@ class Retimer:
         if self._pending and not uneven:
             return
         self.period_ns, self._uneven = period, uneven
-        self._expected = (1, 0) if uneven else (period - period // 7, period + period // 7)
         if uneven:
             self._findings.correct(
                 "timing",
@@ -76,16 +69,15 @@ class Retimer:
         else:
             self._findings.withdraw("timing")
 
-    def _retime(self, sample: ImuSample) -> None:
+    def _retime(self, sample: RawSample) -> None:
         """Hold samples until it shows where they lie: late stamps catch up, a loss does not."""
         pending, period, last = self._pending, self.period_ns, self._last_ns
         if self._stamp_is_first:
-            start = sample[0] if last is None else max(sample[0], last + period // 2)
-            in_burst = len(self._stamps) > 1 and self._bunched(
-                sample[0] - self._stamps[len(self._stamps) - 2]
-            )
+            start = sample.stamp_ns if last is None else max(sample.stamp_ns, last + period // 2)
+            count = len(self._stamps)
+            in_burst = count > 1 and is_bunched(sample.stamp_ns - self._stamps[count - 2], period)
             pending.append(sample)
-            if last is not None and last - sample[0] > _MOST_PENDING * period // 4:
+            if last is not None and last - sample.stamp_ns > _MOST_PENDING * period // 4:
                 pending.clear()
             else:
                 self._release(1, last + period if in_burst and last is not None else start)
@@ -93,15 +85,19 @@ class Retimer:
         pending.append(sample)
         while pending:
             last = self._last_ns
-            origin = pending[0][0] if last is None else last
-            lateness = [s[0] - origin - (i + 1) * period for i, s in enumerate(pending)]
+            origin = pending[0].stamp_ns if last is None else last
+            lateness = [s.stamp_ns - origin - (i + 1) * period for i, s in enumerate(pending)]
             late = lateness[len(pending) - 1]
             if last is not None and late < period // 2:
                 pull = _PULL_LATER if late > 0 else _PULL_EARLIER
                 shift = min(round(pull * late), late + period // 2)
-                self._release(len(pending), sample[0] - late + shift)
+                self._release(len(pending), sample.stamp_ns - late + shift)
                 return
-            ends = [i for i, (a, b) in enumerate(pairwise(pending)) if b[0] - a[0] > period // 2]
+            ends = [
+                i
+                for i, (a, b) in enumerate(pairwise(pending))
+                if b.stamp_ns - a.stamp_ns > period // 2
+            ]
             may_catch_up = len(pending) < max(3, _CATCHING_UP_NS // period) and last is not None
             if not ends or may_catch_up:
                 del pending[: max(0, len(pending) - _MOST_PENDING)]
@@ -119,5 +115,5 @@ class Retimer:
             stamp = end_ns - (count - 1 - index) * period
             if self._last_ns is None or stamp - self._last_ns > period // 4:
                 self._last_ns = stamp
-                self._emit(ImuSample(stamp, sample[1], sample[2], sample[3]))
+                self._following.take(sample.at(stamp))
         del self._pending[:count]

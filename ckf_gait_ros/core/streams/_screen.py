@@ -7,6 +7,7 @@ from ckf_gait_ros.core.parameters.sync import SyncParameters
 from ckf_gait_ros.core.samples import GRAVITY_M_S2, ImuSample, Quat, Vec
 from ckf_gait_ros.core.streams import _advice, _defects, _orientation, _units
 from ckf_gait_ros.core.streams._findings import Findings
+from ckf_gait_ros.core.streams._reading import RawSample
 
 _LARGEST = 1e9  # beyond any unit
 _SPIKE_M_S2, _SPIKE_RAD_S = 600.0, 70.0  # beyond 32 g and 2000 deg/s on all axes at once
@@ -33,12 +34,12 @@ class Screen:
         self._from_ned = parameters.orientation == "ned"
         self._keep_orientation = parameters.orientation != "ignore"
         self._check = _orientation.OrientationCheck()
-        self._acc, self._gyr = _defects.Triad(15.0, 4.0), _defects.Triad(2.0, 1.0)
+        self._forget_defects()
         self._knocks = _defects.Knocks()
-        if vec.norm(known_bias) > 0.0:
+        if self.units.bias.large:
             _advice.note_bias(findings, vec.norm(known_bias))
         self._acc_at_freeze = self._last_gyr = (0.0, 0.0, 0.0)
-        self._skipped_s = self._saturated_s = self._last_dt = 0.0
+        self._skipped_s = self._last_dt = 0.0
         self._unusable = self._spikes = self.dropped = 0
         """`dropped` counts the samples that only filled a dropout."""
         self.rows = self.slowest_rows = 1.0
@@ -46,49 +47,38 @@ class Screen:
         self._has_orientation = self._gyr_saturated = self._clips = self.skipped = False
         self._stuck = self._slower = ""
         self.fault = ""
-        self.turn_rad = self.rate_rad_s = self.frozen_s = 0.0
+        self._rate_rad_s = self.frozen_s = 0.0
 
-    def readable(self, sample: ImuSample) -> ImuSample | None:
-        """The sample with its vectors as tuples, or None if it holds no reading."""
-        if type(sample[1]) is not tuple or type(sample[2]) is not tuple:
-            rotation = None if sample[3] is None else tuple(sample[3])
-            sample = ImuSample._make((sample[0], tuple(sample[1]), tuple(sample[2]), rotation))
-        what = self._flaw(sample[1], sample[2])
-        if what:
-            self._unusable += 1
-            _advice.note_unusable(self.findings, what, self._unusable)
-            return None
-        self._unusable = 0
-        return sample
+    def is_readable(self, raw: RawSample) -> bool:
+        size = vec.norm(raw.acc) + vec.norm(raw.gyr)
+        if size < _LARGEST and (size > 0.0 or self._add_gravity):
+            self._unusable = 0
+            return True
+        self._unusable += 1
+        _advice.note_unusable(self.findings, "not finite" if size else "all zero", self._unusable)
+        return False
 
-    def _flaw(self, acc: Vec, gyr: Vec) -> str:
-        size, rate = vec.norm(acc), vec.norm(gyr)
-        if not size + rate < _LARGEST:
-            return "not finite"
-        return "all zero" if size == 0.0 and rate == 0.0 and not self._add_gravity else ""
-
-    def update(self, sample: ImuSample, dt: float) -> ImuSample | None:
+    def update(self, raw: RawSample, dt: float) -> ImuSample | None:
         """Take a readable sample `dt` s after the last (0 after a jump); None sets it aside."""
         if dt <= 0.0:
-            self.units.restart()
-            self._check.restart()
-            dt, self._skipped_s = self._last_dt or 0.01, 0.0
+            self._restart()
+            dt = self._last_dt or 0.01
         self._last_dt = dt
-        rotation = self._rotation(sample[3])
+        rotation = self._rotation(raw.quat)
         acc_scale, gyr_scale = self.units.acc_scale, self.units.gyr_scale
-        acc, gyr = vec.scale(sample[1], acc_scale), vec.scale(sample[2], gyr_scale)
+        acc, gyr = vec.scale(raw.acc, acc_scale), vec.scale(raw.gyr, gyr_scale)
         if self._add_gravity:
             if rotation is None:
                 self.fault = _advice.needs_orientation(self.findings)
-                return ImuSample(sample[0], acc, gyr, None)
-            acc = vec.add(acc, vec.unrotate(rotation, (0.0, 0.0, GRAVITY_M_S2)))
+                return ImuSample(raw.stamp_ns, acc, gyr, None)
+            acc = vec.add(acc, vec.unrotate(self._quat, (0.0, 0.0, GRAVITY_M_S2)))
         if self._is_glitch(acc, gyr):
             self._skipped_s += dt
             return None
         self._knocks.update(dt, acc)
         self._acc.update(dt, acc, self._knocks.calm)
         self._gyr.update(dt, gyr, gyr)
-        self.rate_rad_s = vec.norm(vec.sub(gyr, self.units.bias.removed))
+        self._rate_rad_s = vec.distance(gyr, self.units.bias.removed)
         self.frozen_s = min(self._acc.frozen_s, self._gyr.frozen_s)
         if self._is_stale():
             self._skipped_s += dt
@@ -96,41 +86,49 @@ class Screen:
         self._watch_repeats(dt)
         dt, self._skipped_s, self._last_gyr = dt + self._skipped_s, 0.0, gyr
         self._judge(dt, acc, gyr)
-        biased = vec.norm(self.units.bias.removed) > 0.0
         gyr = vec.sub(gyr, self.units.bias.removed)
-        if rotation is not None and not self._usable(dt, rotation, acc, gyr):
+        if rotation is not None and not self._usable(dt, acc, gyr):
             rotation = None
-        if acc_scale == 1.0 and gyr_scale == 1.0 and not (self._add_gravity or biased):
-            if rotation is sample[3]:
-                return sample
-            return ImuSample(sample[0], sample[1], sample[2], rotation)
-        return ImuSample(sample[0], acc, gyr, rotation)
+        changed = acc_scale != 1.0 or gyr_scale != 1.0 or self._add_gravity or self.units.bias.large
+        if changed or rotation is not raw.quat:
+            return ImuSample(raw.stamp_ns, acc, gyr, rotation)
+        return raw.sample
 
     def orientation(self) -> str:
         """As `SensorHealth.orientation`."""
         if not self._has_orientation:
             return "none"
         if self._check.problem:
-            return f"set aside: it {_advice.orientation_problem(self._check.problem)}"
+            return f"set aside: it {self._check.problem}"
         return "usable" if self._keep_orientation else "set aside: sync.orientation is ignore"
+
+    def _forget_defects(self) -> None:
+        self._acc, self._gyr = _defects.Triad(15.0, 4.0), _defects.Triad(2.0, 1.0)
+        self._saturated_s = 0.0
+
+    def _restart(self) -> None:
+        self.units.restart()
+        self._check.restart()
+        self._skipped_s = 0.0
 
     def _rotation(self, given: Quat | None) -> Quat | None:
         self._has_orientation = False
         if given is None:
             return None
-        length = _length(given)
+        q = given
+        length = math.sqrt(q[0] * q[0] + q[1] * q[1] + q[2] * q[2] + q[3] * q[3])
         if not 1e-6 < length < _LARGEST:
             self.findings.notice("orientations that are zero or not finite are set aside")
             return None
-        self._has_orientation = True
         if abs(length - 1.0) > 1e-3:
-            given = vec.normalized(given)
+            given = q = vec.normalized(q)
         if self._from_ned:
-            return vec.multiply((0.0, math.sqrt(0.5), math.sqrt(0.5), 0.0), given)
+            given = q = vec.multiply((0.0, math.sqrt(0.5), math.sqrt(0.5), 0.0), q)
+        self._has_orientation, self._quat = True, q
         return given
 
     def _is_glitch(self, acc: Vec, gyr: Vec) -> bool:
-        """A reading that no limb gives, or a field left empty. Three in a row are no glitch."""
+        """A field left empty, or a reading that no limb gives: no leap need show these."""
         size, rate = vec.norm(acc), vec.norm(gyr)
         empty = size == 0.0 or (rate == 0.0 and vec.norm(self._last_gyr) > 0.5)
         if not (empty or size > _SPIKE_M_S2 or rate > _SPIKE_RAD_S):
@@ -145,11 +143,11 @@ class Screen:
             return False
         if self.frozen_s > 0.0:
             return self.frozen_s < _DROPOUT_S and self._is_lively()
-        return 0.025 < self._gyr.frozen_s <= _STUCK_S and self.rate_rad_s > 0.4
+        return 0.025 < self._gyr.frozen_s <= _STUCK_S and self._rate_rad_s > 0.4
 
     def _is_lively(self) -> bool:
         """At rest, a coarse or noiseless sensor repeats itself: that is left to `CrossCheck`."""
-        return self.rate_rad_s > (1e-6 if self._acc.quantum < _NOISE_M_S2 else 0.2)
+        return self._rate_rad_s > (1e-6 if self._acc.quantum < _NOISE_M_S2 else 0.2)
 
     def _watch_repeats(self, dt: float) -> None:
         """Take a reading that is new, in at least one of its parts."""
@@ -158,9 +156,7 @@ class Screen:
             self.dropped += round(self._skipped_s / dt)
             if self.frozen_s == 0.0:
                 _advice.dropout(self.findings)
-            self.units.restart()
-            self._check.restart()
-            self._skipped_s = 0.0
+            self._restart()
         acc, gyr = self._acc.rows, self._gyr.rows
         self.rows, self.slowest_rows = min(acc, gyr), max(acc, gyr)
         if self.slowest_rows > _SLOWER * self.rows and not self._slower:
@@ -175,14 +171,12 @@ class Screen:
             self.fault = _advice.stuck(self.findings, self._stuck)
             return
         units.update(dt, acc, gyr, self._knocks.now)
-        self.turn_rad = units.turn_rad
         if units.acc_scale != acc_scale or units.gyr_scale != gyr_scale:
             # This sample is still in the old units, so it keeps the fault of the one before.
             acc_changed = units.acc_scale != acc_scale
             _advice.note_scales(self.findings, units.acc_scale, units.gyr_scale, acc_changed)
-            self._acc, self._gyr = _defects.Triad(15.0, 4.0), _defects.Triad(2.0, 1.0)
-            self._saturated_s = 0.0
-            if vec.norm(units.bias.removed) == 0.0:
+            self._forget_defects()
+            if not units.bias.large:
                 self.findings.withdraw("bias")  # it was a small one in deg/s
         elif units.bias.stepped:  # a fault, since what was integrated so far is void
             self.fault = _advice.note_bias(self.findings, vec.norm(units.bias.removed))
@@ -200,23 +194,21 @@ class Screen:
 
     def _watch_stuck(self, acc: Vec) -> None:
         accelerometer, gyroscope = self._acc, self._gyr
+        clipping = gyroscope.clipped > 0.0 or accelerometer.clipped > 0.0
         if gyroscope.frozen_s == 0.0:
             self._acc_at_freeze = acc
         if self.frozen_s >= _DROPOUT_S and self._is_lively():
             self._stuck = "the sensor"
         elif gyroscope.frozen_s > _STUCK_S and (
-            self.rate_rad_s > 0.4 or vec.norm(vec.sub(acc, self._acc_at_freeze)) > 2.0
+            self._rate_rad_s > 0.4 or vec.distance(acc, self._acc_at_freeze) > 2.0
         ):
             self._stuck = "its gyroscope"
-        elif accelerometer.frozen_s > _STUCK_S and self.rate_rad_s > 0.5:
+        elif accelerometer.frozen_s > _STUCK_S and self._rate_rad_s > 0.5:
             self._stuck = "its accelerometer"
-        elif (gyroscope.dead_axis or accelerometer.dead_axis) and not self._clipping():
+        elif (gyroscope.dead_axis or accelerometer.dead_axis) and not clipping:
             self._stuck = "an axis"
         elif max(accelerometer.longest_s, gyroscope.longest_s) < _STUCK_S:
             self._stuck = ""
-
-    def _clipping(self) -> bool:
-        return self._gyr.clipped > 0.0 or self._acc.clipped > 0.0
 
     def _is_landing(self, acc: Vec) -> bool:
         """At the end of an ample range, and not for so long that an axis has stuck there."""
@@ -235,18 +227,14 @@ class Screen:
             rail = self._gyr.rail or self._acc.rail
             _advice.note_brief_clipping(self.findings, self._gyr.rail > 0.0, rail)
 
-    def _usable(self, dt: float, rotation: Quat, acc: Vec, gyr: Vec) -> bool:
+    def _usable(self, dt: float, acc: Vec, gyr: Vec) -> bool:
         check = self._check
         if self.fault:
             check.restart()
             return False
-        check.update(dt, rotation, acc, gyr)
+        check.update(dt, self._quat, acc, gyr, self.units.rest)
         if check.wrong_s > 0.5 and check.problem and self._keep_orientation:
             _advice.note_orientation(self.findings, check.problem)
         if check.problem and self._add_gravity:
             self.fault = _advice.needs_orientation(self.findings)
         return self._keep_orientation and not check.problem
-
-
-def _length(q: Quat) -> float:
-    return math.sqrt(q[0] * q[0] + q[1] * q[1] + q[2] * q[2] + q[3] * q[3])

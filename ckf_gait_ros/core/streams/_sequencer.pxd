@@ -1,9 +1,18 @@
+cimport cython
+
+from ckf_gait_ros.core.streams._reading cimport RawSample, Stage
+
+@cython.final
 cdef class Sequencer:
     cdef public object period_ns, newest_ns
-    cdef object _findings, _emit, _jump, _max_gap_ns, _mode, _driver_ns, _repeated_since_ns
-    cdef object _wait_ns, _last
+    cdef Stage _following
+    cdef object _findings, _jump, _mode, _driver_ns, _repeated_since_ns
+    cdef RawSample _last
     cdef bint _on_arrival_time, _switched
-    cdef long long _repeats, _advances, _orderly
+    cdef long long _max_gap_ns, _wait_ns, _repeats, _advances, _orderly
     cdef list _waiting, _strays
 
-    cpdef push(self, sample, received_ns)
+    @cython.locals(last=RawSample, step=double)
+    cdef bint push(self, RawSample sample, received_ns) except -1
+    @cython.locals(each=RawSample)
+    cdef _sort_in(self, RawSample sample, RawSample last)

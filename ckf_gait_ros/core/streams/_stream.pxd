@@ -1,6 +1,11 @@
-from ckf_gait_ros.core.streams cimport _outliers, _retimer, _screen, _sequencer
+cimport cython
 
-cdef class Stream:
+from ckf_gait_ros.core.streams cimport _outliers, _retimer, _screen, _sequencer
+from ckf_gait_ros.core.streams._reading cimport RawSample, Stage
+
+cdef long long _LONGEST_PERIOD_NS
+
+cdef class Stream(Stage):
     cdef readonly object findings, queue, offset_ns, heard_ns
     cdef readonly long long period_ns, samples
     cdef readonly bint shifted, slewing
@@ -15,3 +20,8 @@ cdef class Stream:
     cdef double _skew
     cdef bint _stepped_back
     cdef long long _kept, _lost, _gaps, _until_mark
+
+    @cython.locals(raw=RawSample)
+    cpdef push(self, sample, received_ns)
+    @cython.locals(step=cython.longlong, period=cython.longlong, screen=_screen.Screen)
+    cdef take(self, RawSample sample)

@@ -8,7 +8,7 @@ from ckf_gait_ros.core.streams import _advice, _outliers, _retimer, _screen, _se
 from ckf_gait_ros.core.streams._aligner import between
 from ckf_gait_ros.core.streams._concealment import concealed
 from ckf_gait_ros.core.streams._findings import FaultKind, Findings, duration
-from ckf_gait_ros.core.streams._reading import Reading
+from ckf_gait_ros.core.streams._reading import RawSample, Reading, Stage
 from ckf_gait_ros.core.streams.health import SensorHealth
 
 QUEUE_LENGTH = 8192  # 16 s at 500 Hz
@@ -21,7 +21,7 @@ _POLLED = 1.1  # samples for each reading, past which the sensor is slower than 
 _SLEW = 50  # an offset moves by at most one part in this many of the time that passes
 
 
-class Stream:
+class Stream(Stage):
     """Orders, re-times and screens. After a jump, readings are held until `release`."""
 
     def __init__(
@@ -34,13 +34,11 @@ class Stream:
     ) -> None:
         self.findings = Findings(name, notices)
         self._screen = _screen.Screen(parameters, self.findings, known_bias)
-        self._outliers = _outliers.Outliers(self._screen.units, self.findings, self._queue)
+        self._outliers = _outliers.Outliers(self._screen.units, self.findings, self)
         self._retimer = _retimer.Retimer(
-            parameters.burst_stamp == "first", self.findings, self._outliers.push
+            parameters.burst_stamp == "first", self.findings, self._outliers
         )
-        self._sequencer = _sequencer.Sequencer(
-            parameters, self.findings, self._retimer.push, self._jump
-        )
+        self._sequencer = _sequencer.Sequencer(parameters, self.findings, self._retimer, self._jump)
         self.queue: deque[Reading] = deque(maxlen=length)
         self._held: deque[Reading] = deque(maxlen=QUEUE_LENGTH)
         self._into = self.queue
@@ -68,8 +66,8 @@ class Stream:
         """Take a raw sample; give the newest stamp before its offset, if that has moved."""
         self.samples += 1
         self.heard_ns = received_ns
-        readable = self._screen.readable(sample)
-        if readable is None or not self._sequencer.push(readable, received_ns):
+        raw = RawSample(sample)
+        if not (self._screen.is_readable(raw) and self._sequencer.push(raw, received_ns)):
             return None
         return self._sequencer.newest_ns
 
@@ -187,13 +185,14 @@ class Stream:
             text = f"its stamps skipped {duration(step_ns)}, too long to bridge{effect}"
             self.findings.notice(text, "forward")
 
-    def _queue(self, sample: ImuSample) -> None:
-        stamp, last, period = sample[0], self._last_ns, self._retimer.period_ns
+    def take(self, sample: RawSample) -> None:
+        """The last stage: put a sample on the common time, screen it, and queue it."""
+        stamp, last, period = sample.stamp_ns, self._last_ns, self._retimer.period_ns
         self._last_ns = stamp
         step = 0 if last is None else stamp - last
         self._kept += 1
         if period and 2 * step > 3 * period:
-            self._lost += round(step / period) - 1
+            self._lost += round(float(step) / period) - 1
         self._until_mark -= step
         if self._until_mark < 0:
             self._until_mark = _LOSS_MEMORY_NS // 2
@@ -217,7 +216,7 @@ class Stream:
             self._lag_ns = self._step_ns + round(drift)
         if self.offset_ns or self._lag_ns:
             stamp += self.offset_ns + self._lag_ns
-            sample = ImuSample(stamp, sample[1], sample[2], sample[3])
+            sample = sample.at(stamp)
         if step:
             self.findings.obstacle = ""
         screen = self._screen
@@ -230,7 +229,8 @@ class Stream:
         elif past and screen.skipped and period:
             self._fill(past[len(past) - 1], screened, fault, period)
         past.append(screened)
-        self._into.append((stamp, screened, fault, period, screen.turn_rad, screen.frozen_s, 1.0))
+        turn_rad = screen.units.turn_rad
+        self._into.append((stamp, screened, fault, period, turn_rad, screen.frozen_s, 1.0))
 
     def _fill(self, last: ImuSample, sample: ImuSample, fault: str, period: int) -> None:
         """In place of repeats. Their stamps went on, so they raise no doubt of the clock."""

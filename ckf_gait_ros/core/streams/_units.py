@@ -2,7 +2,7 @@
 
 Readings pass until they contradict physics. The tests, which never stop:
 
-- The specific force averages to gravity (`_gravity`). The mean's error depends on how far the
+- The specific force averages to gravity (`gravity`). The mean's error depends on how far the
   sensor rises and falls, which is bounded in any exercise, and not on its speed.
 - A limb whose rate changes feels it in the accelerometer. In rad/s, few samples show a change in
   rate without one in acceleration; in deg/s nearly all do, at rest too, where it is noise.
@@ -14,17 +14,16 @@ Where the mean is wrong, the gyroscope's sign, gain or bias is blamed only if th
 import math
 
 from ckf_gait_ros.core._math import vector as vec
+from ckf_gait_ros.core._signals import gravity, gyro_bias
+from ckf_gait_ros.core._signals.gravity import share
+from ckf_gait_ros.core._signals.rest import RawRest
 from ckf_gait_ros.core.samples import Vec
-from ckf_gait_ros.core.streams import _gravity, _gyro_bias
-from ckf_gait_ros.core.streams._gravity import share
 
 FINE, NO_GRAVITY, NOT_GRAVITY, TOO_FAST, TOO_SLOW, BACKWARDS, BIASED, WRONG_GAIN, UNHELD = range(9)
 DEGREE = math.pi / 180.0
 
 _STANDARD_GRAVITY = 9.80665
 _FASTEST_RAD_S = 40.0  # beyond a range of 2000 deg/s
-_STEADY_SHARE = 0.06  # above the noise and sway of standing
-_RESTING_RAD_S = 0.2  # above a raw gyroscope's bias, and below the turning of a squat
 _YOUNG_S = 0.5  # so long, a stream is judged by its single readings, for want of a mean
 _YOUNG_SLACK_M_S2 = 3.0  # a body that hardly turns does not keep up a larger acceleration
 _GAIN_SLACK_M_S2 = 1.5  # 15 %, well beyond an uncalibrated accelerometer's error
@@ -32,7 +31,6 @@ _JUMP_SLACK_M_S2 = 4.0  # the mean's error in a rise or fall of 1.5 m, and a gai
 _JUMP_S = 2.0  # a rise or fall pulls the mean to one side for less than this
 _START_SLACK_M = 7.0  # a mean of T seconds errs by up to 12 / T² times a rise, here of 0.6 m
 _FLOWN_SLACK_M = 12.0  # the same for the 1 m from a crouch to the top of a jump
-_WEIGHTLESS_M_S2 = 2.5  # what a turning limb feels in flight, and a walking one reads in g
 _FLIGHT_S = 1.0  # the flight of a jump 1.2 m high
 _IMPACT_TIMES = 4.0  # a hop's push is under four times the mean force; more is an impact
 _MOST_IMPACT_M_S2 = 300.0  # beyond 16 g on all axes at once
@@ -58,18 +56,17 @@ class Units:
         """The turn about the vertical in the last few seconds."""
         self._known_bias = known_bias
         self._total_s = self._size = 0.0
-        self._reversed = self._drifting = False
         self._forget_votes()
         self._start_over()
 
     def restart(self) -> None:
         """Forget the motion, after a gap; problems stand until they are disproved."""
-        self._age_s = self._steady_s = self._weightless_s = self._fitting_s = self._other_s = 0.0
-        self._anchor = self._tilt = self._acc = self._gyr = (0.0, 0.0, 0.0)
-        self._smooth = self._slow = (0.0, 0.0, 0.0)
+        self._age_s = self._weightless_s = self._fitting_s = self._other_s = 0.0
+        self._tilt = self._acc = self._gyr = self._smooth = self._slow = (0.0, 0.0, 0.0)
         self._shaking = self._swaying = self._rate = self._unturned_s = self.turn_rad = 0.0
         self._impact_once = self._impact = self._smoothed_s = self._off_s = self._gait_s = 0.0
         self._shrunk = self._flown = self._unheld = False
+        self.rest.restart()
         self.bank.restart()
 
     def _forget_votes(self) -> None:
@@ -77,7 +74,8 @@ class Units:
 
     def update(self, dt: float, acc: Vec, gyr: Vec, knocked: bool) -> None:
         """Take readings times the present scales, `dt` > 0 s after the last."""
-        self.bias.update(dt, acc, gyr)
+        self.rest.update(dt, acc, gyr, self.bias.removed)
+        self.bias.update(self.rest)
         if self.bias.stepped:
             self.gyr_problem, self._reversed = FINE, False
             self.bank.forget()
@@ -92,13 +90,9 @@ class Units:
         between = vec.toward(self._gyr, gyr, 0.5)  # the rate between the two samples
         self.bank.update(dt, self._age_s, acc, between)
         self.turn_rad += (vec.dot(gyr, vec.unit(self._forwards.twice)) - self.turn_rad / 4.0) * dt
-        if vec.norm(vec.sub(acc, self._anchor)) < _STEADY_SHARE * size:
-            self._steady_s += dt
-            if rate > _gyro_bias.LARGEST_RAD_S:  # each counts alike, so that a few decide nothing
-                self._tilt = vec.add_scaled(self._tilt, vec.cross(gyr, acc), dt / (size * rate))
-            self._tilt = vec.scale(self._tilt, 1.0 - dt)
-        else:
-            self._anchor, self._steady_s, self._tilt = acc, 0.0, (0.0, 0.0, 0.0)
+        if rate > gyro_bias.LARGEST_RAD_S and size > 0.0:  # each counts alike, so a few do little
+            self._tilt = vec.add_scaled(self._tilt, vec.cross(gyr, acc), dt / (size * rate))
+        self._tilt = vec.scale(self._tilt, 1.0 - dt if self.rest.steady_s > 0.0 else 0.0)
         if not knocked:
             self._smoothed_s += dt
             self._smooth = vec.toward(self._smooth, acc, share(dt, 0.1, self._smoothed_s))
@@ -106,23 +100,23 @@ class Units:
         if not first:
             self._vote(dt, acc, gyr)
         self._acc, self._gyr = acc, gyr
-        self.bank.read_gravity(dt, self._steady_s * (size > _WEIGHTLESS_M_S2), acc, rate)
+        self.bank.read_gravity(dt, self.rest, acc, rate)
         in_gait = self._shaking > _GAIT_M_S2 and self.gyr_problem != TOO_FAST
         self._gait_s = self._gait_s + dt if in_gait else 0.0
         if self._gait_s > _FLIGHT_S:
             self.bank.weigh_gains(dt, acc, self._impact)
-        self._judge_acc(dt, rate < _RESTING_RAD_S)
+        self._judge_acc(dt)
         if self._age_s > 0.0:
             self._judge_gyr(dt, rate)
 
     def _watch_flight(self, dt: float, acc: Vec, size: float) -> None:
-        if size >= _WEIGHTLESS_M_S2:
+        if size >= gravity.WEIGHTLESS_M_S2:
             self._weightless_s, self._shrunk = 0.0, False
             return
         if self._weightless_s == 0.0:
             # A driver that changes to g carries on from its last reading, 9.8 times smaller.
             # A take-off does not, and it follows a push, which lifts the recent mean.
-            step = vec.norm(vec.sub(vec.scale(acc, _STANDARD_GRAVITY), self._acc))
+            step = vec.distance(vec.scale(acc, _STANDARD_GRAVITY), self._acc)
             pushed = vec.norm(self._forwards.once) > _STANDARD_GRAVITY + 1.0  # by 0.7 m/s
             carries_on = step < 0.3 * vec.norm(self._acc)  # as most samples of a walk do
             self._shrunk = carries_on and not pushed
@@ -132,22 +126,22 @@ class Units:
     def _weigh_impact(self, dt: float, size: float) -> None:
         """Sampling and clipping misjudge an impact, so its part in the mean proves nothing."""
         excess = max(0.0, min(size, _MOST_IMPACT_M_S2) - _IMPACT_TIMES * self._size)
-        age_s, memory_s = self._age_s, _gravity.SMOOTHING_S
+        age_s, memory_s = self._age_s, gravity.SMOOTHING_S
         self._impact_once += (excess - self._impact_once) * share(dt, memory_s, age_s / 2)
         self._impact += (self._impact_once - self._impact) * share(dt, memory_s, age_s / 3)
 
-    def _judge_acc(self, dt: float, resting: bool) -> None:
-        steady, young = self._steady_s >= 0.2, self._total_s < _YOUNG_S
+    def _judge_acc(self, dt: float) -> None:
+        steady, young = self.rest.steady_s >= 0.2, self._total_s < _YOUNG_S
         if self._age_s > _FLIGHT_S and 0.0 < self._weightless_s < _FLIGHT_S:
             steady = False  # a flight is steady too, and by now the mean is the better guide
         level = 0.0
-        if steady and ((young and resting) or self.acc_problem):
+        if steady and ((young and self.rest.resting) or self.acc_problem):
             level = vec.norm(self._smooth)
         elif self._age_s > 1.0 and self.gyr_problem != TOO_FAST:
             level = vec.norm(self._forwards.twice)
         self.gravity_m_s2 = level
         if not self.acc_problem:
-            self._suspect_acc(dt, level, young, resting)
+            self._suspect_acc(dt, level, young)
             return
         self.acc_doubt_s += dt
         early = self._total_s - self.acc_doubt_s < _YOUNG_S and self._total_s < _FLIGHT_S
@@ -174,10 +168,10 @@ class Units:
         """For g or mg, whichever is nearer."""
         return _STANDARD_GRAVITY * (1.0 if level < _MOST_IMPACT_M_S2 else 0.001)
 
-    def _suspect_acc(self, dt: float, level: float, young: bool, resting: bool) -> None:
+    def _suspect_acc(self, dt: float, level: float, young: bool) -> None:
         self._unheld = False
         if young:
-            self._suspect_start(resting)
+            self._suspect_start()
         elif level > 0.0 and self._mean_is_wrong(dt, level):
             # The accelerometer is blamed by what needs no gyroscope: its quiet moments, or the mean
             # size of its readings, which motion can raise above gravity but not lower for long.
@@ -190,10 +184,10 @@ class Units:
             self.restart()
         self.acc_doubt_s = self._fitting_s = self._other_s = 0.0
 
-    def _suspect_start(self, resting: bool) -> None:
+    def _suspect_start(self) -> None:
         """Doubt a stream whose very first readings are wrong, until it has shown gravity."""
         # Steady nearly from the start, and for longer than the peak of a push lasts.
-        at_rest = resting and self._steady_s > max(0.15, self._total_s - 0.1)
+        at_rest = self.rest.resting and self.rest.steady_s > max(0.15, self._total_s - 0.1)
         off = abs(vec.norm(self._smooth) - _STANDARD_GRAVITY) > _YOUNG_SLACK_M_S2
         if self._size < 3.5 and self._total_s < 0.06:  # all but a heel strike, if it is in g
             self.acc_problem = NO_GRAVITY
@@ -211,19 +205,17 @@ class Units:
         return error > slack
 
     def _vote(self, dt: float, acc: Vec, gyr: Vec) -> None:
-        jolt = vec.norm(vec.sub(acc, self._acc))
+        jolt = vec.distance(acc, self._acc)
         if jolt == 0.0:
             return
         if self.acc_problem and self.acc_scale == 1.0:
             jolt *= self._likely_scale(self._size)
-        rate, change = vec.norm(gyr), vec.norm(vec.sub(gyr, self._gyr))
+        rate, change = vec.norm(gyr), vec.distance(gyr, self._gyr)
         excess = max(change / (0.05 + 2.0 * jolt), rate / _FASTEST_RAD_S)
         self._voted_s += dt
         weight = share(dt, 0.25, self._voted_s + dt)
-        self._fast_votes += ((1.0 if excess > 1.0 else 0.0) - self._fast_votes) * weight
-        self._slowed_votes += (
-            (1.0 if excess * DEGREE > 1.0 else 0.0) - self._slowed_votes
-        ) * weight
+        self._fast_votes += (float(excess > 1.0) - self._fast_votes) * weight
+        self._slowed_votes += (float(excess * DEGREE > 1.0) - self._slowed_votes) * weight
 
     def _judge_gyr(self, dt: float, rate: float) -> None:
         shake = vec.sub(self._smooth, self._slow)
@@ -236,7 +228,7 @@ class Units:
         self._unturned_s = self._unturned_s + dt if unturned else 0.0
         was = self.gyr_problem
         fast = self._fast_votes > (0.35 if was == TOO_FAST else 0.55)
-        tilting_unfelt = self._steady_s > 0.4 and vec.norm(self._tilt) > 0.25
+        tilting_unfelt = self.rest.steady_s > 0.4 and vec.norm(self._tilt) > 0.25
         plausible_motion = self._shaking > 0.6 and self._rate < 4.0 * self._shaking
         if fast or tilting_unfelt or rate > 2.0 * _FASTEST_RAD_S:
             self.gyr_problem = TOO_FAST
@@ -259,7 +251,7 @@ class Units:
 
     def _cause(self) -> int:
         """Why the gyroscope does not hold gravity: the one cause that fits, or else `UNHELD`."""
-        forwards, backwards, large = self._forwards, self._backwards, _gyro_bias.LARGE_RAD_S
+        forwards, backwards, large = self._forwards, self._backwards, gyro_bias.LARGE_RAD_S
         unrest = (forwards.unrest + _UNREST_M2_S4) / (backwards.unrest + _UNREST_M2_S4)
         self._reversed = unrest > (0.7 if self._reversed else 3.0)
         start = _START_DRIFT_RAD_S2 / (self._age_s * self._age_s)
@@ -280,7 +272,8 @@ class Units:
 
     def _start_over(self) -> None:
         """What was measured in other units is void."""
-        self.bias, self.bank = _gyro_bias.GyroBias(self._known_bias), _gravity.GravityBank()
+        self.rest, self.bias = RawRest(), gyro_bias.LargeBias(self._known_bias)
+        self.bank = gravity.GravityBank()
         self._forwards, self._backwards = self.bank.forwards, self.bank.backwards
         self._reversed = self._drifting = False
         self.restart()

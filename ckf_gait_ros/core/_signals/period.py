@@ -8,11 +8,15 @@ SAME_BURST_NS = 400_000  # closer than any sensor samples
 _TOLERATED_JITTER = 0.15  # the mean distance from the grid, in periods
 
 
+def is_bunched(step_ns: int, period_ns: int) -> bool:
+    return step_ns < max(SAME_BURST_NS, period_ns // 4)
+
+
 def find_period(stamps: Sequence[int]) -> tuple[int, bool]:
     """The sampling period in ns (0 if it cannot be told), and whether the stamps stray from it."""
     steps = [b - a for a, b in pairwise(stamps)]
     typical = median_low(steps)
-    if min(steps) >= max(SAME_BURST_NS, typical // 4):
+    if not is_bunched(min(steps), typical):
         periods = [max(1, round(step / typical)) for step in steps]
         period = sum(steps) // sum(periods)
         off = sum(abs(step - n * period) for step, n in zip(steps, periods, strict=True))
