@@ -24,7 +24,11 @@ from hypothesis import strategies as st
 from shared_data import needs_recordings, real
 
 from ckf_gait_ros.core._math import vector as vec
-from ckf_gait_ros.core.samples import SENSORS
+from ckf_gait_ros.core.config import Config
+from ckf_gait_ros.core.errors import GaitError
+from ckf_gait_ros.core.pipeline import Pipeline
+from ckf_gait_ros.core.samples import SENSORS, ImuSample
+from ckf_gait_ros.core.streams.synchronizer import Synchronizer
 
 STARTS = {"standing": ("neura_s02_ankle", 0.0), "walking": ("stroke_02", 5.3, 15.0)}
 
@@ -173,6 +177,13 @@ def test_frames_are_finite_whatever_comes(changes):
     assert np.isfinite(readings(frames)).all()
     quats = [s.quat for frame in frames for s in frame.samples if s.quat]
     assert all(abs(math.hypot(*quat) - 1.0) < 2e-3 for quat in nonempty(quats))
+
+
+@pytest.mark.parametrize("sensor", [5, -1])
+@pytest.mark.parametrize("make", [Synchronizer, lambda: Pipeline(Config())], ids=["sync", "whole"])
+def test_a_sensor_that_does_not_exist_is_refused_with_those_that_do(make, sensor):
+    with pytest.raises(GaitError, match=rf"no sensor {sensor}; .*0 \(pelvis\).*4 \(right_thigh\)"):
+        make().push(sensor, ImuSample(0, (0.0, 0.0, 9.81), (0.0, 0.0, 0.0)))
 
 
 def with_quat(change):
