@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator, Mapping
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from ckf_gait_ros.core._signals.period import SAME_RATE, fit_period
 from ckf_gait_ros.core.samples import ImuSample
 
 Reading = tuple[int, ImuSample, int | None]
@@ -19,8 +20,7 @@ _CHUNK = 4096  # readings; over two seconds at the highest rate
 _LEAST_SAMPLES = 100
 _BUNCHED_SHARE = 0.1  # of the steps; fewer are left to the synchroniser
 _REGULAR_SHARE = 0.8  # of the packets: then they bear the device's own stamps, and need no help
-_GROUP_S, _AHEAD_S = 0.5, 1.0  # each holds a packet that came nearly at once
-_SAME_RATE = 0.015  # of two spans with no loss
+_AHEAD_S = 1.0  # it holds a packet that came nearly at once
 _SLEW = 0.01  # the greatest skew
 _JUMP_NS = 1e9
 
@@ -80,8 +80,8 @@ def _is_uneven(stamps: np.ndarray) -> bool:
 
 class _Grid:
     def __init__(self, stamps: np.ndarray, rate_hz: float | None) -> None:
-        self._period = _period_ns(stamps)
-        if rate_hz and abs(self._period * rate_hz * 1e-9 - 1.0) < _SAME_RATE:
+        self._period = fit_period(stamps)
+        if rate_hz and abs(self._period * rate_hz * 1e-9 - 1.0) < SAME_RATE:
             self._period = 1e9 / rate_hz
         packet = len(stamps) / np.count_nonzero(np.diff(stamps) >= self._period / 4)
         self._least_loss = max(0.7 * packet, 1.5) * self._period
@@ -118,19 +118,3 @@ class _Grid:
             even.append(origin + round(late + index * period))
         self._last, self._last_given = even[-1], int(given[count - 1])
         return even
-
-
-def _period_ns(stamps: np.ndarray) -> float:
-    """From the promptest sample of one group to that of the next, where none was lost between."""
-    times, lag = (stamps - stamps[0]).astype(float), len(stamps) // 8
-    period = float(np.median(times[lag:] - times[:-lag])) / lag
-    size = min(max(round(_GROUP_S * 1e9 / max(period, 1.0)), 4), len(times) // 4)
-    for _ in range(2):
-        lateness = (times - period * np.arange(len(times)))[: len(times) // size * size]
-        rows = lateness.reshape(-1, size).argmin(axis=1) + np.arange(0, len(lateness), size)
-        counts, spans = np.diff(rows), np.diff(times[rows])
-        slopes = spans / counts
-        usual = np.quantile(slopes[counts >= np.median(counts)], 0.3)
-        whole = np.abs(spans - usual * counts) <= _SAME_RATE * usual * size
-        period = float(spans[whole].sum() / counts[whole].sum() if whole.any() else usual)
-    return period

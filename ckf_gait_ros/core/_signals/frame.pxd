@@ -1,18 +1,20 @@
 cimport cython
 
 from ckf_gait_ros.core._frame cimport Frame
+from ckf_gait_ros.core._signals.period cimport RunningPeriod
 from ckf_gait_ros.core._signals.tilt cimport ImuSignals, TiltFilter
 from ckf_gait_ros.core._signals.displacement cimport Displacement, likely_speed
 from ckf_gait_ros.core._math cimport vector as vec
 from ckf_gait_ros.core._math.vector cimport vec3
 
 cdef double _NEVER, _RISE_MEMORY_S, _MOTION_S, _MOTION_BY_ACC, _POSED_S, _DEPARTED_RAD, _DEPARTED_M
-cdef double _LOST, _JITTER, _PERIOD_GAIN, _LOSS_S, _BRISK_RAD_S
+cdef double LOST, _LOSS_S, _BRISK_RAD_S, _SLOW_RAD_S, _BY_DROPOUT, _MOST_BY_DROPOUT_S
 
 @cython.final
 cdef class SignalFilter:
     cdef list _biases, _optional
-    cdef double _max_step_s, _motion, _period_s
+    cdef double _max_step_s, _motion
+    cdef RunningPeriod _period
     cdef object _imu, _healthy_ns
     cdef TiltFilter _pelvis, _left, _right
     cdef Displacement _vertical

@@ -5,15 +5,15 @@ from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core._rig import OPTIONAL
 from ckf_gait_ros.core._signals.displacement import Displacement, likely_speed
 from ckf_gait_ros.core._signals.optional import OptionalFilter
+from ckf_gait_ros.core._signals.period import LOST, RunningPeriod
 from ckf_gait_ros.core._signals.tilt import TiltFilter
 from ckf_gait_ros.core.calibration import Calibration
-from ckf_gait_ros.core.samples import ImuFrame, Vec
+from ckf_gait_ros.core.samples import GRAVITY_M_S2, ImuFrame, Vec
 
 _NEVER = float("inf")
 _RISE_MEMORY_S = 1.5  # about as long as a rise from a chair; integration drifts after that
 _GRAVITY_STDDEV, _BIAS_NOISE = 0.316, 0.003  # a gain that is 3 % off; a MEMS sensor that warms up
 _MOTION_S, _MOTION_BY_ACC = 0.15, 0.3  # longer than a turning point; in rad/s for each m/s²
-_LOST, _JITTER, _PERIOD_GAIN = 1.7, 1.1, 0.05  # in periods; a lost frame must not lengthen them
 _LOSS_S, _BRISK_RAD_S = 0.7, 2.0  # the error of a lost sample lasts for a step; the motion in one
 # One long gap counts at once, even in slow motion: by a share of its length, up to what fades in a
 # step.
@@ -46,10 +46,10 @@ class SignalFilter:
         dt = step_s if unbroken and 0.0 < step_s <= self._max_step_s else 0.0
         if dt == 0.0:
             self._pelvis, self._motion = TiltFilter(self._biases[0]), 1.0
-            self._vertical = Displacement((0.0, 0.0, 9.81), _GRAVITY_STDDEV, _BIAS_NOISE)
+            self._vertical = Displacement((0.0, 0.0, GRAVITY_M_S2), _GRAVITY_STDDEV, _BIAS_NOISE)
             self._left, self._right = TiltFilter(self._biases[1]), TiltFilter(self._biases[2])
             self._optional = [OptionalFilter() for _ in OPTIONAL]
-            self._period_s = 0.0
+            self._period = RunningPeriod()
             self._rested: Frame | None = None
         pelvis, left, right = samples
         frame = Frame(
@@ -74,9 +74,8 @@ class SignalFilter:
 
     def _count_losses(self, frame: Frame, spans: Vec) -> None:
         """A frame may bridge one sensor's lost samples, or follow frames that were lost whole."""
-        dt, period_s = frame.dt, self._period_s or frame.dt
-        self._period_s = period_s + _PERIOD_GAIN * (min(dt, _JITTER * period_s) - period_s)
-        whole = dt / period_s if dt > _LOST * period_s else 1.0
+        dt, period_s = frame.dt, self._period.update(frame.dt)
+        whole = dt / period_s if dt > LOST * period_s else 1.0
         frame.missed_s = self._last.missed_s * _LOSS_S / (dt + _LOSS_S)
         if max(whole, spans[0], spans[1], spans[2]) == 1.0:
             return
@@ -107,6 +106,6 @@ class SignalFilter:
 def _departure(rested: Frame, frame: Frame) -> float:
     furthest = abs(frame.height_m - rested.height_m) / _DEPARTED_M
     for sensor in range(3):
-        turn = vec.norm(vec.sub(frame.signal(sensor).up, rested.signal(sensor).up))
+        turn = vec.distance(frame.signal(sensor).up, rested.signal(sensor).up)
         furthest = max(furthest, turn / _DEPARTED_RAD)
     return min(furthest, 1.0)

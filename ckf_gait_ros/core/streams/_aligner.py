@@ -4,12 +4,12 @@ from collections import deque
 from collections.abc import Sequence
 
 from ckf_gait_ros.core._math import vector as vec
+from ckf_gait_ros.core._signals.period import LOST
 from ckf_gait_ros.core.samples import ImuFrame, ImuSample, Quat
 from ckf_gait_ros.core.streams._cross_check import CrossCheck
 from ckf_gait_ros.core.streams._reading import Reading
 
 _SAME_TIME_NS = 250_000  # a shank turns by a tenth of a degree at most
-_LOST = 1.7  # periods between two samples: more than jitter gives
 _WHOLE = ImuFrame.spans
 _new = tuple.__new__
 
@@ -91,7 +91,7 @@ class Aligner:
                 if earlier is not None and bridged and head[3]
                 else 1.0
             )
-            spans.append(max(span if span > _LOST else 1.0, head[6]))
+            spans.append(max(span if span > LOST else 1.0, head[6]))
             if head[0] <= stamp + _SAME_TIME_NS:
                 samples.append(head[1] if head[0] == stamp else ImuSample(stamp, *head[1][1:]))
                 if not bridged:
