@@ -2,11 +2,14 @@
 
 import contextlib
 import itertools
+import multiprocessing
+import multiprocessing.forkserver
 import os
 import signal
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -22,6 +25,7 @@ try:
 except GaitError as error:
     pytest.skip(str(error), allow_module_level=True)
 
+import node_forks
 from diagnostic_msgs.msg import DiagnosticArray
 from rcl_interfaces.srv import GetParameters
 from rclpy.qos import QoSProfile
@@ -77,27 +81,65 @@ class Process(subprocess.Popen):
     @contextlib.contextmanager
     def stopped(self):
         self.send_signal(signal.SIGSTOP)
-        os.waitpid(self.pid, os.WUNTRACED)
+        while ") T " not in Path(f"/proc/{self.pid}/stat").read_text():
+            time.sleep(0.001)
         yield
         self.send_signal(signal.SIGCONT)
 
-    def end(self):
-        """End it and its children, gently at first so that DDS frees its shared memory."""
+    def ask_to_end(self):
+        """Gently, so that DDS frees its shared memory."""
         if self.poll() is None:
-            os.killpg(self.pid, signal.SIGCONT)
+            with contextlib.suppress(ProcessLookupError):  # a fork may not lead its group yet
+                os.killpg(self.pid, signal.SIGCONT)
             self.terminate()
-            with contextlib.suppress(subprocess.TimeoutExpired):
-                self.wait(10.0)
+
+    def end(self):
+        """End it and its children."""
+        self.ask_to_end()
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            self.wait(10.0)
         if self.poll() is None:
             os.killpg(self.pid, signal.SIGKILL)
             self.wait()
 
 
-class Ros:
-    """A ROS domain with the test's own node in it."""
+class ForkedNode(Process):
+    """One of the nodes, which need not import anything anew."""
 
-    def __init__(self, folder, node):
-        self.folder, self.node = folder, node
+    def __init__(self, folder, executable, words):
+        self._path = folder / f"{time.monotonic_ns()}.log"
+        self._path.touch()
+        multiprocessing.set_forkserver_preload(["pytest", node_forks.__name__])
+        with pytest.MonkeyPatch.context() as patch:
+            patch.chdir(Path(__file__).parent)  # where no checkout hides the installed package
+            multiprocessing.forkserver.ensure_running()
+        self.args = executable, list(map(str, words)), folder, self._path, dict(os.environ)
+        context = multiprocessing.get_context("forkserver")
+        self._fork = context.Process(target=node_forks.run, args=self.args)
+        self._fork.start()
+        self.pid = self._fork.pid
+
+    def poll(self):
+        self.returncode = self._fork.exitcode
+        return self.returncode
+
+    def wait(self, timeout=None):
+        self._fork.join(timeout)
+        if self.poll() is None:
+            raise subprocess.TimeoutExpired(self.args[0], timeout)
+        return self.returncode
+
+    def send_signal(self, number):
+        if self.poll() is None:
+            with contextlib.suppress(ProcessLookupError):
+                os.kill(self.pid, number)
+
+
+class Ros:
+    """A ROS domain with the test's own node in it. With `forks`, `start` gives a `ForkedNode`."""
+
+    def __init__(self, folder, node, forks=False):
+        self.folder, self.node, self._forks = folder, node, forks
         self.executor = make_executor(node)
         self.processes = []
         self.diagnostics, self._statuses = {}, []
@@ -116,6 +158,9 @@ class Ros:
         return self.python("-m", "ckf_gait_ros.cli", *words)
 
     def start(self, executable, *words):
+        if self._forks:
+            self.processes.append(ForkedNode(self.folder, executable, words))
+            return self.processes[-1]
         code = f"import sys; from ckf_gait_ros.nodes.main import {executable} as f; sys.exit(f())"
         return self.python("-c", code, *words)
 
@@ -299,15 +344,19 @@ def wait_until_running(ros, executables, namespace=""):
 
 
 @contextlib.contextmanager
-def ros_domain(folder):
+def ros_domain(folder, forks=False):
     with private_domain(), ros_node("test") as node:
-        ros = Ros(folder, node)
+        ros = Ros(folder, node, forks)
         try:
             yield ros
         finally:
+            ros.executor.shutdown()
+            for subscription in list(node.subscriptions):  # or a node waits for them as it ends
+                node.destroy_subscription(subscription)
+            for process in ros.processes:
+                process.ask_to_end()
             for process in ros.processes:
                 process.end()
-            ros.executor.shutdown()
     for process in ros.processes:
         assert "Traceback" not in process.log, process.log
 

@@ -237,7 +237,11 @@ def test_the_xsens_export_and_each_bag_give_the_angles_of_the_plain_recording(ru
     )  # it has a digit more
     for name in ("a.mcap", "a.db3", "a.bag"):
         run("convert", plain, "--out", tmp_path / name)
-        np.testing.assert_array_equal(angles(name, tmp_path / name), expected)
+    np.testing.assert_array_equal(angles("mcap", tmp_path / "a.mcap"), expected)
+    # The other bags give the pipeline just the same, down to the times of arrival.
+    mcap, *others = (open_recording(tmp_path / name) for name in ("a.mcap", "a.db3", "a.bag"))
+    for bag in others:
+        assert list(bag.samples()) == nonempty(list(mcap.samples()))
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 """--joints, and a bag's JointState, through the commands."""
 
 import json
+import shutil
 
 import pandas as pd
 import pytest
@@ -14,13 +15,21 @@ from ckf_gait_ros.sim.recording import write_recording
 from ckf_gait_ros.sim.wearer import simulate
 
 SIMULATION = simulate([Sit(4.0), StandUp(), Stand(2.0), Walk(10.0)], device=Device())
+SEATED = simulate([Sit(4.0)], device=Device())  # live, what follows cannot change the sitting
+
+
+@pytest.fixture(scope="module")
+def recordings(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("recordings")
+    write_recording(SIMULATION, folder / "walk")
+    write_recording(SEATED, folder / "seated")
+    save_calibration(SIMULATION.calibration, folder / "true.yaml")
+    return folder
 
 
 @pytest.fixture
-def here(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    write_recording(SIMULATION, tmp_path / "walk")
-    save_calibration(SIMULATION.calibration, "true.yaml")
+def here(recordings, tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(recordings, tmp_path, dirs_exist_ok=True))
     (tmp_path / "robot.yaml").write_text("joints: {left_knee_name: left_knee}")
     return tmp_path
 
@@ -35,15 +44,15 @@ def seated_valid(source, words):
 
 
 def test_a_table_makes_a_seated_start_valid(here):
-    assert seated_valid("walk", "")[0] == 0.0
-    assert seated_valid("walk", "--joints walk/joints.csv")[0] == 1.0
+    assert seated_valid("seated", "")[0] == 0.0
+    assert seated_valid("seated", "--joints seated/joints.csv")[0] == 1.0
     (here / "other.yaml").write_text("joints: {left_knee_name: knee, left_knee_sign: -1}")
-    assert seated_valid("walk", "--joints joints.csv --config other.yaml")[0] == 1.0
+    assert seated_valid("seated", "--joints joints.csv --config other.yaml")[0] == 1.0
 
 
 @pytest.mark.parametrize("kind", ["mcap", "sqlite3", "ros1"])
 def test_a_bag_works_through_the_parameters(here, robot_bag, kind):
-    bag = robot_bag(SIMULATION.inputs(10**9), kind, "/exo/joint_states")
+    bag = robot_bag(SEATED.inputs(10**9), kind, "/exo/joint_states")
     assert seated_valid(bag, "--config robot.yaml")[0] == 1.0
     (here / "robot.yaml").write_text("joints: {left_knee_name: left_knee, topic: /absent}")
     share, warnings = seated_valid(bag, "--config robot.yaml")

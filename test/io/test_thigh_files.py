@@ -1,6 +1,7 @@
 """--left-thigh and --right-thigh through the commands."""
 
 import json
+import shutil
 
 import pandas as pd
 import pytest
@@ -22,12 +23,18 @@ def write_thigh(path, side, rows=None):
     pd.DataFrame(table, columns=HEADER[:7]).to_csv(path, index=False, float_format="%.5f")
 
 
+@pytest.fixture(scope="module")
+def recording(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("recording")
+    write_recording(SIMULATION, folder / "walk")
+    write_thigh(folder / "walk/left_thigh.csv", 0)
+    write_thigh(folder / "apart.csv", 1)
+    return folder
+
+
 @pytest.fixture
-def here(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    write_recording(SIMULATION, tmp_path / "walk")
-    write_thigh("walk/left_thigh.csv", 0)
-    write_thigh("apart.csv", 1)
+def here(recording, tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(recording, tmp_path, dirs_exist_ok=True))
     return tmp_path
 
 

@@ -5,7 +5,7 @@ import pytest
 def ros(tmp_path):
     from ros_support import ros_domain
 
-    with ros_domain(tmp_path) as domain:
+    with ros_domain(tmp_path, forks=True) as domain:
         yield domain
 
 

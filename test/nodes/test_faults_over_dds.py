@@ -233,10 +233,11 @@ def test_two_wearers_in_two_namespaces(ros, walk, calibrated):
     }
     for wearer in wearers.values():
         wearer.ready()
+    expected = {name: estimates(calibrated, frames) for name, frames in walks.items()}
     for half in (slice(200), slice(200, None)):
         for name, wearer in wearers.items():
             angles = wearer.feed(walks[name][half])
-            assert_same(angles, estimates(calibrated, walks[name])[half])
+            assert_same(angles, expected[name][half])
     assert {tree.transforms[0].header.frame_id for tree in trees} == {"anna_odom", "ben_odom"}
     assert "no other wearer" in ros.report("/ben/gait_node: frames").message
 

@@ -95,9 +95,16 @@ def test_our_own_backlog_counts_with_no_times_of_arrival(ros, standing, vouched)
     assert not any(each.valid for each in wearer.answers(held))
 
 
-def test_frames_that_waited_for_one_sensor_are_late(ros, standing, vouched):
+def test_a_bag_may_pause_but_frames_that_waited_for_one_sensor_are_late(ros, standing, vouched):
+    """Without simulated time."""
     wearer = Wearer(ros, ros.node, ["gait_node"], {**vouched, **STRICT}).ready()
     frames = iter(standing)
+    for _ in range(2):
+        wearer.send_until(frames, lambda: wearer.angles[-1].valid, "valid angles")
+        ros.spin_for(2 * MAX_AGE_S)
+        wearer.said("no messages")
+    assert values(ros.report("pelvis"))["stamps_checked"] == "False"
+
     wearer.send_until(frames, lambda: wearer.angles[-1].valid, "valid angles")
     held = list(itertools.islice(frames, 20))
     for frame in held:
@@ -107,16 +114,6 @@ def test_frames_that_waited_for_one_sensor_are_late(ros, standing, vouched):
         wearer.send(frame, [RIGHT_SHANK])
     ros.wait_for(lambda: len(wearer.answers(held)) == 20, "the late angles")
     assert all("held up" in each.reason for each in wearer.answers(held))
-
-
-def test_a_bag_may_pause_without_simulated_time(ros, standing, vouched):
-    wearer = Wearer(ros, ros.node, ["gait_node"], {**vouched, **STRICT}).ready()
-    frames = iter(standing)
-    for _ in range(2):
-        wearer.send_until(frames, lambda: wearer.angles[-1].valid, "valid angles")
-        ros.spin_for(2 * MAX_AGE_S)
-        wearer.said("no messages")
-    assert values(ros.report("pelvis"))["stamps_checked"] == "False"
 
 
 def test_a_clock_that_runs_before_the_bag_and_jumps_back(ros, standing, vouched):

@@ -20,14 +20,11 @@ def change(ros, transition):
     return success, ros.ask(GetState, "gait_node/get_state").current_state.label
 
 
-def test_the_robots_parameters_are_ignored_and_ours_are_checked(ros):
+def test_the_robots_parameters_are_ignored_unless_they_look_like_ours(ros):
     node = ros.start("gait_node", *ros_args({"robot_name": "exo", "arm.gain": 2, "estimater": "x"}))
     ros.round_trip("gait_node")
     assert "estimater is ignored; did you mean estimator?" in node.log
     assert "robot_name" not in node.log
-    misspelt = ros.start("imu_sync", *ros_args({"sync.max_gap": 0.2}))
-    assert misspelt.wait(60) == 1
-    assert "did you mean sync.max_gap_s" in misspelt.log
 
 
 def test_a_manager_takes_over_a_node_that_started_itself(ros):

@@ -69,10 +69,16 @@ def test_a_bad_start_is_refused_by_name(ros, executable, words, named):
     ],
     ids=["ctrl-c", "ctrl-c, plain executor", "terminate", "terminate, three processes"],
 )
-def test_a_signal_ends_it_cleanly_with_a_last_word(ros, layout, events, signals):
+def test_it_imports_nothing_heavy_and_a_signal_ends_it_with_a_last_word(
+    ros, layout, events, signals
+):
     angles = ros.collect(JointAngles, "gait/joint_angles")
-    run = ros.command("run", "--layout", layout, *ros_args({"node.events_executor": events}))
+    words = "run", "--layout", layout, *ros_args({"node.events_executor": events})
+    run = ros.python("-X", "importtime", "-m", "ckf_gait_ros.cli", *words)
     ros.wait_for(lambda: angles, "the first message")
+    imported = {line.rpartition("|")[2].strip() for line in run.log.splitlines()}
+    assert "rclpy" in imported
+    assert not imported & {"scipy", "pandas", "plotly", "matplotlib", "vqf", "rosbags", "tqdm"}
     for number in signals:  # spread over the whole of the clean-up
         run.send_signal(number)
         time.sleep(0.005)
@@ -121,12 +127,3 @@ def test_commands_say_what_is_missing_without_ros(words, monkeypatch, capsys):
     monkeypatch.setattr(importlib.util, "find_spec", lambda n: None if n == "rclpy" else find(n))
     assert main(words) == 1
     assert "needs ROS 2, and Python cannot find rclpy" in capsys.readouterr().err
-
-
-def test_a_node_imports_nothing_heavy(ros):
-    angles = ros.collect(JointAngles, "gait/joint_angles")
-    run = ros.python("-X", "importtime", "-m", "ckf_gait_ros.cli", "run")
-    ros.wait_for(lambda: angles, "the first message")
-    imported = {line.rpartition("|")[2].strip() for line in run.log.splitlines()}
-    assert "rclpy" in imported
-    assert not imported & {"scipy", "pandas", "plotly", "matplotlib", "vqf", "rosbags", "tqdm"}

@@ -30,26 +30,31 @@ def state(ros, node):
     return ros.ask(GetState, f"{node}/get_state").current_state.label
 
 
-@pytest.mark.parametrize("kind", [LivelinessPolicy.AUTOMATIC, LivelinessPolicy.MANUAL_BY_TOPIC])
-def test_the_middleware_tells_a_controller_of_our_death(ros, kind):
-    heard, missed, alive = [], [], []
-    qos = QoSProfile(
-        depth=1,
-        deadline=Duration(seconds=0.2),
-        liveliness=kind,
-        liveliness_lease_duration=Duration(seconds=1),
-    )
-    events = SubscriptionEventCallbacks(
-        deadline=missed.append, liveliness=lambda event: alive.append(event.alive_count)
-    )
-    ros.node.create_subscription(
-        JointAngles, "gait/joint_angles", heard.append, qos, event_callbacks=events
-    )
+def test_the_middleware_tells_a_controller_of_our_death(ros):
+    def controller(kind):
+        heard, missed, alive = [], [], []
+        qos = QoSProfile(
+            depth=1,
+            deadline=Duration(seconds=0.2),
+            liveliness=kind,
+            liveliness_lease_duration=Duration(seconds=1),
+        )
+        events = SubscriptionEventCallbacks(
+            deadline=missed.append, liveliness=lambda event: alive.append(event.alive_count)
+        )
+        ros.node.create_subscription(
+            JointAngles, "gait/joint_angles", heard.append, qos, event_callbacks=events
+        )
+        return heard, missed, alive
+
+    both = [controller(LivelinessPolicy.AUTOMATIC), controller(LivelinessPolicy.MANUAL_BY_TOPIC)]
     node = ros.start("gait_node")
-    ros.wait_for(lambda: heard and alive[-1:] == [1], "a live publisher")
-    before, killed_s = len(missed), time.monotonic()
+    ros.wait_for(lambda: all(heard and alive[-1:] == [1] for heard, _, alive in both), "life")
+    killed_s = time.monotonic()
+    for _, missed, _ in both:
+        missed.clear()
     node.kill()
-    ros.wait_for(lambda: len(missed) > before and alive[-1] == 0, "the middleware's word")
+    ros.wait_for(lambda: all(missed and alive[-1] == 0 for _, missed, alive in both), "its word")
     assert time.monotonic() - killed_s < 10.0  # sooner than discovery gives a participant up
 
 
@@ -115,34 +120,29 @@ def test_three_nodes_start_themselves_and_can_be_paused(ros, standing, vouched):
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
-def test_each_message_has_its_state(ros, setting_off, vouched, layout):
+def test_each_frame_has_its_state_progress_and_joint_states(ros, setting_off, vouched, layout):
     states = ros.collect(GaitState, "gait/state")
-    wearer = Wearer(ros, ros.node, LAYOUTS[layout], vouched).ready()
-    ros.wait_for(lambda: states, "a state")
+    progress = ros.collect(GaitProgress, "gait/progress")
+    joints = ros.collect(JointState, "gait/joint_states")
+    parameters = {**vouched, "node.joint_states_at_every_frame": True}
+    wearer = Wearer(ros, ros.node, LAYOUTS[layout], parameters).ready()
+    ros.wait_for(lambda: states and progress, "an announcement")
     assert (states[0].valid, states[0].zero) == (False, GaitState.ZERO_UNKNOWN)
     frames = setting_off[:1000]
-    angles = wearer.feed(frames)
+    angles, outputs = wearer.feed(frames), list(map(pipeline_for(parameters).update, frames))
     ros.wait_for(lambda: any(s.header.stamp == angles[-1].header.stamp for s in states[-50:]))
     by_stamp = {stamp_ns(each.header.stamp): each for each in states}
     told = [by_stamp[frame.stamp_ns] for frame in frames]
     assert [each.valid for each in told] == [each.valid for each in angles]
     assert [(each.left_on_ground, each.right_on_ground) for each in told] == [
-        output.contacts.on_ground for output in map(pipeline_for(vouched).update, frames)
+        output.contacts.on_ground for output in outputs
     ]
     assert (told[250].activity, told[250].speed) == (GaitState.STANDING, 0.0)
     assert (told[-1].activity, told[-1].zero) == (GaitState.WALKING, GaitState.ZERO_SEEN)
     assert told[-1].activity_probability > 0.8
     assert told[-1].speed == pytest.approx(1.1, abs=0.06)
 
-
-def test_a_controller_gets_progress_and_joint_states_at_every_frame(ros, setting_off, vouched):
-    progress = ros.collect(GaitProgress, "gait/progress")
-    joints = ros.collect(JointState, "gait/joint_states")
-    parameters = {**vouched, "node.joint_states_at_every_frame": True}
-    wearer = Wearer(ros, ros.node, ["gait_node"], parameters).ready()
-    ros.wait_for(lambda: progress, "an announcement")
-    frames = setting_off[:1000]
-    angles = [each for each in wearer.feed(frames) if each.valid]
+    angles = [each for each in angles if each.valid]
     last = angles[-1]
     ros.wait_for(lambda: joints and joints[-1].header.stamp == last.header.stamp, "joint states")
     ros.wait_for(lambda: any(p.header.stamp == last.header.stamp for p in progress[-50:]))
@@ -151,7 +151,7 @@ def test_a_controller_gets_progress_and_joint_states_at_every_frame(ros, setting
     assert joints[-1].position[at] == last.right_knee_flexion
     assert joints[-1].velocity[at] == last.right_knee_flexion_rate
     told = next(each for each in progress if each.header.stamp == last.header.stamp)
-    *_, expected = map(pipeline_for(parameters).update, frames)
+    expected = outputs[-1]
     assert (told.left_phase_rate, told.right_phase_rate) == expected.estimate.phase_rate_hz
     assert told.valid and told.slope == expected.estimate.slope_rad
 

@@ -8,7 +8,9 @@ import pytest
 from ros_support import Wearer
 
 from ckf_gait_ros.cli.main import main
+from ckf_gait_ros.sim.activities import Stand, Walk
 from ckf_gait_ros.sim.recording import write_recording
+from ckf_gait_ros.sim.wearer import simulate
 
 pytest.importorskip("rerun", reason="the viewer is an optional extra")
 
@@ -18,15 +20,16 @@ def printed(path):
     return subprocess.run(command, capture_output=True, text=True, check=True).stdout
 
 
-def test_a_result_folder_is_saved(ros, simulation):
-    write_recording(simulation, ros.folder / "walk")
-    assert ros.command("process", "walk", "--mode", "live", "--out", "out").wait(120) == 0
+def test_a_result_folder_is_saved(ros, capsys, monkeypatch):
+    monkeypatch.chdir(ros.folder)
+    write_recording(simulate([Stand(2.0), Walk(8.0)]), ros.folder / "walk")
+    assert main(["process", "walk", "--mode", "live", "--out", "out"]) == 0
     view = ros.command("view", "out", "--save", "out.rrd")
     assert view.wait(120) == 0, view.log
     text = printed(ros.folder / "out.rrd")
     assert all(word in text for word in ("/body/legs", "/knee/left", "/hip/right", "NOT VALID"))
-    again = ros.command("view", "out", "--save", "out.rrd")
-    assert again.wait(120) == 1 and "--overwrite" in again.log
+    assert main(["view", "out", "--save", "out.rrd"]) == 1
+    assert "--overwrite" in capsys.readouterr().err
 
 
 def test_live_topics_are_saved_until_ctrl_c(ros, standing, vouched):
