@@ -18,7 +18,6 @@ SENSORS = tuple(sensor.name for sensor in _rig.REQUIRED)
 PELVIS, LEFT_SHANK, RIGHT_SHANK = range(3)
 LEFT_THIGH, RIGHT_THIGH = 3, 4
 """The optional sensors, which `Pipeline.push` takes and no frame's `samples` holds."""
-_THIGHS = tuple(sensor.name for sensor in _rig.OPTIONAL)
 
 SIDES = _rig.SIDES
 LEFT, RIGHT = range(2)
