@@ -11,10 +11,9 @@ cdef class Axis:
     cdef double _least_range, _value, _step, _peak, _top, _slope, _flat_s
     cdef double _earlier_top, _peak_age_s, rail, frozen_s, quantum
     cdef long _flat, _repeats, _peak_hits
-    cdef bint _started
+    cdef bint started
     cdef vec3 frozen_at
 
-    cdef bint repeats(self, double value)
     @cython.locals(step=double, size=double, lost=double, at_limit=bint, again=bint)
     cdef double update(self, double dt, double value, vec3 reading)
 
@@ -35,6 +34,6 @@ cdef class Triad:
     cdef vec3 _last
     cdef readonly bint dead_axis
 
-    @cython.locals(lost=double, clear=bint)
+    @cython.locals(lost=double, step=double)
     cdef void update(self, double dt, vec3 reading, vec3 calm)
     cdef bint _dead(self, Axis axis, vec3 reading)

@@ -20,7 +20,7 @@ class Axis:
         self._value = self._step = self._peak = self._top = self._slope = self._flat_s = 0.0
         self._earlier_top = self._peak_age_s = 0.0
         self._flat = self._repeats = self._peak_hits = 0
-        self._started = False
+        self.started = False
         self.rail = 0.0
         """The size at which it last clipped."""
         self.frozen_s = 0.0
@@ -28,13 +28,10 @@ class Axis:
         self.quantum = 1e9
         """The least step seen."""
 
-    def repeats(self, value: float) -> bool:
-        return self._started and value == self._value
-
     def update(self, dt: float, value: float, reading: Vec) -> float:
         """The integral that clipping has lost so far in this flat top, taken as a parabola's."""
-        if not self._started:
-            self._started, self._value, self.frozen_at = True, value, reading
+        if not self.started:
+            self.started, self._value, self.frozen_at = True, value, reading
             return 0.0
         step, size = abs(value - self._value), abs(value)
         if step == 0.0:
@@ -109,14 +106,13 @@ class Triad:
 
     def update(self, dt: float, reading: Vec, calm: Vec) -> None:
         """`calm` is the reading without knocks, which may shake one axis and not another."""
-        x, y, z = self._x, self._y, self._z
-        if x.repeats(reading[0]) and y.repeats(reading[1]) and z.repeats(reading[2]):
+        x, y, z, step = self._x, self._y, self._z, vec.distance(reading, self._last)
+        if step == 0.0 and x.started:
             self.frozen_s += dt
             self.longest_s += dt
             self.clipped, self._rows = 0.0, self._rows + 1
             return
-        clear = vec.distance(reading, self._last) > _CLEAR_QUANTA * self.quantum
-        if clear and self.frozen_s < _POLLED_S:
+        if step > _CLEAR_QUANTA * self.quantum and self.frozen_s < _POLLED_S:
             self.rows += (self._rows - self.rows) * _ROWS_GAIN
         self._rows, self._last = 1, reading
         dt, self.frozen_s = dt + self.frozen_s, 0.0

@@ -128,7 +128,7 @@ class Screen:
         return given
 
     def _is_glitch(self, acc: Vec, gyr: Vec) -> bool:
-        """A field left empty, or a reading that no limb gives: no leap need show these."""
+        """An empty field, or a reading that no limb gives. `Outliers` sees only isolated leaps."""
         size, rate = vec.norm(acc), vec.norm(gyr)
         empty = size == 0.0 or (rate == 0.0 and vec.norm(self._last_gyr) > 0.5)
         if not (empty or size > _SPIKE_M_S2 or rate > _SPIKE_RAD_S):

@@ -60,20 +60,17 @@ class Sequencer:
         else:
             self._driver_ns, self._repeats = stamp, 0
         last, step = self._last, stamp - self.newest_ns
-        if last is None:
-            self._last, self.newest_ns = sample, stamp
-            self._following.take(sample)
-            return True
-        if abs(step) > self._max_gap_ns:
-            return self._stray(sample, step < 0)
-        if self._strays:
-            self._strays.clear()
-        if step > 0 and not self._wait_ns:
-            self._last, self.newest_ns = sample, stamp
-            self._following.take(sample)
-        else:
-            self._sort_in(sample, last)
-        return step > 0
+        if last is not None:
+            if abs(step) > self._max_gap_ns:
+                return self._stray(sample, step < 0)
+            if self._strays:
+                self._strays.clear()
+            if step <= 0 or self._wait_ns:
+                self._sort_in(sample, last)
+                return step > 0
+        self._last, self.newest_ns = sample, stamp
+        self._following.take(sample)
+        return True
 
     def flush(self) -> None:
         """Stop waiting for late samples."""

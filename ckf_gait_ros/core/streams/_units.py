@@ -59,6 +59,14 @@ class Units:
         self._forget_votes()
         self._start_over()
 
+    def _start_over(self) -> None:
+        """What was measured in other units is void."""
+        self.rest, self.bias = RawRest(), gyro_bias.LargeBias(self._known_bias)
+        self.bank = gravity.GravityBank()
+        self._forwards, self._backwards = self.bank.forwards, self.bank.backwards
+        self._reversed = self._drifting = False
+        self.restart()
+
     def restart(self) -> None:
         """Forget the motion, after a gap; problems stand until they are disproved."""
         self._age_s = self._weightless_s = self._fitting_s = self._other_s = 0.0
@@ -269,11 +277,3 @@ class Units:
         self.gyr_scale, self.gyr_problem = scale, FINE
         self._forget_votes()
         self._start_over()
-
-    def _start_over(self) -> None:
-        """What was measured in other units is void."""
-        self.rest, self.bias = RawRest(), gyro_bias.LargeBias(self._known_bias)
-        self.bank = gravity.GravityBank()
-        self._forwards, self._backwards = self.bank.forwards, self.bank.backwards
-        self._reversed = self._drifting = False
-        self.restart()
