@@ -4,6 +4,7 @@ A feed is one list a sensor of (time of arrival, sample), on a clock like a robo
 """
 
 import functools
+import itertools
 import math
 import random
 
@@ -283,6 +284,18 @@ IN_G, IN_DEG_S = 1.0 / 9.80665, math.degrees(1.0)
 def clean_frames(streams):
     rows = zip(*streams, strict=True)
     return [ImuFrame(row[0][1].stamp_ns, tuple(s for _, s in row)) for row in rows]
+
+
+def assert_sound(frames):
+    """Within an epoch, time goes forwards in steps that may be integrated."""
+    for a, b in itertools.pairwise(frames):
+        assert b.epoch >= a.epoch
+        assert b.epoch > a.epoch or 0 < b.stamp_ns - a.stamp_ns <= 100 * MS
+    assert all(s.stamp_ns == frame.stamp_ns for frame in frames for s in frame.samples)
+
+
+def epochs(frames):
+    return [list(group) for _, group in itertools.groupby(frames, lambda frame: frame.epoch)]
 
 
 def faulty_s(frames):

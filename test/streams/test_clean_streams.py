@@ -1,5 +1,6 @@
 """Clean streams pass untouched, however they arrive, and raise no alarm."""
 
+import functools
 import random
 
 import driver_faults as faults
@@ -66,6 +67,15 @@ def in_backlogs(streams, seed, longest):
     return pushes
 
 
+@functools.cache
+def in_order(mixed_rates):
+    """Some strides, and the frames and notices that they give when each sample comes at once."""
+    streams = feed(start_s=10.0, end_s=16.0)
+    if mixed_rates:
+        streams = on([0], faults.resampled(60, 0.002), on([2], faults.resampled(128), streams))
+    return streams, synchronize(arrivals(streams))[:2]
+
+
 @settings(max_examples=15)
 @given(
     seed=st.integers(0, 999),
@@ -74,14 +84,12 @@ def in_backlogs(streams, seed, longest):
     mixed_rates=st.booleans(),
 )
 def test_the_order_of_arrival_does_not_matter(seed, longest, push_ns, mixed_rates):
-    streams = feed(start_s=10.0, end_s=16.0)
-    if mixed_rates:
-        streams = on([0], faults.resampled(60, 0.002), on([2], faults.resampled(128), streams))
+    streams, expected = in_order(mixed_rates)
     pushes = [
         (sensor, sample, None if push_ns is None else START + index * push_ns)
         for index, (sensor, sample) in enumerate(in_backlogs(streams, seed, longest))
     ]
-    assert synchronize(pushes)[:2] == synchronize(arrivals(streams))[:2]
+    assert synchronize(pushes)[:2] == expected
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""What the faults do to the angles, against the true ones."""
+"""What the faults do to the frames, and to the angles against the true ones."""
 
 import functools
 
@@ -6,13 +6,14 @@ import driver_faults as faults
 import numpy as np
 import pytest
 from driver_faults import ALL, MS, TIMING_FAULTS, YEAR, arrivals, feed, on, seconds
-from shared_data import real
+from shared_data import SHARED
 from stand_ins import true_knees_deg
 
 from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.estimate import ANGLES
 from ckf_gait_ros.core.offline import calibrate
 from ckf_gait_ros.core.pipeline import Pipeline
+from ckf_gait_ros.core.samples import SENSORS
 
 CONFIG = Config().updated({"body.height_m": 1.64})
 KNEES = ("left_knee_flexion", "right_knee_flexion")
@@ -24,14 +25,23 @@ def calibration():
     return calibrate(lambda: faults.clean_frames(feed()), CONFIG)
 
 
-def track(streams, shift_ns=0):
-    """The times, the validity and both knees' errors in degrees, from 2 s before the walk."""
+def run(streams):
+    """All frames, the synchronizer, and the estimates from 2 s before the walk."""
     pipeline = Pipeline(CONFIG, calibration())
     pushes = arrivals(streams)
     standing = sum(seconds(received_ns) < 9.0 for _, _, received_ns in pushes)
-    for push in pushes[:standing]:
-        pipeline.synchronizer.push(*push)
-    estimates = [output.estimate for push in pushes[standing:] for output in pipeline.push(*push)]
+    frames = [frame for push in pushes[:standing] for frame in pipeline.synchronizer.push(*push)]
+    outputs = [output for push in pushes[standing:] for output in pipeline.push(*push)]
+    frames += [output.frame for output in outputs] + pipeline.synchronizer.flush()
+    return frames, pipeline.synchronizer, [output.estimate for output in outputs]
+
+
+def track(streams, shift_ns=0):
+    return scored(run(streams)[2], shift_ns)
+
+
+def scored(estimates, shift_ns=0):
+    """The times, the validity and both knees' errors in degrees."""
     stamps = np.array([estimate.stamp_ns for estimate in estimates])
     times = seconds(np.where(abs(stamps - faults.START) > YEAR, stamps - shift_ns, stamps))
     knees = np.degrees([[e.angles[ANGLES.index(name)] for name in KNEES] for e in estimates])
@@ -50,12 +60,42 @@ def clean_error():
     return knee_error(*track(feed())[1:])
 
 
-@pytest.mark.parametrize(
-    "name",
-    [real(name) if name == "bursts, 5 % of samples lost" else name for name in TIMING_FAULTS],
-)
-def test_a_timing_fault_costs_a_degree_at_most(name):
-    times, valid, errors = track(on(*TIMING_FAULTS[name], feed()))
+TOLD = {
+    "bursts of 4": "left_shank: its stamps jitter or come in bursts",
+    "zero stamps": "pelvis: its stamps are zero, so the times of arrival are used",
+    "a clock from zero": "left_shank: its clock is 53.9 years behind",
+    "a clock 0.3 s ahead": "right_shank: its clock is 300 ms ahead",
+    "skew of 0.2 %": "left_shank: its clock has drifted",
+}
+
+
+def assert_mended(frames):
+    faults.assert_sound(frames)
+    last = faults.epochs(frames)[-1]
+    assert seconds(last[0].stamp_ns) < 1.0
+    assert seconds(last[-1].stamp_ns) > 24.7
+    assert faults.faulty_s(frames) == []
+    # A shank that is one sample out of time is 0.1 rad/s off.
+    assert max(faults.rate_error(last, feed(), sensor) for sensor in ALL) < 0.07
+
+
+def assert_told_once(synchronizer, sensors, words):
+    notices = synchronizer.take_notices()
+    assert sum(notice.startswith(words) for notice in notices) == 1
+    assert {notice.partition(":")[0] for notice in notices} == {SENSORS[each] for each in sensors}
+    assert all(synchronizer.health()[sensor].corrections for sensor in sensors)
+    assert synchronizer.take_notices() == []
+
+
+@pytest.mark.parametrize("name", TIMING_FAULTS)
+def test_a_timing_fault_is_mended_and_costs_a_degree_at_most(name):
+    frames, synchronizer, estimates = run(on(*TIMING_FAULTS[name], feed()))
+    assert_mended(frames)
+    if name in TOLD:
+        assert_told_once(synchronizer, TIMING_FAULTS[name][0], TOLD[name])
+    if name == "bursts, 5 % of samples lost" and not SHARED.is_dir():
+        return  # the bound on these angles was set for the real walk alone
+    times, valid, errors = scored(estimates)
     assert valid[times > 11.5].mean() > 0.95
     assert knee_error(valid, errors) < clean_error() + 1.0
 

@@ -1,7 +1,6 @@
 """Rates, jitter, loss, disorder, bursts, clocks and drop-outs, put into a real walk."""
 
 import gc
-import itertools
 
 import driver_faults as faults
 import pytest
@@ -11,10 +10,11 @@ from driver_faults import (
     MS,
     SECOND,
     START,
-    TIMING_FAULTS,
     YEAR,
     arrivals,
+    assert_sound,
     clean_frames,
+    epochs,
     feed,
     on,
     seconds,
@@ -24,54 +24,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from shared_data import needs_recordings
 
-from ckf_gait_ros.core.samples import SENSORS, ImuSample
+from ckf_gait_ros.core.samples import ImuSample
 from ckf_gait_ros.core.streams._stream import QUEUE_LENGTH
 from ckf_gait_ros.core.streams.synchronizer import Synchronizer
-
-
-def assert_sound(frames):
-    """Within an epoch, time goes forwards in steps that may be integrated."""
-    for a, b in itertools.pairwise(frames):
-        assert b.epoch >= a.epoch
-        assert b.epoch > a.epoch or 0 < b.stamp_ns - a.stamp_ns <= 100 * MS
-    assert all(s.stamp_ns == frame.stamp_ns for frame in frames for s in frame.samples)
-
-
-def epochs(frames):
-    return [list(group) for _, group in itertools.groupby(frames, lambda frame: frame.epoch)]
-
-
-@pytest.mark.parametrize("name", TIMING_FAULTS)
-def test_a_timing_fault_is_mended(name):
-    clean = feed()
-    frames, _, _ = synchronize(arrivals(on(*TIMING_FAULTS[name], clean)))
-    assert_sound(frames)
-    last = epochs(frames)[-1]
-    assert seconds(last[0].stamp_ns) < 1.0
-    assert seconds(last[-1].stamp_ns) > 24.7
-    assert faults.faulty_s(frames) == []
-    # A shank that is one sample out of time is 0.1 rad/s off.
-    assert max(faults.rate_error(last, clean, sensor) for sensor in ALL) < 0.07
-
-
-@pytest.mark.parametrize(
-    ("name", "words"),
-    [
-        ("bursts of 4", "left_shank: its stamps jitter or come in bursts"),
-        ("zero stamps", "pelvis: its stamps are zero, so the times of arrival are used"),
-        ("a clock from zero", "left_shank: its clock is 53.9 years behind"),
-        ("a clock 0.3 s ahead", "right_shank: its clock is 300 ms ahead"),
-        ("skew of 0.2 %", "left_shank: its clock has drifted"),
-    ],
-)
-def test_a_correction_is_told_once(name, words):
-    _, notices, synchronizer = synchronize(arrivals(on(*TIMING_FAULTS[name], feed())))
-    assert sum(notice.startswith(words) for notice in notices) == 1
-    assert {notice.partition(":")[0] for notice in notices} == {
-        SENSORS[sensor] for sensor in TIMING_FAULTS[name][0]
-    }
-    assert all(synchronizer.health()[sensor].corrections for sensor in TIMING_FAULTS[name][0])
-    assert synchronizer.take_notices() == []
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 """Units, signs, bad samples, orientations and broken sensors, put into real walks."""
 
+import functools
 import math
 
 import driver_faults as faults
@@ -37,6 +38,11 @@ def readings(frames):
     return np.array([[s.acc + s.gyr for s in frame.samples] for frame in frames])
 
 
+@functools.cache
+def clean_readings():
+    return readings(clean_frames(feed()))
+
+
 def run(sensors, fault, streams=None, **parameters):
     return synchronize(arrivals(on(sensors, fault, streams or feed())), **parameters)
 
@@ -65,7 +71,7 @@ def test_g_and_deg_s_are_converted(start, sensors, acc, gyr):
 def test_units_that_change_on_the_way_are_followed(acc, gyr):
     frames, _, _ = run([1], scaled(acc, gyr, start_s=15.0))
     assert 15.0 <= min(faulty_s(frames)) < 15.25
-    np.testing.assert_allclose(readings(frames[-600:]), readings(clean_frames(feed())[-600:]))
+    np.testing.assert_allclose(readings(frames[-600:]), clean_readings()[-600:])
 
 
 @pytest.mark.parametrize("start", STARTS)
@@ -122,7 +128,7 @@ def test_an_inverted_accelerometer_is_refused(sensor):
 def test_the_named_parameter_mends_it_from_the_first_frame(fault, parameters):
     named = {f"left_shank_{name}": value for name, value in parameters.items()}
     frames, notices, _ = run([1], fault, **named)
-    np.testing.assert_allclose(readings(frames), readings(clean_frames(feed())), atol=1e-9)
+    np.testing.assert_allclose(readings(frames), clean_readings(), atol=1e-9)
     assert (faulty_s(frames), notices) == ([], [])
 
 
@@ -159,7 +165,7 @@ def test_a_bad_sample_is_set_aside(bad):
 
     frames, _, _ = run([1], faults.edit(spoil))
     assert (len(frames), frames[-1].epoch, faulty_s(frames)) == (2503, 0, [])
-    error = np.abs(readings(frames) - readings(clean_frames(feed())))
+    error = np.abs(readings(frames) - clean_readings())
     assert 0.0 < error[:, 1, 3:].mean() < 0.002
     assert error[:, 1, :3].mean() < 0.01
 
@@ -206,7 +212,7 @@ def test_a_bad_orientation_is_set_aside_and_the_rest_is_kept(fault, from_s, word
     frames, notices, _ = run(ALL, fault)
     late = [frame for frame in frames if seconds(frame.stamp_ns) >= from_s]
     assert {s.quat for frame in late for s in frame.samples} == {None}
-    np.testing.assert_array_equal(readings(frames), readings(clean_frames(feed())))
+    np.testing.assert_array_equal(readings(frames), clean_readings())
     assert faulty_s(frames) == []
     assert sum(words in notice for notice in notices) == 3
 
