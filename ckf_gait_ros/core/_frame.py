@@ -1,6 +1,6 @@
 """The one record of a frame, which the stages fill in from left to right."""
 
-import math
+from math import nan
 from typing import Any
 
 from ckf_gait_ros.core._signals.tilt import ImuSignals
@@ -8,7 +8,9 @@ from ckf_gait_ros.core.estimate import UNKNOWN_ANGLES, Activity, Estimate, Pose,
 from ckf_gait_ros.core.samples import ContactEvent, FootContacts, ImuFrame
 
 _CONCEALED_S = 0.1  # a longer gap holds too much of a step
-NO_PHASE = math.nan, math.nan
+_NO_PHASE = nan, nan
+# For the code that runs at every frame: Python 3.11 is slow to look up an enum's member.
+TRACKING, UNKNOWN, SITTING = Status.TRACKING, Activity.UNKNOWN, Activity.SITTING
 
 
 class Solution:
@@ -19,12 +21,12 @@ class Solution:
     """
 
     def __init__(self, status: Status, reason: str = "") -> None:
-        self.status, self.reason, self.valid = status, reason, status is Status.TRACKING
+        self.status, self.reason, self.valid = status, reason, status is TRACKING
         self.angles = self.rates = self.stddevs = UNKNOWN_ANGLES
         self.pose: Pose | None = None
         self.world: Any = None
         self.bank: Any = None
-        self.activity, self.activity_probability = Activity.UNKNOWN, math.nan
+        self.activity, self.activity_probability = UNKNOWN, nan
         self.lying = False
         self.standing_seen: bool | None = None
 
@@ -71,8 +73,8 @@ class Frame:
         self.missed_s2, self.missed_s = (0.0, 0.0, 0.0), 0.0
         self.events: tuple[ContactEvent, ...] = ()
         self.pose: Pose | None = None
-        self.phase = self.stance_progress = self.swing_progress = self.phase_rate_hz = NO_PHASE
-        self.slope_rad = self.speed_m_s = NO_PHASE[0]
+        self.phase = self.stance_progress = self.swing_progress = self.phase_rate_hz = _NO_PHASE
+        self.slope_rad = self.speed_m_s = nan
         self.strides: tuple[Stride, ...] = ()
 
     def signal(self, sensor: int) -> ImuSignals:
@@ -101,7 +103,7 @@ class Frame:
     def estimate(self) -> Estimate:
         """The released form of a frame that every stage has filled in."""
         solution = self.solution
-        return Estimate(
+        fields = (
             self.stamp_ns,
             solution.status,
             solution.reason,
@@ -110,13 +112,14 @@ class Frame:
             solution.stddevs,
             self.pose,
             self.phase,
-            solution.activity,
-            solution.activity_probability,
-            self.speed_m_s,
-            solution.standing_seen,
+        )
+        estimate = tuple.__new__(Estimate, fields)  # half the cost of the class
+        estimate.activity, estimate.lying = solution.activity, solution.lying
+        estimate.activity_probability = solution.activity_probability
+        estimate.speed_m_s, estimate.standing_seen = self.speed_m_s, solution.standing_seen
+        estimate.stance_progress, estimate.swing_progress = (
             self.stance_progress,
             self.swing_progress,
-            self.phase_rate_hz,
-            self.slope_rad,
-            solution.lying,
         )
+        estimate.phase_rate_hz, estimate.slope_rad = self.phase_rate_hz, self.slope_rad
+        return estimate

@@ -114,24 +114,17 @@ class Estimate(_Fields):
         phase: tuple[float, float] = (math.nan, math.nan),
         activity: Activity = Activity.UNKNOWN,
         activity_probability: float = math.nan,
-        speed_m_s: float = math.nan,
-        standing_seen: bool | None = None,
-        stance_progress: tuple[float, float] = (math.nan, math.nan),
-        swing_progress: tuple[float, float] = (math.nan, math.nan),
-        phase_rate_hz: tuple[float, float] = (math.nan, math.nan),
-        slope_rad: float = math.nan,
-        lying: bool = False,
     ) -> "Estimate":
         self = tuple.__new__(cls, (stamp_ns, status, reason, angles, rates, stddevs, pose, phase))
         self.activity, self.activity_probability = activity, activity_probability
-        self.speed_m_s, self.standing_seen = speed_m_s, standing_seen
-        self.stance_progress, self.swing_progress = stance_progress, swing_progress
-        self.phase_rate_hz, self.slope_rad, self.lying = phase_rate_hz, slope_rad, lying
         return self
 
     def _replace(self, /, **changes: Any) -> "Estimate":
         named = {name: changes.pop(name, getattr(self, name)) for name in Estimate.__annotations__}
-        return Estimate(*super()._replace(**changes), **named)
+        changed = super()._replace(**changes)
+        for name, value in named.items():
+            setattr(changed, name, value)
+        return changed
 
     @property
     def valid(self) -> bool:

@@ -51,7 +51,8 @@ class Pipeline:
         A sample of `LEFT_THIGH` or `RIGHT_THIGH` completes no frame. If `sync.left_thigh` or
         `sync.right_thigh` is set, it is used from the first frame that is not before it.
         """
-        return [self.update(frame) for frame in self.synchronizer.push(sensor, sample, received_ns)]
+        frames = self.synchronizer.push(sensor, sample, received_ns)
+        return list(map(self.update, frames)) if frames else []
 
     def update(self, frame: ImuFrame) -> Output:
         """Take one frame that is already aligned and screened."""
@@ -143,4 +144,5 @@ class Pipeline:
 
     def _output(self, frame: Frame) -> Output:
         self.tracker.derive(frame)
-        return Output(frame.imu, frame.contacts, frame.events, frame.estimate(), frame.strides)
+        fields = frame.imu, frame.contacts, frame.events, frame.estimate(), frame.strides
+        return tuple.__new__(Output, fields)  # twice as fast as the class

@@ -1,7 +1,7 @@
 cimport cython
 
 from ckf_gait_ros.core._frame cimport Frame
-from ckf_gait_ros.core._math cimport vector as vec
+from ckf_gait_ros.core._math.vector cimport vec3
 from ckf_gait_ros.core.coupled._stance cimport Stance
 
 cdef double _STAIR_M, _LEVELLING_S, _LONGEST_STEP_S
@@ -16,4 +16,4 @@ cdef class Floor:
     cdef bint _followed
 
     @cython.locals(dt=double, left_m=double, right_m=double, support=int, valid=bint)
-    cpdef place(self, pose, Frame frame, double ankle_height_m)
+    cpdef double update(self, Frame frame, vec3 left, vec3 right, double ankle_height_m) except? -1

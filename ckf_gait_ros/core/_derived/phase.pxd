@@ -1,6 +1,7 @@
 cimport cython
 
 from ckf_gait_ros.core._math cimport vector as vec
+from ckf_gait_ros.core._derived.edges cimport ContactEdges
 from ckf_gait_ros.core._derived.leg_phase cimport LegPhase
 
 cdef double _MAX_GAP_S, _OVERDUE, _SWEEP_FROM, _SWEEP_SPAN, _SWEEP_S, _HALT_S, _USUAL_FACTOR
@@ -8,7 +9,8 @@ cdef double _TURNING_RAD_S, _NAN
 
 cdef class Phase:
     cdef LegPhase _left, _right
-    cdef object _edges, _epoch, _first_ns
+    cdef ContactEdges _edges
+    cdef object _epoch, _first_ns
     cdef list _sweeps, _usual_sweeps, _times
     cdef double _now, _cycle_s, _double_s
     cdef int _known

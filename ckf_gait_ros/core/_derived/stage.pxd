@@ -1,3 +1,5 @@
+cimport cython
+
 from ckf_gait_ros.core._derived.floor cimport Floor
 from ckf_gait_ros.core._derived.odometry cimport Odometry
 from ckf_gait_ros.core._derived.phase cimport Phase
@@ -15,4 +17,5 @@ cdef class Derived:
     cdef bint _posed
 
     cpdef update(self, Frame frame, double ankle_height_m)
+    @cython.locals(lift_m=double)
     cdef _place(self, Frame frame, double ankle_height_m)

@@ -5,13 +5,11 @@ from typing import Any
 from ckf_gait_ros.core._derived.floor import Floor
 from ckf_gait_ros.core._derived.odometry import Odometry
 from ckf_gait_ros.core._derived.phase import Phase
-from ckf_gait_ros.core._derived.strides import Strides
-from ckf_gait_ros.core._frame import Frame
+from ckf_gait_ros.core._derived.strides import ANKLES, Strides
+from ckf_gait_ros.core._frame import SITTING, Frame
 from ckf_gait_ros.core.config import Config
-from ckf_gait_ros.core.estimate import Activity
 
 _MAX_PELVIS_SPEED_M_S = 4.5  # a run; anything faster is the filter correcting itself
-_SITTING = Activity.SITTING
 
 
 class Derived:
@@ -39,7 +37,7 @@ class Derived:
         self._posed = solution.pose is not None
         phase = self._phase.update(frame.imu, contacts)
         # Feet that move under a seat are not walking.
-        if not (solution.lying or solution.activity is _SITTING):
+        if not (solution.lying or solution.activity is SITTING):
             frame.phase = phase
             progress = self._phase.progress()
             frame.stance_progress, frame.swing_progress, frame.phase_rate_hz = progress
@@ -50,13 +48,15 @@ class Derived:
         frame.speed_m_s = self._strides.speed_m_s
 
     def _place(self, frame: Frame, ankle_height_m: float) -> None:
-        solution = frame.solution
-        if solution.world is not self._world:
-            self._world = solution.world
-            self._odometry.rejoin(self._posed and frame.dt > 0.0)
-        pose = self._odometry.place(solution.pose)
+        solution, odometry, lift_m = frame.solution, self._odometry, 0.0
+        pose, coasting = solution.pose, self._posed and frame.dt > 0.0
+        odometry.follow(pose, solution.world is not self._world, coasting)
+        self._world = solution.world
         if self._floor is not None:
-            pose = self._floor.place(pose, frame, ankle_height_m)
+            left, right = pose[0][ANKLES[0]], pose[0][ANKLES[1]]
+            lift_m = self._floor.update(
+                frame, odometry.placed(left), odometry.placed(right), ankle_height_m
+            )
             if solution.valid:
                 frame.slope_rad = self._floor.slope.rad
-        frame.pose = self._odometry.glide(pose, _MAX_PELVIS_SPEED_M_S * frame.dt)
+        frame.pose = odometry.shown(pose, lift_m, _MAX_PELVIS_SPEED_M_S * frame.dt)

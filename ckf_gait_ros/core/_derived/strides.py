@@ -21,7 +21,7 @@ _MAX_FRAMES = 3000
 
 _HIP = tuple(ANGLES.index(f"{side}_hip_flexion") for side in SIDES)
 _KNEE = tuple(ANGLES.index(f"{side}_knee_flexion") for side in SIDES)
-_ANKLE = tuple(POINTS.index(f"{side}_ankle") for side in SIDES)
+ANKLES = tuple(POINTS.index(f"{side}_ankle") for side in SIDES)
 
 
 class Strides:
@@ -51,7 +51,7 @@ class Strides:
         self._stamp_ns = now_ns
         if pose is not None:
             positions = pose.positions
-            self._history.append((now_ns, angles, (positions[_ANKLE[0]], positions[_ANKLE[1]])))
+            self._history.append((now_ns, angles, (positions[ANKLES[0]], positions[ANKLES[1]])))
         else:
             self._history.clear()
         left_down, right_down = self._edges.on_ground

@@ -26,8 +26,9 @@ cdef class LearnedObserver:
 
 @cython.locals(
     net=network.Network, other=network.Network, value=double, nearest=double, weight=double,
-    total=double, mean=double, squares=double, scales=double, spread=double,
+    total=double, mean=double, squares=double, scales=double, spread=double, least=double,
+    at_scale=long,
 )
 cdef void _vote(ObserverOutput prediction, list networks, long index)
-@cython.locals(i=long, first=long, largest=double, total=double)
+@cython.locals(i=long, first=long, end=long, largest=double, total=double)
 cdef void _add_softmax(ObserverOutput prediction, network.Network net, double share)

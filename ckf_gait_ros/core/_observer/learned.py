@@ -95,6 +95,7 @@ def _vote(prediction: ObserverOutput, networks: list, index: int) -> None:
     outvoted, and what difference remains widens the deviation.
     """
     total = mean = squares = scales = 0.0
+    least, at_scale = LEAST_SCALE, MEANS + index  # as C numbers
     for net in networks:
         value, nearest = net.result[index], _FAR
         for other in networks:
@@ -104,7 +105,7 @@ def _vote(prediction: ObserverOutput, networks: list, index: int) -> None:
         total += weight
         mean += weight * value
         squares += weight * value * value
-        scales += weight * (LEAST_SCALE + math.exp(min(net.result[MEANS + index], 3.0)))
+        scales += weight * (least + math.exp(min(net.result[at_scale], 3.0)))
     mean /= total
     spread = math.sqrt(abs(squares / total - mean * mean))
     stddev = math.hypot(_STDDEV_PER_SCALE * scales / total, _STDDEV_PER_SPREAD * spread)
@@ -113,10 +114,11 @@ def _vote(prediction: ObserverOutput, networks: list, index: int) -> None:
 
 def _add_softmax(prediction: ObserverOutput, net: network.Network, share: float) -> None:
     """The logits are in the order of `Activity`, less UNKNOWN."""
-    first, largest, total = 2 * MEANS, -math.inf, 0.0
-    for i in range(first, OUTPUTS):
+    first, end, total = 2 * MEANS, OUTPUTS, 0.0
+    largest = net.result[first]
+    for i in range(first, end):
         largest = max(largest, net.result[i])
-    for i in range(first, OUTPUTS):
+    for i in range(first, end):
         total += math.exp(net.result[i] - largest)
-    for i in range(first, OUTPUTS):
+    for i in range(first, end):
         prediction.probability[i - first + 1] += share * math.exp(net.result[i] - largest) / total

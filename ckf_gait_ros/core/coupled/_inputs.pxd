@@ -15,6 +15,8 @@ cdef class Inputs:
     cdef readonly ObserverOutput prediction
     cdef readonly bint observed, pelvis_rests, measured
     cdef public bint aided
+    cdef readonly double knee_min_rad, thigh_stddev_m, still_ankle_stddev_m_s, hinge_stddev_m
+    cdef double _quiet_rad_s
     cdef readonly double frame_weight, period_weight, deferred_weight, _saved_weight
     cdef readonly double hip_speed, motion_level, observer_weight, motion, moving, _unmeasured_s
 

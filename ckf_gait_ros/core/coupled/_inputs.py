@@ -34,6 +34,10 @@ class Inputs:
     def __init__(self, parameters: CoupledParameters) -> None:
         self.parameters, self.prediction, self.observed = parameters, ObserverOutput(), False
         self.aided, self.motion, self._unmeasured_s = True, 0.0, _MEASURED_S
+        # As C numbers, since every step reads them.
+        self.knee_min_rad, self.thigh_stddev_m = parameters.knee_min_rad, parameters.thigh_stddev_m
+        self.still_ankle_stddev_m_s = parameters.still_ankle_stddev_m_s
+        self.hinge_stddev_m, self._quiet_rad_s = parameters.hinge_stddev_m, QUIET_RAD_S
         self.period_weight = PERIOD_S / _SAMPLE_S
         self.frame_weight = self.deferred_weight = self._saved_weight = 0.0
         self.hip_speed = self.motion_level = self.moving = 0.0
@@ -47,7 +51,7 @@ class Inputs:
                 self._unmeasured_s = 0.0
         self.measured = self._unmeasured_s < _MEASURED_S
         self.motion = max(frame.motion, _MEASURED_RAD_S * self.measured)
-        self.moving = min(max(self.motion / QUIET_RAD_S - 1.0, 0.0), 1.0)
+        self.moving = min(max(self.motion / self._quiet_rad_s - 1.0, 0.0), 1.0)
         self.moving *= 1.0 if self.measured else frame.departure**2
         self.pelvis_rests = frame.pelvis.rest_s > 0.0 and not self.measured
         self.frame_weight = frame.dt / _SAMPLE_S

@@ -75,7 +75,7 @@ class ProcessModel:
         angle = self._angle_noise**2 + (_ANGLE_NOISE_BY_RATE * rate) ** 2
         strap = (_STRAP_NOISE_BY_RATE * rate) ** 2
         lost = sensor.roughness + _PRESENT_JOLT * sensor.jolt**2
-        lost *= self._inputs.frame.missed_s2[sensor.number]
+        lost *= vec.dot(self._inputs.frame.missed_s2, vec.basis(sensor.number))
         kalman.add_noise(sensor.at_velocity, 3, dt * velocity + _LOST_BY_JOLT**2 * lost)
         kalman.add_noise(sensor.at_attitude, 3, dt * angle + _LOST_TURN_BY_JOLT**2 * lost)
         kalman.add_noise(sensor.at_gyro_bias, 3, dt * _GYRO_BIAS_NOISE**2)

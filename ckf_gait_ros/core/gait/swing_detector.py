@@ -35,10 +35,10 @@ class SwingDetector:
             now, dt = (now_ns - self._first_ns) * 1e-9, (now_ns - self._last_ns) * 1e-9
             self._last_ns = now_ns
             left, right = self._feet
-            _, left_sample, right_sample = frame.samples
-            if left.update(left_sample[1], left_sample[2], now, dt, right):
+            samples = frame.samples
+            if left.update(samples[1].acc, samples[1].gyr, now, dt, right):
                 events += self._changed(LEFT)
-            if right.update(right_sample[1], right_sample[2], now, dt, left):
+            if right.update(samples[2].acc, samples[2].gyr, now, dt, left):
                 events += self._changed(RIGHT)
         return self._on_ground, self._changed_ns, events
 

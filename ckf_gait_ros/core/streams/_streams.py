@@ -91,7 +91,8 @@ class Streams:
         """The frames still held back, at the end of the input."""
         for stream in self._streams:
             stream.flush()
-        if obstacle := self.obstacle():
+        obstacle = self.obstacle()
+        if obstacle:
             self._notices.append(obstacle)
         return self._watched(self._release())
 
@@ -174,7 +175,8 @@ class Streams:
             raise GaitError(f"there is no sensor {sensor!r}; the sensors are {known}")
 
     def _watched(self, frames: list[ImuFrame]) -> list[ImuFrame]:
-        if motion := self._motion:
+        motion = self._motion
+        if motion is not None:
             frames = motion.watched(frames)
             if motion.shifted:
                 motion.shifted = False

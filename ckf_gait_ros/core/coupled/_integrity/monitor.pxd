@@ -5,13 +5,15 @@ from ckf_gait_ros.core._frame cimport Frame
 from ckf_gait_ros.core.coupled._filter cimport Filter
 from ckf_gait_ros.core.coupled._integrity.cross_check cimport CrossCheck
 from ckf_gait_ros.core.coupled._integrity.rest_hold cimport RestHold
+from ckf_gait_ros.core.coupled._integrity.separation cimport Separation
 from ckf_gait_ros.core.coupled._stance cimport Stance
 
 cdef double _LOST_NIS, _FOUND_NIS, _BLIP_S, _PATIENCE_S, _LOSSY_S, _SOUND_S
 
 cdef class IntegrityMonitor:
     cdef readonly CrossCheck cross_check
-    cdef readonly object separation, failed_check
+    cdef readonly object failed_check
+    cdef readonly Separation separation
     cdef readonly bint trusted, posture_known, observer_excluded
     cdef public bint lying
     cdef RestHold _left_hold, _right_hold

@@ -22,7 +22,7 @@ thigh also turns no faster than the sensors' motion allows (`rest_hold`).
 
 import math
 
-from ckf_gait_ros.core._frame import Frame, Solution
+from ckf_gait_ros.core._frame import TRACKING, Frame, Solution
 from ckf_gait_ros.core._math.limits import possible, possible_ranges
 from ckf_gait_ros.core._observer.features import PERIOD_S
 from ckf_gait_ros.core._observer.output import ObserverOutput
@@ -195,7 +195,7 @@ class IntegrityMonitor:
         if cause or not self.trusted:
             return self.withheld(cause or CONVERGING)
         self._was_valid = True
-        return Status.TRACKING, ""
+        return TRACKING, ""
 
     def withheld(self, cause: str) -> tuple[Status, str]:
         status = Status.LOST if self._was_valid else Status.STARTING
@@ -213,7 +213,7 @@ class IntegrityMonitor:
         if not correction_rad < _MAX_CORRECTION_RAD:
             cause = "later readings disagree with this pose"
         if accepted and not cause:
-            return Status.TRACKING, ""
+            return TRACKING, ""
         if live.valid:
             return Status.LOST, cause or "track was lost a moment later"
         return live.status, live.reason

@@ -17,7 +17,7 @@ class JointRange(Measurement):
         if row == 0:
             # A knee that is bent in standing still straightens fully.
             zero = min(leg.standing_knee, 0.0) if leg.shank.standing_seen else _INFERRED_KNEE_RAD
-            least, most = self.inputs.parameters.knee_min_rad + zero, _MOST_KNEE_RAD
+            least, most = self.inputs.knee_min_rad + zero, _MOST_KNEE_RAD
         angle = leg.hip_flexion() if row else leg.knee_flexion()
         self._bound = least if angle < least else most
         return 0.0 if least <= angle <= most else self.inputs.frame_weight

@@ -17,4 +17,4 @@ class KneeHinge(Measurement):
         return -vec.dot(leg.thigh, axis)
 
     def stddev(self, row: int) -> float:
-        return self.inputs.parameters.hinge_stddev_m + _SEATED_M * self.leg.elevation() ** 2
+        return self.inputs.hinge_stddev_m + _SEATED_M * self.leg.elevation() ** 2

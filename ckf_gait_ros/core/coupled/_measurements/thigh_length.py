@@ -25,4 +25,4 @@ class ThighLength(Measurement):
         bend = 1.0 - vec.dot(vec.unit(leg.thigh), vec.z_axis(self.sensor.segment))
         descending = self.inputs.prediction.probability_of(_STAIRS_DOWN)
         slack_m = _BENT_M * bend * descending + _SEATED_M * leg.elevation() ** 2
-        return self.inputs.parameters.thigh_stddev_m + slack_m
+        return self.inputs.thigh_stddev_m + slack_m

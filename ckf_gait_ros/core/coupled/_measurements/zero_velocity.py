@@ -22,7 +22,7 @@ class ZeroVelocity(Measurement):
         return -self.sensor.velocity_row(self.kalman, vec.basis(row))
 
     def stddev(self, row: int) -> float:
-        least = float(self.inputs.parameters.still_ankle_stddev_m_s)
+        least = self.inputs.still_ankle_stddev_m_s
         acc, rate = vec.norm(self.sensor.free_acc), vec.norm(self.sensor.rate)
         stddev = math.sqrt(least**2 + (_BY_ACC_S * acc) ** 2 + (_BY_RATE_M * rate) ** 2)
         glide = self.inputs.unseen_speed(self.sensor.number, _NOISE_M_S)

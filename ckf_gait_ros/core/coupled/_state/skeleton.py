@@ -152,7 +152,7 @@ class Skeleton:
         middle = self.pelvis.joint_ahead(ahead_s)
         left = self._read_leg(self.left, pelvis, middle, ahead_s)
         right = self._read_leg(self.right, pelvis, middle, ahead_s)
-        pose = Pose((middle,) + left[2] + right[2], (pelvis,) + left[3] + right[3])
+        pose = tuple.__new__(Pose, ((middle,) + left[2] + right[2], (pelvis,) + left[3] + right[3]))
         return left[0] + right[0], left[1] + right[1], pose
 
     def _read_leg(self, leg: Leg, pelvis: Quat, middle: Vec, ahead_s: float) -> tuple:

@@ -1,0 +1,5 @@
+cdef class ContactEdges:
+    cdef readonly object on_ground
+    cdef list _changed_ns
+
+    cpdef list update(self, contacts, now_ns)

@@ -1,0 +1,15 @@
+from ckf_gait_ros.core._frame cimport Frame
+from ckf_gait_ros.core._observer.output cimport ObserverOutput
+from ckf_gait_ros.core.coupled._filter cimport Filter
+from ckf_gait_ros.core.coupled._stance cimport Stance
+
+cdef class Separation:
+    cdef readonly Filter unaided
+    cdef readonly double ratio
+    cdef readonly bint refutes
+    cdef Filter _leader
+    cdef list _first_rad
+    cdef bint _agreed, _brisk
+    cdef double _age_s
+
+    cpdef update(self, Filter leader, Frame frame, Stance stance, ObserverOutput prediction)

@@ -1,0 +1,15 @@
+cimport cython
+
+from ckf_gait_ros.core.streams._aligner cimport Aligner
+from ckf_gait_ros.core.streams._stream cimport Stream
+
+cdef class Streams:
+    cdef object _max_gap_ns, _motion, _clocks, _cross_check
+    cdef list _notices, _streams
+    cdef dict _optional
+    cdef Aligner _aligner
+    cdef bint _holding
+
+    @cython.locals(stream=Stream)
+    cpdef push(self, sensor, sample, received_ns=*)
+    cdef _watched(self, frames)
