@@ -1,6 +1,8 @@
 """What the tests of the coupled estimator and of calibration share."""
 
 import functools
+import tempfile
+from pathlib import Path
 
 import numpy as np
 import upsets
@@ -10,10 +12,17 @@ from ckf_gait_ros.core import offline
 from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.sim.activities import Stand, Walk
 from ckf_gait_ros.sim.wearer import simulate
+from evaluation.running import Runner
 
 CONFIG = Config().updated({"body.height_m": 1.72})
 STANDING_START = CONFIG.updated({"coupled.trust_standing_start": True})
 KNEES, FLEXION = [3, 7], [0, 3, 4, 7]
+_SCRATCH = tempfile.TemporaryDirectory(prefix="ckf_gait_tests_")
+
+
+def cached_runner(**options):
+    """It reads and calibrates each recording once, however many tests and ways ask for it."""
+    return Runner(cache=Path(_SCRATCH.name), **options)
 
 
 @functools.cache

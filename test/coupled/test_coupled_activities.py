@@ -1,5 +1,7 @@
 """The coupled estimator on the simulated wearer, whose truth is known."""
 
+import functools
+
 import numpy as np
 import pytest
 from coupled_support import CONFIG, KNEES, STANDING_START, calibrated, errors_deg, live, rms, walk
@@ -13,6 +15,7 @@ from ckf_gait_ros.core.errors import CalibrationError
 from ckf_gait_ros.core.estimate import Status
 from ckf_gait_ros.core.pipeline import Pipeline
 from ckf_gait_ros.core.samples import ImuFrame, ImuSample
+from ckf_gait_ros.core.streams.synchronizer import Synchronizer
 from ckf_gait_ros.sim.activities import Sit, SitDown, Squat, Stand, StandUp, Walk
 from ckf_gait_ros.sim.sensors import Sensors
 from ckf_gait_ros.sim.wearer import simulate
@@ -87,9 +90,14 @@ def test_the_result_does_not_depend_on_the_mounting(seed):
     np.testing.assert_allclose(degrees(live(turned)), degrees(live(frames)), atol=0.05)
 
 
+@functools.cache
+def plain_walk():
+    return calibrated(walk())
+
+
 def test_segments_keep_their_lengths_and_the_knee_is_a_hinge():
     body = walk().calibration.body
-    for estimate in calibrated(walk())[50::25]:
+    for estimate in plain_walk()[50::25]:
         _, hip, knee, ankle = np.array(estimate.pose.positions[:4])
         thigh, shank = (Rotation.from_quat(np.roll(q, -1)) for q in estimate.pose.orientations[1:3])
         assert np.linalg.norm(hip - knee) == pytest.approx(body.left_thigh_m)
@@ -98,7 +106,7 @@ def test_segments_keep_their_lengths_and_the_knee_is_a_hinge():
 
 
 def test_rates_are_the_slopes_of_the_true_angles():
-    estimates = calibrated(walk())
+    estimates = plain_walk()
     true = np.gradient(walk().angles, walk().time_s, axis=0)[300:, KNEES]
     rates = np.array([estimate.rates for estimate in estimates])[300:, KNEES]
     assert rms(rates - true) < 0.15 * rms(true)
@@ -128,6 +136,20 @@ def test_smoothing_beats_the_live_estimate_and_has_no_seams():
     assert np.abs(np.diff(pelvis, 2, axis=0)).max() < 0.002
     knee_errors = errors_deg(smoothed[100:], simulation.angles[100:], KNEES)
     assert np.abs(np.diff(knee_errors, axis=0)).max() < 1.5
+
+
+def test_smoothing_obeys_the_limit_on_lost_samples():
+    synchronizer, frames = Synchronizer(CONFIG.updated({"sync.stamps": "header"}).sync), []
+    lost = np.random.default_rng(0).random((len(walk().time_s), 3)) < 0.2
+    for frame, losses in zip(walk().frames(), lost, strict=True):
+        for sensor in np.flatnonzero(~losses | (not 5e9 < frame.stamp_ns < 8e9)):
+            frames += synchronizer.push(sensor, frame.samples[sensor])
+    causal = live(frames, walk().calibration)
+    smoothed = [each.estimate for each in offline.process(frames.copy, CONFIG, walk().calibration)]
+    withheld = np.array(["samples are lost" in each.reason for each in causal])
+    assert withheld.sum() > 200
+    assert [("samples are lost" in each.reason) for each in smoothed] == withheld.tolist()
+    assert valid(smoothed)[~withheld].mean() > 0.95
 
 
 def test_a_timed_up_and_go_needs_no_standing():

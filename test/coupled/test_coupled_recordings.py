@@ -4,12 +4,13 @@ import functools
 
 import numpy as np
 import pytest
+from coupled_support import cached_runner
 from shared_data import shared
 
 from evaluation.alterations import frames_of, resampled
 from evaluation.recordings import Recording
-from evaluation.running import Runner
 from evaluation.scoring import compare, figures, in_walking
+from evaluation.studies.restarts import restarts, swing_peaks_deg
 from evaluation.studies.walking import distance_error
 from evaluation.trial import Trial
 
@@ -24,7 +25,8 @@ LIMITS = {
     "parkinson_pt6_visit50": (2.9, 2.8, 2.7, 2.6),
     "qmt_sit_and_fast_gait": (4.2, 4.2, 3.5, 3.4),
 }
-RUNNER = Runner({"coupled.trust_standing_start": True})  # none starts on a seat
+STROKES = [f"stroke_0{number}" for number in range(1, 5)]
+RUNNER = cached_runner(settings={"coupled.trust_standing_start": True})  # none starts on a seat
 
 
 @functools.cache
@@ -65,12 +67,37 @@ def test_travelled_distance(name):
     assert abs(distance_error(*run(name))) < 0.02
 
 
-@pytest.mark.parametrize(
-    "name", ["parkinson_pt3_visit12", "stroke_01", "stroke_02", "stroke_03", "stroke_04"]
-)
+@pytest.mark.parametrize("name", ["parkinson_pt3_visit12", *STROKES])
 def test_impaired_gait_stays_valid_and_plausible(name):
     trial = run(name)[1]
     knees = np.degrees(trial.motion.angles[trial.valid][:, [3, 7]])
     assert trial.valid.mean() > 0.95
     assert np.percentile(knees, 1) > -10.0
     assert np.percentile(knees, 99) < 80.0
+
+
+@functools.lru_cache(maxsize=1)
+def stroke(name):
+    """With the default settings."""
+    recording = run(name)[0]
+    return RUNNER.frames(recording), recording.config({}), RUNNER.calibration(recording)
+
+
+@pytest.mark.parametrize("name", STROKES, scope="class")
+class TestStrokeGait:
+    def test_restarts_are_soon_valid_and_seldom_far_off(self, name):
+        waits_s, peaks = restarts(*stroke(name))
+        assert np.median(waits_s) < 3.0
+        assert (peaks > 12.0).sum() <= 2
+
+    def test_with_no_calibration_there_is_no_fault(self, name):
+        frames, config, _ = stroke(name)
+        trial = Trial.run(frames, config, None)
+        assert not trial.alarm.any()
+        assert trial.valid.mean() > 0.85
+
+    def test_the_observer_leaves_the_weak_knee_weak(self, name):
+        (frames, _, calibration), (recording, trial) = stroke(name), run(name)
+        without = RUNNER.config(recording).updated({"coupled.observer": False})
+        on, off = swing_peaks_deg(trial), swing_peaks_deg(Trial.run(frames, without, calibration))
+        assert abs(on - off)[on.argmin()] < 3.0

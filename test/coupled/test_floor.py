@@ -1,5 +1,7 @@
 """The shown pose stands on the floor, live and offline, and still climbs stairs and ramps."""
 
+import functools
+
 import numpy as np
 import pytest
 from checks import nonempty
@@ -22,10 +24,15 @@ def lower_ankle_m(positions):
     return min(positions[3][2], positions[6][2])
 
 
+@functools.cache
+def long_walk():
+    frames = frames_like("stroke_01")
+    return frames, offline.calibrate(frames.copy, Config())
+
+
 @pytest.mark.parametrize("mode", ["live", "offline"])
 def test_a_long_walk_stays_on_the_floor(mode):
-    frames = frames_like("stroke_01")
-    calibration = offline.calibrate(frames.copy, Config())
+    frames, calibration = long_walk()
     valid = [each.estimate for each in outputs(frames, calibration, mode) if each.estimate.valid]
     soles_m = [lower_ankle_m(e.pose.positions) - calibration.body.ankle_height_m for e in valid]
     assert np.nanpercentile(np.abs(np.degrees([e.slope_rad for e in valid])), 95) < 2.0

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from coupled_support import CONFIG, errors_deg, live, rms
+from coupled_support import CONFIG, cached_runner, errors_deg, live, rms
 from shared_data import shared
 from upsets import degrees, valid
 
@@ -13,14 +13,13 @@ from ckf_gait_ros.core import offline
 from ckf_gait_ros.core.errors import ParameterError
 from ckf_gait_ros.core.estimate import Activity
 from ckf_gait_ros.core.pipeline import Pipeline
-from ckf_gait_ros.core.samples import LEFT_THIGH, SIDES
+from ckf_gait_ros.core.samples import LEFT_THIGH, SIDES, JointSample
 from ckf_gait_ros.core.streams.synchronizer import Synchronizer
 from ckf_gait_ros.sim import activities as do
 from ckf_gait_ros.sim.wearer import simulate
 from evaluation.recordings import Recording
-from evaluation.running import Runner
 from evaluation.scoring import in_walking
-from support.thighs import TRUE_MOUNTINGS, thigh_samples, tracked
+from support.thighs import TRUE_MOUNTINGS, thigh_samples, tracked, with_thighs
 
 SLIP_S = 8.0
 
@@ -128,6 +127,32 @@ def test_one_that_slips_on_a_seat_does_not_take_the_knee_along(pitch_deg):
     assert thigh_notices(pipeline)
 
 
+@pytest.mark.parametrize("way", ["reset", "encoder"])
+def test_one_that_is_set_aside_stays_so_in_every_filter(way):
+    """A reset makes a new bank of filters, and an encoder adds a second one."""
+    script = [do.Stand(2.5), do.Walk(6.0), do.Stand(1.0), do.SitDown(), do.Sit(9.0, fidget=0.0)]
+    run = simulate(script, seed=5)
+    slip_s, reset_s = run.time_s[-1] - 6.0, run.time_s[-1] - 4.0
+    slipped = thigh_samples(run, 0, slip_s, (0, -25, 0))
+    config = with_thighs("left").updated({"joints.right_knee_name": "knee" * (way == "encoder")})
+    pipeline = Pipeline(config, replace(run.calibration, thigh_mountings=TRUE_MOUNTINGS))
+    estimates, states = [], []
+    for frame, sample, angles in zip(run.frames(), slipped, run.angles, strict=True):
+        if way == "reset" and frame.stamp_ns == round(reset_s * 1e9):
+            pipeline.reset()
+        pipeline.push(LEFT_THIGH, sample)
+        pipeline.push_joints(JointSample(frame.stamp_ns, ["knee"], [angles[7]]))
+        estimates.append(pipeline.update(frame).estimate)
+        states.append(next(pipeline.optional_sensors())[2])
+    assert list(dict.fromkeys(states))[-2:] == ["in use", "set aside"]
+    assert set(states[-450:]) == {"set aside"}
+    if way == "reset":  # with no other sensor to show it, the posture is unknown again
+        assert not valid(estimates)[-399:].any()
+    else:
+        assert valid(estimates)[-399:].all()
+        assert np.abs(errors_deg(estimates[-399:], run.angles[-399:])).max() < 10.0
+
+
 @pytest.mark.parametrize("calibrated", [False, True])
 @pytest.mark.parametrize("start", [0, 600], ids=["from standing", "from mid-walk"])
 def test_sensors_on_the_wrong_legs_are_named_and_set_aside(calibrated, start):
@@ -166,7 +191,7 @@ def test_the_papers_filter_refuses_them():
 @pytest.mark.parametrize(("name", "most_deg"), [("kuopio_walk", 2.5), ("neura_s02_ankle", 4.0)])
 def test_real_ones_against_optical(name, most_deg):
     shared(f"thighs/{name}")
-    runner, recording = Runner(thighs=SIDES), Recording(shared(f"recordings/{name}"))
+    runner, recording = cached_runner(thighs=SIDES), Recording(shared(f"recordings/{name}"))
     found = in_walking(runner.rows(recording))
     assert all(runner.calibration(recording).thigh_mountings)
     assert max(found.knee, found.hip) < most_deg
