@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from io_support import HEADER, made_up_samples, numbers, read_one, rows_of, table_text
 
 from ckf_gait_ros.core.errors import GaitError
+from ckf_gait_ros.io._tables.matrix import read_matrix
 
 SAMPLES = made_up_samples()
 CLEAN = table_text(rows_of(SAMPLES))
@@ -34,6 +35,24 @@ def read(tmp_path_factory):
         return read_one(path, **options)
 
     return read
+
+
+@settings(max_examples=150)
+@given(
+    st.lists(
+        st.from_regex(r"[-+ ]?[0-9]{0,12}\.?[0-9]{1,12}(e-?[0-9])?", fullmatch=True), min_size=1
+    )
+)
+def test_a_block_of_numbers_is_read_to_the_last_bit(cells):
+    line = (",".join(cells) + "\n").encode()
+    numbers = read_matrix(2 * line, ord(","), 2, len(cells))
+    assert numbers.tobytes() == np.array([list(map(float, cells))] * 2).tobytes()
+
+
+@pytest.mark.parametrize("line", ["1", "1,2,3", "1,", "1,-", "1,.", "1,2.3.4", "1,2-3", "1,x", ""])
+def test_a_block_with_an_unusual_line_is_left_to_the_slow_path(line):
+    with pytest.raises(ValueError):
+        read_matrix(f"1,2\n{line}\n".encode(), ord(","), 2, 2)
 
 
 @settings(max_examples=150)

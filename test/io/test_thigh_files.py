@@ -9,7 +9,10 @@ import yaml
 from io_support import HEADER
 
 from ckf_gait_ros.cli.main import main
+from ckf_gait_ros.core.samples import RIGHT_THIGH
 from ckf_gait_ros.io.calibration_file import load_calibration, save_calibration
+from ckf_gait_ros.io.matching import match_sensors
+from ckf_gait_ros.io.recording import Recording, open_recording
 from ckf_gait_ros.sim.activities import Sit, Stand, StandUp, Walk
 from ckf_gait_ros.sim.recording import write_recording
 from ckf_gait_ros.sim.wearer import simulate
@@ -64,6 +67,16 @@ def test_a_file_that_ends_early_is_named_and_the_rest_is_processed(here):
     save_calibration(SIMULATION.calibration, "c.yaml")
     assert "left_thigh: it is silent" in seated_valid("walk", "--left-thigh short.csv")[1]
     assert pd.read_csv("out/angles.csv").valid[700:].all()
+
+
+def test_a_program_names_one_by_its_keyword(here):
+    recording = open_recording("walk", right_thigh="apart.csv")
+    assert recording.thighs == (None, "apart.csv")
+    assert {sensor for sensor, _, _ in recording.samples()} == {0, 1, 2, RIGHT_THIGH}
+    again = Recording(recording.input, match_sensors(recording.input), recording.thighs)
+    assert again.sensors == recording.sensors
+    with pytest.raises(TypeError, match="right_tigh"):
+        open_recording("walk", right_tigh="apart.csv")
 
 
 def test_check_names_one_on_the_other_leg(here, capsys):
