@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from ckf_gait_ros.core.estimate import ANGLES, POINTS, SEGMENTS, Activity, Estimate, Status, Stride
 from ckf_gait_ros.core.samples import EVENT_KINDS, SIDES
 from ckf_gait_ros.io._cells import Lines, seconds, text
+from ckf_gait_ros.io._columns import ANGLE_COLUMNS, ORIENTATION_COLUMNS, POSITION_COLUMNS
 from ckf_gait_ros.io._messages.fields import MESSAGE_ANGLES, progress_numbers
 
 if TYPE_CHECKING:
@@ -21,7 +22,7 @@ COLUMNS = {
     "angles.csv": (
         "time",
         "valid",
-        *(f"{angle}_deg" for angle in ANGLES[_FIRST]),
+        *ANGLE_COLUMNS[_FIRST],
         "status",
         "reason",
         *(f"{angle}_rate_deg_s" for angle in ANGLES[_FIRST]),
@@ -39,12 +40,7 @@ COLUMNS = {
             for unit in ("_deg", "_rate_deg_s", "_stddev_deg")
         ),
     ),
-    "pose.csv": (
-        "time",
-        "valid",
-        *(f"{point}_{axis}" for point in POINTS for axis in "xyz"),
-        *(f"{segment}_q_{axis}" for segment in SEGMENTS for axis in "wxyz"),
-    ),
+    "pose.csv": ("time", "valid", *POSITION_COLUMNS, *ORIENTATION_COLUMNS),
     "events.csv": ("time", "side", "event", "detected_at"),
     "strides.csv": (
         "start_time",
