@@ -129,7 +129,7 @@ def test_one_that_slips_on_a_seat_does_not_take_the_knee_along(pitch_deg):
 
 @pytest.mark.parametrize("way", ["reset", "encoder"])
 def test_one_that_is_set_aside_stays_so_in_every_filter(way):
-    """A reset makes a new bank of filters, and an encoder adds a second one."""
+    """A reset makes a new bank of filters, and so does a break for an encoder's second bank."""
     script = [do.Stand(2.5), do.Walk(6.0), do.Stand(1.0), do.SitDown(), do.Sit(9.0, fidget=0.0)]
     run = simulate(script, seed=5)
     slip_s, reset_s = run.time_s[-1] - 6.0, run.time_s[-1] - 4.0
@@ -140,6 +140,7 @@ def test_one_that_is_set_aside_stays_so_in_every_filter(way):
     for frame, sample, angles in zip(run.frames(), slipped, run.angles, strict=True):
         if way == "reset" and frame.stamp_ns == round(reset_s * 1e9):
             pipeline.reset()
+        frame = frame._replace(epoch=int(way == "encoder" and frame.stamp_ns > reset_s * 1e9))
         pipeline.push(LEFT_THIGH, sample)
         pipeline.push_joints(JointSample(frame.stamp_ns, ["knee"], [angles[7]]))
         estimates.append(pipeline.update(frame).estimate)
@@ -149,7 +150,7 @@ def test_one_that_is_set_aside_stays_so_in_every_filter(way):
     if way == "reset":  # with no other sensor to show it, the posture is unknown again
         assert not valid(estimates)[-399:].any()
     else:
-        assert valid(estimates)[-399:].all()
+        assert valid(estimates)[-250:].all()
         assert np.abs(errors_deg(estimates[-399:], run.angles[-399:])).max() < 10.0
 
 
