@@ -13,8 +13,6 @@ class Sensor(NamedTuple):
     segment: str
     side: int | None
     """Its index in `SIDES`."""
-    parent: str
-    """The segment that its own hangs from."""
     required: bool
     """A frame waits for a required sensor. An optional one is read only when it is asked for."""
     keyword: str
@@ -44,18 +42,18 @@ class Sensor(NamedTuple):
     def launch_argument(self) -> str:
         return f"{self.keyword}_topic"
 
-    def mounting(self, calibration: object) -> tuple[float, ...] | None:
+    def mounting(self, calibration: object) -> tuple[float, float, float, float] | None:
         """Of an optional sensor, from the `Calibration`'s pair for its segment."""
         return getattr(calibration, f"{self.segment}_mountings")[self.side]
 
 
 # Programs know the sensors by their numbers, so a new row goes at the end.
 RIG = (
-    Sensor(0, "pelvis", None, "", True, "pelvis", 2),
-    Sensor(1, "shank", 0, "thigh", True, "left", 2),
-    Sensor(2, "shank", 1, "thigh", True, "right", 2),
-    Sensor(3, "thigh", 0, "pelvis", False, "left_thigh", 3),
-    Sensor(4, "thigh", 1, "pelvis", False, "right_thigh", 3),
+    Sensor(0, "pelvis", None, True, "pelvis", 2),
+    Sensor(1, "shank", 0, True, "left", 2),
+    Sensor(2, "shank", 1, True, "right", 2),
+    Sensor(3, "thigh", 0, False, "left_thigh", 3),
+    Sensor(4, "thigh", 1, False, "right_thigh", 3),
 )
 REQUIRED = tuple(sensor for sensor in RIG if sensor.required)
 OPTIONAL = tuple(sensor for sensor in RIG if not sensor.required)
@@ -71,9 +69,6 @@ class Joint(NamedTuple):
 
     kind: str
     side: int
-    parent: str
-    """The segment above it."""
-    child: str
     motions: tuple[str, ...]
     """Its angles. The first is the sagittal one, which an encoder can give."""
 
@@ -88,8 +83,8 @@ class Joint(NamedTuple):
 
 # In the order of the angles in an estimate, so a new row goes at the end.
 LEG_JOINTS = (
-    Joint("hip", 0, "pelvis", "thigh", ("flexion", "adduction", "rotation")),
-    Joint("knee", 0, "thigh", "shank", ("flexion",)),
-    Joint("hip", 1, "pelvis", "thigh", ("flexion", "adduction", "rotation")),
-    Joint("knee", 1, "thigh", "shank", ("flexion",)),
+    Joint("hip", 0, ("flexion", "adduction", "rotation")),
+    Joint("knee", 0, ("flexion",)),
+    Joint("hip", 1, ("flexion", "adduction", "rotation")),
+    Joint("knee", 1, ("flexion",)),
 )

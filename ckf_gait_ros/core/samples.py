@@ -79,9 +79,8 @@ class ImuFrame(_FrameFields):
         return self
 
     def _replace(self, /, **changes: Any) -> "ImuFrame":
-        return ImuFrame(
-            **self._asdict() | {"spans": self.spans, "optional": self.optional} | changes
-        )
+        spans, optional = changes.pop("spans", self.spans), changes.pop("optional", self.optional)
+        return ImuFrame(*super()._replace(**changes), spans=spans, optional=optional)
 
 
 class JointSample(NamedTuple):

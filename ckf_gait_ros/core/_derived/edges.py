@@ -2,7 +2,8 @@
 
 from ckf_gait_ros.core.samples import FootContacts
 
-_BOUNCE_NS = 60_000_000
+_BOUNCE_NS = 60_000_000  # longer than a switch bounces, and shorter than any swing
+_MAX_GAP_NS = 250_000_000  # a longer one may hide a whole contact
 
 
 class ContactEdges:
@@ -11,9 +12,15 @@ class ContactEdges:
     def __init__(self, contacts: FootContacts, now_ns: int):
         self.on_ground = contacts.on_ground
         self._changed_ns = [now_ns - 1_000_000_000] * 2
+        self._last_ns = now_ns
+
+    def continues(self, now_ns: int) -> bool:
+        """Whether a frame at this time follows the last one closely enough."""
+        return 0 <= now_ns - self._last_ns <= _MAX_GAP_NS
 
     def update(self, contacts: FootContacts, now_ns: int) -> list[tuple[int, int, bool]]:
         """The new changes, oldest first: when it happened, the side, and whether it landed."""
+        self._last_ns = now_ns
         if contacts.on_ground == self.on_ground:
             return []
         edges = []

@@ -4,7 +4,7 @@ from ckf_gait_ros.core._frame cimport Frame
 from ckf_gait_ros.core._math.vector cimport vec3
 from ckf_gait_ros.core.coupled._stance cimport Stance
 
-cdef double _STAIR_M, _LEVELLING_S, _LONGEST_STEP_S
+cdef double _LEVELLING_S, _LONGEST_STEP_S
 
 cdef class Floor:
     cdef Stance _stance

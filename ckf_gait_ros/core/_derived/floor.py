@@ -2,12 +2,11 @@
 
 from ckf_gait_ros.core._derived.slope import LEVEL_RAD, Slope
 from ckf_gait_ros.core._frame import SITTING, Frame
-from ckf_gait_ros.core.coupled._stance import Stance
+from ckf_gait_ros.core.coupled._stance import STAIR_M, Stance
 from ckf_gait_ros.core.estimate import _ON_FOOT, Activity
 from ckf_gait_ros.core.samples import Vec
 
 _STAIRS = Activity.STAIRS_UP, Activity.STAIRS_DOWN
-_STAIR_M = 0.1  # lower than any stair's rise, and twice the worst drift in a step
 _LEVELLING_S = 0.3  # about as long as a foot lies flat
 _LONGEST_STEP_S = 0.1  # after a break in the frames, no more than this counts
 
@@ -61,7 +60,7 @@ class Floor:
 
     def _climb(self, rise_m: float, activity: Activity) -> None:
         slope = self.slope.rad * (1.0 if rise_m > 0.0 else -1.0)
-        stair = abs(rise_m) > _STAIR_M and (activity in _STAIRS or not slope < LEVEL_RAD)
+        stair = abs(rise_m) > STAIR_M and (activity in _STAIRS or not slope < LEVEL_RAD)
         if stair or (slope > LEVEL_RAD and activity in _ON_FOOT):
             self._level_m += rise_m
             if stair and abs(self._level_m) < 0.5 * abs(rise_m):

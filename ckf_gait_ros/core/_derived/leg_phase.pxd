@@ -1,6 +1,6 @@
 cimport cython
 
-cdef double _SHARE_LEARNING, _TOE_OFF_WEIGHT, _REPORTED, _CATCH_UP, _MIN_PACE, _MAX_PACE, _LAST, _NAN
+cdef double _SHARE_LEARNING, _TOE_OFF_WEIGHT, _REPORTED, _CATCH_UP, _MIN_PACE, _MAX_PACE, _LAST
 
 @cython.final
 cdef class LegPhase:

@@ -1,5 +1,7 @@
 """One leg's gait phase: the time since its contact, over that and the time until the next."""
 
+from math import inf, nan
+
 from ckf_gait_ros.core.samples import INITIAL_CONTACT, TOE_OFF
 
 MIN_CYCLE_S = 0.4
@@ -17,7 +19,6 @@ _MIN_PACE = 0.1
 _MAX_PACE = 2.5
 _SAME_BOUT = 1.5  # in cycles: an older contact does not begin the cycle of a first step
 _LAST = 0.9999
-_NAN, _NEVER = float("nan"), float("-inf")
 
 
 class LegPhase:
@@ -28,12 +29,12 @@ class LegPhase:
 
     def __init__(self) -> None:
         self._shares = list(_USUAL_SHARES)
-        self._times = [_NEVER] * 4
+        self._times = [-inf] * 4
         self._began_s = self._due_s = self._next = self.progress = 0.0
         self.stop()
 
     def stop(self) -> None:
-        self.phase = self.rate_hz = _NAN
+        self.phase = self.rate_hz = nan
         self._running = self._landed = False
 
     def observe(self, event: int, time: float, cycle_s: float) -> None:

@@ -4,8 +4,8 @@ from ckf_gait_ros.core._math cimport vector as vec
 from ckf_gait_ros.core._derived.edges cimport ContactEdges
 from ckf_gait_ros.core._derived.leg_phase cimport LegPhase
 
-cdef double _MAX_GAP_S, _OVERDUE, _SWEEP_FROM, _SWEEP_SPAN, _SWEEP_S, _HALT_S, _USUAL_FACTOR
-cdef double _TURNING_RAD_S, _NAN
+cdef double _OVERDUE, _SWEEP_FROM, _SWEEP_SPAN, _SWEEP_S, _HALT_S, _USUAL_FACTOR
+cdef double _TURNING_RAD_S
 
 cdef class Phase:
     cdef LegPhase _left, _right

@@ -5,12 +5,13 @@ fall, so every event tells when its next contact is due, however uneven the gait
 does how far the shank has turned. The phase meets each correction by changing its pace.
 """
 
+from math import inf, nan
+
 from ckf_gait_ros.core._derived.edges import ContactEdges
 from ckf_gait_ros.core._derived.leg_phase import MAX_CYCLE_S, MIN_CYCLE_S, OTHER, LegPhase
 from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core.samples import INITIAL_CONTACT, TOE_OFF, FootContacts, ImuFrame, ImuSample
 
-_MAX_GAP_S = 0.25
 _FIRST_CYCLE_S = 1.25  # a first step is a little slower than those that follow
 _CADENCE_LEARNING, _FIRST_LEARNING = 0.25, 1.3  # the first few steps count for more
 _OVERDUE = 0.4  # in cycles: how late a toe-off can be before walking is over
@@ -21,7 +22,6 @@ _SWEEP_LEARNING = 0.4
 # Both feet down for longer than this is a halt, unless the wearer's double support is nearly that
 # long and the trailing shank still turns as it does before a step.
 _HALT_S, _USUAL_FACTOR, _TURNING_RAD_S = 0.25, 1.35, 0.4
-_NAN, _NEVER = float("nan"), float("-inf")
 
 
 class Phase:
@@ -33,25 +33,25 @@ class Phase:
         self._epoch = self._first_ns = 0
         self._now, self._cycle_s, self._double_s = 0.0, _FIRST_CYCLE_S, 0.0
         self._sweeps, self._usual_sweeps = [0.0, 0.0], [0.0, 0.0]
-        self._times, self._known, self._walking = [_NEVER] * 4, 0, False
+        self._times, self._known, self._walking = [-inf] * 4, 0, False
 
     def update(self, frame: ImuFrame, contacts: FootContacts) -> tuple[float, float]:
         """The left and right phase in [0, 1), or NaN while the wearer is not walking."""
         stamp_ns, samples, epoch, _ = frame
         now = (stamp_ns - self._first_ns) * 1e-9
         dt = now - self._now
-        if self._edges is None or epoch != self._epoch or not 0.0 <= dt <= _MAX_GAP_S:
+        if self._edges is None or epoch != self._epoch or not self._edges.continues(stamp_ns):
             self._stop()
-            self._edges, self._times = ContactEdges(contacts, stamp_ns), [_NEVER] * 4
+            self._edges, self._times = ContactEdges(contacts, stamp_ns), [-inf] * 4
             self._left, self._right = LegPhase(), LegPhase()
             self._epoch, self._first_ns, self._now = epoch, stamp_ns, 0.0
-            return _NAN, _NAN
+            return nan, nan
         self._now = now
         for event_ns, side, landed in self._edges.update(contacts, stamp_ns):
             kind = INITIAL_CONTACT if landed else TOE_OFF
             self._observe(side, kind, (event_ns - self._first_ns) * 1e-9)
         if not self._walking:
-            return _NAN, _NAN
+            return nan, nan
         left_down, right_down = self._edges.on_ground
         cycle_s, since_s, halted = self._cycle_s, now - max(self._times), False
         if left_down and right_down:
@@ -76,12 +76,12 @@ class Phase:
     def progress(self) -> tuple:
         """For the last frame: `Estimate`'s `stance_progress`, `swing_progress`, `phase_rate_hz`."""
         if self._edges is None or not self._walking:
-            return (_NAN, _NAN), (_NAN, _NAN), (_NAN, _NAN)
+            return (nan, nan), (nan, nan), (nan, nan)
         left, right = self._left, self._right
         left_down, right_down = self._edges.on_ground
         return (
-            (left.progress if left_down else _NAN, right.progress if right_down else _NAN),
-            (_NAN if left_down else left.progress, _NAN if right_down else right.progress),
+            (left.progress if left_down else nan, right.progress if right_down else nan),
+            (nan if left_down else left.progress, nan if right_down else right.progress),
             (left.rate_hz, right.rate_hz),
         )
 

@@ -9,7 +9,6 @@ _SHORTEST_M = 0.4  # over a shorter stride, the drift of the height is several d
 # An accelerometer's error makes each stride rise or fall by up to 3°. So slopes under the first of
 # these are taken as level in the long run, and up to the second is taken off every slope.
 LEVEL_RAD, _MOST_BIAS_RAD, _BIAS_GAIN = 0.06, 0.026, 0.15
-_NAN = float("nan")
 
 
 class Slope:
@@ -20,7 +19,7 @@ class Slope:
         self.reset()
 
     def reset(self) -> None:
-        self.rad = _NAN
+        self.rad = math.nan
         self._stood: list = [None, None]
         self._strides = [(0.0, 0.0), (0.0, 0.0)]
 

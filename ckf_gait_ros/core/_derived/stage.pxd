@@ -18,4 +18,4 @@ cdef class Derived:
 
     cpdef update(self, Frame frame, double ankle_height_m)
     @cython.locals(lift_m=double)
-    cdef _place(self, Frame frame, double ankle_height_m)
+    cdef _place(self, Frame frame, pose, double ankle_height_m)

@@ -8,6 +8,7 @@ from ckf_gait_ros.core._derived.phase import Phase
 from ckf_gait_ros.core._derived.strides import ANKLES, Strides
 from ckf_gait_ros.core._frame import SITTING, Frame
 from ckf_gait_ros.core.config import Config
+from ckf_gait_ros.core.estimate import Pose
 
 _MAX_PELVIS_SPEED_M_S = 4.5  # a run; anything faster is the filter correcting itself
 
@@ -33,7 +34,7 @@ class Derived:
             self.reset()
         solution, contacts = frame.solution, frame.contacts
         if solution.pose is not None:
-            self._place(frame, ankle_height_m)
+            self._place(frame, solution.pose, ankle_height_m)
         self._posed = solution.pose is not None
         phase = self._phase.update(frame.imu, contacts)
         # Feet that move under a seat are not walking.
@@ -47,9 +48,9 @@ class Derived:
         )
         frame.speed_m_s = self._strides.speed_m_s
 
-    def _place(self, frame: Frame, ankle_height_m: float) -> None:
+    def _place(self, frame: Frame, pose: Pose, ankle_height_m: float) -> None:
         solution, odometry, lift_m = frame.solution, self._odometry, 0.0
-        pose, coasting = solution.pose, self._posed and frame.dt > 0.0
+        coasting = self._posed and frame.dt > 0.0
         odometry.follow(pose, solution.world is not self._world, coasting)
         self._world = solution.world
         if self._floor is not None:

@@ -2,7 +2,7 @@ from ckf_gait_ros.core._derived.edges cimport ContactEdges
 
 cdef class Strides:
     cdef readonly object speed_m_s
-    cdef object _history, _stamp_ns, _landed_ns, _pause_ns
+    cdef object _history, _landed_ns, _pause_ns
     cdef ContactEdges _edges
     cdef list _contact_ns, _toe_off_ns
     cdef dict _speeds

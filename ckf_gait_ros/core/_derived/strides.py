@@ -6,12 +6,11 @@ from collections import deque
 import numpy as np
 
 from ckf_gait_ros.core._derived.edges import ContactEdges
+from ckf_gait_ros.core._derived.leg_phase import MAX_CYCLE_S
 from ckf_gait_ros.core.estimate import ANGLES, POINTS, Pose, Stride
 from ckf_gait_ros.core.samples import SIDES, FootContacts
 
-_MIN_STRIDE_NS = 300_000_000
-_MAX_STRIDE_NS = 5_000_000_000
-_MAX_GAP_NS = 250_000_000
+_MIN_STRIDE_NS = 300_000_000  # no sprinter is quicker
 # Both feet down for longer than this, and than twice the last swing, is standing and not walking.
 _PAUSE_NS = 1_000_000_000
 # A knee that never gets straighter than this is not carrying the wearer.
@@ -30,7 +29,6 @@ class Strides:
     def __init__(self) -> None:
         # Since the last invalid frame: the stamp, the angles, and where both ankles are.
         self._history: deque[tuple] = deque(maxlen=_MAX_FRAMES)
-        self._stamp_ns = 0
         self._edges: ContactEdges | None = None
         self._contact_ns: list[int | None] = [None, None]
         self._toe_off_ns: list[int | None] = [None, None]
@@ -44,11 +42,10 @@ class Strides:
         self, now_ns: int, angles: tuple, pose: Pose | None, phase: tuple, contacts: FootContacts
     ) -> tuple[Stride, ...]:
         """Take a frame's results, with no `pose` unless valid; give the strides that end there."""
-        if self._edges is None or not 0 <= now_ns - self._stamp_ns <= _MAX_GAP_NS:
+        if self._edges is None or not self._edges.continues(now_ns):
             self._history.clear()
             self._edges = ContactEdges(contacts, now_ns)
             self._contact_ns, self._toe_off_ns = [None, None], [None, None]
-        self._stamp_ns = now_ns
         if pose is not None:
             positions = pose.positions
             self._history.append((now_ns, angles, (positions[ANKLES[0]], positions[ANKLES[1]])))
@@ -84,7 +81,7 @@ class Strides:
         if (
             start_ns is None
             or not start_ns < toe_off_ns < end_ns
-            or not _MIN_STRIDE_NS <= end_ns - start_ns <= _MAX_STRIDE_NS
+            or not _MIN_STRIDE_NS <= end_ns - start_ns <= MAX_CYCLE_S * 1e9
         ):
             return None
         rows = self._rows_spanning(start_ns, end_ns)

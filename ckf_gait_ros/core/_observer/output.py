@@ -2,6 +2,7 @@
 
 import cython
 
+from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core._math.arrays import zeros
 from ckf_gait_ros.core.estimate import Activity
 from ckf_gait_ros.core.samples import Vec
@@ -23,7 +24,7 @@ class ObserverOutput:
     def __init__(self) -> None:
         if not cython.compiled:
             self.mean, self.stddev, self.probability = zeros(20), zeros(20), zeros(10)
-        self.activity = Activity.UNKNOWN
+        self.activity, self._velocities = Activity.UNKNOWN, VELOCITY  # the last as a C number
         self.posture_known = self.posture_observable = False
 
     def copy(self) -> "ObserverOutput":
@@ -46,10 +47,13 @@ class ObserverOutput:
         return (self.stddev[index], self.stddev[index + 1], self.stddev[index + 2])
 
     def velocity(self, sensor: int, axis: int) -> float:
-        return self.mean[VELOCITY + 3 * sensor + axis]
+        return self.mean[self._velocities + 3 * sensor + axis]
+
+    def speed(self, sensor: int) -> float:
+        return vec.norm(self.vector(self._velocities + 3 * sensor))
 
     def velocity_stddev(self, sensor: int, axis: int) -> float:
-        return self.stddev[VELOCITY + 3 * sensor + axis]
+        return self.stddev[self._velocities + 3 * sensor + axis]
 
     def thigh(self, side: int) -> float:
         return self.mean[side]

@@ -7,6 +7,7 @@ from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core._observer.features import PERIOD_S
 from ckf_gait_ros.core._observer.output import THIGH, UP, VELOCITY, ObserverOutput
 from ckf_gait_ros.core.calibration import Calibration
+from ckf_gait_ros.core.coupled._stance import STEP_MEMORY_S
 from ckf_gait_ros.core.estimate import Activity
 
 _STANCE_KNEE_RAD, _SWING_THIGH_RAD = 0.17, 0.3  # their means in a usual stride
@@ -14,7 +15,6 @@ _STANCE_STDDEV, _SWING_STDDEV, _UNKNOWN_STDDEV = 0.25, 0.45, 0.5  # rad; wide en
 _STILL_M_S, _WALKING_M_S, _SWING_M_S = 0.1, 1.0, 2.5  # how fast a joint may then be
 _RESTING_M_S, _SPEED_PER_SENSED = 0.02, 4.0  # the sensed velocity is high-passed, so it reads low
 _TILT_DOUBT = 2.0  # a tilt filter's errors are not the white noise that it assumes
-_STEP_MEMORY_S = 2.0  # the slowest stride
 _CARRIED_M_S = 0.05  # steps move the pelvis more than this; feet under a seat do not
 _LEVEL_CHANGE_M = 0.08  # sitting down passes this; the bob of walking does not
 _HALTED_S = 0.7  # both feet are down for less in the slowest gait
@@ -47,7 +47,7 @@ class RuleObserver:
             self._guess_leg(prediction, frame, side)
         stir = vec.norm(frame.pelvis.velocity)
         self._stir += (stir - self._stir) * PERIOD_S / _HALTED_S
-        stepping = max(self._down_s) < _STEP_MEMORY_S
+        stepping = max(self._down_s) < STEP_MEMORY_S
         hips = _WALKING_M_S if min(self._down_s) < 0.5 else _RESTING_M_S + _SPEED_PER_SENSED * stir
         for axis in range(3):
             prediction.put(VELOCITY + axis, 0.0, hips)

@@ -12,6 +12,6 @@ cpdef double likely_speed(double motion, int axis)
 cdef class Displacement:
     cdef readonly vec3 position, velocity, bias
     cdef readonly double stddev_m
-    cdef double _noise, _pp, _pv, _pb, _vv, _vb, _bb
+    cdef double _noise, _memory_s, _pp, _pv, _pb, _vv, _vb, _bb
 
     cpdef void update(self, double dt, vec3 acc, ImuSignals sensor, double speed)

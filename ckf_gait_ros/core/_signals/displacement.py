@@ -37,13 +37,14 @@ class Displacement:
 
     def __init__(self, bias: Vec, stddev: float, noise: float) -> None:
         self.position = self.velocity = (0.0, 0.0, 0.0)
-        self.bias, self._noise = bias, noise
+        self.bias, self._noise, self._memory_s = bias, noise, MEMORY_S
         self.stddev_m = self._pp = self._pv = self._pb = self._vb = 0.0
         self._vv, self._bb = _FIRST_VARIANCE_V, stddev * stddev
 
     def update(self, dt: float, acc: Vec, sensor: ImuSignals, speed: float) -> None:
         """`acc` is the `sensor`'s reading in axes that do not turn. `speed` is the likely one."""
-        rate, free, kept = vec.norm(sensor.rate), vec.norm(sensor.free_acc), 1.0 - dt / MEMORY_S
+        rate, free = vec.norm(sensor.rate), vec.norm(sensor.free_acc)
+        kept = 1.0 - dt / self._memory_s
         self.position = vec.add_scaled(vec.scale(self.position, kept), self.velocity, dt)
         self.velocity = vec.add_scaled(self.velocity, vec.sub(acc, self.bias), dt)
         # P = F P Fᵀ + Q, as two row operations

@@ -3,11 +3,9 @@
 from typing import Any
 
 from ckf_gait_ros.core._math import vector as vec
+from ckf_gait_ros.core._signals.rest import RESTED_S
 from ckf_gait_ros.core._signals.tilt import TiltFilter
 
-RESTED_S = (
-    0.15  # longer than any pause in a stride; by then the mean reading is the best sign of up
-)
 _SETTLED_S = 1.5  # with no rest, its tilt is known after this much motion
 
 

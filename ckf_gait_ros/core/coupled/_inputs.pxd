@@ -6,7 +6,6 @@ from ckf_gait_ros.core._frame cimport Frame
 from ckf_gait_ros.core.coupled._stance cimport Stance
 
 cdef double _SAMPLE_S, _BRISK_M_S, _ANKLE_WEIGHT, _MEASURED_S, _MEASURED_RAD_S, _BY_OBSERVED_SPEED
-cdef int _HIPS
 
 cdef class Inputs:
     cdef readonly object parameters
@@ -22,5 +21,5 @@ cdef class Inputs:
 
     cpdef void begin(self, Frame frame, Stance stance, tuple aids)
     cpdef double unseen_speed(self, int sensor, double noise_m_s)
-    @cython.locals(at=int, decayed=double)
+    @cython.locals(decayed=double)
     cpdef void observe(self, ObserverOutput prediction)

@@ -16,7 +16,6 @@ _ANKLE_WEIGHT = 0.3  # an ankle moves about three times as fast as the hips
 _FIRST_OBSERVER_WEIGHT = 4.0  # a new filter knows less than the observer
 _OBSERVER_DECAY_S = 1.5  # the observer goes on refining a pose for this long after the movement
 _BY_OBSERVED_SPEED = 6.0  # the error of a slow movement lasts for dozens of samples
-_HIPS = VELOCITY  # as a C number
 
 
 class Inputs:
@@ -64,13 +63,13 @@ class Inputs:
         """What to add to the deviation of a zero velocity. A glide or a slow descent looks like
         rest, and the observer knows it. So it may weaken such a measurement, but never adds one.
         """
-        observed = vec.norm(self.prediction.vector(_HIPS + 3 * sensor))
+        observed = self.prediction.speed(sensor)
         return _BY_OBSERVED_SPEED * max(observed - noise_m_s, 0.0)
 
     def observe(self, prediction: ObserverOutput) -> None:
-        self.prediction, self.observed, at = prediction, True, _HIPS
-        self.hip_speed = vec.norm(prediction.vector(at)) + vec.norm(prediction.spread(at))
-        ankles = vec.norm(prediction.vector(at + 3)) + vec.norm(prediction.vector(at + 6))
+        self.prediction, self.observed = prediction, True
+        self.hip_speed = prediction.speed(0) + vec.norm(prediction.spread(VELOCITY))
+        ankles = prediction.speed(1) + prediction.speed(2)
         self.motion_level = min((self.hip_speed + _ANKLE_WEIGHT * ankles) / _BRISK_M_S, 1.0) ** 2
         decayed = self.observer_weight * (1.0 - PERIOD_S / _OBSERVER_DECAY_S)
         self.observer_weight = max(self.motion_level, decayed)

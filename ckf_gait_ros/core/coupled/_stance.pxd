@@ -1,6 +1,6 @@
 cimport cython
 
-cdef double _STEP_MEMORY_S, _FLAT_FROM_S, _FLAT_UNTIL_S
+cdef double _FLAT_FROM_S, _FLAT_UNTIL_S
 
 cdef class Stance:
     cdef readonly bint left_still, right_still, stepping

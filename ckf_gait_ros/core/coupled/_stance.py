@@ -5,7 +5,8 @@ from ckf_gait_ros.core.samples import FootContacts
 # A brisk walk shakes a shank too much to look still. But for this spell after one foot leaves the
 # ground, the other lies flat under the whole weight.
 _FLAT_FROM_S, _FLAT_UNTIL_S = 0.05, 0.16
-_STEP_MEMORY_S = 2.0  # the slowest stride
+STEP_MEMORY_S = 2.0  # the slowest stride
+STAIR_M = 0.1  # lower than any stair's rise, and twice the worst drift in a step
 
 
 class Stance:
@@ -20,7 +21,7 @@ class Stance:
     def reset(self) -> None:
         self.left_still = self.right_still = self.stepping = self.walking = False
         self.landings = 0
-        self._left_down_s = self._right_down_s = _STEP_MEMORY_S
+        self._left_down_s = self._right_down_s = STEP_MEMORY_S
         self._left_up_s = self._right_up_s = 0.0
 
     def is_still(self, side: int) -> bool:
@@ -46,4 +47,4 @@ class Stance:
             self.right_still = True
         self._left_down_s = self._left_down_s + dt if left_down else 0.0
         self._right_down_s = self._right_down_s + dt if right_down else 0.0
-        self.stepping = max(self._left_down_s, self._right_down_s) < _STEP_MEMORY_S
+        self.stepping = max(self._left_down_s, self._right_down_s) < STEP_MEMORY_S

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from ckf_gait_ros.core._frame import Frame
 from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core._observer.output import UP, VELOCITY, ObserverOutput
+from ckf_gait_ros.core._signals.rest import RESTED_S
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.coupled._filter import Filter
 from ckf_gait_ros.core.coupled._kalman import Kalman
@@ -39,7 +40,6 @@ _ROUGH = _Spread()
 _REFINED = _Spread(0.005, 0.02, 0.01, 0.02, 0.02, 0.08, 0.04, 0.01, 0.025)  # after ten seconds
 _BELT_RADIUS_M = 0.12  # the pelvis's sensor may be anywhere on it
 _PELVIS_BIAS_FACTOR = 2.0  # walking hardly tilts it, so it shows little of the bias in a bend
-_MEAN_ACC_S = 0.15  # after this much rest, the mean reading is the best sign of up
 _SWAY_RAD_S = 0.03  # of a reading at rest, this much is sway and noise
 _TILT_STDDEV = 0.02  # rad: what an accelerometer's bias leaves even at rest
 _MOVING_TILT_STDDEV = 0.05  # rad: real sensors in motion are this much worse than virtual
@@ -103,7 +103,7 @@ def _start_sensor(kalman: Kalman, sensor: Sensor, frame: Frame, prediction: Obse
     """Facing +x."""
     number = sensor.number
     signal = frame.signal(number)
-    if signal.rest_s > _MEAN_ACC_S:
+    if signal.rest_s > RESTED_S:
         up, tilt_stddev = signal.mean_acc, 0.0
     else:
         up = vec.add(signal.up, vec.rotate(sensor.zero, prediction.vector(UP + 3 * number)))
@@ -117,7 +117,7 @@ def _start_sensor(kalman: Kalman, sensor: Sensor, frame: Frame, prediction: Obse
     kalman.add_noise(sensor.at_attitude, 2, _TILT_STDDEV**2 + tilt_stddev**2)
     # A bias changes from one switch-on to the next; the tilt filter or a rest may show it.
     change = vec.norm(vec.sub(signal.bias, sensor.gyro_bias))
-    if signal.rest_s > _MEAN_ACC_S:
+    if signal.rest_s > RESTED_S:
         change = max(change, vec.norm(vec.sub(signal.gyr, sensor.gyro_bias)) - _SWAY_RAD_S)
     kalman.add_noise(sensor.at_gyro_bias, 3, change**2)
 

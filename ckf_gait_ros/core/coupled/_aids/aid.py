@@ -97,7 +97,7 @@ class SensorAid(Aid):
         super().__init__(sensor.side or 0)
         self.sensor, self._field = sensor, f"{sensor.segment}_mountings"
         self._index, self._stream_fault = OPTIONAL.index(sensor), ""
-        self.mounting = getattr(calibration, self._field)[self.side]
+        self.mounting = sensor.mounting(calibration)
         self.misfit = ""
         """What the rest has against it."""
 
@@ -120,8 +120,7 @@ class SensorAid(Aid):
         self.used = self.used and self.signals.imu is not None and frame.dt > 0.0
 
     def blocks(self, skeleton: Skeleton, calibration: Calibration) -> Iterable[Block]:
-        mounting = getattr(calibration, self._field)[self.side]
-        leg = skeleton.legs[self.side]
+        mounting, leg = self.sensor.mounting(calibration), skeleton.legs[self.side]
         return [Attitude(skeleton.layout, self, leg, mounting)] if mounting else ()
 
     def attitude(self, skeleton: Skeleton) -> Attitude | None:

@@ -9,7 +9,7 @@ from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core._observer.features import PERIOD_S
 from ckf_gait_ros.core._observer.output import ObserverOutput
 from ckf_gait_ros.core._rig import Sensor
-from ckf_gait_ros.core._signals.optional import RESTED_S
+from ckf_gait_ros.core._signals.rest import RESTED_S
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.coupled._aids.aid import SensorAid
 from ckf_gait_ros.core.coupled._aids.thigh_fit import ThighFit

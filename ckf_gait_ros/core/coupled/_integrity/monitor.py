@@ -27,6 +27,7 @@ from ckf_gait_ros.core._math.limits import possible, possible_ranges
 from ckf_gait_ros.core._observer.features import PERIOD_S
 from ckf_gait_ros.core._observer.output import ObserverOutput
 from ckf_gait_ros.core._signals.displacement import BRISK_M_S
+from ckf_gait_ros.core._signals.rest import RESTED_S
 from ckf_gait_ros.core.coupled._filter import Filter
 from ckf_gait_ros.core.coupled._integrity.cross_check import CrossCheck
 from ckf_gait_ros.core.coupled._integrity.rest_hold import RestHold
@@ -51,7 +52,7 @@ _FOUND_NIS = 1.2  # a filter on probation must fit as one on track does
 _PROBATION_S = 0.4  # the memory of the mean NIS
 # A start has settled after this long; or once each leg has twice taken weight, if filter and
 # observer are then this close; or at a rest. Most restarts in stroke gait are then within 12°.
-_SETTLED_S, _SETTLED_LANDINGS, _CLOSE_RAD, _RESTED_S = 2.7, 4, math.radians(5.5), 0.15
+_SETTLED_S, _SETTLED_LANDINGS, _CLOSE_RAD = 2.7, 4, math.radians(5.5)
 _CALM_NIS = 0.22  # and the joints fit as well as they do in steady, slow gait
 _GAP_GAIN = 0.08  # for each prediction: closeness is averaged over about a step
 _RELAPSE_S = 6.0  # whatever loses one filter after another is still there: ask more of the next
@@ -235,7 +236,7 @@ class IntegrityMonitor:
         return (
             frame.age_s > self._settling_factor * _SETTLED_S
             or (stepped and self._gap_rad < _CLOSE_RAD and leader.mean_nis < _CALM_NIS)
-            or frame.rest_s > _RESTED_S
+            or frame.rest_s > RESTED_S
         )
 
     def _distrust(self) -> None:

@@ -3,8 +3,6 @@
 from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core.coupled._measurements.base import Measurement
 
-_SEATED_M = 0.1  # a bent spine moves the pelvis's sensor against the hips
-
 
 class KneeHinge(Measurement):
     """τ · y = 0, where y is the knee's axis."""
@@ -17,4 +15,4 @@ class KneeHinge(Measurement):
         return -vec.dot(leg.thigh, axis)
 
     def stddev(self, row: int) -> float:
-        return self.inputs.hinge_stddev_m + _SEATED_M * self.leg.elevation() ** 2
+        return self.inputs.hinge_stddev_m + self.leg.spine_slack_m()

@@ -1,7 +1,7 @@
 from ckf_gait_ros.core._math cimport vector as vec
 from ckf_gait_ros.core.coupled._measurements.base cimport Measurement
 
-cdef double _STAIR_M, _STDDEV_M, _SLOPE
+cdef double _STDDEV_M, _SLOPE
 
 cdef class LevelFloor(Measurement):
     cpdef double weight(self, int row)

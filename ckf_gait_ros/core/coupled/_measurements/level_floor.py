@@ -2,8 +2,8 @@
 
 from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core.coupled._measurements.base import Measurement
+from ckf_gait_ros.core.coupled._stance import STAIR_M
 
-_STAIR_M = 0.1  # lower than any stair's rise
 _STDDEV_M, _SLOPE = 0.03, 0.15  # a heel may be raised, and the floor may be a ramp
 
 
@@ -13,7 +13,7 @@ class LevelFloor(Measurement):
     def weight(self, row: int) -> float:
         if not (self.inputs.observed and self.inputs.stance.both_still()):
             return 0.0
-        return self.inputs.period_weight * (abs(self.skeleton.between_ankles()[2]) < _STAIR_M)
+        return self.inputs.period_weight * (abs(self.skeleton.between_ankles()[2]) < STAIR_M)
 
     def linearise(self, row: int) -> float:
         self.skeleton.left.shank.add_joint_position(self.kalman, (0.0, 0.0, 1.0))

@@ -1,7 +1,7 @@
 from ckf_gait_ros.core._math cimport vector as vec
 from ckf_gait_ros.core.coupled._measurements.base cimport Measurement
 
-cdef double _SEATED_M, _BENT_M
+cdef double _BENT_M
 cdef int _STAIRS_DOWN
 
 cdef class ThighLength(Measurement):

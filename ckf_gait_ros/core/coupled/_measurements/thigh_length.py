@@ -4,7 +4,6 @@ from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core.coupled._measurements.base import Measurement
 from ckf_gait_ros.core.estimate import Activity
 
-_SEATED_M = 0.1  # a bent spine moves the pelvis's sensor against the hips
 # At a right angle of the knee, on the way down a stair. The loaded knee's centre moves, and a stiff
 # thigh then forces the hip round the wrong side of it. In walking, that stiffness shows faults.
 _BENT_M, _STAIRS_DOWN = 0.03, int(Activity.STAIRS_DOWN)
@@ -24,5 +23,5 @@ class ThighLength(Measurement):
         leg = self.leg
         bend = 1.0 - vec.dot(vec.unit(leg.thigh), vec.z_axis(self.sensor.segment))
         descending = self.inputs.prediction.probability_of(_STAIRS_DOWN)
-        slack_m = _BENT_M * bend * descending + _SEATED_M * leg.elevation() ** 2
+        slack_m = _BENT_M * bend * descending + leg.spine_slack_m()
         return self.inputs.thigh_stddev_m + slack_m

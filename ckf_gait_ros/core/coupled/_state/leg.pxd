@@ -7,6 +7,8 @@ from ckf_gait_ros.core.coupled._state.sensor cimport Sensor
 
 cimport cython
 
+cdef double _SEATED_M
+
 @cython.final
 cdef class Leg:
     cdef public Kalman kalman
@@ -19,6 +21,7 @@ cdef class Leg:
     cpdef void refresh(self)
     cpdef vec3 thigh_ahead(self, double time_s)
     cpdef double elevation(self)
+    cpdef double spine_slack_m(self)
     cpdef double raised(self)
     cpdef double bone_raised(self)
     @cython.locals(up=vec3)

@@ -9,6 +9,8 @@ from ckf_gait_ros.core.coupled._state.layout import Layout
 from ckf_gait_ros.core.coupled._state.sensor import Sensor
 from ckf_gait_ros.core.samples import Quat, Vec
 
+_SEATED_M = 0.1  # a bent spine moves the pelvis's sensor against the hips
+
 
 class Leg:
     """Each `…_row` adds a quantity's Jacobian to the row in `kalman`, and gives its value.
@@ -45,6 +47,10 @@ class Leg:
     def elevation(self) -> float:
         """0 for a thigh that hangs down, and 1 for a level one."""
         return 1.0 - vec.unit(self.thigh)[2]
+
+    def spine_slack_m(self) -> float:
+        """How much less exactly the hip is known as the thigh comes level."""
+        return _SEATED_M * self.elevation() ** 2
 
     def thigh_ahead(self, time_s: float) -> Vec:
         """τ a moment from now."""
