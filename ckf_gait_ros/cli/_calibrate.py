@@ -12,7 +12,7 @@ from ckf_gait_ros.core._rig import OPTIONAL
 from ckf_gait_ros.core.body import DEFAULT_HEIGHT_NOTICE
 from ckf_gait_ros.core.calibrating._standing import NO_STANDING_NOTICE
 from ckf_gait_ros.core.errors import GaitError
-from ckf_gait_ros.io._atomic import refuse_existing
+from ckf_gait_ros.io._atomic import keep_previous, refuse_existing
 from ckf_gait_ros.io.calibration_file import save_calibration
 from ckf_gait_ros.io.frames import Frames
 
@@ -49,6 +49,7 @@ def main(args: argparse.Namespace) -> int:
         if not calibration.standing_seen:
             frames.notify(NO_STANDING_NOTICE)
     args.out.parent.mkdir(parents=True, exist_ok=True)
+    keep_previous(args.out)
     save_calibration(calibration, args.out)
     print(printable(f"The calibration is in {args.out}"))
     return 0

@@ -39,6 +39,13 @@ def replacing(path: Path) -> Iterator[Path]:
             scratch.unlink()
 
 
+def keep_previous(path: Path) -> None:
+    """Copy a file that is about to be replaced: alice.yaml to alice.previous.yaml."""
+    if path.is_file() and path.stat().st_size:
+        with replacing(path.with_name(f"{path.stem}.previous{path.suffix}")) as scratch:
+            shutil.copy2(path, scratch)
+
+
 class Staging:
     """A hidden folder to write in, whose entries move into `folder` together or not at all."""
 

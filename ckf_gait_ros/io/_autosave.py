@@ -1,5 +1,6 @@
 """The calibration that a node keeps for its own restart. The file's time says when it last held."""
 
+import contextlib
 import os
 import time
 from pathlib import Path
@@ -37,7 +38,8 @@ def starting_calibration(config: Config) -> tuple[Calibration | None, str]:
 
 
 def keep(calibration: Calibration | None, file: str) -> None:
-    """Save a calibration that holds now. None dates the saved one back, so that it is not taken.
+    """Save a calibration that holds now. None dates the saved one back, so that it is not taken;
+    and so does a failure to save.
 
     A file that is not a calibration is never touched, unless it is empty, as after a power cut.
     """
@@ -45,8 +47,16 @@ def keep(calibration: Calibration | None, file: str) -> None:
     exists = path.exists() and path.stat().st_size > 0
     if exists:
         load_calibration(path)
-    if calibration is not None:
-        path.parent.mkdir(parents=True, exist_ok=True)
+    if calibration is None:
+        if exists:
+            os.utime(path, (0, 0))
+        return
+    path.parent.mkdir(parents=True, exist_ok=True)
+    try:
         save_calibration(calibration, path)
-    elif exists:
-        os.utime(path, (0, 0))
+    except CalibrationError:
+        # What is there may be the last wearer's. This takes no space, so it works on a full disk.
+        with contextlib.suppress(OSError):
+            path.touch()
+            os.utime(path, (0, 0))
+        raise

@@ -129,16 +129,15 @@ def tracking_report(last: Estimate, frames: int, active: bool) -> Report:
     return Report("tracking", level, last.reason or "the angles are valid", values)
 
 
-def calibration_report(calibration: Calibration | None, body: Body) -> Report:
+def calibration_report(calibration: Calibration | None, body: Body, complaint: str) -> Report:
     values = {
         "calibrated": calibration is not None,
         "standing_seen": calibration is not None and calibration.standing_seen,
         "height_m": body.height_m,
         "height_assumed": body.height_assumed,
     }
-    if calibration is None:
-        return Report("calibration", WARN, "not calibrated", values)
-    return Report("calibration", OK, "calibrated", values)
+    trouble = complaint or ("not calibrated" if calibration is None else "")
+    return Report("calibration", WARN if trouble else OK, trouble or "calibrated", values)
 
 
 def encoder_report(health: EncoderHealth) -> Report:

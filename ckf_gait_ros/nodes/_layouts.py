@@ -256,7 +256,7 @@ class _Estimating(Layout):
     def _calibrate(self, _: object) -> str:
         self._require_configured()
         self._pipeline.recalibrate()
-        self._saver.withdraw()
+        self._saver.begin_anew()
         self._calibrations.publish(Empty())
         self._announce("calibrating on request", Status.CALIBRATING)
         return "calibrating: stand still, then walk a few steps"
@@ -270,7 +270,7 @@ class _Estimating(Layout):
         self._config = replace(self._config, calibration_file=str(path))
         self._pipeline.change_wearer(calibration)
         self._estimates.display.set_body(self._pipeline.tracker.body)
-        self._saver.loaded(str(path))
+        self._saver.loaded(str(path), by_name=True)
         self._saver.keep(calibration)
         self._calibrations.publish(Empty())  # a step detector apart must forget the last wearer
         return f"loaded {path}, for a wearer of {calibration.body.height_m:.2f} m"
@@ -332,7 +332,9 @@ class _Estimating(Layout):
     def _reports(self) -> Iterator[Report]:
         estimates, tracker = self._estimates, self._pipeline.tracker
         yield diagnostics.tracking_report(estimates.last, estimates.frames, self.active)
-        yield diagnostics.calibration_report(tracker.calibration, tracker.body)
+        yield diagnostics.calibration_report(
+            tracker.calibration, tracker.body, self._saver.complaint
+        )
         before, self._late_reported = self._late_reported, estimates.gate.late_frames
         yield diagnostics.latency_report(estimates.ages_ns, before, self._late_reported)
         yield self._claim.report()

@@ -17,6 +17,7 @@ from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.core.estimate import Status
 from ckf_gait_ros.core.pipeline import Output
 from ckf_gait_ros.io import _autosave as autosave
+from ckf_gait_ros.io._atomic import keep_previous
 from ckf_gait_ros.io.calibration_file import save_calibration
 from ckf_gait_ros.nodes._executor import take_request
 
@@ -69,15 +70,22 @@ class CalibrationSaver:
         self._every_s = min(_AUTOSAVE_EVERY_S, 0.5 * config.node.autosave_max_age_s)
         self._due_s = 0.0
         self._valid = self._withdrawn = False
-        self._complaint = ""
+        self.complaint = ""
+        """Why the last autosave failed; empty if it did not."""
         self._disk = ThreadPoolExecutor(1)
         # Only an async callback may answer late, and that ends Jazzy's events executor before
         # rclpy 7.1.11. So no executor sees this service, and `tick` takes its requests.
         self._service: Any = node.create_service(Trigger, "gait/save_calibration", answered_later)
 
-    def loaded(self, file: str) -> None:
+    def loaded(self, file: str, *, by_name: bool = False) -> None:
         """The wearer's calibration came from this file, if from any, so saving replaces it."""
-        self._file = self._config.node.save_calibration_file or file
+        self._file, self._by_name = self._config.node.save_calibration_file or file, by_name
+
+    def begin_anew(self) -> None:
+        """The next calibration may be another wearer's, so it must not take a named one's place."""
+        if self._by_name:
+            self.loaded("")
+        self.withdraw()
 
     def keep(self, calibration: Calibration) -> None:
         """A restart must take this one from now on."""
@@ -116,6 +124,7 @@ class CalibrationSaver:
         if calibration is not None:
             try:
                 path = Path(file).expanduser() if file else self._new_path()
+                keep_previous(path)
                 save_calibration(calibration, path)
                 response.success, response.message = True, f"saved to {path.absolute()}"
             except (GaitError, OSError) as error:
@@ -126,10 +135,11 @@ class CalibrationSaver:
     def _autosave(self, calibration: Calibration | None) -> None:
         try:
             autosave.keep(calibration, self._autosave_file)
+            self.complaint = ""
         except (GaitError, OSError) as error:
-            if str(error) != self._complaint:
-                self._complaint = str(error)
-                self._node.get_logger().warning(f"node.autosave_file is not kept: {error}")
+            told, self.complaint = self.complaint, f"node.autosave_file is not kept: {error}"
+            if self.complaint != told:
+                self._node.get_logger().warning(self.complaint)
 
     def _new_path(self) -> Path:
         folder = calibration_folder(self._config)

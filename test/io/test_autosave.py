@@ -1,4 +1,5 @@
 import os
+import resource
 import time
 
 import pytest
@@ -37,6 +38,22 @@ def test_a_withdrawn_calibration_is_kept_but_not_taken(file):
     keep(None, file)
     assert start(file)[0] is None
     assert load_calibration(file).body == CALIBRATION.body
+
+
+@pytest.mark.parametrize("kept_before", [True, False])
+def test_one_that_could_not_be_renewed_is_not_taken(file, tmp_path, kept_before):
+    save_calibration(CALIBRATION, given := tmp_path / "given.yaml")
+    if kept_before:
+        keep(CALIBRATION, file)
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (0, limits[1]))  # as on a full disk
+    try:
+        with pytest.raises(CalibrationError, match="cannot save"):
+            keep(simulate([Stand(1.0)], height_m=1.9).calibration, file)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert start(file)[0] is None
+    assert start(file, calibration_file=str(given), **{"node.autosave_first": True})[0] is None
 
 
 def test_what_the_user_says_of_the_wearer_wins(file, tmp_path):

@@ -77,6 +77,9 @@ def test_a_saved_calibration_serves_live_mode(run, walk, tmp_path):
     run("process", walk, "--out", tmp_path / "b", "--mode", "live")
     assert DEFAULT_HEIGHT_NOTICE not in said.err
     assert angles_in(tmp_path / "a")[:, 1].sum() > angles_in(tmp_path / "b")[:, 1].sum() > 0
+    run("calibrate", walk, "--out", saved, "--overwrite", "--height", 1.6)
+    assert load_calibration(saved).body.height_m == 1.6
+    assert load_calibration(saved.with_name("calibration.previous.yaml")).body.height_m == 1.72
 
 
 def test_the_synchronizers_notices_reach_the_user_and_the_report(run, walk, tmp_path):

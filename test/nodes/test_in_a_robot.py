@@ -103,6 +103,27 @@ def test_the_wearer_is_changed_by_name(ros, clinic, standing, layout):
     assert load_calibration(clinic["calibration_file"]).body.height_m == 1.5
 
 
+def test_no_save_loses_a_wearer_and_a_failed_autosave_shows(ros, clinic, setting_off):
+    folder, notes = ros.folder / "wearers", ros.folder / "notes.yaml"
+    notes.write_text("patient: 7\n")
+    first = (folder / "bo.yaml").read_text() + "# as it was first saved\n"
+    (folder / "bo.yaml").write_text(first)
+    parameters = {**clinic, "node.autosave_file": str(notes)}
+    wearer = Wearer(ros, ros.node, LAYOUTS["single"], parameters).ready()
+    assert load(ros, "bo").success
+    ros.report("calibration", lambda status: "autosave_file is not kept" in status.message)
+    assert ros.call("gait/save_calibration").message.endswith("bo.yaml")
+    assert (folder / "bo.previous.yaml").read_text() == first
+
+    named = {path: path.read_text() for path in folder.iterdir()}
+    assert ros.call("gait/calibrate").success
+    assert wearer.feed(setting_off)[-1].valid
+    answer = ros.call("gait/save_calibration")
+    (new,) = set(folder.iterdir()) - set(named)
+    assert answer.message == f"saved to {new}"
+    assert {path: path.read_text() for path in named} == named
+
+
 def test_a_node_that_comes_back_has_the_wearer_that_was_loaded(ros, clinic):
     kept = ros.folder / "kept.yaml"
     words = ros_args({**clinic, "node.autosave_file": str(kept), "node.autosave_first": True})
