@@ -2,7 +2,8 @@
 
 `GravityFilter` is quick, and trusts the sensor: the tilt and the step detector are built on it.
 `MeanGravity` is a plain mean with no model that could explain a fault away, so the streams judge a
-sensor by it. `GravityBank` holds one for each hypothesis about the gyroscope.
+sensor by it. `GravityBank` holds one for each hypothesis about the gyroscope. `Displacement` only
+learns how large gravity reads, along the vertical that the tilt has found.
 """
 
 import math
