@@ -6,6 +6,7 @@ from dataclasses import replace
 from ckf_gait_ros.core._derived.stage import Derived
 from ckf_gait_ros.core._estimator import Estimator
 from ckf_gait_ros.core._frame import Frame, Solution
+from ckf_gait_ros.core._work import Allowance
 from ckf_gait_ros.core.body import DEFAULT_HEIGHT_NOTICE, Body
 from ckf_gait_ros.core.calibrating._monitor import PlacementMonitor
 from ckf_gait_ros.core.calibrating._online import OnlineCalibrator
@@ -22,6 +23,7 @@ from ckf_gait_ros.core.parameters.body import BodyParameters
 from ckf_gait_ros.core.samples import JointSample
 
 _FIRST_READING_S = 1.0  # after a start, an aid's silence is no news before this
+_CALIBRATING = 2.5  # allowances while no angle is given; with fewer, the first valid frame is later
 _SUSPECTED = "a sensor may have moved; walk a few steps straight ahead"
 _ESTIMATORS: dict[str, Callable[[Config, Calibration], Estimator]] = {
     "coupled": FilterBank,
@@ -41,6 +43,7 @@ class Tracking:
         self._config = config
         self.body = Body.from_parameters(config.body, calibration.body if calibration else None)
         self._notices = [DEFAULT_HEIGHT_NOTICE] if self.body.height_assumed else []
+        self.allowance = Allowance()
         self._derived = Derived(config)
         self._fusion = Fusion(config) if config.joints.names else None
         self.recalibrate()
@@ -115,6 +118,7 @@ class Tracking:
             frame.solution = Solution(Status.SENSOR_FAULT, frame.fault)
             return
         placement, lying = self._placement, False
+        self.allowance.earn(frame.dt, _CALIBRATING if placement is None or placement.moved else 1.0)
         if placement is not None and self._calibration is not None:
             lying = self._estimate(frame, self._calibration, placement)
         if placement is None or placement.moved:
@@ -158,7 +162,7 @@ class Tracking:
         """Seek a calibration: the first, or one that fits better than a doubted one."""
         if self._calibrator is None:
             doubted = self.calibration and _of_required_sensors(self.calibration)
-            self._calibrator = OnlineCalibrator(self._config, self.body, doubted)
+            self._calibrator = OnlineCalibrator(self._config, self.body, doubted, self.allowance)
         calibrator, moved = self._calibrator, self._placement.moved if self._placement else []
         # A calibration of our own that no stride bore out was a bad guess, and no sensor's fault.
         blamed = self._placement and moved and (self._given or self._placement.confirmed)
@@ -171,13 +175,14 @@ class Tracking:
             self._adopt(result.calibration, given=False)
             self._estimator, self._sensor_aids = result.estimator, result.estimator.aids
         elif self.calibration and set(moved) <= set(calibrator.cleared):
-            self._placement = PlacementMonitor(self.calibration)  # only the gait has changed
+            self._placement = PlacementMonitor(self.calibration, self.allowance)  # a new gait
         if fault:
             return Solution(Status.SENSOR_FAULT, f"{fault}. Then {calibrator.awaited}")
         return Solution(Status.CALIBRATING, calibrator.awaited)
 
     def _adopt(self, calibration: Calibration, *, given: bool) -> None:
-        self._calibration, self._placement = calibration, PlacementMonitor(calibration)
+        self._calibration = calibration
+        self._placement = PlacementMonitor(calibration, self.allowance)
         self._calibrator, self._given = None, given
         if self._fusion:
             self._fusion.use(calibration)

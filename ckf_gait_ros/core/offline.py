@@ -61,7 +61,7 @@ def _tried(
         search.update(frame)
         if search.found:
             break
-    rough = search.calibration()
+    rough = search.calibration(rough)
     swap_test = LegSwapTest(config, rough)
     for frame in replayed(islice(imus(), span.start, span.stop), config, rough):
         swap_test.update(frame)

@@ -41,6 +41,7 @@ class Pipeline:
         self._config = config = config or Config()
         self.synchronizer = Synchronizer(config.sync, config=config)
         self.tracker = Tracker(config, calibration)
+        self.tracker.allowance.shared_with = self.synchronizer.allowance  # calibration comes first
         self._outside = ContactSource(config)
         self.step_detector = StepDetector(self._config, calibration)
 

@@ -7,16 +7,19 @@ import sys
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
-from shared_data import recorded_frames
+from shared_data import needs_recordings, recorded_frames
 from stand_ins import frames_like
 
 from ckf_gait_ros.core import offline
 from ckf_gait_ros.core._observer import network
+from ckf_gait_ros.core._timing import monitor
+from ckf_gait_ros.core._timing import trial as replays
 from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.core.parameters.sync import SyncParameters
 from ckf_gait_ros.core.pipeline import Pipeline
 from ckf_gait_ros.core.samples import INITIAL_CONTACT, SENSORS, ImuFrame
+from ckf_gait_ros.core.streams.synchronizer import Synchronizer
 from ckf_gait_ros.io.frames import Frames
 from ckf_gait_ros.io.recording import Recording
 from ckf_gait_ros.sim.activities import Lunge, Squat, Stand, Turn, Walk
@@ -145,6 +148,25 @@ def test_live_a_large_offset_is_not_valid_and_the_reason_names_the_clock(sensor,
     assert pipeline.synchronizer.health()[sensor].fault == outputs[-1].estimate.reason
 
 
+def test_stamps_that_are_vouched_for_are_neither_kept_nor_searched(monkeypatch):
+    monkeypatch.delattr(monitor.Recorder, "add")
+    config = CONFIG.updated({"node.synchronized_stamps": True})
+    synchronizer = Synchronizer(config.sync, config=config)
+    readings = Misclocked(walk("simulated")[0], (0.0, 0.3, 0.0)).samples(SENSORS)
+    frames = [frame for reading in readings for frame in synchronizer.push(*reading)]
+    assert len(frames) > 3000
+    assert not any(frame.fault for frame in frames)
+    assert synchronizer.take_notices() == []
+
+
+@needs_recordings
+@pytest.mark.parametrize("name", ["neura_s02_ankle", "parkinson_pt5_visit27", "stroke_02"])
+def test_live_soft_steps_on_right_clocks_start_no_replay(name, monkeypatch):
+    monkeypatch.delattr(replays, "FilterBank")
+    frames = recorded_frames(name)[:6000]
+    assert list(Misclocked(frames).frames(hindsight=False)()) == frames
+
+
 def test_offline_a_calibration_that_never_fitted_leaves_no_early_row_valid():
     w, x, y, z = simulation().calibration.sensors[1].mounting
     up = Rotation.from_quat((x, y, z, w)).apply((0.0, 0.0, 1.0))
@@ -172,8 +194,8 @@ def test_with_the_observer_off_the_search_for_a_lag_does_without_it(monkeypatch,
     assert any("left_shank: its clock is" in each for each in pipeline.take_notices())
 
 
-def test_the_synchroniser_imports_no_estimator():
-    code = "import sys, ckf_gait_ros.core.streams.synchronizer; print(*sys.modules)"
+def test_the_streams_import_no_estimator():
+    code = "import sys, ckf_gait_ros.core.streams._streams; print(*sys.modules)"
     modules = subprocess.check_output([sys.executable, "-c", code], text=True)
     assert "core.streams._stream" in modules
     assert "core.coupled" not in modules and "core.paper" not in modules

@@ -10,11 +10,10 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ckf_gait_ros.core._timing.track import STEP_S, Line, Track, norm, smoothed
-from ckf_gait_ros.core._work import Work
+from ckf_gait_ros.core._work import ARRAYS_COST, Work
 from ckf_gait_ros.core.calibrating._motion import Array
 
 _SHOCK_S, _STEP_S = 0.012, 0.12  # a shock's envelope is what lies between these two widths
-_SHOCK_WEIGHTS = np.sqrt([1.0, 1.0, 1.0, 0.5]) / np.sqrt(3.5)
 _LOWEST_HUM_HZ, _HUM_WIDTH_HZ = 7.0, 1.0  # above the limbs' own motion; merges the steps' overtones
 _HUM = 4.0  # a rise in power that the ringing of a strap seldom reaches
 _PASSAGE_S = 0.007  # a shock's usual way from shank to sacrum
@@ -40,15 +39,18 @@ class Peak(NamedTuple):
 
 
 def shocks(track: Track) -> Array:
-    """(n, 3, 4): views of each sensor's jolts. On real walks each one alone misleads at times."""
+    """(n, 3, 5): views of each sensor's jolts. On real walks each one alone misleads at times.
+
+    With their roots taken, the small jolts of soft steps count beside one chance knock.
+    """
     acc = _without_hum(track.readings[:, :, :3])
     jerk = np.gradient(acc, axis=0)
     snap = np.zeros_like(acc)
     snap[1:-1] = np.diff(acc, 2, axis=0)
-    sizes = smoothed(np.stack([norm(jerk), norm(snap), norm(acc)], axis=2), _SHOCK_S)
-    views = np.concatenate([sizes[:, :, :1], np.gradient(sizes, axis=0).clip(0.0)], axis=2)
+    sizes = smoothed(np.sqrt(np.stack([norm(jerk), norm(snap), norm(acc)], axis=2)), _SHOCK_S)
+    views = np.concatenate([sizes[:, :, :2], np.gradient(sizes, axis=0).clip(0.0)], axis=2)
     views -= smoothed(views, _STEP_S)
-    return views / np.sqrt((views**2).sum(axis=0) + 1e-12) * _SHOCK_WEIGHTS
+    return views / np.sqrt((views**2).sum(axis=0) * views.shape[2] + 1e-12)
 
 
 def _without_hum(acc: Array) -> Array:
@@ -66,19 +68,13 @@ def _without_hum(acc: Array) -> Array:
     return np.fft.irfft(spectrum, len(acc), axis=0)
 
 
-def shock_curves(track: Track, reach_s: float) -> Array:
-    """(2, lags): each shank's correlation with the pelvis, from a lead of −`reach_s` on."""
-    views, reach = shocks(track), round(reach_s / STEP_S)
-    return np.array([_products(views[:, 0], views[:, s], reach, len(views))[0] for s in (1, 2)])
-
-
 def peaks(track: Track, reach_s: float, most_skew: float) -> Work[list[list[Peak]]]:
     """For each shank, the leads that fit better than those near them, with the best first."""
-    views = shocks(track)
-    yield
+    views, cost = shocks(track), ARRAYS_COST * (1.0 + len(track.time_s) * STEP_S / reach_s)
+    yield cost
     slow, weight, found = _slow(track), _SHOCKS_PER_ROOT_S * np.sqrt(track.walked_s()), []
     for pair in [0, 1], [0, 2]:
-        yield
+        yield cost
         found.append(
             _peaks(track.time_s, views[:, pair], slow[:, pair], weight, reach_s, most_skew)
         )

@@ -9,25 +9,19 @@ from collections import deque
 
 import numpy as np
 
-from ckf_gait_ros.core._timing.cross_correlation import shock_curves
 from ckf_gait_ros.core._timing.track import ON_TIME, STEP_S, Line, Lines, Recorder
 from ckf_gait_ros.core._timing.trial import Trial
 from ckf_gait_ros.core._work import Work
 from ckf_gait_ros.core.calibrating._motion import Array
 from ckf_gait_ros.core.config import Config
 
-_EVERY_S, _WINDOW_S, _WALKED_S = (
-    2.5,
-    4.0,
-    3.0,
-)  # a look costs a millisecond, and needs three strides
-_CURVE_S, _REACH_ROWS = 0.3, 6  # further from the last lag, another jolt of the step may match
+LOOK_EVERY_S = 2.5  # two strides; the jolts that a look sees are about as old
+_REACH_ROWS = 6  # further from the last lag, another jolt of the step may match
 _ALIKE, _MISSES = 0.45, 3  # a correlation that the same gait reaches; then the gait has changed
 _LEAST_POINTS, _MOST_POINTS = 4, 16  # a line and its scatter; a clock's rate is steady for longer
-_LEAST_S, _STEADY = 0.02, 4.0  # gait moves the shocks by less; in standard errors of the slope
-_ENOUGH_POINTS, _SELDOM_S = 10, 10.0  # a drift that is left gathers under 5 ms between looks
+_LEAST_S, _STEADY = 0.016, 4.0  # gait moves the shocks by less; in standard errors of the slope
 _SHARED = 0.5  # of one shank's drift: if the other has this much of it, the pelvis may drift
-_TRIED_S, _BETTER = 8.0, 1.05  # one trial; a ratio of NIS that a change of gait has not given
+_TRIED_S, _BETTER = 6.0, 1.1  # one trial; a ratio of NIS that a change of gait has not given
 _MOST_RATE = 0.02  # twice the greatest skew
 
 
@@ -36,16 +30,17 @@ class _Shank:
 
     def __init__(self) -> None:
         self.line, self.is_steady, self._misses = Line(), False, _MISSES
-        self.least_s = _LEAST_S
-        """The lead that is worth a test; it grows with each."""
+        self.scatter_s, self.least_s = 0.0, _LEAST_S
+        """The lead that is worth a test; it grows with those that fail."""
         self.points: deque[tuple[float, float]] = deque(maxlen=_MOST_POINTS)
 
     def add(self, time_s: float, curve: Array, steered_s: float) -> None:
-        middle = len(curve) // 2
+        middle, curve = len(curve) // 2, curve.clip(0.0) ** 2  # the troughs move with the gait
+        curve /= np.linalg.norm(curve) or 1.0
         if self._misses >= _MISSES:
-            self._usual, self._row, self.least_s = curve / np.linalg.norm(curve), middle, _LEAST_S
+            self._usual, self._row, self.least_s = curve, middle, _LEAST_S
             self.points.clear()
-        alike = np.correlate(curve / np.linalg.norm(curve), self._usual, "same")
+        alike = np.correlate(curve, self._usual, "same")
         first = min(max(self._row - _REACH_ROWS, 1), len(curve) - 2 * _REACH_ROWS - 2)
         row = first + int(alike[first : first + 2 * _REACH_ROWS + 1].argmax())
         before, top, after = alike[row - 1 : row + 2]
@@ -61,7 +56,7 @@ class _Shank:
             times_s, mean_s = times_s - times_s.mean(), float(times_s.mean())
             skew = float(times_s @ leads_s / (times_s @ times_s))
             self.line = Line(float(leads_s.mean()) - skew * mean_s, skew)
-            scatter = (leads_s - skew * times_s).std(ddof=2)
+            self.scatter_s = scatter = (leads_s - skew * times_s).std(ddof=2)
             self.is_steady = abs(skew) * np.linalg.norm(times_s) > _STEADY * scatter
 
 
@@ -78,22 +73,15 @@ class Drift:
         """A clock has been stepped, so the shocks lie elsewhere."""
         self._shanks = _Shank(), _Shank()
 
-    @property
-    def every_s(self) -> float:
-        """A drift of which so many looks show no sign is slow, and needs fewer."""
-        known = all(
-            len(each.points) >= _ENOUGH_POINTS and not each.is_steady for each in self._shanks
-        )
-        return _SELDOM_S if known and not self._followed else _EVERY_S
-
-    def look(self, recorder: Recorder, now_s: float) -> Work[None] | None:
-        """Measure and steer. If it gives work, that tests a drift which is newly suspected."""
-        track = recorder.track(_WINDOW_S)
-        if track.walked_s() >= _WALKED_S:
-            then_s = now_s - _WINDOW_S / 2
-            for side, curve in enumerate(shock_curves(track, _CURVE_S)):
-                self._shanks[side].add(then_s, curve, self._steered_s(side, then_s))
+    def look(self, curves: Array | None, now_s: float) -> None:
+        """Measure, if the wearer walks and so there are `ShockWatch`'s curves; and steer."""
+        then_s = now_s - LOOK_EVERY_S
+        for side, curve in enumerate(() if curves is None else curves):
+            self._shanks[side].add(then_s, curve, self._steered_s(side, then_s))
         self._steer(now_s)
+
+    def test(self, recorder: Recorder, now_s: float) -> Work[bool] | None:
+        """The work of testing a drift, if one is newly suspected."""
         lines = [
             Line(each.line.at(now_s) - self._steered_s(side, now_s), each.line.skew)
             for side, each in enumerate(self._shanks)
@@ -102,10 +90,10 @@ class Drift:
             lead_s = lines[side].lead_s
             if (
                 shank.is_steady
-                and abs(lead_s) > shank.least_s
+                and abs(lead_s) > shank.least_s + 2.0 * shank.scatter_s
                 and not {0, 1 + side} & self._followed
             ):
-                shank.least_s = abs(lead_s) + _LEAST_S / 2
+                shank.least_s = max(shank.least_s, abs(lead_s) - _LEAST_S / 2)
                 left, right = (each.moved(-each.skew * recorder.end_s) for each in lines)
                 rivals = {1 + side: (Line(), right) if side else (left, Line())}
                 if lines[1 - side].lead_s / lead_s > _SHARED:
@@ -113,11 +101,11 @@ class Drift:
                 return self._test(recorder.copy(), rivals)
         return None
 
-    def _test(self, recorder: Recorder, rivals: dict[int, Lines]) -> Work[None]:
+    def _test(self, recorder: Recorder, rivals: dict[int, Lines]) -> Work[bool]:
         """Follow the sensor whose drift fits best, if that is better than none."""
         plain, tried = Trial(recorder, self._config, ON_TIME), {}
         if not (yield from plain.finds_walking(_TRIED_S, both_ends=False)):
-            return
+            return False
         yield from plain.run()
         for sensor, lines in rivals.items():
             tried[sensor] = yield from plain.moved(lines).run()
@@ -125,6 +113,7 @@ class Drift:
         again = yield from best.moved(ON_TIME).run()
         if best.fits and best.mean_nis * _BETTER < min(plain.mean_nis, again.mean_nis):
             self._followed.add(sensor)
+        return sensor in self._followed
 
     def _steered_s(self, side: int, time_s: float) -> float:
         return self.lines[1 + side].at(time_s) - self.lines[0].at(time_s)
@@ -137,6 +126,6 @@ class Drift:
             target, steered_s = (pelvis, left, right)[sensor], self.lines[sensor].at(now_s)
             rate = self.skews[sensor] = target.skew or self.skews[sensor]
             if target.skew:
-                rate = (target.at(now_s + _EVERY_S) - steered_s) / _EVERY_S
+                rate = (target.at(now_s + LOOK_EVERY_S) - steered_s) / LOOK_EVERY_S
             rate = min(max(rate, -_MOST_RATE), _MOST_RATE)
             self.lines[sensor] = Line(steered_s - rate * now_s, rate)

@@ -1,5 +1,6 @@
 """What a search found, and whose clock is to blame."""
 
+from dataclasses import dataclass
 from enum import Enum, auto
 from typing import NamedTuple
 
@@ -30,6 +31,20 @@ class Finding(NamedTuple):
     """As measured."""
     is_sure: bool = False
     """More steps could not change it."""
+
+
+@dataclass
+class Doubt:
+    """What a live search has learnt so far."""
+
+    is_strong: bool = False
+    """The evidence is such as right clocks seldom give."""
+    is_final: bool = False
+    """Its result may move a clock, so it must be exact, and nothing interrupts it."""
+    may_wait: bool = False
+    """Unless the evidence is strong, a few more steps are awaited before any replay."""
+    finding: Finding | None = None
+    """Set as soon as the clocks are known to be off, before it is exact."""
 
 
 class Clocks(NamedTuple):

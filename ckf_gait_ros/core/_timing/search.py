@@ -4,46 +4,52 @@ A right clock must stay untouched, so another must fit clearly better to be beli
 """
 
 import itertools
-from collections.abc import Generator
 
 from ckf_gait_ros.core._timing.cross_correlation import Peak, peaks, stride_s
-from ckf_gait_ros.core._timing.finding import NEAR_S, RIGHT_S, Finding, Verdict, attributed, within
+from ckf_gait_ros.core._timing.finding import (
+    NEAR_S,
+    RIGHT_S,
+    Doubt,
+    Finding,
+    Verdict,
+    attributed,
+    within,
+)
 from ckf_gait_ros.core._timing.track import ON_TIME, Line, Lines, Recorder, Track
-from ckf_gait_ros.core._timing.trial import BETTER, Trial
-from ckf_gait_ros.core._work import Work
+from ckf_gait_ros.core._timing.trial import BETTER, UNFIT, Trial
+from ckf_gait_ros.core._work import ARRAYS_COST, Work
 from ckf_gait_ros.core.config import Config
 
 REACH_S = 11.0  # ten seconds, and a margin
 _MOST_SKEW = 0.011
-_SURELY_RIGHT_S = 0.02  # most right clocks show their shocks this near, and need no trial
+_SURELY_RIGHT_S = 0.027  # most right clocks show their shocks this near, and need no trial
 _SAME_S = 0.01  # a lag that the trial of none has covered
 _FIRM = 0.3  # a correlation of shocks that soft steps do not reach
 _PERFECT, _GOOD = 0.04, 0.3  # mean NIS: one that no lag leaves, and what most right clocks beat
 _FAR_BETTER, _SKEW_BETTER = 2.0, 1.1  # ratios of NIS: for other steps, and for the same
 _CHANCE = 0.02  # of mean NIS: what any lag can gain on a few slow steps, which fit well anyway
 _TIED, _CLEAR = 0.8, 1.5  # differences in score: within chance, and a stride's worth of a start
+_SUSPECT = 0.35  # live, a lead in score that right clocks seldom leave to another lag
 _LEAST_GAIN = -0.3  # in score over a right clock; squats pass for steps with one shank moved
+_BY_DISTANCE = 0.1  # score for a second of lag: live, far lags overlap little and match by chance
 _PEAKS_TRIED, _PAIRS_TRIED = 4, 7
 _SOFT_S = -0.08, 0.08  # how far the shocks of soft steps lie from the true lag
 _SOME_STEPS = 0.4  # of a trial; with fewer, no clock near it is worth the work
 _WHOLE = 0.1  # strides; a lead that is further from a whole number puts the legs out of step
 
-Searching = Generator[Finding | None, None, Finding]
-"""As `Work`. It yields a finding as soon as the clocks are known to be off, before it is exact."""
-
 
 def search(
-    recorder: Recorder, config: Config, duration_s: float, *, whole: bool, again: bool = False
-) -> Searching:
-    """In the last `duration_s`. Only a search of the `whole` finds skew and rival strides.
+    recorder: Recorder, config: Config, duration_s: float, doubt: Doubt | None = None
+) -> Work[Finding]:
+    """In the last `duration_s`. A live search tells its `doubt` what it learns on the way.
 
-    `again` says that an earlier one found the clocks right, so the shocks alone may confirm it.
+    Only a search of a whole recording, which has no `doubt`, finds skew and rival strides.
     """
     if not (track := recorder.track(duration_s)).walked_s():
         return Finding(Verdict.UNKNOWN)
-    yield None
-    found = yield from peaks(track, REACH_S, _MOST_SKEW * whole)
-    return (yield from _Search(recorder, track, found, config, duration_s, whole, again).run())
+    yield ARRAYS_COST
+    found = yield from peaks(track, REACH_S, 0.0 if doubt else _MOST_SKEW)
+    return (yield from _Search(recorder, track, found, config, duration_s, doubt).run())
 
 
 def remeasured(
@@ -75,11 +81,10 @@ class _Search:
         found: list[list[Peak]],
         config: Config,
         duration_s: float,
-        whole: bool,
-        again: bool,
+        doubt: Doubt | None,
     ) -> None:
-        self._config, self._again = config, again
-        self._recorder, self._duration_s, self._whole = recorder, duration_s, whole
+        self._config, self._doubt = config, doubt or Doubt(is_strong=True)
+        self._recorder, self._duration_s, self._whole = recorder, duration_s, not doubt
         self._track, self._found = track, found
         times_s = track.time_s[track.swinging().any(axis=1)]
         self._span_s = float(times_s[0]), float(times_s[-1])
@@ -88,28 +93,40 @@ class _Search:
             [peak for peak in each if within(peak.line, self._span_s, 2 * NEAR_S)]
             for each in self._found
         ]
-        self._scatter = 1 if whole else 2  # in a few strides, scores scatter more
+        self._scatter = 2 if doubt else 1  # in a few strides, scores scatter more
 
-    def run(self) -> Searching:
-        plain = Trial(self._recorder, self._config, ON_TIME)
-        walks = yield from plain.finds_walking(self._duration_s, both_ends=self._whole)
+    def run(self) -> Work[Finding]:
+        plain, doubt = Trial(self._recorder, self._config, ON_TIME), self._doubt
         lead = max((each[0].gain for each in self._found if each), default=0.0) / self._scatter
-        on_time = walks and lead < _TIED and all(map(self._shows_no_lag, self._near))
-        if on_time and (self._again or all(map(_is_firm, self._near))):
+        tied = _TIED if self._whole else _SUSPECT
+        on_time = lead < tied and all(map(self._shows_no_lag, self._near))
+        if on_time and not self._whole:
+            return Finding(Verdict.RIGHT)  # the jolts are watched from here on
+        doubt.is_strong |= lead > tied or any(map(self._shows_lag, self._near))
+        if doubt.may_wait and not doubt.is_strong:
+            return Finding(Verdict.UNKNOWN)
+        walks = yield from plain.finds_walking(self._duration_s, both_ends=self._whole)
+        on_time = walks and on_time
+        if on_time and all(map(_is_firm, self._near)):
             return Finding(Verdict.RIGHT)
         yield from plain.run()
-        if (plain.mean_nis < _PERFECT and lead < _CLEAR) or (
-            on_time and plain.mean_nis < _GOOD / 2
-        ):
+        doubt.is_strong |= walks and plain.mean_nis > UNFIT
+        is_clear = lead > _CLEAR or (not self._whole and any(map(self._is_clear, self._near)))
+        if (plain.mean_nis < _PERFECT and not is_clear) or (on_time and plain.mean_nis < _GOOD / 2):
             return Finding(Verdict.RIGHT, is_sure=True)
 
-        best, *others = yield from self._starts(plain, lead)
-        if not self._whole and self._convinces(best, plain):
-            yield attributed(best.lines, self._span_s)
-        if best is plain and plain.mean_nis < _GOOD / 2 and not self._whole:
-            return Finding(Verdict.RIGHT)
-        best = yield from self._settled(best)
-        for other in others:  # a calibration that is made at a wrong lag can hide the way
+        best, *others = yield from self._starts(plain, lead, is_clear=is_clear)
+        if doubt.finding and not doubt.is_final:
+            return doubt.finding
+        if not self._whole:
+            if not doubt.is_strong or (best is plain and plain.mean_nis < _GOOD / 2):
+                return Finding(Verdict.RIGHT if plain.mean_nis < _GOOD else Verdict.UNKNOWN)
+            if not best.fits:  # the next steps will tell more than further trials of these
+                return Finding(Verdict.UNKNOWN)
+        is_better = best.mean_nis * BETTER + _CHANCE < plain.mean_nis
+        if self._whole or not is_better or (doubt.is_final and self._is_near(best.lines)):
+            best = yield from self._settled(best)
+        for other in others if self._whole else ():  # a calibration at a wrong lag can hide the way
             if best.fits and best.mean_nis < _GOOD:
                 break
             tried = yield from self._settled(other)
@@ -120,7 +137,7 @@ class _Search:
         if finding.verdict is Verdict.RIGHT:
             return finding._replace(is_sure=best.mean_nis < _GOOD / 2 and lead < _TIED / 2)
 
-        if all(within(line, self._span_s, NEAR_S) for line in best.lines):
+        if self._is_near(best.lines):
             # A poor first calibration must not count against a right clock.
             again = yield from best.moved(ON_TIME).run()
             plain = min(plain, again, key=lambda each: each.mean_nis)
@@ -128,7 +145,8 @@ class _Search:
             return Finding(Verdict.UNKNOWN)
         chosen = list(map(self._nearest, self._found, best.lines))
         # Whole strides, and a lag in gait that fits poorly anyway, show in the correlation alone.
-        if max(peak.gain if peak else 0.0 for peak in chosen) / self._scatter > _CLEAR:
+        gain = max(peak.gain if peak else 0.0 for peak in chosen)
+        if gain / self._scatter > _CLEAR or (is_clear and not self._whole and gain > _TIED / 2):
             if plain.mean_nis * BETTER < best.mean_nis:
                 return Finding(Verdict.RIGHT)
         elif plain.mean_nis < best.mean_nis * BETTER + _CHANCE * (not self._whole):
@@ -150,14 +168,28 @@ class _Search:
         chosen = itertools.compress(map(self._nearest, self._found, best.lines), far)
         return not any(far) or any(peak and peak.gain > _TIED / 2 for peak in chosen)
 
+    def _is_near(self, lines: Lines) -> bool:
+        return all(within(line, self._span_s, NEAR_S) for line in lines)
+
+    def _is_clear(self, near: list[Peak]) -> bool:
+        is_off = bool(near) and not within(near[0].line, self._span_s, 1.5 * RIGHT_S)
+        return is_off and _is_firm(near) and near[0].gain > _TIED / 2
+
     def _shows_no_lag(self, near: list[Peak]) -> bool:
         return bool(near) and within(near[0].line, self._span_s, _SURELY_RIGHT_S)
 
-    def _starts(self, plain: Trial, lead: float) -> Work[list[Trial]]:
+    def _shows_lag(self, near: list[Peak]) -> bool:
+        if not near or within(near[0].line, self._span_s, RIGHT_S):
+            return not near
+        return near[0].correlation > _FIRM * 2 / 3 or near[0].gain > _SUSPECT
+
+    def _starts(self, plain: Trial, lead: float, *, is_clear: bool) -> Work[list[Trial]]:
         """The best of the likeliest pairs, and then the likeliest that shows walking, and none."""
         best, walks = plain, []
-        for lines in self._pairs():
-            is_near = all(within(line, self._span_s, NEAR_S) for line in lines)
+        for count, lines in enumerate(self._pairs()):
+            if count and not self._doubt.is_strong:  # a weak doubt is worth the likeliest alone
+                break
+            is_near = self._is_near(lines)
             if not is_near and best.fits and best.mean_nis < _GOOD and lead < _TIED / self._scatter:
                 continue
             if is_near and plain.fits:
@@ -166,18 +198,25 @@ class _Search:
                 tried = Trial(self._recorder, self._config, lines)
                 yield from tried.finds_walking(self._duration_s, both_ends=self._whole)
             yield from tried.run()
+            self._doubt.is_strong |= tried.fits and tried.mean_nis * BETTER < plain.mean_nis
             walks += [tried] * (tried.walking > _SOME_STEPS)
             if best is not plain:
                 needed = _FAR_BETTER  # it scored better
-            elif lead > _CLEAR:
+            elif is_clear:
                 needed = 1.0 / BETTER
             else:
                 needed = 1.0 if is_near else BETTER * self._scatter**0.5
             if tried.mean_nis * needed < best.mean_nis:
                 best = tried
+            if not self._whole and self._convinces(best, plain):
+                self._doubt.finding = attributed(best.lines, self._span_s)
+                if not self._is_near(best.lines):
+                    break
+            if not (self._whole or count or best is plain) and best.fits and best.mean_nis < _GOOD:
+                break
             if best.fits and best.mean_nis < _GOOD / _FAR_BETTER and (best is not plain or is_near):
                 break
-        if walks and not (best.fits and best.mean_nis < _GOOD):
+        if walks and self._whole and not (best.fits and best.mean_nis < _GOOD):
             moved = yield from self._without_shared_bias(walks[0])
             best = moved if moved.mean_nis * _FAR_BETTER < best.mean_nis else best
         return list(dict.fromkeys([best, *walks[:1], plain]))
@@ -198,16 +237,24 @@ class _Search:
         """The likeliest first: a near lag before a far one, and one wrong clock before two."""
         choices, bonus = [], _TIED / 2 * self._scatter
         for each, near in zip(self._found, self._near, strict=True):
-            likely = {*each[:_PEAKS_TRIED], *near[:2]}
+            likely = {*each[:_PEAKS_TRIED], *near[: 1 + self._scatter]}
             scores = {peak.line: peak.gain for peak in likely if peak.gain > _LEAST_GAIN}
             if not any(within(line, self._span_s, RIGHT_S) for line in scores):
                 scores[Line()] = 0.0
             choices.append(scores)
+        if not self._whole and all(self._near):
+            # A pelvis that is off moves both shanks, and soft steps may show that in one alone.
+            side = int(self._near[1][0].correlation > self._near[0][0].correlation)
+            peak, scores = self._near[side][0], choices[1 - side]
+            if all(self._apart_s(peak, line) > RIGHT_S for line in scores):
+                scores[peak.line] = 0.0
 
         def score(lines: Lines) -> float:
             near = sum(within(line, self._span_s, NEAR_S) for line in lines)
             wrong = sum(map(any, attributed(lines, self._span_s).leads))
-            return choices[0][lines[0]] + choices[1][lines[1]] + bonus * (near / 2 + (wrong < 2))
+            far = 0.0 if self._whole else _BY_DISTANCE * max(abs(line.lead_s) for line in lines)
+            gain = choices[0][lines[0]] + choices[1][lines[1]]
+            return gain + bonus * (near / 2 + (wrong < 2)) - far
 
         pairs = itertools.product(choices[0], choices[1])
         others = (p for p in pairs if not all(within(n, self._span_s, _SAME_S) for n in p))

@@ -10,8 +10,9 @@ from ckf_gait_ros.core.calibrating._motion import Array
 from ckf_gait_ros.core.samples import ImuFrame
 
 STEP_S = 0.01  # resolves a heel strike
+LONGEST_PAUSE_S = 60.0  # a longer one in the frames is a clock that was set
 _ROW = struct.Struct("19d")
-_SWINGING_RAD_S, _SWING_S = 0.5, 0.4  # a shank's mean rate over about a stride, in a shuffle
+_SWINGING_RAD_S, SWING_S = 0.5, 0.4  # a shank's mean rate over about a stride, in a shuffle
 
 
 class Line(NamedTuple):
@@ -36,21 +37,23 @@ ON_TIME: Lines = Line(), Line()
 class Recorder:
     """The latest frames. Times are in seconds from `origin_ns`, the first frame's stamp."""
 
-    def __init__(self) -> None:
+    def __init__(self, replay_step_s: float = STEP_S) -> None:
+        self.rows_per_step = round(replay_step_s / STEP_S)
         self._rows = bytearray()
         self.origin_ns = 0
         self.end_s = 0.0
 
-    def add(self, frame: ImuFrame) -> None:
-        stamp_ns, (a, b, c), _, _ = frame
+    def add(self, frame: ImuFrame) -> float:
+        """Gives the time since the last frame; 0 for the first. After a jump it is left out."""
+        stamp_ns, (a, b, c) = frame[:2]
         if not self._rows:
             self.origin_ns = stamp_ns
-        self.end_s = time_s = (stamp_ns - self.origin_ns) * 1e-9
-        self._rows += _ROW.pack(time_s, *a[1], *a[2], *b[1], *b[2], *c[1], *c[2])
-
-    def step_s(self, frame: ImuFrame) -> float:
-        """From the last frame to this one; 0 for the first."""
-        return (frame.stamp_ns - self.origin_ns) * 1e-9 - self.end_s if self._rows else 0.0
+        time_s = (stamp_ns - self.origin_ns) * 1e-9
+        step_s = time_s - self.end_s
+        if 0.0 <= step_s <= LONGEST_PAUSE_S:
+            self.end_s = time_s
+            self._rows += _ROW.pack(time_s, *a[1], *a[2], *b[1], *b[2], *c[1], *c[2])
+        return step_s
 
     def keep(self, duration_s: float) -> None:
         old = int(np.searchsorted(self._table()[:, 0], self.end_s - duration_s))
@@ -91,11 +94,11 @@ class Track(NamedTuple):
     def swinging(self) -> Array:
         """(n, 2): 1 where a shank keeps moving as in walking, and else 0."""
         rates = norm(self.readings[:, 1:, 3:])
-        return (smoothed(rates, _SWING_S) > _SWINGING_RAD_S).astype(float)
+        return (smoothed(rates, SWING_S) > _SWINGING_RAD_S).astype(float)
 
     def walked_s(self) -> float:
         """Of the shank that swung less. Exercises count too."""
-        if len(self.time_s) < _SWING_S / STEP_S:
+        if len(self.time_s) < SWING_S / STEP_S:
             return 0.0
         return float(self.swinging().sum(axis=0).min()) * STEP_S
 

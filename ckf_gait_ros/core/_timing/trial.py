@@ -1,12 +1,13 @@
 """How well the joints fit, once the shanks are moved in time. The coupled filter's NIS tells."""
 
+import itertools
 import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from ckf_gait_ros.core._timing.track import STEP_S, Lines, Recorder, Track
-from ckf_gait_ros.core._work import Work
+from ckf_gait_ros.core._work import ARRAYS_COST, SIGNALS_COST, Work
 from ckf_gait_ros.core.calibrating._leg_swap import mirrored
 from ckf_gait_ros.core.calibrating._motion import Array
 from ckf_gait_ros.core.calibrating._survey import surveying
@@ -22,14 +23,13 @@ from ckf_gait_ros.core.samples import ImuFrame, ImuSample
 _WINDOW_ROWS, _LEAD_IN_ROWS = 650, 150  # five strides, and what comes before them
 _LEAST_ROWS = 250  # of swinging: three steps
 _WINDOWS_TRIED = 4  # from either end; exercises swing the shanks too
-_ROWS_AT_ONCE = 30
 _TILT_ROWS = 120  # in motion, a filter that starts sooner keeps the error of the first tilt
 _SETTLING_ROWS = 220  # a filter's start tells nothing of the clocks
 _LEAST_NIS = 0.01  # so that the logarithm does not dwell on a calm moment
 _PROBE_S = 0.03  # the NIS is a parabola this near its least, and rises by a half
 _SHALLOW = 0.25  # a curvature, as a share of the NIS, that noise gives too
 _MOST_ROUNDS = 4  # each goes up to two probes far
-_UNFIT, _HOPELESS = 0.6, 1.5  # mean NIS: no right clock gives the first, nor a near one the second
+UNFIT, _HOPELESS = 0.6, 1.5  # mean NIS: no right clock gives the first, nor a near one the second
 _WALKING = 0.5  # of a trial; squats with one shank moved in time pass for steps for less
 BETTER = 1.25  # a ratio of NIS that chance seldom gives
 
@@ -56,7 +56,7 @@ class Trial:
             for window in order[:: max(1, len(order) // _WINDOWS_TRIED)]:
                 if self._walks and self._walks[0][0][0] - window[0] < _LEAST_ROWS * STEP_S:
                     break
-                yield
+                yield ARRAYS_COST
                 if calibration := (yield from self._rough(window)):
                     self._walks.append((window, calibration))
                     break
@@ -88,7 +88,7 @@ class Trial:
 
     @property
     def fits(self) -> bool:
-        return self.mean_nis < _UNFIT and self.walking > _WALKING
+        return self.mean_nis < UNFIT and self.walking > _WALKING
 
     @property
     def time_s(self) -> float:
@@ -116,7 +116,7 @@ class Trial:
         return best
 
     def _rough(self, window: Array) -> Work[Calibration | None]:
-        frames = _frames(self._recorder.at(window, self.lines))
+        frames = _frames(self._recorder.at(window, self.lines), self._recorder.rows_per_step)
         try:
             return (yield from surveying(frames, self._config))[0]
         except CalibrationError:
@@ -138,15 +138,16 @@ class Trial:
     ) -> Work[tuple[list[tuple[float, bool]], FilterBank]]:
         bank, rows = FilterBank(self._config, calibration), []
         swinging, started = track.swinging().min(axis=1).tolist(), False
-        frames = replayed(_frames(track, stretch), self._config, calibration)
-        for row, frame in enumerate(frames):
+        per_step = self._recorder.rows_per_step
+        frames = replayed(_frames(track, per_step, stretch), self._config, calibration)
+        yield ARRAYS_COST
+        for row, frame in zip(itertools.count(0, per_step), frames):
             if started := started or row >= _TILT_ROWS or frame.rest_s > 0.1:
                 bank.step(frame)
             if bank.filters and row >= _SETTLING_ROWS and swinging[row]:
                 steps = bank.prediction.activity in _ON_FOOT and not bank.monitor.failed_check
                 rows.append((bank.filters[0].mean_nis, steps))
-            if row % _ROWS_AT_ONCE == 0:
-                yield
+            yield max(len(bank.filters), SIGNALS_COST)
         return rows, bank
 
 
@@ -166,15 +167,23 @@ def _windows(track: Track) -> list[Array]:
     if len(track.time_s) < _LEAST_ROWS:
         return []
     rows = min(_WINDOW_ROWS, len(track.time_s))
-    totals = np.concatenate([[0.0], np.cumsum(track.swinging().min(axis=1))])
+    swinging = track.swinging().min(axis=1)
+    totals = np.concatenate([[0.0], np.cumsum(swinging)])
     swung = totals[rows:] - totals[:-rows]
     full = np.flatnonzero(swung >= max(0.9 * swung.max(), _LEAST_ROWS))[::-100][::-1]
-    return [track.time_s[max(start - _LEAD_IN_ROWS, 0) : start + rows] for start in full]
+    firsts = (max(at - _LEAD_IN_ROWS, at + swinging[at:].argmax() - _SETTLING_ROWS) for at in full)
+    return [track.time_s[max(first, 0) : at + rows] for first, at in zip(firsts, full, strict=True)]
 
 
-def _frames(track: Track, stretch: float = 1.0) -> Iterator[ImuFrame]:
-    step_ns, new = round(STEP_S * 1e9 * stretch), tuple.__new__  # twice as fast as the classes
-    vectors = zip(*track.readings.reshape(-1, 3).T.tolist(), strict=True)
+def _frames(track: Track, per_step: int, stretch: float = 1.0) -> Iterator[ImuFrame]:
+    """Each is the mean of its rows, so that the integrals stay as they are."""
+    readings = track.readings[len(track.readings) % per_step :]
+    means = readings.reshape(-1, per_step, 18).mean(axis=1)
+    step_ns, new = (
+        round(per_step * STEP_S * 1e9 * stretch),
+        tuple.__new__,
+    )  # twice as fast as the classes
+    vectors = zip(*means.reshape(-1, 3).T.tolist(), strict=True)
     for row, (a, b, c, d, e, f) in enumerate(zip(*[vectors] * 6, strict=True)):
         at = row * step_ns
         samples = (at, a, b, None), (at, c, d, None), (at, e, f, None)

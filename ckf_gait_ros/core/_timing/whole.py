@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from ckf_gait_ros.core._timing.finding import Clocks, Finding, Verdict, attributed
 from ckf_gait_ros.core._timing.search import remeasured, search
-from ckf_gait_ros.core._timing.track import ON_TIME, STEP_S, Line, Lines, Recorder
+from ckf_gait_ros.core._timing.track import LONGEST_PAUSE_S, ON_TIME, STEP_S, Line, Lines, Recorder
 from ckf_gait_ros.core._timing.trial import BETTER, Trial
 from ckf_gait_ros.core._work import finished
 from ckf_gait_ros.core.config import Config
@@ -12,7 +12,6 @@ from ckf_gait_ros.core.samples import ImuFrame
 
 _FIRST_S, _ENOUGH_WALKING_S = 150.0, 60.0  # the stretch that is searched in full
 _HOP_S = 30.0
-_LONGEST_GAP_S = 60.0  # a longer one is a clock that was set
 _SAME_LINE_S = 0.03  # a later measure may move the first stretch by this; more shows a step
 _RATES = 0.5, 0.6, 0.8, 1.25, 1.67, 2.0  # the ratios of usual sample rates
 _FITS_WELL = 0.12  # a mean NIS that no wrong rate leaves
@@ -29,7 +28,7 @@ def find_clocks(frames: Iterable[ImuFrame], config: Config) -> Clocks:
         times_s = track.time_s[track.swinging().any(axis=1)].tolist()
         leaving = times_s[0] < recorder.end_s - _FIRST_S + 1.5 * _HOP_S
         if is_last or leaving or len(times_s) * STEP_S > _ENOUGH_WALKING_S:
-            finding = finished(search(recorder, config, _FIRST_S, whole=True))
+            finding = finished(search(recorder, config, _FIRST_S))
             if finding.verdict is not Verdict.UNKNOWN:
                 if not (is_last or finding.verdict is Verdict.AMBIGUOUS):
                     finding = _extended(finding, times_s[0], times_s[-1], stretches, config)
@@ -60,10 +59,10 @@ def _stretches(frames: Iterable[ImuFrame]) -> Iterator[tuple[Recorder, bool]]:
     """The recorder after each hop, and whether its frames end there, or the clock jumps."""
     recorder, due_s = Recorder(), _HOP_S
     for frame in frames:
-        if not 0.0 <= recorder.step_s(frame) <= _LONGEST_GAP_S:
+        if not 0.0 <= recorder.add(frame) <= LONGEST_PAUSE_S:
             yield recorder, True
             recorder, due_s = Recorder(), _HOP_S
-        recorder.add(frame)
+            recorder.add(frame)
         if recorder.end_s >= due_s:
             due_s = recorder.end_s + _HOP_S
             yield recorder, False

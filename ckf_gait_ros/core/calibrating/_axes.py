@@ -60,12 +60,19 @@ def walking_axes(motion: Motion) -> Axes | None:
     return Axes(left, mean_up, steps, span, running)
 
 
-def last_steps(motion: Motion, least: int) -> tuple[Axes, int, Motion] | None:
-    """The axes from a run of at least so many steps; their number, and their motion."""
+def last_steps(
+    motion: Motion, least: int, *, or_rough: bool = False
+) -> tuple[Axes, int, Motion] | None:
+    """The axes from a run of at least so many steps; their number, and their motion.
+
+    With `or_rough`, a run that is too brief to stand alone gets the axes of all the motion.
+    """
     rough = walking_axes(motion)
     if rough is None or rough.steps < least:
         return None
     walk = motion.rows(rough.span)
+    if or_rough and rough.steps == least:
+        return rough, least, walk
     closer = walking_axes(walk)  # without whatever came before the steps
     return None if closer is None else (closer, rough.steps, walk)
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from ckf_gait_ros.core._frame import Frame
 from ckf_gait_ros.core._math import vector as vec
+from ckf_gait_ros.core._work import ARRAYS_COST, Allowance
 from ckf_gait_ros.core.calibrating._axes import walking_axes
 from ckf_gait_ros.core.calibrating._first_guess import first_guess
 from ckf_gait_ros.core.calibrating._motion import Motion
@@ -35,12 +36,12 @@ class PlacementMonitor:
     stands until a later stride refutes it, so the watch lives as long as its calibration.
     """
 
-    def __init__(self, calibration: Calibration) -> None:
+    def __init__(self, calibration: Calibration, allowance: Allowance) -> None:
         self.suspicious = False
         """One stride spoke against the calibration: enough to withhold the angles."""
         self.moved: list[int] = []
         """The sensors that a second stride spoke against too: enough to report a fault."""
-        self._calibration = calibration
+        self._calibration, self._allowance = calibration, allowance
         self._log = MotionLog(_GUESSED_STRIDES * _STRIDE_S[1])
         self._slips = SlipDetector(calibration)
         self._on_ground = True, True
@@ -95,6 +96,7 @@ class PlacementMonitor:
     def _compare_with_guess(self, motion: Motion, *, fits: bool) -> None:
         known = [vec.y_axis(sensor.mounting) for sensor in self._calibration.sensors[1:]]
         axes = walking_axes(motion)
+        self._allowance.charge(ARRAYS_COST)
         if axes is not None and ((axes.left[1:] * known).sum(axis=1) < 0.0).all():
             axes = walking_axes(motion.reversed())  # steps backwards are steps forwards in reverse
         if axes is None:

@@ -2,17 +2,25 @@
 
 import math
 from collections import deque
-from collections.abc import Generator, Iterator
+from itertools import takewhile
 from typing import NamedTuple
 
 from ckf_gait_ros.core._estimator import Estimator
 from ckf_gait_ros.core._frame import Frame
+from ckf_gait_ros.core._observer.features import UNCHANGED_AFTER_S
+from ckf_gait_ros.core._work import ARRAYS_COST, SIGNALS_COST, Allowance, Work
 from ckf_gait_ros.core.body import Body
 from ckf_gait_ros.core.calibrating._axes import last_steps
 from ckf_gait_ros.core.calibrating._first_guess import first_guess
 from ckf_gait_ros.core.calibrating._leg_swap import CLEARLY_WORSE, LegSwapTest, Verdict
+from ckf_gait_ros.core.calibrating._merging import merged
 from ckf_gait_ros.core.calibrating._motion_log import MotionLog
-from ckf_gait_ros.core.calibrating._placement import exchanged, moved_sensors, tilted_sensors
+from ckf_gait_ros.core.calibrating._placement import (
+    exchanged,
+    is_same_guess,
+    moved_sensors,
+    tilted_sensors,
+)
 from ckf_gait_ros.core.calibrating._standing import REST_S, StandingSearch
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.config import Config
@@ -24,18 +32,24 @@ _STEPS = 4  # two strides show the axes well enough for the filter to start
 _STEPS_WITHOUT_STANDING = 5  # the mean lean needs a little more
 _STEPS_S = 8.0  # holds five steps of the slowest gait
 _HISTORY_S = 30.0  # from standing to the last of those steps, for a very slow starter
-_LEAD_IN_S = 1.6  # replayed before the first swing, to start from the standing pose
-_REPLAYED_PER_FRAME = 8  # spreads the work, so that no frame is held up
-_SEARCHED_PER_FRAME = 100  # the observer alone is that much cheaper
-_GUESS_EVERY_S = 0.1  # a guess costs about a millisecond
+_LEAD_IN_S = 0.8  # replayed before the first swing, to start from the standing pose
+_REPLAYED_S = 4.0  # of a longer walk; a filter that starts in motion has settled by then
+_FIRST_STEPS = 2  # the replay begins with a rough guess from these, so as to end with the others
+_STEP_S, _STEP_COST = 0.04, 1.1  # of this replay: the legs show which is which even at 25 Hz
+_OBSERVER_COST = 0.3  # of such a step with no filter
 _RETRY_AFTER_S = 1.0  # one more stride
 _SWAPPED_EVIDENCE = 1.8  # swapped legs give this in two or three tests; turns have given 0.8
+_PLAIN_EVIDENCE = 1.4  # well past what a swapped walk has given, so it spares a step
 _UNSWAPPED_EVIDENCE = 0.9  # most gaits give this at once; a very slow, swapped one has given 0.8
 
 
-class _Kept(NamedTuple):
+class _Step(NamedTuple):
+    """Of a replay."""
+
     time_s: float
     frame: Frame
+    parts: list[Frame]
+    """The live frames that were merged into it."""
 
 
 class Calibrated(NamedTuple):
@@ -44,22 +58,69 @@ class Calibrated(NamedTuple):
     """It has seen every frame so far."""
 
 
+class _Attempt:
+    """One guess on trial. It goes on from where it was, while later guesses agree with it."""
+
+    def __init__(
+        self, config: Config, guess: Calibration, from_s: float, doubted: Calibration | None
+    ) -> None:
+        self._config, self._guess, self._from_s, self._doubted = config, guess, from_s, doubted
+        self.standing, self._searched_s = StandingSearch(config, guess), -math.inf
+        self._start(guess)
+
+    def agrees_with(self, guess: Calibration, began_s: float, *, closely: bool) -> bool:
+        """`began_s` is when the present run of steps began."""
+        if began_s > self._from_s + _REPLAYED_S / 2 or moved_sensors(self._guess, guess):
+            return False
+        return not closely or is_same_guess(self._guess, guess, tilt_counts=not self.stood)
+
+    def go_on(self, history: deque[_Step], until_s: float) -> Work[None]:
+        """Seek the standing pose. Run the guess beside its mirror image, and any doubted one."""
+        if not self.stood and any(step.frame.rest_s >= REST_S for step in history):
+            for time_s, frame, _ in _since(history, self._searched_s):
+                self._searched_s = time_s
+                self.standing.update(frame)
+                if self.standing.found:
+                    break
+                yield _OBSERVER_COST if frame.rest_s < UNCHANGED_AFTER_S else SIGNALS_COST / 3
+            if (calibration := self.standing.calibration(self._guess)).standing_seen:
+                self._start(calibration)
+        for time_s, frame, _ in _since(history, self._replayed_s):
+            if time_s > until_s:
+                break
+            self._replayed_s = time_s
+            self.swap_test.update(frame)
+            if self.old:
+                self.old.step(frame)
+            yield _STEP_COST * (3 if self.old else 2)
+
+    def _start(self, calibration: Calibration) -> None:
+        self.stood, self._replayed_s = calibration.standing_seen, self._from_s
+        self.swap_test = LegSwapTest(self._config, calibration)
+        self.old = FilterBank(self._config, self._doubted) if self._doubted else None
+
+
 class OnlineCalibrator:
     """Goes on across breaks in the frames. `fault` is set once the legs are found swapped.
 
     Given a `doubted` calibration, it offers only a new one that fits clearly better.
     """
 
-    def __init__(self, config: Config, body: Body, doubted: Calibration | None = None) -> None:
+    def __init__(
+        self, config: Config, body: Body, doubted: Calibration | None, allowance: Allowance
+    ) -> None:
         self.fault = self._exchanged = ""
         self.cleared: list[int] = []
         """The sensors that a new calibration has found where the doubted one has them."""
         self._config, self._body, self._doubted = config, body, doubted
         self._log = MotionLog(_STEPS_S)
-        self._history: deque[_Kept] = deque()
-        self._backlog: deque[_Kept] = deque()
-        self._attempt: Iterator[Calibrated | None] | None = None
-        self._due_s = 0.0
+        self._allowance = allowance
+        self._history: deque[_Step] = deque(maxlen=round(_HISTORY_S / _STEP_S))
+        self._parts: list[Frame] = []
+        self._work: Work[Calibrated | None] | None = None
+        self._attempt: _Attempt | None = None
+        self._time_s = self._parts_s = self._late_s = self._guessed_s = self._due_s = 0.0
+        self._reversals = 0
         self._rested = False
         self._swapped = self._unswapped = 0.0
         self._verdict = Verdict.FITS
@@ -76,76 +137,94 @@ class OnlineCalibrator:
         return "stand still for two seconds, then walk a few steps forwards"
 
     def update(self, frame: Frame) -> Calibrated | None:
-        self._log.add(frame)
-        now_s = self._log.time_s
+        log = self._log
+        log.add(frame)
+        self._keep(frame)
         self._rested = self._rested or frame.rest_s >= REST_S
-        kept = _Kept(now_s, frame)
-        self._history.append(kept)
-        while self._history[0].time_s < now_s - _HISTORY_S:
-            self._history.popleft()
-        if self._attempt is not None:
-            self._backlog.append(kept)
-        elif now_s >= self._due_s:
-            self._due_s, self._attempt = now_s + _GUESS_EVERY_S, self._try()
-        else:
-            return None
-        for result in self._attempt:
-            return result
-        self._attempt = None
+        is_new = log.reversals > self._reversals or log.time_s > self._guessed_s + _RETRY_AFTER_S
+        if self._work is None and is_new:
+            self._work, self._reversals, self._guessed_s = self._try(), log.reversals, log.time_s
+        if self._work and (ended := self._allowance.spend_on(self._work)):
+            self._work = None
+            return ended[0]
         return None
 
-    def _try(self) -> Iterator[Calibrated | None]:
-        """One attempt. It yields None after each frame's share of the work."""
-        motion = self._log.recent()
+    def _keep(self, frame: Frame) -> None:
+        """A break in the frames is a step of its own."""
+        is_full = self._parts_s + frame.dt / 2 > _STEP_S
+        if self._parts and (is_full or not (frame.dt and self._parts_s)):
+            self._end_step()
+        self._parts.append(frame)
+        self._parts_s += frame.dt
+
+    def _end_step(self) -> None:
+        frame, self._late_s = merged(self._parts, self._late_s)
+        self._time_s = max(self._time_s + frame.dt, math.nextafter(self._time_s, math.inf))
+        self._history.append(_Step(self._time_s, frame, self._parts))
+        self._parts, self._parts_s = [], 0.0
+
+    def _try(self) -> Work[Calibrated | None]:
+        """Guess from the steps so far, replay those that are new, and judge if they are enough."""
+        motion, now_s = self._log.recent(), self._log.time_s
         self._exchanged = exchanged(motion)
-        found = last_steps(motion, _STEPS)
+        found = last_steps(motion, _FIRST_STEPS, or_rough=True)
+        yield ARRAYS_COST
         if found is None:
-            return
+            return None
         axes, steps, walk = found
-        history, began_s = list(self._history), walk.time_s[0]
-        self._backlog = deque(kept for kept in history if kept.time_s >= began_s - _LEAD_IN_S)
         guess = first_guess(self._body, axes, self._config.coupled.pelvis_sensor_place)
-        calibration = yield from self._with_standing(guess, history)
-        if not calibration.standing_seen and steps < _STEPS_WITHOUT_STANDING:
-            return
-        config, swap_test = self._config, LegSwapTest(self._config, calibration)
-        old = FilterBank(config, self._doubted) if self._doubted else None
-        paper = RestartingEstimator(config, calibration) if config.estimator == "paper" else None
-        others: list[Estimator] = [each for each in (old, paper) if each]
-        while self._backlog:
-            yield None
-            for _ in range(min(len(self._backlog), _REPLAYED_PER_FRAME)):
-                _, frame = self._backlog.popleft()
-                swap_test.update(frame)
-                for each in others:
-                    each.step(frame)
-        verdict = swap_test.verdict()
-        self._verdict, self._due_s = verdict, self._log.time_s + _RETRY_AFTER_S
-        evidence = swap_test.evidence()
-        self._swapped = max(0.0, self._swapped - evidence - math.log(CLEARLY_WORSE))
-        self._unswapped = max(0.0, self._unswapped + evidence)
+        attempt, began_s = self._attempt, walk.time_s[0]
+        from_s = max(began_s - _LEAD_IN_S, now_s - _REPLAYED_S - _LEAD_IN_S)
+        closely = self._verdict is not Verdict.FITS  # a rough guess may have been the cause
+        if attempt is None or not attempt.agrees_with(guess, began_s, closely=closely):
+            attempt = self._attempt = _Attempt(self._config, guess, from_s, self._doubted)
+        yield from attempt.go_on(self._history, now_s)
+        test = attempt.swap_test
+        is_plain = test.verdict() is Verdict.FITS and test.evidence() > _PLAIN_EVIDENCE
+        needed = (_STEPS if attempt.stood else _STEPS_WITHOUT_STANDING) - is_plain
+        if steps < needed or not self._is_borne_out(attempt, now_s):
+            return None
+        self._attempt = None
+        if attempt.old and not _is_clearly_better(attempt.swap_test.bank, attempt.old):
+            self.cleared = [LEFT_SHANK, RIGHT_SHANK] + [PELVIS] * attempt.stood
+            return None
+        return (yield from self._caught_up(attempt.standing.calibration(guess), from_s))
+
+    def _caught_up(self, calibration: Calibration, time_s: float) -> Work[Calibrated]:
+        """Run the latest guess alone, to the end of a history that grows meanwhile."""
+        is_paper, late_s = self._config.estimator == "paper", 0.0
+        estimator = (RestartingEstimator if is_paper else FilterBank)(self._config, calibration)
+
+        def step(parts: list[Frame]) -> None:
+            nonlocal late_s
+            frame, late_s = merged(parts, late_s)
+            for each in parts if is_paper else [frame]:  # the paper's is tuned for live frames
+                estimator.step(each)
+
+        while steps := _since(self._history, time_s):
+            for _, _, parts in steps:  # in halves, since 25 Hz leaves half a degree in the result
+                for half in filter(None, (parts[: len(parts) // 2], parts[len(parts) // 2 :])):
+                    step(half)
+                    yield 1.0 - SIGNALS_COST
+            time_s = steps[-1].time_s
+        for part in self._parts:  # singly, so that the last step lies at the live frame's time
+            step([part])
+        return Calibrated(calibration, estimator)
+
+    def _is_borne_out(self, attempt: _Attempt, now_s: float) -> bool:
+        self._verdict, evidence = attempt.swap_test.verdict(), attempt.swap_test.evidence()
+        if now_s >= self._due_s:  # the same steps must not count again and again
+            self._due_s = now_s + _RETRY_AFTER_S
+            self._swapped = max(0.0, self._swapped - evidence - math.log(CLEARLY_WORSE))
+            self._unswapped = max(0.0, self._unswapped + evidence)
         if self._swapped > _SWAPPED_EVIDENCE:
             self.fault = Verdict.SWAPPED.value
-        if verdict is not Verdict.FITS or self._swapped or self._unswapped < _UNSWAPPED_EVIDENCE:
-            return
-        if not old or _is_clearly_better(swap_test.bank, old):
-            yield Calibrated(calibration, paper or swap_test.bank)
-        else:
-            self.cleared = [LEFT_SHANK, RIGHT_SHANK] + [PELVIS] * calibration.standing_seen
+        is_sure = not self._swapped and max(self._unswapped, evidence) >= _UNSWAPPED_EVIDENCE
+        return self._verdict is Verdict.FITS and is_sure
 
-    def _with_standing(
-        self, inferred: Calibration, history: list[_Kept]
-    ) -> Generator[None, None, Calibration]:
-        if not any(kept.frame.rest_s >= REST_S for kept in history[::10]):
-            return inferred
-        search = StandingSearch(self._config, inferred)
-        for count, kept in enumerate(history, 1):
-            search.update(kept.frame)
-            if search.found:
-                break
-            if count % _SEARCHED_PER_FRAME == 0:
-                yield None
-        return search.calibration()
+
+def _since(history: deque[_Step], time_s: float) -> list[_Step]:
+    return list(takewhile(lambda step: step.time_s > time_s, reversed(history)))[::-1]
 
 
 def _is_clearly_better(new: FilterBank, old: FilterBank) -> bool:

@@ -15,6 +15,8 @@ _MAX_TILT_RAD = math.radians(25.0)
 _MAX_PELVIS_TWIST_RAD, _MAX_SHANK_TWIST_RAD = math.radians(60.0), math.radians(35.0)
 # Past how far two zeros differ with nothing moved: from standing, and inferred from walking.
 _STANDING_TILT_RAD, _WALKING_TILT_RAD = math.radians(7.0), math.radians(11.0)
+# A filter refines a twist of this size. An inferred zero keeps its tilt.
+_SAME_TILT_RAD, _SAME_TWIST_RAD = math.radians(7.0), math.radians(25.0)
 _LEAST_ROWS = 100  # two seconds
 # RMS rates about level axes: a shank's in a slow walk, and its least ratio to the pelvis's.
 _SWINGING_RAD_S, _SHANK_TO_PELVIS = 0.6, 1.8
@@ -23,10 +25,7 @@ _SWINGING_RAD_S, _SHANK_TO_PELVIS = 0.6, 1.8
 def moved_sensors(calibration: Calibration, seen: Calibration) -> list[int]:
     """The sensors whose mounting in `seen`, a guess from recent walking, is another."""
     limits = _MAX_PELVIS_TWIST_RAD, _MAX_SHANK_TWIST_RAD, _MAX_SHANK_TWIST_RAD
-    tilts, twists = _tilts(calibration, seen), []
-    for known, guessed in zip(calibration.sensors, seen.sensors, strict=True):
-        turn = vec.multiply(vec.conjugate(known.mounting), guessed.mounting)
-        twists.append(2.0 * math.atan2(abs(turn[3]), abs(turn[0])))
+    tilts, twists = _tilts(calibration, seen), _twists(calibration, seen)
     return [
         sensor
         for sensor in range(3)
@@ -43,6 +42,20 @@ def tilted_sensors(old: Calibration, new: Calibration) -> list[int]:
     limit = _STANDING_TILT_RAD if stood else _WALKING_TILT_RAD
     tilts = _tilts(old, new)
     return [sensor for sensor in range(3) if (stood or sensor != PELVIS) and tilts[sensor] > limit]
+
+
+def is_same_guess(old: Calibration, new: Calibration, *, tilt_counts: bool) -> bool:
+    """Whether a filter that began with the `old` guess will end where one with the `new` would."""
+    pairs = zip(old.sensors, new.sensors, strict=True)
+    cosine = min(vec.dot(vec.z_axis(a.mounting), vec.z_axis(b.mounting)) for a, b in pairs)
+    is_level = not tilt_counts or cosine > math.cos(_SAME_TILT_RAD)
+    return is_level and max(_twists(old, new)) < _SAME_TWIST_RAD
+
+
+def _twists(old: Calibration, new: Calibration) -> list[float]:
+    pairs = zip(old.sensors, new.sensors, strict=True)
+    turns = (vec.multiply(vec.conjugate(a.mounting), b.mounting) for a, b in pairs)
+    return [2.0 * math.atan2(abs(turn[3]), abs(turn[0])) for turn in turns]
 
 
 def _tilts(old: Calibration, new: Calibration) -> list[float]:

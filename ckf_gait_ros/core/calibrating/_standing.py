@@ -29,7 +29,6 @@ class StandingSearch:
 
     def __init__(self, config: Config, inferred: Calibration) -> None:
         self.found = False
-        self._inferred = inferred
         self._observer = make_observer(config, inferred)
         self._upright = [vec.z_axis(sensor.mounting) for sensor in inferred.sensors]
         self._resting: Frame | None = None
@@ -63,10 +62,10 @@ class StandingSearch:
             self._left_s = min(self._left_s, frame.age_s)
             self._stood = frame.age_s > self._left_s + _CLEAR_S
 
-    def calibration(self) -> Calibration:
+    def calibration(self, inferred: Calibration) -> Calibration:
         """With the standing pose as zero, if there was one; a rest that still goes on counts."""
         if not self._stood or self._resting is None:
-            return self._inferred
+            return inferred
         pelvis, left, right = (
             replace(
                 sensor,
@@ -75,10 +74,10 @@ class StandingSearch:
                 acc_scale=vec.norm(signal.mean_acc) / GRAVITY_M_S2,
             )
             for sensor, signal in zip(
-                self._inferred.sensors, map(self._resting.signal, range(3)), strict=True
+                inferred.sensors, map(self._resting.signal, range(3)), strict=True
             )
         )
-        return replace(self._inferred, sensors=(pelvis, left, right), standing_seen=True)
+        return replace(inferred, sensors=(pelvis, left, right), standing_seen=True)
 
     def _is_upright(self, frame: Frame) -> bool:
         return all(

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ckf_gait_ros.core._signals.frame import SignalFilter
-from ckf_gait_ros.core._work import Work, finished
+from ckf_gait_ros.core._work import ARRAYS_COST, SIGNALS_COST, Work, finished
 from ckf_gait_ros.core.body import Body
 from ckf_gait_ros.core.calibrating._axes import Axes, last_steps, walking_axes
 from ckf_gait_ros.core.calibrating._first_guess import first_guess
@@ -22,7 +22,6 @@ from ckf_gait_ros.core.samples import ImuFrame
 _SPAN_S = 6.0  # holds three steps of the slowest gait
 _HOP_S = 2.0  # so that the windows overlap by those steps
 _LEAD_IN_HOPS = 8  # the standing before the first steps
-_FRAMES_AT_ONCE = 200  # with one look for steps, about two milliseconds
 _MIN_STEPS = 3  # each leg swings, and one twice
 _ENOUGH_ROWS = 4000  # about 80 s of walking
 # Cosines, for pelvis and shanks: more than each one's left axis scatters from walk to walk.
@@ -62,7 +61,7 @@ def surveying(
     count, fault, misplaced, due_s = 0, "", "", _HOP_S
     lately: deque[int] = deque([0], maxlen=_LEAD_IN_HOPS)
 
-    def collect() -> None:
+    def collect() -> float:
         nonlocal misplaced
         motion = log.recent()
         misplaced = misplaced or exchanged(motion)
@@ -71,27 +70,25 @@ def surveying(
             walk = walk.rows(walk.time_s > (walks[-1].motion.time_s[-1] if walks else -1.0))
             if len(walk.time_s):
                 walks.append(_Walk(axes, walk, slice(lately[0], count)))
+        return ARRAYS_COST
 
     for frame in frames:
         count += 1
-        if count % _FRAMES_AT_ONCE == 0:
-            yield
+        yield SIGNALS_COST
         signals = signal_filter.update(frame)
         if frame.fault:
             fault = frame.fault
             continue
         if signals.dt == 0.0:
-            collect()
+            yield collect()
         log.add(signals)
         if log.time_s >= due_s:
             due_s += _HOP_S
             lately.append(count)
-            collect()
+            yield collect()
             if sum(len(walk.motion.time_s) for walk in walks) >= _ENOUGH_ROWS:
                 break
-    yield
-    collect()
-    yield
+    yield collect()
 
     walks = _most_usual(walks)
     columns = zip(*(walk.motion for walk in walks), strict=True)

@@ -16,4 +16,6 @@ class Synchronizer(Streams):
     def __init__(
         self, parameters: SyncParameters | None = None, *, config: Config | None = None
     ) -> None:
-        super().__init__(parameters or SyncParameters(), ClockMonitor(config))
+        monitor = ClockMonitor(config)
+        super().__init__(parameters or SyncParameters(), monitor)
+        self.allowance = monitor.allowance
