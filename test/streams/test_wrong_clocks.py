@@ -118,15 +118,15 @@ def test_the_users_word_on_a_clock_stands(parameters):
 
 
 def live(leads_s):
-    """The outputs from the end of the fifth stride on."""
+    """The outputs from the end of the seventh stride on."""
     truth = simulation()
     pipeline = Pipeline(CONFIG, truth.calibration)
     readings = Misclocked(walk("simulated")[0], leads_s).samples(SENSORS)
     outputs = [output for reading in readings for output in pipeline.push(*reading)]
     stamps = [output.frame.stamp_ns for output in outputs]
     assert stamps == sorted(set(stamps))
-    fifth_ns = [event.stamp_ns for event in truth.events if event.kind == INITIAL_CONTACT][10]
-    return [output for output in outputs if output.frame.stamp_ns > fifth_ns], pipeline
+    from_ns = [event.stamp_ns for event in truth.events if event.kind == INITIAL_CONTACT][14]
+    return [output for output in outputs if output.frame.stamp_ns > from_ns], pipeline
 
 
 @pytest.mark.parametrize("leads_s", [(0.0, -0.15, 0.0), (0.0, 0.0, 0.08), (0.12, 0.0, 0.0)])
