@@ -11,7 +11,7 @@ _T = TypeVar("_T")
 Work = Generator[float, None, _T]
 """It pauses after each small part, and yields what that part cost."""
 
-REPLAY_STEP_S = 0.02  # the joints fit as they do at 100 Hz, for two thirds of the work
+REPLAY_STEP_S = 0.02  # live; the joints fit as at 100 Hz, for two thirds of the work
 SIGNALS_COST = 0.15  # of a replayed frame that steps no filter
 ARRAYS_COST = 8.0  # of a pass with NumPy over some seconds of motion
 _STEPS_PER_S = 115.0  # under twice what a second of tracking at 100 Hz costs

@@ -112,6 +112,18 @@ def test_live_output_is_valid_within_three_strides(name):
     assert nonempty(valid(estimates)[seconds(estimates) >= contacts[5].stamp_ns * 1e-9]).all()
 
 
+def test_a_cold_start_is_as_quick_and_as_close_at_500_hz():
+    first_s = []
+    for rate_hz in (100.0, 500.0):
+        simulation = simulate([Stand(2), Walk(5)], seed=1, rate_hz=rate_hz)
+        estimates = live(simulation.frames())
+        first = valid(estimates).argmax()
+        assert valid(estimates)[first:].all()
+        assert np.abs(errors_deg(estimates[first:], simulation.angles[first:])).mean() < 3.0
+        first_s.append(seconds(estimates)[first])
+    assert first_s[1] == pytest.approx(first_s[0], abs=0.3)
+
+
 def test_the_status_says_what_is_awaited():
     estimates = live(walk().frames())
     assert estimates[0].status is estimates[150].status is Status.CALIBRATING

@@ -70,7 +70,8 @@ def _without_hum(acc: Array) -> Array:
 
 def peaks(track: Track, reach_s: float, most_skew: float) -> Work[list[list[Peak]]]:
     """For each shank, the leads that fit better than those near them, with the best first."""
-    views, cost = shocks(track), ARRAYS_COST * (1.0 + len(track.time_s) * STEP_S / reach_s)
+    views = shocks(track)
+    cost = ARRAYS_COST * (1.0 + len(views) * STEP_S / reach_s)  # the transforms span both
     yield cost
     slow, weight, found = _slow(track), _SHOCKS_PER_ROOT_S * np.sqrt(track.walked_s()), []
     for pair in [0, 1], [0, 2]:

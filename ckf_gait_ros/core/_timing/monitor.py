@@ -32,6 +32,7 @@ class ClockMonitor:
 
     def __init__(self, config: Config | None = None, *, checked: bool = False) -> None:
         self._config = config or Config()
+        self._is_vouched_for = self._config.node.synchronized_stamps
         self.allowance = Allowance()
         self.restart(checked=checked)
 
@@ -57,7 +58,7 @@ class ClockMonitor:
 
     def update(self, frame: ImuFrame) -> bool:
         """Take a frame that has no fault; say whether any finding may have changed."""
-        if self._config.node.synchronized_stamps:
+        if self._is_vouched_for:
             return False
         step_s = self._recorder.add(frame)
         if changed := not 0.0 <= step_s <= _LONGEST_GAP_S:

@@ -68,6 +68,11 @@ class _Attempt:
         self.standing, self._searched_s = StandingSearch(config, guess), -math.inf
         self._start(guess)
 
+    def _start(self, calibration: Calibration) -> None:
+        self.stood, self._replayed_s = calibration.standing_seen, self._from_s
+        self.swap_test = LegSwapTest(self._config, calibration)
+        self.old = FilterBank(self._config, self._doubted) if self._doubted else None
+
     def agrees_with(self, guess: Calibration, began_s: float, *, closely: bool) -> bool:
         """`began_s` is when the present run of steps began."""
         if began_s > self._from_s + _REPLAYED_S / 2 or moved_sensors(self._guess, guess):
@@ -93,11 +98,6 @@ class _Attempt:
             if self.old:
                 self.old.step(frame)
             yield _STEP_COST * (3 if self.old else 2)
-
-    def _start(self, calibration: Calibration) -> None:
-        self.stood, self._replayed_s = calibration.standing_seen, self._from_s
-        self.swap_test = LegSwapTest(self._config, calibration)
-        self.old = FilterBank(self._config, self._doubted) if self._doubted else None
 
 
 class OnlineCalibrator:

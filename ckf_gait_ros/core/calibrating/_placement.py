@@ -15,7 +15,7 @@ _MAX_TILT_RAD = math.radians(25.0)
 _MAX_PELVIS_TWIST_RAD, _MAX_SHANK_TWIST_RAD = math.radians(60.0), math.radians(35.0)
 # Past how far two zeros differ with nothing moved: from standing, and inferred from walking.
 _STANDING_TILT_RAD, _WALKING_TILT_RAD = math.radians(7.0), math.radians(11.0)
-# A filter refines a twist of this size. An inferred zero keeps its tilt.
+# Two guesses that are this close tell the legs apart equally well.
 _SAME_TILT_RAD, _SAME_TWIST_RAD = math.radians(7.0), math.radians(25.0)
 _LEAST_ROWS = 100  # two seconds
 # RMS rates about level axes: a shank's in a slow walk, and its least ratio to the pelvis's.
@@ -45,7 +45,7 @@ def tilted_sensors(old: Calibration, new: Calibration) -> list[int]:
 
 
 def is_same_guess(old: Calibration, new: Calibration, *, tilt_counts: bool) -> bool:
-    """Whether a filter that began with the `old` guess will end where one with the `new` would."""
+    """Whether a trial of the `old` guess stands for one of the `new`."""
     pairs = zip(old.sensors, new.sensors, strict=True)
     cosine = min(vec.dot(vec.z_axis(a.mounting), vec.z_axis(b.mounting)) for a, b in pairs)
     is_level = not tilt_counts or cosine > math.cos(_SAME_TILT_RAD)
