@@ -179,10 +179,8 @@ def _frames(track: Track, per_step: int, stretch: float = 1.0) -> Iterator[ImuFr
     """Each is the mean of its rows, so that the integrals stay as they are."""
     readings = track.readings[len(track.readings) % per_step :]
     means = readings.reshape(-1, per_step, 18).mean(axis=1)
-    step_ns, new = (
-        round(per_step * STEP_S * 1e9 * stretch),
-        tuple.__new__,
-    )  # twice as fast as the classes
+    step_ns = round(per_step * STEP_S * 1e9 * stretch)
+    new = tuple.__new__  # twice as fast as calling the classes
     vectors = zip(*means.reshape(-1, 3).T.tolist(), strict=True)
     for row, (a, b, c, d, e, f) in enumerate(zip(*[vectors] * 6, strict=True)):
         at = row * step_ns

@@ -32,7 +32,8 @@ _STEPS = 4  # two strides show the axes well enough for the filter to start
 _STEPS_WITHOUT_STANDING = 5  # the mean lean needs a little more
 _STEPS_S = 8.0  # holds five steps of the slowest gait
 _HISTORY_S = 30.0  # from standing to the last of those steps, for a very slow starter
-_LEAD_IN_S = 0.8  # replayed before the first swing, to start from the standing pose
+_LEAD_IN_S = 1.6  # replayed before the first swing: a filter must start before a rise, not in it
+_TRIAL_LEAD_IN_S = 0.8  # a trial judges only the steps
 _REPLAYED_S = 4.0  # of a longer walk; a filter that starts in motion has settled by then
 _FIRST_STEPS = 2  # the replay begins with a rough guess from these, so as to end with the others
 _STEP_S, _STEP_COST = 0.04, 1.1  # of this replay: the legs show which is which even at 25 Hz
@@ -174,9 +175,10 @@ class OnlineCalibrator:
         axes, steps, walk = found
         guess = first_guess(self._body, axes, self._config.coupled.pelvis_sensor_place)
         attempt, began_s = self._attempt, walk.time_s[0]
-        from_s = max(began_s - _LEAD_IN_S, now_s - _REPLAYED_S - _LEAD_IN_S)
+        first_s = max(began_s, now_s - _REPLAYED_S)
         closely = self._verdict is not Verdict.FITS  # a rough guess may have been the cause
         if attempt is None or not attempt.agrees_with(guess, began_s, closely=closely):
+            from_s = first_s - _TRIAL_LEAD_IN_S
             attempt = self._attempt = _Attempt(self._config, guess, from_s, self._doubted)
         yield from attempt.go_on(self._history, now_s)
         test = attempt.swap_test
@@ -188,7 +190,8 @@ class OnlineCalibrator:
         if attempt.old and not _is_clearly_better(attempt.swap_test.bank, attempt.old):
             self.cleared = [LEFT_SHANK, RIGHT_SHANK] + [PELVIS] * attempt.stood
             return None
-        return (yield from self._caught_up(attempt.standing.calibration(guess), from_s))
+        calibration = attempt.standing.calibration(guess)
+        return (yield from self._caught_up(calibration, first_s - _LEAD_IN_S))
 
     def _caught_up(self, calibration: Calibration, time_s: float) -> Work[Calibrated]:
         """Run the latest guess alone, to the end of a history that grows meanwhile."""
