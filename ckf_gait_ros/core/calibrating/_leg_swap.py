@@ -33,6 +33,23 @@ def mirrored(calibration: Calibration) -> Calibration:
     return replace(calibration, sensors=(turned, right, left))
 
 
+class Fit:
+    """A filter on trial, and whether the steps that it has seen fit its calibration."""
+
+    def __init__(self, config: Config, calibration: Calibration) -> None:
+        self.bank = FilterBank(config, calibration)
+        self._tracking = False
+        self._failed_s2 = 0.0
+
+    def step(self, frame: Frame) -> None:
+        self._tracking = self.bank.step(frame).valid
+        self._failed_s2 += frame.dt * self.bank.stepped_s * bool(self.bank.monitor.failed_check)
+
+    def holds(self) -> bool:
+        most_s2 = _MAX_FAILED_SHARE * 0.5 * self.bank.stepped_s**2  # later steps count more
+        return self._tracking and self._failed_s2 < most_s2 and self.bank.walking_nis() < _MAX_NIS
+
+
 class LegSwapTest:
     """With the shanks swapped, the body's sway suggests a pelvis that faces backwards.
 
@@ -41,14 +58,12 @@ class LegSwapTest:
     """
 
     def __init__(self, config: Config, calibration: Calibration) -> None:
-        self._tracking = False
-        self._failed_s2 = 0.0
-        self.bank = FilterBank(config, calibration)
+        self._fit = Fit(config, calibration)
+        self.bank = self._fit.bank
         self._mirror = FilterBank(config, mirrored(calibration))
 
     def update(self, frame: Frame) -> None:
-        self._tracking = self.bank.step(frame).valid
-        self._failed_s2 += frame.dt * self.bank.stepped_s * bool(self.bank.monitor.failed_check)
+        self._fit.step(frame)
         self._mirror.step(frame.mirrored())
 
     def evidence(self) -> float:
@@ -61,8 +76,5 @@ class LegSwapTest:
     def verdict(self) -> Verdict:
         if self.evidence() < -math.log(CLEARLY_WORSE):
             return Verdict.SWAPPED
-        own, mirror = self.bank.walking_nis(), self._mirror.walking_nis()
-        most_s2 = _MAX_FAILED_SHARE * 0.5 * self.bank.stepped_s**2  # later steps count more
-        calm = self._tracking and self._failed_s2 < most_s2
-        fits = calm and own < _MAX_NIS and mirror > CLEARLY_WORSE * own
-        return Verdict.FITS if fits else Verdict.INCONSISTENT
+        is_better = self._mirror.walking_nis() > CLEARLY_WORSE * self.bank.walking_nis()
+        return Verdict.FITS if is_better and self._fit.holds() else Verdict.INCONSISTENT

@@ -12,7 +12,7 @@ from ckf_gait_ros.core._work import ARRAYS_COST, SIGNALS_COST, Allowance, Work
 from ckf_gait_ros.core.body import Body
 from ckf_gait_ros.core.calibrating._axes import last_steps
 from ckf_gait_ros.core.calibrating._first_guess import first_guess
-from ckf_gait_ros.core.calibrating._leg_swap import CLEARLY_WORSE, LegSwapTest, Verdict
+from ckf_gait_ros.core.calibrating._leg_swap import CLEARLY_WORSE, Fit, LegSwapTest, Verdict
 from ckf_gait_ros.core.calibrating._merging import merged
 from ckf_gait_ros.core.calibrating._motion_log import MotionLog
 from ckf_gait_ros.core.calibrating._placement import (
@@ -40,7 +40,6 @@ _STEP_S, _STEP_COST = 0.04, 1.1  # of this replay: the legs show which is which 
 _OBSERVER_COST = 0.3  # of such a step with no filter
 _RETRY_AFTER_S = 1.0  # one more stride
 _SWAPPED_EVIDENCE = 1.8  # swapped legs give this in two or three tests; turns have given 0.8
-_PLAIN_EVIDENCE = 1.4  # well past what a swapped walk has given, so it spares a step
 _UNSWAPPED_EVIDENCE = 0.9  # most gaits give this at once; a very slow, swapped one has given 0.8
 
 
@@ -181,28 +180,31 @@ class OnlineCalibrator:
             from_s = first_s - _TRIAL_LEAD_IN_S
             attempt = self._attempt = _Attempt(self._config, guess, from_s, self._doubted)
         yield from attempt.go_on(self._history, now_s)
-        test = attempt.swap_test
-        is_plain = test.verdict() is Verdict.FITS and test.evidence() > _PLAIN_EVIDENCE
-        needed = (_STEPS if attempt.stood else _STEPS_WITHOUT_STANDING) - is_plain
+        needed = _STEPS if attempt.stood else _STEPS_WITHOUT_STANDING
         if steps < needed or not self._is_borne_out(attempt, now_s):
             return None
-        self._attempt = None
         if attempt.old and not _is_clearly_better(attempt.swap_test.bank, attempt.old):
-            self.cleared = [LEFT_SHANK, RIGHT_SHANK] + [PELVIS] * attempt.stood
+            self.cleared, self._attempt = [LEFT_SHANK, RIGHT_SHANK] + [PELVIS] * attempt.stood, None
             return None
         calibration = attempt.standing.calibration(guess)
         return (yield from self._caught_up(calibration, first_s - _LEAD_IN_S))
 
-    def _caught_up(self, calibration: Calibration, time_s: float) -> Work[Calibrated]:
-        """Run the latest guess alone, to the end of a history that grows meanwhile."""
-        is_paper, late_s = self._config.estimator == "paper", 0.0
-        estimator = (RestartingEstimator if is_paper else FilterBank)(self._config, calibration)
+    def _caught_up(self, calibration: Calibration, time_s: float) -> Work[Calibrated | None]:
+        """Run the latest guess alone, to the end of a history that grows meanwhile.
+
+        Its trial saw neither this guess nor the last steps, so it must fit too.
+        """
+        fit, late_s = Fit(self._config, calibration), 0.0
+        is_paper = self._config.estimator == "paper"
+        paper = RestartingEstimator(self._config, calibration) if is_paper else None
 
         def step(parts: list[Frame]) -> None:
             nonlocal late_s
             frame, late_s = merged(parts, late_s)
-            for each in parts if is_paper else [frame]:  # the paper's is tuned for live frames
-                estimator.step(each)
+            fit.step(frame)
+            if paper:  # it is tuned for live frames
+                for each in parts:
+                    paper.step(each)
 
         while steps := _since(self._history, time_s):
             for _, _, parts in steps:  # in halves, since 25 Hz leaves half a degree in the result
@@ -212,7 +214,7 @@ class OnlineCalibrator:
             time_s = steps[-1].time_s
         for part in self._parts:  # singly, so that the last step lies at the live frame's time
             step([part])
-        return Calibrated(calibration, estimator)
+        return Calibrated(calibration, paper or fit.bank) if fit.holds() else None
 
     def _is_borne_out(self, attempt: _Attempt, now_s: float) -> bool:
         self._verdict, evidence = attempt.swap_test.verdict(), attempt.swap_test.evidence()
