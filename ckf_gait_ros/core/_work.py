@@ -4,8 +4,7 @@ Work is counted and never timed, so that live output can be reproduced. Its unit
 filter bank in a replay.
 """
 
-from collections.abc import Generator
-from typing import TypeVar
+from typing import Generator, TypeVar  # noqa: UP035 (Cython 0.29 cannot subscript a class)
 
 _T = TypeVar("_T")
 Work = Generator[float, None, _T]

@@ -1,8 +1,10 @@
 """A sample on its way through a stream, and what then waits in the stream's queue."""
 
+from typing import Tuple  # noqa: UP035 (Cython 0.29 cannot subscript a class)
+
 from ckf_gait_ros.core.samples import ImuSample
 
-Reading = tuple[int, ImuSample, str, int, float, float, float]
+Reading = Tuple[int, ImuSample, str, int, float, float, float]  # noqa: UP006
 """The stamp, the sample, its fault, the sampling period in ns, the recent turn about the vertical
 in rad, how long the sample has been repeated, in s, and the periods of any dropout that it
 conceals, or else 1. A plain tuple, for speed."""
