@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass
 from enum import Enum, auto
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from ckf_gait_ros.core._timing.track import ON_TIME, Line, Lines
+from ckf_gait_ros.core.samples import ImuFrame
 
 RIGHT_S = 0.035  # the measure is this far off at worst, as skin and straps lag
 NEAR_S = 0.175  # 0.15 s, and the error of its measure; under a quarter of any stride
@@ -75,3 +76,16 @@ def attributed(lines: Lines, span_s: Span) -> Finding:
     if all(on_time) or all(within(line, span_s, RIGHT_S) for line in leads):
         return Finding(Verdict.RIGHT, lines=lines)
     return Finding(Verdict.OFF, leads, lines)
+
+
+class LagSearch(Protocol):
+    """What the streams know of `monitor.ClockMonitor`: they import no estimator."""
+
+    leads_s: list[float]
+
+    @property
+    def astray(self) -> dict[int, float]: ...
+    @property
+    def steering(self) -> list[tuple[float, float, float]]: ...
+    def update(self, frame: ImuFrame) -> bool: ...
+    def restart(self) -> None: ...

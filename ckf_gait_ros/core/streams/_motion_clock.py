@@ -1,9 +1,8 @@
 """Applies what the motion shows of the sensors' clocks to their streams, and tells the user."""
 
 from collections.abc import Sequence
-from typing import Protocol
 
-from ckf_gait_ros.core._timing.finding import Clocks
+from ckf_gait_ros.core._timing.finding import Clocks, LagSearch
 from ckf_gait_ros.core.samples import SENSORS, ImuFrame
 from ckf_gait_ros.core.streams._findings import FaultKind, duration
 from ckf_gait_ros.core.streams._stream import Stream
@@ -19,19 +18,6 @@ def clock_words(lead_s: float, skew: float = 0.0) -> str:
     words = f"its clock is {duration(lead_s * 1e9)} {'ahead of' if lead_s > 0 else 'behind'}"
     drift = f" at the start and runs {100 * abs(skew):.2f} % {'fast' if skew > 0 else 'slow'}"
     return f"{words} the others'" + drift * (abs(skew) >= _TOLD_SKEW)
-
-
-class LagSearch(Protocol):
-    """As `_timing.monitor.ClockMonitor`, which runs an estimator, and so is not imported here."""
-
-    leads_s: list[float]
-
-    @property
-    def astray(self) -> dict[int, float]: ...
-    @property
-    def steering(self) -> list[tuple[float, float, float]]: ...
-    def update(self, frame: ImuFrame) -> bool: ...
-    def restart(self) -> None: ...
 
 
 class MotionClock:

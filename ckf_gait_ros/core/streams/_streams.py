@@ -11,7 +11,7 @@ from ckf_gait_ros.core.streams._aligner import Aligner
 from ckf_gait_ros.core.streams._clocks import Clocks
 from ckf_gait_ros.core.streams._cross_check import CrossCheck
 from ckf_gait_ros.core.streams._findings import FaultKind, duration
-from ckf_gait_ros.core.streams._motion_clock import LagSearch, MotionClock
+from ckf_gait_ros.core.streams._motion_clock import MotionClock
 from ckf_gait_ros.core.streams._optional import OptionalStream
 from ckf_gait_ros.core.streams._stream import QUEUE_LENGTH, Stream
 from ckf_gait_ros.core.streams.health import SensorHealth
@@ -30,7 +30,7 @@ class Streams:
     def __init__(
         self,
         parameters: SyncParameters,
-        search: LagSearch | None = None,
+        search: finding.LagSearch | None = None,
         known: finding.Clocks | None = None,
         biases: Sequence[Vec] = ((0.0, 0.0, 0.0),) * len(REQUIRED),
     ) -> None:
