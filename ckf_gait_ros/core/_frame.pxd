@@ -24,7 +24,7 @@ cdef class Frame:
     cdef public object contacts, events
     cdef public Solution solution
     cdef readonly object pose, phase, stance_progress, swing_progress, phase_rate_hz
-    cdef readonly object slope_rad, speed_m_s, strides
+    cdef readonly object slope_rad, speed_m_s, strides, loads
 
     cpdef ImuSignals signal(self, int sensor)
     cpdef bint is_concealed(self)

@@ -4,7 +4,15 @@ from math import nan
 from typing import Any
 
 from ckf_gait_ros.core._signals.tilt import ImuSignals
-from ckf_gait_ros.core.estimate import UNKNOWN_ANGLES, Activity, Estimate, Pose, Status, Stride
+from ckf_gait_ros.core.estimate import (
+    UNKNOWN_ANGLES,
+    UNKNOWN_LOADS,
+    Activity,
+    Estimate,
+    Pose,
+    Status,
+    Stride,
+)
 from ckf_gait_ros.core.samples import ContactEvent, FootContacts, ImuFrame
 
 _CONCEALED_S = 0.1  # a longer gap holds too much of a step
@@ -76,6 +84,7 @@ class Frame:
         self.phase = self.stance_progress = self.swing_progress = self.phase_rate_hz = _NO_PHASE
         self.slope_rad = self.speed_m_s = nan
         self.strides: tuple[Stride, ...] = ()
+        self.loads = UNKNOWN_LOADS
 
     def signal(self, sensor: int) -> ImuSignals:
         """By its place in `SENSORS`."""
@@ -122,4 +131,5 @@ class Frame:
             self.swing_progress,
         )
         estimate.phase_rate_hz, estimate.slope_rad = self.phase_rate_hz, self.slope_rad
+        estimate.loads = self.loads
         return estimate

@@ -100,6 +100,10 @@ class Tracking:
             if self._calibration is not None:
                 self._calibration = replace(self._calibration, body=body)
 
+    def weigh(self, given: BodyParameters) -> None:
+        """Take these masses, from the next frame on."""
+        self._derived.dynamics.weigh(given)
+
     def take_notices(self) -> list[str]:
         """What the user should be told, each once."""
         notices = self._notices.copy()

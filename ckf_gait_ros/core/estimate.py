@@ -61,6 +61,47 @@ class Pose(NamedTuple):
     """Segment to world, in the order of `SEGMENTS`."""
 
 
+MOMENTS = ("hip_extension", "knee_extension", "ankle_plantarflexion")
+_UNKNOWN_VEC = (math.nan, math.nan, math.nan)
+
+
+class LegLoad(NamedTuple):
+    """What one leg carries, for each kilogram of the wearer. A `stddev` is one deviation."""
+
+    force_n_kg: Vec = _UNKNOWN_VEC
+    """The ground's force on the foot, in the world of `Pose`; zero in the air."""
+    pressure_centre_m: Vec = _UNKNOWN_VEC
+    """Where on the floor that force acts, in the same world; NaN in the air."""
+    share: float = math.nan
+    """Of both feet's vertical force, from 0 to 1; 0 for both in the flight of a run."""
+    moments_nm_kg: Vec = _UNKNOWN_VEC
+    """What the joints exert, in the order of `MOMENTS`, and positive as named there."""
+    force_stddev_n_kg: Vec = _UNKNOWN_VEC
+    pressure_centre_stddev_m: float = math.nan
+    """Along the foot."""
+    share_stddev: float = math.nan
+    moments_stddev_nm_kg: Vec = _UNKNOWN_VEC
+
+
+class Loads(NamedTuple):
+    """Both legs' loads. They are NaN unless the pose is valid and the feet alone carry the body.
+
+    Hands on a rail, a walker or a harness cannot be seen, so their part is counted to the legs.
+    """
+
+    legs: tuple[LegLoad, LegLoad] = (LegLoad(), LegLoad())
+    """Left and right."""
+    mass_kg: float = math.nan
+    """`body.mass_kg`, or NaN. Times this, the values are in N and Nm, with what is carried."""
+
+    @property
+    def known(self) -> bool:
+        return not math.isnan(self.legs[0].share)
+
+
+UNKNOWN_LOADS = Loads()
+
+
 class _Fields(NamedTuple):
     stamp_ns: int
     status: Status
@@ -101,6 +142,8 @@ class Estimate(_Fields):
     """Under the last stride, positive uphill; NaN unless valid, and before the first stride."""
     lying: bool = False
     """Whether the wearer is lying, or has fallen. The paper's filter never says so."""
+    loads: Loads = UNKNOWN_LOADS
+    """The ground's forces and the joints' moments."""
 
     def __new__(
         cls,

@@ -116,6 +116,12 @@ class Pipeline:
         self._config = self._config.updated({"body.height_m": height_m})
         self.tracker.resize(self._config.body)
 
+    def set_mass(self, mass_kg: float, carried_mass_kg: float = 0.0) -> None:
+        """Change `body.mass_kg` and `body.carried_mass_kg`. Tracking goes on."""
+        masses = {"body.mass_kg": mass_kg, "body.carried_mass_kg": carried_mass_kg}
+        self._config = self._config.updated(masses)
+        self.tracker.weigh(self._config.body)
+
     def take_notices(self) -> list[str]:
         """What the user should be told, each once."""
         return self.synchronizer.take_notices() + self.tracker.take_notices()
@@ -130,11 +136,12 @@ class Pipeline:
                 yield sensor.name, health, (Life.SET_ASIDE if health.fault else Life.WAITING).value
 
     def change_wearer(self, calibration: Calibration) -> None:
-        """Take this calibration with its own lengths. What is known of the streams is kept."""
+        """Take this calibration with its own lengths, and no mass. The streams go on."""
         self._config = replace(self._config, body=BodyParameters())
         self.step_detector = StepDetector(self._config, calibration)
         self._outside.reset()
         self.tracker.change_wearer(calibration)
+        self.tracker.weigh(self._config.body)
 
     def _detected(self, imu: ImuFrame) -> Frame:
         return self.step_detector.detected(self.synchronizer.joined(imu))

@@ -1,6 +1,7 @@
 cimport cython
 
 from ckf_gait_ros.core._derived.floor cimport Floor
+from ckf_gait_ros.core._derived.loads cimport Dynamics
 from ckf_gait_ros.core._derived.odometry cimport Odometry
 from ckf_gait_ros.core._derived.phase cimport Phase
 from ckf_gait_ros.core._derived.strides cimport Strides
@@ -13,6 +14,7 @@ cdef class Derived:
     cdef Floor _floor
     cdef Phase _phase
     cdef Strides _strides
+    cdef readonly Dynamics dynamics
     cdef object _world
     cdef bint _posed
 

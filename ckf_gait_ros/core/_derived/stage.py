@@ -1,8 +1,9 @@
-"""The last stage: from a frame's solution to the pose on the floor, the phase and the strides."""
+"""The last stage: from a frame's solution to the pose on the floor, phase, strides and loads."""
 
 from typing import Any
 
 from ckf_gait_ros.core._derived.floor import Floor
+from ckf_gait_ros.core._derived.loads import Dynamics
 from ckf_gait_ros.core._derived.odometry import Odometry
 from ckf_gait_ros.core._derived.phase import Phase
 from ckf_gait_ros.core._derived.strides import ANKLES, Strides
@@ -19,6 +20,7 @@ class Derived:
     def __init__(self, config: Config) -> None:
         self._odometry = Odometry()
         self._floor = Floor() if config.estimator == "coupled" else None  # the paper has its own
+        self.dynamics = Dynamics(config.body)
         self._world: Any = None
         self._posed = False
         self.reset()
@@ -47,6 +49,7 @@ class Derived:
             frame.stamp_ns, solution.angles, pose, frame.phase, contacts
         )
         frame.speed_m_s = self._strides.speed_m_s
+        self.dynamics.update(frame, ankle_height_m)
 
     def _place(self, frame: Frame, pose: Pose, ankle_height_m: float) -> None:
         solution, odometry, lift_m = frame.solution, self._odometry, 0.0

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from ckf_gait_ros.core.errors import ParameterError
 from ckf_gait_ros.core.parameters._spec import check_fields, parameter
 
 
@@ -35,6 +36,18 @@ class BodyParameters:
     right_shank_m: float = parameter(
         0.0, "Right knee to ankle; 0 takes it from the height", "m", (0.15, 0.7), zero_is_unset=True
     )
+    mass_kg: float = parameter(
+        0.0,
+        "The wearer's mass, for the loads in N and Nm; 0 gives only those for each kilogram",
+        "kg",
+        (10.0, 300.0),
+        zero_is_unset=True,
+    )
+    carried_mass_kg: float = parameter(
+        0.0, "A robot or a pack whose weight the wearer's legs carry", "kg", (0.0, 100.0)
+    )
 
     def __post_init__(self) -> None:
         check_fields(self, "body.")
+        if self.carried_mass_kg and not self.mass_kg:
+            raise ParameterError("body.carried_mass_kg needs the wearer's own, body.mass_kg")
