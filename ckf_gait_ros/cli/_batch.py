@@ -75,7 +75,11 @@ def _published(outcome: Outcome, staging: Staging, overwrite: bool) -> Outcome:
             staging.publish(overwrite)
         except (GaitError, OSError) as error:
             return Outcome(error=str(error))
-        extras = [*staging.folder.glob("angles*.mot"), *staging.folder.glob(BAG)]
+        extras = [
+            path
+            for name in ("angles*.mot", "loads*.mot", BAG)
+            for path in staging.folder.glob(name)
+        ]
         stale = [f"{path} is from an earlier run" for path in extras if path.name not in written]
         return replace(outcome, warnings=(*outcome.warnings, *stale))
     return outcome

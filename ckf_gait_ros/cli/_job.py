@@ -22,11 +22,12 @@ from ckf_gait_ros.io._joints import JointSource
 from ckf_gait_ros.io._optional import needing, needing_rosbags
 from ckf_gait_ros.io._tables.text import read_lines
 from ckf_gait_ros.io.frames import Frames
-from ckf_gait_ros.io.opensim import MotionWriter
+from ckf_gait_ros.io.opensim import LoadsWriter, MotionWriter
 from ckf_gait_ros.io.recording import Recording, open_recording
 from ckf_gait_ros.io.results import COLUMNS, ResultWriter
 
-MOTION, BAG = "angles.mot", "gait_bag"
+MOTION, FORCES, BAG = "angles.mot", "loads.mot", "gait_bag"
+_MASSES = "mass_kg", "carried_mass_kg"
 _ALWAYS = (*COLUMNS, "summary.json", "report.html")
 
 
@@ -43,7 +44,7 @@ class Job:
     mode: str
     reference: Path | None
     extras: tuple[str, ...]
-    """Any of `MOTION` and `BAG`."""
+    """Any of `MOTION`, `FORCES` and `BAG`."""
     joints: Path | None
     session: dict[str, Any]
     """The keywords of `write_report` that describe it."""
@@ -106,12 +107,15 @@ def run_job(job: Job, folder: Path, on_frames: Callable[[int], Any] | None = Non
 
 
 def _write(job: Job, folder: Path, frames: Frames, joints: JointSource | None, body: Body) -> None:
-    motion = None
     with contextlib.ExitStack() as stack:
         writers: list[Any] = [ResultWriter(folder)]
         stack.enter_context(writers[0])
-        if MOTION in job.extras:
-            writers.append(motion := stack.enter_context(MotionWriter(folder / MOTION)))
+        for_opensim = {
+            name: stack.enter_context(writer(folder / name))
+            for name, writer in ((MOTION, MotionWriter), (FORCES, LoadsWriter))
+            if name in job.extras
+        }
+        writers += for_opensim.values()
         if BAG in job.extras:
             with needing_rosbags():
                 from ckf_gait_ros.io._bags.results import ResultBag
@@ -131,13 +135,14 @@ def _write(job: Job, folder: Path, frames: Frames, joints: JointSource | None, b
         )
     if not any_valid:
         frames.notify(f"no frame is valid; at the end the reason was: {reason}")
-    if motion is not None and len(motion.paths) != 1:
-        frames.notify(
-            f"{MOTION} holds the longest of {len(motion.paths)} valid stretches; each of the "
-            "others has a numbered file"
-            if motion.paths
-            else f"there is no {MOTION}, as no whole second is valid"
-        )
+    for name, opensim in for_opensim.items():
+        if (count := len(opensim.paths)) != 1:
+            frames.notify(
+                f"{name} holds the longest of {count} valid stretches; each of the others has a "
+                "numbered file"
+                if count
+                else f"there is no {name}, as no whole second is valid"
+            )
 
 
 def _outputs(job: Job, frames: Frames, joints: JointSource | None) -> Iterator[Output]:
@@ -158,6 +163,7 @@ def _details(job: Job, recording: Recording, body: Body) -> dict[str, object]:
         "estimator": job.config.estimator,
         "mode": job.mode,
         "height_m": body.height_m,
+        **{name: kg for name in _MASSES if (kg := getattr(job.config.body, name))},
         "calibration": Path(job.config.calibration_file).name or "from this recording",
         **({"encoders": ", ".join(job.config.joints.names)} if job.config.joints.names else {}),
         **({"simulated": True} if _is_simulated(recording.input.path) else {}),

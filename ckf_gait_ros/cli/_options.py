@@ -12,7 +12,13 @@ from ckf_gait_ros.core.errors import ParameterError
 if TYPE_CHECKING:
     from ckf_gait_ros.io.recording import Recording
 
-_FLAGS = {"height": "body.height_m", "estimator": "estimator", "calibration": "calibration_file"}
+_FLAGS = {
+    "height": "body.height_m",
+    "mass": "body.mass_kg",
+    "carried_mass": "body.carried_mass_kg",
+    "estimator": "estimator",
+    "calibration": "calibration_file",
+}
 
 
 def add_input_arguments(parser: argparse.ArgumentParser) -> None:
@@ -60,6 +66,13 @@ def add_config_arguments(parser: argparse.ArgumentParser, *, calibration: bool =
         )
 
 
+def add_mass_arguments(parser: argparse.ArgumentParser) -> None:
+    """For the commands that give loads."""
+    add = parser.add_argument
+    add("--mass", type=float, metavar="KG", help="the wearer's mass, for the loads in N and Nm")
+    add("--carried-mass", type=float, metavar="KG", help="a robot or a pack that the legs carry")
+
+
 def config_from(args: argparse.Namespace) -> Config:
     """The defaults, then --config, then the flags."""
     config = Config()
@@ -73,7 +86,7 @@ def config_from(args: argparse.Namespace) -> Config:
             try:
                 config = config.updated({name: value})
             except ParameterError as error:
-                raise ParameterError(f"--{flag}: {error}") from None
+                raise ParameterError(f"--{flag.replace('_', '-')}: {error}") from None
     named = sensors_from(args)
     return config.updated({f"sync.{sensor.name}": True for sensor in OPTIONAL if named.get(sensor)})
 

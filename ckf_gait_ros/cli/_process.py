@@ -10,7 +10,7 @@ from pathlib import Path
 from ckf_gait_ros.cli import _options, _overview
 from ckf_gait_ros.cli._batch import run_apart, run_here
 from ckf_gait_ros.cli._console import print_warnings, printable, progress_bar, tidy_termination
-from ckf_gait_ros.cli._job import BAG, MOTION, Job, Outcome
+from ckf_gait_ros.cli._job import BAG, FORCES, MOTION, Job, Outcome
 from ckf_gait_ros.cli._joints import add_joints_argument
 from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.core.samples import SIDES
@@ -31,6 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="the folder for the results; several inputs each get a folder in it",
     )
     _options.add_config_arguments(parser)
+    _options.add_mass_arguments(parser)
     add(
         "--mode",
         choices=("offline", "live"),
@@ -47,7 +48,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--label", metavar="TEXT", help="for the report, such as 'Week 3, with a cane'")
     add("--date", type=_date, metavar="YYYY-MM-DD", help="of the session, for the report")
     add("--affected-side", choices=SIDES, help="marked in the report; it changes no figure")
-    add("--mot", action="store_true", help=f"also write {MOTION}, for OpenSim's gait2392")
+    add(
+        "--mot",
+        action="store_true",
+        help=f"for OpenSim's gait2392, also write {MOTION} and, with a mass, {FORCES}",
+    )
     add("--bag", action="store_true", help=f"also write {BAG}, an MCAP bag of all output topics")
     add("--jobs", type=int, metavar="N", help="recordings at once; default: one for each core")
     _options.add_overwrite_argument(parser)
@@ -111,6 +116,7 @@ def _jobs(args: argparse.Namespace) -> list[Job]:
     paths = list({os.path.abspath(path): path for path in args.inputs}.values())
     references = _companions("--reference", args.reference, paths)
     tables = _companions("--joints", args.joints, paths)
+    extras = {MOTION: args.mot, FORCES: args.mot and config.body.mass_kg, BAG: args.bag}
     return [
         Job(
             path=path,
@@ -121,7 +127,7 @@ def _jobs(args: argparse.Namespace) -> list[Job]:
             calibration=calibration,
             mode=args.mode,
             reference=reference,
-            extras=tuple(name for name, on in ((MOTION, args.mot), (BAG, args.bag)) if on),
+            extras=tuple(extra for extra, wanted in extras.items() if wanted),
             joints=table,
             session={key: getattr(args, key) for key in ("label", "date", "affected_side")},
         )

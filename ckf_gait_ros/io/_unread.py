@@ -11,7 +11,8 @@ from ckf_gait_ros.io._series import WHEN_JOINED, family
 
 _EXPECTED = re.compile(
     r"(truth|optical|thigh_imus|foot_events)\.csv(\.gz)?|.*\.ya?ml|LICENSE"  # references, settings
-    r"|(angles|pose|events|strides|summary)\.csv|summary\.json|report\.html|angles.*\.mot|gait_bag"
+    r"|(angles|pose|events|strides|loads|summary)\.csv|summary\.json|report\.html|gait_bag"
+    r"|(angles|loads).*\.mot|loads.*\.xml"
 )
 _MOST_LISTED = 20  # names; more would bury the rest of a message
 

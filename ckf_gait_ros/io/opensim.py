@@ -1,13 +1,15 @@
-"""Writing the motion for OpenSim, in the coordinates of its gait2392 model."""
+"""Writing the motion and the ground's forces for OpenSim, in the terms of its gait2392 model."""
 
 import math
 import os
 from pathlib import Path
 from typing import TextIO
+from xml.etree.ElementTree import Element, ElementTree, SubElement, indent
 
 from ckf_gait_ros.core._math import vector as vec
-from ckf_gait_ros.core.estimate import Estimate, Pose
+from ckf_gait_ros.core.estimate import POINTS, Estimate, Pose
 from ckf_gait_ros.core.pipeline import Output
+from ckf_gait_ros.core.samples import SIDES, Vec
 from ckf_gait_ros.io._atomic import hidden_beside
 from ckf_gait_ros.io._cells import seconds
 
@@ -22,7 +24,6 @@ COORDINATES = (
 
 _ORIGIN_FROM_MID_HIP_M = (0.0707, 0.0, 0.0661)  # the model's pelvis, in our axes
 _LEVEL = (1.0, 0.0, 0.0, 0.0)
-_ROW = "\t%.5f" * len(COORDINATES) + "\n"
 _MIN_STRETCH_NS = 10**9
 
 
@@ -32,6 +33,8 @@ class MotionWriter:
     The format has no flag, OpenSim draws a line across missing rows, and it cannot read NaN. The
     longest stretch goes to `path`, such as angles.mot, and the others to angles_2.mot and so on.
     """
+
+    _columns = COORDINATES
 
     def __init__(self, path: str | os.PathLike[str]):
         self._path = Path(path)
@@ -44,17 +47,18 @@ class MotionWriter:
 
     def add(self, output: Output) -> None:
         estimate, epoch = output.estimate, output.frame.epoch
-        if not estimate.valid or epoch != self._epoch:
+        known = self._knows(estimate)
+        if not known or epoch != self._epoch:
             self._end_stretch()
-        if not estimate.valid or estimate.pose is None:
+        if not known or estimate.pose is None:
             return
         if self._file is None:
             self._file = hidden_beside(self._path).open("w", encoding="ascii", newline="")
             self._epoch, self._first_ns = epoch, estimate.stamp_ns
             self._rows, self._heading = 0, 0.0
-            self._file.write(_header(0))
-        self._last_ns = estimate.stamp_ns
-        self._file.write(seconds(self._last_ns) + _ROW % self._coordinates(estimate, estimate.pose))
+            self._file.write(self._header())
+        self._last_ns, row = estimate.stamp_ns, self._row(estimate, estimate.pose)
+        self._file.write(seconds(self._last_ns) + "\t%.5f" * len(row) % row + "\n")
         self._rows += 1
 
     def close(self) -> None:
@@ -77,28 +81,78 @@ class MotionWriter:
             return
         with file:
             file.seek(0)
-            file.write(_header(self._rows))
+            file.write(self._header())
         if self._last_ns - self._first_ns >= _MIN_STRETCH_NS:
             self._stretches.append((self._last_ns - self._first_ns, Path(file.name)))
         else:
             Path(file.name).unlink()
 
-    def _coordinates(self, estimate: Estimate, pose: Pose) -> tuple[float, ...]:
-        # OpenSim's X, Y and Z are our x, z and −y, so its Z-X-Y angles are our Y-X-Z ones.
+    def _header(self) -> str:
+        """Always equally long, so that the count can be filled in at the end."""
+        return (
+            f"Coordinates\nversion=1\nnRows={self._rows:010d}\nnColumns={len(self._columns) + 1}\n"
+            "inDegrees=yes\nendheader\n" + "\t".join(("time", *self._columns)) + "\n"
+        )
+
+    def _knows(self, estimate: Estimate) -> bool:
+        return estimate.valid
+
+    def _row(self, estimate: Estimate, pose: Pose) -> tuple[float, ...]:
+        # In OpenSim's axes, its Z-X-Y angles are our Y-X-Z ones.
         pitch, roll, heading = vec.euler_yxz(_LEVEL, pose.orientations[0])
         self._heading += math.remainder(heading - self._heading, math.tau)
-        x, y, z = vec.add(
-            pose.positions[0], vec.rotate(pose.orientations[0], _ORIGIN_FROM_MID_HIP_M)
-        )
+        offset = vec.rotate(pose.orientations[0], _ORIGIN_FROM_MID_HIP_M)
         left, right = estimate.angles[:4], estimate.angles[4:8]
         legs = (*right[:3], -right[3], *left[:3], -left[3])  # its knees bend towards the negative
-        pelvis = (-pitch, roll, self._heading)
-        return (*map(math.degrees, pelvis), x, z, -y, *map(math.degrees, legs))
+        pelvis, origin = (-pitch, roll, self._heading), _y_up(vec.add(pose.positions[0], offset))
+        return (*map(math.degrees, pelvis), *origin, *map(math.degrees, legs))
 
 
-def _header(rows: int) -> str:
-    """Always equally long, so that the count can be filled in at the end."""
-    return (
-        f"Coordinates\nversion=1\nnRows={rows:010d}\nnColumns={len(COORDINATES) + 1}\n"
-        "inDegrees=yes\nendheader\n" + "\t".join(("time", *COORDINATES)) + "\n"
+class LoadsWriter(MotionWriter):
+    """For inverse dynamics: each stretch with forces in N, and an ExternalLoads file beside it.
+
+    A file holds the coordinates too. Given a longer motion, OpenSim would extrapolate the forces.
+    """
+
+    _columns = (
+        *COORDINATES,
+        *(f"{side}_ground_force_{kind}{axis}" for side in SIDES for kind in "vp" for axis in "xyz"),
     )
+
+    def close(self) -> None:
+        super().close()
+        for path in self.paths:
+            _external_loads(path.name).write(path.with_suffix(".xml"), "UTF-8", True)
+
+    def _knows(self, estimate: Estimate) -> bool:
+        return estimate.valid and estimate.loads.known and estimate.loads.mass_kg > 0.0
+
+    def _row(self, estimate: Estimate, pose: Pose) -> tuple[float, ...]:
+        row = super()._row(estimate, pose)
+        for side, leg in zip(SIDES, estimate.loads.legs, strict=True):
+            centre = leg.pressure_centre_m
+            if math.isnan(centre[0]):  # in the air, where no force acts on it
+                centre = pose.positions[POINTS.index(f"{side}_ankle")]
+            row += *_y_up(vec.scale(leg.force_n_kg, estimate.loads.mass_kg)), *_y_up(centre)
+        return row
+
+
+def _y_up(vector: Vec) -> Vec:
+    """In OpenSim's axes."""
+    x, y, z = vector
+    return x, z, -y
+
+
+def _external_loads(data_file: str) -> ElementTree:
+    document = Element("OpenSimDocument", Version="40000")
+    loads = SubElement(document, "ExternalLoads", name="ground")
+    forces = SubElement(loads, "objects")
+    for side in SIDES:
+        force = SubElement(forces, "ExternalForce", name=f"{side}_foot")
+        SubElement(force, "applied_to_body").text = f"calcn_{side[0]}"
+        for part, kind in (("force", "v"), ("point", "p")):
+            SubElement(force, f"{part}_expressed_in_body").text = "ground"
+            SubElement(force, f"{part}_identifier").text = f"{side}_ground_force_{kind}"
+    SubElement(loads, "datafile").text = data_file
+    indent(document)
+    return ElementTree(document)

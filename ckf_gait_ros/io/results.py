@@ -1,4 +1,4 @@
-"""Writing the pipeline's output as angles.csv, pose.csv, events.csv and strides.csv."""
+"""Writing the pipeline's output as tables: angles, pose, events, strides and loads."""
 
 import contextlib
 import math
@@ -6,11 +6,33 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ckf_gait_ros.core.estimate import ANGLES, POINTS, SEGMENTS, Activity, Estimate, Status, Stride
+from ckf_gait_ros.core.estimate import (
+    ANGLES,
+    MOMENTS,
+    POINTS,
+    SEGMENTS,
+    Activity,
+    Estimate,
+    Loads,
+    Status,
+    Stride,
+)
 from ckf_gait_ros.core.samples import EVENT_KINDS, SIDES
 from ckf_gait_ros.io._cells import Lines, seconds, text
-from ckf_gait_ros.io._columns import ANGLE_COLUMNS, ORIENTATION_COLUMNS, POSITION_COLUMNS
-from ckf_gait_ros.io._messages.fields import MESSAGE_ANGLES, progress_numbers
+from ckf_gait_ros.io._columns import (
+    ANGLE_COLUMNS,
+    FORCE_AXES,
+    LOAD_COLUMNS,
+    ORIENTATION_COLUMNS,
+    POSITION_COLUMNS,
+)
+from ckf_gait_ros.io._messages.fields import (
+    MESSAGE_ANGLES,
+    load_numbers,
+    loads_of,
+    main_loads,
+    progress_numbers,
+)
 
 if TYPE_CHECKING:
     from ckf_gait_ros.core.pipeline import Output
@@ -18,6 +40,16 @@ if TYPE_CHECKING:
 # New columns go at the end, so those of a joint that joins the rig come after all the others.
 _FIRST, _LATER = slice(MESSAGE_ANGLES), slice(MESSAGE_ANGLES, None)
 _PROGRESS = "stance_progress", "swing_progress", "phase_rate_hz"
+_LEG_LOAD = (  # in the order of `LegLoad`
+    *(f"{axis}_n_kg" for axis in FORCE_AXES),
+    *(f"pressure_centre_{axis}" for axis in "xyz"),
+    "load_share",
+    *(f"{moment}_nm_kg" for moment in MOMENTS),
+    *(f"{axis}_stddev_n_kg" for axis in FORCE_AXES),
+    "pressure_centre_stddev_m",
+    "load_share_stddev",
+    *(f"{moment}_stddev_nm_kg" for moment in MOMENTS),
+)
 COLUMNS = {
     "angles.csv": (
         "time",
@@ -53,10 +85,11 @@ COLUMNS = {
         "knee_range_deg",
         "hip_range_deg",
     ),
+    "loads.csv": ("time", *LOAD_COLUMNS, *(f"{s}_{name}" for s in SIDES for name in _LEG_LOAD)),
 }
 
 _BLOCK_BYTES = 64 * 1024
-_DECIMALS, _POSE_DECIMALS, _PROBABILITY_DECIMALS = 4, 5, 3
+_DECIMALS, _POSE_DECIMALS, _PROBABILITY_DECIMALS, _LOAD_DECIMALS = 4, 5, 3, 3
 _LAST_PHASE = 1.0 - 10.0**-_DECIMALS  # none is rounded up to 1
 _DEGREES = math.degrees(1.0)
 _NO_POSE = [(math.nan,) * 3] * len(POINTS), [(math.nan,) * 4] * len(SEGMENTS)
@@ -65,7 +98,7 @@ _ACTIVITY_NAMES = {activity: activity.name.lower() for activity in Activity}
 
 
 class ResultWriter:
-    """Streams outputs into the four tables in `folder`, replacing any that are there."""
+    """Streams outputs into the tables in `folder`, replacing any that are there."""
 
     def __init__(self, folder: str | os.PathLike[str]):
         Path(folder).mkdir(parents=True, exist_ok=True)
@@ -79,14 +112,17 @@ class ResultWriter:
 
     def add(self, output: "Output") -> None:
         _, contacts, events, estimate, strides = output
-        angle_table, pose_table, event_table, stride_table = self._tables
-        start = seconds(estimate.stamp_ns) + (",1" if estimate.valid else ",0")
+        angle_table, pose_table, event_table, stride_table, load_table = self._tables
+        time = seconds(estimate.stamp_ns)
+        start = time + (",1" if estimate.valid else ",0")
         angle_table.add_text(start)
         _add_angles(angle_table, estimate, contacts.on_ground)
         pose_table.add_text(start)
         for vectors in estimate.pose or _NO_POSE:
             pose_table.add_vectors(vectors, _POSE_DECIMALS)
         pose_table.end_line()
+        load_table.add_text(time)
+        _add_loads(load_table, loads_of(estimate))
         for stamp_ns, side, kind, detected_ns in events:
             cells = seconds(stamp_ns), SIDES[side], EVENT_KINDS[kind], seconds(detected_ns)
             event_table.add_text(",".join(cells))
@@ -130,6 +166,13 @@ def _add_angles(table: Lines, estimate: Estimate, on_ground: tuple[bool, bool]) 
     table.add_text("1" if estimate.lying else "0")
     for index in range(MESSAGE_ANGLES, len(angles)):
         table.add_numbers((angles[index], rates[index], stddevs[index]), _DECIMALS, _DEGREES)
+    table.end_line()
+
+
+def _add_loads(table: Lines, loads: Loads) -> None:
+    for leg in loads.legs:
+        table.add_numbers(main_loads(leg), _LOAD_DECIMALS, loads.mass_kg)
+    table.add_vectors(map(load_numbers, loads.legs), _LOAD_DECIMALS)
     table.end_line()
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ckf_gait_ros.core.errors import GaitError
-from ckf_gait_ros.core.estimate import Estimate, Pose, Status
+from ckf_gait_ros.core.estimate import Estimate, LegLoad, Loads, Pose, Status
 from ckf_gait_ros.core.pipeline import Output
 from ckf_gait_ros.core.samples import SENSORS, FootContacts, ImuSample
 from ckf_gait_ros.io.inputs import open_input
@@ -56,14 +56,24 @@ def numbers(samples):
     return np.array([(*s.acc, *s.gyr, *(s.quat or ())) for s in samples])
 
 
+def made_up_loads(pose, mass_kg=50.0):
+    """The left foot pushes, beside and below its ankle, and the right is in the air."""
+    centre = tuple(np.add(pose.positions[3], (0.1, 0.02, -0.07)).tolist())
+    stddevs = (0.4, 0.4, 0.8), 0.03, 0.05, (0.1, 0.2, 0.3)
+    left = LegLoad((1.0, -0.5, 10.0), centre, 1.0, (0.25, 0.5, 1.25), *stddevs)
+    right = LegLoad((0.0,) * 3, (np.nan,) * 3, 0.0, (-0.125, 0.0625, 0.0), *stddevs)
+    return Loads((left, right), mass_kg)
+
+
 def true_outputs(simulation, start_ns=0):
-    """What a perfect estimator would give for a simulation."""
+    """What a perfect estimator would give for a simulation, with made-up loads."""
     outputs = []
     for row, frame in enumerate(simulation.frames(start_ns=start_ns)):
         angles = tuple(simulation.angles[row].tolist())
         parts = (simulation.positions[row], simulation.orientations[row])
         pose = Pose(*(tuple(map(tuple, part.tolist())) for part in parts))
         estimate = Estimate(frame.stamp_ns, Status.TRACKING, "", angles, pose=pose)
+        estimate = estimate._replace(loads=made_up_loads(pose))
         on_ground = tuple(simulation.on_ground[row].tolist())
         contacts = FootContacts(frame.stamp_ns, on_ground, on_ground)
         outputs.append(Output(frame, contacts, (), estimate, ()))

@@ -27,7 +27,8 @@ from ckf_gait_ros.sim.activities import Stand, Walk
 from ckf_gait_ros.sim.recording import write_recording
 from ckf_gait_ros.sim.wearer import simulate
 
-RESULTS = {"angles.csv", "events.csv", "pose.csv", "strides.csv", "summary.json", "report.html"}
+RESULTS = {f"{name}.csv" for name in ("angles", "events", "pose", "strides", "loads")}
+RESULTS |= {"summary.json", "report.html"}
 XSENS_WALK = ["--pelvis", "00B40B91", "--left", "00B40C44", "--right", "00B40C47"]
 
 
@@ -66,6 +67,19 @@ def test_process_writes_everything_and_passes_on_warnings(run, walk, tmp_path):
     assert DEFAULT_HEIGHT_NOTICE in summary["warnings"] and DEFAULT_HEIGHT_NOTICE in said.err
     assert f"{summary['speed_m_s']:.2f}" in said.out
     assert len(angles_in(out)) == len(streams_of(open_recording(walk))[0])
+    loads = np.genfromtxt(out / "loads.csv", delimiter=",", names=True)
+    assert np.isnan(loads["left_vertical_n"]).all()
+    assert np.nanmean(loads["left_vertical_n_kg"]) == pytest.approx(9.81 / 2, rel=0.2)
+
+
+def test_a_mass_gives_newtons_and_forces_for_opensim(run, walk, tmp_path):
+    run("process", walk, "--out", tmp_path, "--mot", "--mass", 60, "--carried-mass", 10)
+    assert listing(tmp_path) == RESULTS | {"angles.mot", "loads.mot", "loads.xml"}
+    loads = np.genfromtxt(tmp_path / "loads.csv", delimiter=",", names=True)
+    total_n = loads["left_vertical_n"] + loads["right_vertical_n"]
+    assert np.nanmean(total_n) == pytest.approx(70 * 9.81, rel=0.03)
+    details = json.loads((tmp_path / "summary.json").read_text())["details"]
+    assert (details["mass_kg"], details["carried_mass_kg"]) == (60, 10)
 
 
 def test_a_saved_calibration_serves_live_mode(run, walk, tmp_path):
@@ -178,6 +192,8 @@ def test_termination_leaves_nothing_behind(walk, tmp_path):
     ("words", "message"),
     [
         (["--height", "164"], "--height: body.height_m must be between 0.8 and 2.5 m"),
+        (["--mass", "68000"], "--mass: body.mass_kg must be between"),
+        (["--carried-mass", "5"], "--carried-mass: body.carried_mass_kg needs"),
         (["--height", "nan"], "--height: body.height_m must be between"),
         (["--jobs", "0"], "--jobs must be 1 or more"),
         (["--sample-rate", "0"], "--sample-rate must be between"),

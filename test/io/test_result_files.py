@@ -4,6 +4,7 @@ import csv
 import math
 from collections import defaultdict
 from decimal import Decimal
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
@@ -15,12 +16,12 @@ from rosbags.highlevel import AnyReader
 from scipy.spatial.transform import Rotation
 from shared_data import shared
 
-from ckf_gait_ros.core.estimate import ANGLES, Activity, Estimate, Status, Stride
+from ckf_gait_ros.core.estimate import ANGLES, Activity, Estimate, Loads, Status, Stride
 from ckf_gait_ros.core.samples import RIGHT, TOE_OFF, ContactEvent
 from ckf_gait_ros.io import _cells
 from ckf_gait_ros.io._bags.results import TOPICS, ResultBag
 from ckf_gait_ros.io._messages import fields
-from ckf_gait_ros.io.opensim import MotionWriter
+from ckf_gait_ros.io.opensim import LoadsWriter, MotionWriter
 from ckf_gait_ros.io.results import COLUMNS, ResultWriter
 from ckf_gait_ros.sim.activities import Turn, Walk
 from ckf_gait_ros.sim.wearer import simulate
@@ -114,6 +115,19 @@ def test_the_tables(tmp_path, outputs, simulation):
     assert [*tables["events.csv"][0].values()] == event
     stride = ["right", "1.0000", "1.2500", "1.2500", "0.6000", "57.2958", ""]
     assert [*tables["strides.csv"][0].values()][2:] == stride
+    loads = tables["loads.csv"]
+    assert [row["time"] for row in loads] == [row["time"] for row in angles]
+    assert [*loads[9].items()][1:6] == [
+        ("left_vertical_n", "500.000"),
+        ("left_hip_extension_nm", "12.500"),
+        ("left_knee_extension_nm", "25.000"),
+        ("left_ankle_plantarflexion_nm", "62.500"),
+        ("right_vertical_n", "0.000"),
+    ]
+    named = "force_y_n_kg", "load_share", "knee_extension_nm_kg", "knee_extension_stddev_nm_kg"
+    assert [float(loads[9][f"left_{name}"]) for name in named] == [-0.5, 1.0, 0.5, 0.2]
+    assert loads[9]["right_pressure_centre_x"] == ""
+    assert not any([*loads[10].values()][1:])
 
 
 def test_the_pose_has_the_columns_of_the_papers_runs():
@@ -179,6 +193,28 @@ def test_each_valid_stretch_has_a_motion_file_and_the_longest_comes_first(tmp_pa
     for name, stretch in stretches.items():
         times = [output.estimate.stamp_ns * 1e-9 for output in stretch]
         np.testing.assert_allclose(read_motion(tmp_path / name)["time"], times, 0, 1e-6)
+
+
+def test_forces_for_opensim_break_where_the_loads_are_unknown(tmp_path, outputs):
+    seated = [changed(output, loads=Loads()) for output in outputs[80:90]]
+    with LoadsWriter(tmp_path / "a.mot") as writer:
+        for output in outputs[:80] + seated + outputs[90:]:
+            writer.add(output)
+    assert {file.name for file in tmp_path.iterdir()} == {"a.mot", "a.xml", "a_2.mot", "a_2.xml"}
+    loads = ElementTree.parse(tmp_path / "a_2.xml").find("ExternalLoads")
+    table = read_motion(tmp_path / loads.findtext("datafile"))
+    assert len(table["knee_angle_l"]) == 60 and np.isfinite([*table.values()]).all()
+    feet = {force.findtext("applied_to_body"): force for force in loads.iter("ExternalForce")}
+
+    def first(body, part):
+        """OpenSim takes the three columns that begin with the identifier."""
+        start = feet[body].findtext(f"{part}_identifier")
+        return [values[0] for name, values in table.items() if name.startswith(start)]
+
+    x, y, z = outputs[20].estimate.loads.legs[0].pressure_centre_m
+    assert first("calcn_l", "point") == pytest.approx([x, z, -y], abs=1e-5)
+    assert first("calcn_l", "force") == [50.0, 500.0, 25.0]
+    assert first("calcn_r", "force") == [0.0, 0.0, 0.0]
 
 
 @pytest.fixture(scope="module")

@@ -32,7 +32,7 @@ _ACTIVITIES = {
     "other": "Exercises and other",
     "unknown": "Not known",
 }
-_UNITS = {"_m": "m", "_s": "s", "_hz": "Hz"}
+_UNITS = {"_m": "m", "_s": "s", "_hz": "Hz", "_kg": "kg"}
 _MOST_WARNINGS = 50
 _SIMULATED = '<p class="banner" id="simulated">Simulated data. No person was measured.</p>'
 _ZERO_INFERRED = (

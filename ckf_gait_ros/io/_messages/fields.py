@@ -2,7 +2,17 @@
 
 from typing import Any
 
-from ckf_gait_ros.core.estimate import ANGLES, UNKNOWN_ANGLES, Activity, Estimate, Status, Stride
+from ckf_gait_ros.core.estimate import (
+    ANGLES,
+    UNKNOWN_ANGLES,
+    UNKNOWN_LOADS,
+    Activity,
+    Estimate,
+    LegLoad,
+    Loads,
+    Status,
+    Stride,
+)
 from ckf_gait_ros.core.samples import ContactEvent, ImuSample
 
 MESSAGE_ANGLES = 8  # of `ANGLES`, in `JointAngles`; a released message gains no later joint
@@ -86,6 +96,22 @@ def with_progress(estimate: Estimate, progress: Any) -> Estimate:
         slope_rad=progress.slope,
         lying=progress.lying,
     )
+
+
+def loads_of(estimate: Estimate) -> Loads:
+    """A result that was withheld after it was made, as a late one is, still holds its loads."""
+    return estimate.loads if estimate.valid else UNKNOWN_LOADS
+
+
+def main_loads(leg: LegLoad) -> tuple[float, ...]:
+    """The vertical force and the moments, for each kilogram."""
+    return leg.force_n_kg[2], *leg.moments_nm_kg
+
+
+def load_numbers(leg: LegLoad) -> tuple[float, ...]:
+    """Its fields as one row."""
+    force, centre, share, moments, force_sd, centre_sd, share_sd, moments_sd = leg
+    return *force, *centre, share, *moments, *force_sd, centre_sd, share_sd, *moments_sd
 
 
 def fill_stride(message: Any, stride: Stride) -> Any:
