@@ -9,7 +9,7 @@ cdef double _CONCEALED_S
 cdef class Solution:
     cdef readonly object status, reason
     cdef readonly bint valid
-    cdef public object angles, rates, stddevs, pose, world, bank
+    cdef public object angles, rates, stddevs, inclination_rates, pose, world, bank
     cdef public object activity, activity_probability, standing_seen
     cdef public bint lying
 

@@ -31,6 +31,7 @@ class Solution:
     def __init__(self, status: Status, reason: str = "") -> None:
         self.status, self.reason, self.valid = status, reason, status is TRACKING
         self.angles = self.rates = self.stddevs = UNKNOWN_ANGLES
+        self.inclination_rates = Estimate.inclination_rates
         self.pose: Pose | None = None
         self.world: Any = None
         self.bank: Any = None
@@ -131,5 +132,5 @@ class Frame:
             self.swing_progress,
         )
         estimate.phase_rate_hz, estimate.slope_rad = self.phase_rate_hz, self.slope_rad
-        estimate.loads = self.loads
+        estimate.loads, estimate.inclination_rates = self.loads, solution.inclination_rates
         return estimate

@@ -144,6 +144,8 @@ class Estimate(_Fields):
     """Whether the wearer is lying, or has fallen. The paper's filter never says so."""
     loads: Loads = UNKNOWN_LOADS
     """The ground's forces and the joints' moments."""
+    inclination_rates: tuple[float, ...] = (math.nan,) * len(SEGMENTS)
+    """In rad/s, of `SEGMENTS`, as the lower end swings forward. The paper's filter has none."""
 
     def __new__(
         cls,

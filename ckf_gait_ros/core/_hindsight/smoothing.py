@@ -106,6 +106,7 @@ class Smoother:
             activity = Activity.SITTING if seated else Activity.STANDING, 1.0
         solution = Solution(status, reason)
         solution.angles, solution.rates, solution.stddevs = angles, rates, stddevs
+        solution.inclination_rates = forward.skeleton.inclination_rates(rates)
         solution.pose, solution.world = pose if math.isfinite(sum(angles)) else None, self._world
         solution.activity, solution.activity_probability = activity
         solution.lying, solution.standing_seen = live.lying, live.standing_seen

@@ -9,6 +9,13 @@ def thigh_orientation(thigh: Vec, shank: Quat) -> Quat:
     return vec.from_z_and_y(thigh, vec.y_axis(shank))
 
 
+def inclination_rate(segment: Quat, rate: Vec) -> float:
+    """Of atan2(x, z) of the vertical in a segment's axes, as it turns at `rate` in the world."""
+    side = vec.y_axis(segment)
+    level = side[0] * side[0] + side[1] * side[1]  # 0 only for a wearer who lies on one side
+    return -(side[0] * rate[0] + side[1] * rate[1]) / level if level > 0.0 else 0.0
+
+
 def leg_angles(side: int, pelvis: Quat, thigh: Quat, shank: Quat) -> tuple[float, ...]:
     """Hip flexion, adduction and internal rotation, and knee flexion, in rad; `side` 0 is left."""
     hip = vec.euler_yxz(pelvis, thigh)

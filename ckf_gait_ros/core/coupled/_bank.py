@@ -106,6 +106,7 @@ class FilterBank:
             self._stddevs, self._stddevs_age_s = monitor.stddevs(leader), 0.0
         solution = self._solution(monitor.verdict(angles, rates, self._stddevs))
         solution.angles, solution.rates, solution.stddevs = angles, rates, self._stddevs
+        solution.inclination_rates = leader.skeleton.inclination_rates(rates)
         solution.pose, self._valid = pose, solution.valid
         self._refine(dt, leader)
         return solution

@@ -35,5 +35,6 @@ cdef class Skeleton:
     @cython.locals(leg=Leg, side=int, motion=str, splay=double, unseen=double)
     cdef double stated_stddev(self, int angle, double variance, apart_rad)
     cpdef tuple read(self, double ahead_s)
+    cpdef tuple inclination_rates(self, tuple rates)
     cdef quat _angles(self, Leg leg, quat to_zero, double ahead_s)
     cdef tuple _read_leg(self, Leg leg, quat pelvis, vec3 middle, double ahead_s)

@@ -155,6 +155,13 @@ class Skeleton:
         pose = tuple.__new__(Pose, ((middle,) + left[2] + right[2], (pelvis,) + left[3] + right[3]))
         return left[0] + right[0], left[1] + right[1], pose
 
+    def inclination_rates(self, rates: tuple) -> tuple:
+        """Of the `SEGMENTS`, from the gyroscopes and the joints' `rates` that `read` gave."""
+        pelvis = kinematics.inclination_rate(self.pelvis.segment, self.pelvis.rate)
+        left = kinematics.inclination_rate(self.left.shank.segment, self.left.shank.rate)
+        right = kinematics.inclination_rate(self.right.shank.segment, self.right.shank.rate)
+        return pelvis, left + rates[3], left, right + rates[7], right
+
     def _read_leg(self, leg: Leg, pelvis: Quat, middle: Vec, ahead_s: float) -> tuple:
         shank = leg.shank.segment_ahead(ahead_s)
         thigh = kinematics.thigh_orientation(leg.thigh_ahead(ahead_s), shank)
