@@ -16,7 +16,7 @@ from launch.logging import get_logger
 from launch.utilities import normalize_to_list_of_substitutions, perform_substitutions
 
 from ckf_gait_ros.core._rig import OPTIONAL, REQUIRED, in_use
-from ckf_gait_ros.core.config import ESTIMATORS, Config
+from ckf_gait_ros.core.config import ESTIMATORS, Config, parameter_specs
 from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.core.samples import JOINTS
 from ckf_gait_ros.io.calibration_file import load_calibration
@@ -56,10 +56,15 @@ def _number(text: str) -> float:
         return math.nan
 
 
-def _height(name: str, text: str) -> float:
-    if math.isnan(_number(text)):
-        raise GaitError(f"height must be in m, like 1.64, not {text!r}")
-    return Config().updated({"body.height_m": float(text)}).body.height_m
+def _of_body(parameter: str, example: str) -> Callable[[str, str], Any]:
+    spec = parameter_specs()[parameter]
+
+    def read(name: str, text: str) -> object:
+        if math.isnan(_number(text)):
+            raise GaitError(f"{name} must be in {spec.unit}, like {example}, not {text!r}")
+        return spec.checked(parameter, float(text))
+
+    return read
 
 
 def _path(name: str, text: str) -> str:
@@ -106,7 +111,15 @@ OF_THE_NODES = {
     "config": Argument(
         "", "A parameter file; empty takes config/gait.yaml", _file_for(load_config)
     ),
-    "height": Argument("", "The wearer's height in m; empty takes the config's", _height),
+    "height": Argument(
+        "", "The wearer's height in m; empty takes the config's", _of_body("body.height_m", "1.64")
+    ),
+    "mass": Argument(
+        "", "The wearer's mass in kg; empty takes the config's", _of_body("body.mass_kg", "68")
+    ),
+    "carried_mass": Argument(
+        "", "A robot or a pack that the legs carry, in kg", _of_body("body.carried_mass_kg", "5")
+    ),
     "calibration": Argument(
         "", "A saved one; empty takes the config's", _file_for(load_calibration)
     ),
@@ -187,6 +200,8 @@ def parameters_of(given: dict[str, Any]) -> dict[str, object]:
         "estimator": given["estimator"],
         "calibration_file": given["calibration"],
         "body.height_m": given["height"],
+        "body.mass_kg": given["mass"],
+        "body.carried_mass_kg": given["carried_mass"],
         "node.frame_prefix": given["frame_prefix"],
         "node.autosave_file": given["autosave"],
         "node.autostart": given["autostart"],

@@ -34,7 +34,7 @@ from ckf_gait_ros.nodes import _topics as topics
 from ckf_gait_ros.nodes._diagnostics import Report
 from ckf_gait_ros.nodes._inputs import OVERLOADED, FrameInbox, ImuInbox, Inbox, SampleInbox
 from ckf_gait_ros.nodes._outputs import EstimateOutput, EventOutput, Outlet
-from ckf_gait_ros.nodes._parameters import state_height
+from ckf_gait_ros.nodes._parameters import state_body
 from ckf_gait_ros.nodes._services import CalibrationSaver, named_calibration, offer
 from ckf_gait_ros.srv import LoadCalibration
 
@@ -74,8 +74,8 @@ class Layout:
         self.deactivate("the estimator has stopped")
         self._configured = False
 
-    def set_height(self, height_m: float) -> None:
-        self._config = self._config.updated({"body.height_m": height_m})
+    def set_body(self, changes: dict[str, object]) -> None:
+        self._config = self._config.updated(changes)
 
     def tick(self) -> None:
         """Called by the steady clock, whether or not input comes."""
@@ -266,7 +266,7 @@ class _Estimating(Layout):
         path = named_calibration(self._config, request.name)
         calibration = load_calibration(path)
         self._announce("changing the wearer", Status.STARTING)
-        self._take_lengths(calibration)
+        self._take_body(calibration, same_wearer=False)
         self._config = replace(self._config, calibration_file=str(path))
         self._pipeline.change_wearer(calibration)
         self._estimates.display.set_body(self._pipeline.tracker.body)
@@ -275,16 +275,22 @@ class _Estimating(Layout):
         self._calibrations.publish(Empty())  # a step detector apart must forget the last wearer
         return f"loaded {path}, for a wearer of {calibration.body.height_m:.2f} m"
 
-    def _take_lengths(self, calibration: Calibration) -> None:
-        """The parameters' were another wearer's."""
-        self._config = replace(self._config, body=BodyParameters())
-        state_height(
-            self._node, 0.0 if calibration.body.height_assumed else calibration.body.height_m
-        )
+    def _take_body(self, calibration: Calibration, *, same_wearer: bool) -> None:
+        """The parameters may have been another wearer's."""
+        given, saved = self._config.body, calibration.body
+        body = BodyParameters(height_m=0.0 if saved.height_assumed else saved.height_m)
+        if same_wearer:
+            body = replace(body, mass_kg=given.mass_kg, carried_mass_kg=given.carried_mass_kg)
+        elif given.mass_kg:
+            self._node.get_logger().warning("the wearer may be another: set body.mass_kg again")
+        self._config = replace(self._config, body=body)
+        state_body(self._node, self._config)
 
-    def set_height(self, height_m: float) -> None:
-        super().set_height(height_m)
-        self._pipeline.set_height(height_m)
+    def set_body(self, changes: dict[str, object]) -> None:
+        super().set_body(changes)
+        body = self._config.body
+        self._pipeline.set_mass(body.mass_kg, body.carried_mass_kg)
+        self._pipeline.set_height(body.height_m)
         self._estimates.display.set_body(self._pipeline.tracker.body)
 
     def deactivate(self, reason: str) -> None:
@@ -317,7 +323,9 @@ class _Estimating(Layout):
         if notice:
             self._node.get_logger().info(notice)
         if calibration and resumes(self._config):
-            self._take_lengths(calibration)
+            # The file has no mass, so only the height can show that the parameters' still holds.
+            same_wearer = self._config.body.height_m == calibration.body.height_m
+            self._take_body(calibration, same_wearer=same_wearer)
             self._saver.loaded("")  # calibration_file may be the last wearer's
         return calibration
 

@@ -15,7 +15,7 @@ from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.nodes._executor import make_executor, ros_node
 from ckf_gait_ros.nodes._layouts import LAYOUTS, Layout
-from ckf_gait_ros.nodes._parameters import declare_config, follow_height
+from ckf_gait_ros.nodes._parameters import declare_config, follow_body
 from ckf_gait_ros.nodes._process import StopRequest
 from ckf_gait_ros.nodes._services import answered_later
 
@@ -107,7 +107,7 @@ def spin(
         config = declare_config(node, base, flags)
         node.layout = layout = LAYOUTS[name](node, config)
         layout.clean_up()
-        follow_height(node, config, layout.set_height)
+        follow_body(node, layout.set_body)
         if config.node.autostart:
             node.start_itself()
         executor = make_executor(node, events=config.node.events_executor)

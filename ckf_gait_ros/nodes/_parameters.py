@@ -17,7 +17,7 @@ from ckf_gait_ros.core.errors import ParameterError
 from ckf_gait_ros.core.parameters._spec import Spec
 from ckf_gait_ros.io.config_file import _own
 
-_HEIGHT = "body.height_m"
+_SETTABLE = "body.height_m", "body.mass_kg", "body.carried_mass_kg"
 
 
 def declare_config(node: Node, base: Config, flags: Mapping[str, object]) -> Config:
@@ -45,14 +45,13 @@ def declare_config(node: Node, base: Config, flags: Mapping[str, object]) -> Con
     return config
 
 
-def follow_height(node: Node, config: Config, set_height: Callable[[float], None]) -> None:
-    """The height is the one parameter that can be set while a node runs."""
+def follow_body(node: Node, set_body: Callable[[dict[str, object]], None]) -> None:
+    """The height and the masses are the only parameters that can be set while a node runs."""
 
     def on_set(parameters: list[Parameter]) -> SetParametersResult:
-        heights = [each.value for each in parameters if each.name == _HEIGHT]
         try:
-            for height in heights:
-                set_height(config.updated({_HEIGHT: height}).body.height_m)
+            if changes := {each.name: each.value for each in parameters if each.name in _SETTABLE}:
+                set_body(changes)
         except ParameterError as error:
             return SetParametersResult(successful=False, reason=str(error))
         return SetParametersResult(successful=True)
@@ -60,14 +59,16 @@ def follow_height(node: Node, config: Config, set_height: Callable[[float], None
     node.add_on_set_parameters_callback(on_set)
 
 
-def state_height(node: Node, height_m: float) -> None:
-    """Show the height of a wearer whose calibration was loaded."""
-    node.set_parameters([Parameter(_HEIGHT, value=height_m)])
+def state_body(node: Node, config: Config) -> None:
+    """Show the height and the masses of a wearer whose calibration was loaded."""
+    values = config.values()
+    node.set_parameters_atomically([Parameter(name, value=values[name]) for name in _SETTABLE])
 
 
 def _descriptor(name: str, spec: Spec) -> ParameterDescriptor:
     unit = f" [{spec.unit}]" if spec.unit else ""
-    descriptor = ParameterDescriptor(description=spec.description + unit, read_only=name != _HEIGHT)
+    fixed = name not in _SETTABLE
+    descriptor = ParameterDescriptor(description=spec.description + unit, read_only=fixed)
     if spec.choices:
         descriptor.additional_constraints = "one of " + ", ".join(spec.choices)
     if spec.limits:

@@ -63,6 +63,7 @@ def clinic(ros, simulation):
     return {
         "calibration_file": str(folder / "ann.yaml"),
         "body.height_m": 1.5,
+        "body.mass_kg": 48.0,
         "node.calibration_folder": str(folder),
         "coupled.trust_standing_start": True,
     }
@@ -74,6 +75,12 @@ def load(ros, name):
 
 def has_height(ros, height):
     return ros.report("calibration", lambda status: values(status)["height_m"] == height)
+
+
+def height_and_mass(ros, node):
+    names = ["body.height_m", "body.mass_kg"]
+    asked = ros.ask(GetParameters, f"{node}/get_parameters", names=names)
+    return [each.double_value for each in asked.values]
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
@@ -96,8 +103,7 @@ def test_the_wearer_is_changed_by_name(ros, clinic, standing, layout):
 
     assert load(ros, "bo").success
     has_height(ros, "1.72")
-    asked = ros.ask(GetParameters, f"{LAYOUTS[layout][-1]}/get_parameters", names=["body.height_m"])
-    assert asked.values[0].double_value == 1.72
+    assert height_and_mass(ros, LAYOUTS[layout][-1]) == [1.72, 0.0]
     wearer.send_until(iter(standing[200:]), lambda: wearer.angles[-1].valid, "valid angles")
     assert ros.call("gait/save_calibration").message.endswith("bo.yaml")
     assert load_calibration(clinic["calibration_file"]).body.height_m == 1.5
@@ -126,14 +132,17 @@ def test_no_save_loses_a_wearer_and_a_failed_autosave_shows(ros, clinic, setting
 
 def test_a_node_that_comes_back_has_the_wearer_that_was_loaded(ros, clinic):
     kept = ros.folder / "kept.yaml"
+    save_calibration(load_calibration(clinic["calibration_file"]), kept)
     words = ros_args({**clinic, "node.autosave_file": str(kept), "node.autosave_first": True})
     node = ros.start("gait_node", *words)
     has_height(ros, "1.5")
+    assert "resuming" in node.log and height_and_mass(ros, "gait_node") == [1.5, 48.0]
     assert load(ros, "bo.yaml").success
-    ros.wait_for(kept.exists, "the autosave")
+    ros.wait_for(lambda: load_calibration(kept).body.height_m == 1.72, "the autosave")
     node.end()
     node = ros.start("gait_node", *words)
     ros.round_trip("gait_node")
     ros.diagnostics.clear()
     assert "resuming" in node.log
     has_height(ros, "1.72")
+    assert height_and_mass(ros, "gait_node") == [1.72, 0.0]
