@@ -13,6 +13,9 @@ find_package(builtin_interfaces REQUIRED)
 find_package(std_msgs REQUIRED)
 
 file(GLOB messages CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}" "msg/*.msg")
+# pip compiles the messages as one file, in which a part must come before what contains it.
+list(PREPEND messages msg/LegState.msg)
+list(REMOVE_DUPLICATES messages)
 file(GLOB services CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}" "srv/*.srv")
 rosidl_generate_interfaces(${PROJECT_NAME} ${messages} ${services}
   DEPENDENCIES builtin_interfaces std_msgs)

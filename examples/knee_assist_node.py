@@ -2,7 +2,7 @@
 
     python knee_assist_node.py --ros-args -p max_age_s:=0.05 -p ramp_s:=1.0
 
-The control law only shows where the progress goes. It is not fit for a wearer.
+The control law only shows where the numbers go. It is not fit for a wearer.
 """
 
 import math
@@ -15,38 +15,34 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rclpy.time import Time
 from std_msgs.msg import Float64
 
-from ckf_gait_ros.msg import GaitProgress
+from ckf_gait_ros.msg import ControlState
 
-PERIOD_S = 0.01
-LEVEL_RAD = math.radians(5.0)
-PEAK_NM = 2.0
+PERIOD_S, LEVEL_RAD, PEAK_NM = 0.01, math.radians(5.0), 2.0
 
 
 class KneeAssist(Node):
     def __init__(self) -> None:
         super().__init__("knee_assist")
         self.max_age_s = self.declare_parameter("max_age_s", 0.05).value
-        self.ramp_s = self.declare_parameter("ramp_s", 1.0).value
-        self.progress, self.heard_s, self.share = GaitProgress(), 0.0, 0.0  # not valid
+        self.rise = PERIOD_S / max(self.declare_parameter("ramp_s", 1.0).value, PERIOD_S)
+        self.state, self.heard_s, self.share = ControlState(), -math.inf, 0.0
         newest_only = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
-        self.create_subscription(GaitProgress, "gait/progress", self.on_progress, newest_only)
+        self.create_subscription(ControlState, "gait/control_state", self.on_state, newest_only)
         self.torque = self.create_publisher(Float64, "left_knee_torque", 1)
         # On its own timer, so that it goes passive though no message comes.
         self.create_timer(PERIOD_S, self.control, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
-    def on_progress(self, progress: GaitProgress) -> None:
-        self.progress, self.heard_s = progress, time.monotonic()
+    def on_state(self, state: ControlState) -> None:
+        self.state, self.heard_s = state, time.monotonic()
 
     def control(self) -> None:
-        progress = self.progress
-        age_s = (self.get_clock().now() - Time.from_msg(progress.header.stamp)).nanoseconds * 1e-9
+        state, swing = self.state, self.state.left.swing_progress
+        age_s = (self.get_clock().now() - Time.from_msg(state.header.stamp)).nanoseconds * 1e-9
         fresh = max(abs(age_s), time.monotonic() - self.heard_s) <= self.max_age_s
-        # What is unknown is NaN, which fails each comparison.
-        walking = progress.left_phase_rate > 0.0 and abs(progress.slope) < LEVEL_RAD
+        # What is not fit to act on is NaN, which fails each comparison.
+        walking = state.left.phase_rate > 0.0 and abs(state.slope) < LEVEL_RAD
         # The assistance fades in, but stops at once: no torque may follow an estimate in doubt.
-        rise = PERIOD_S / max(self.ramp_s, PERIOD_S)
-        self.share = min(self.share + rise, 1.0) if progress.valid and fresh and walking else 0.0
-        swing = progress.left_swing_progress
+        self.share = min(self.share + self.rise, 1.0) if fresh and walking else 0.0
         shape = math.sin(2.0 * math.pi * swing) if swing >= 0.0 else 0.0  # flex, then extend
         self.torque.publish(Float64(data=self.share * PEAK_NM * shape))
 

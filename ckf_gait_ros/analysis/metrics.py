@@ -38,6 +38,8 @@ class Motion:
     """(n, 5, 4) as (w, x, y, z), in the order of `SEGMENTS`."""
     walking: NDArray[np.bool_] | None = None
     """(n,), where a reference marks its walking."""
+    loads: Array | None = None
+    """(n, 8): left and right, the vertical force in N/kg and the `MOMENTS` in Nm/kg."""
 
     def rows(self, chosen: NDArray[np.bool_]) -> "Motion":
         """Only the rows where `chosen` (n,) is true."""
@@ -57,14 +59,23 @@ class Motion:
 
         start = self.angles[before]
         angles = start + share[:, None] * _wrapped(self.angles[after] - start)
-        share, positions, orientations = share[:, None, None], None, None
+        positions = orientations = loads = None
+        if self.loads is not None:
+            loads = self.loads[before] + share[:, None] * (self.loads[after] - self.loads[before])
+        share = share[:, None, None]
         if self.positions is not None:
             positions = (1 - share) * self.positions[before] + share * self.positions[after]
         if self.orientations is not None:
             start, end = self.orientations[before], self.orientations[after]
             sign = np.sign(np.sum(start * end, axis=2, keepdims=True))
             orientations = (1 - share) * start + share * sign * end
-        return Motion(time_s=time_s, angles=angles, positions=positions, orientations=orientations)
+        return Motion(
+            time_s=time_s,
+            angles=angles,
+            positions=positions,
+            orientations=orientations,
+            loads=loads,
+        )
 
 
 class AngleError(NamedTuple):

@@ -16,13 +16,19 @@ from ckf_gait_ros.analysis.metrics import Array, Motion
 from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.core.estimate import ANGLES, POINTS, SEGMENTS
 from ckf_gait_ros.core.samples import EVENT_KINDS, INITIAL_CONTACT, SIDES
-from ckf_gait_ros.io._columns import ANGLE_COLUMNS, ORIENTATION_COLUMNS, POSITION_COLUMNS
+from ckf_gait_ros.io._columns import (
+    ANGLE_COLUMNS,
+    LOAD_PER_KG_COLUMNS,
+    ORIENTATION_COLUMNS,
+    POSITION_COLUMNS,
+)
 from ckf_gait_ros.io._tables.text import read_lines
 
 REFERENCE_FILES = ("truth.csv", "optical.csv", "thigh_imus.csv")
 """What is looked for in a recording's folder, best first."""
 
 _NUMBERS = {"time", "valid", "walking", *ANGLE_COLUMNS, *POSITION_COLUMNS, *ORIENTATION_COLUMNS}
+_NUMBERS |= {*LOAD_PER_KG_COLUMNS}
 _MOST_LINES_ABOVE = 50  # more than any export's titles
 
 
@@ -86,6 +92,7 @@ def _motion(table: pd.DataFrame, path: Path) -> Motion:
     positions = block(POSITION_COLUMNS, len(POINTS), 3)
     quats = block(ORIENTATION_COLUMNS, len(SEGMENTS), 4)
     quats[np.linalg.norm(quats, axis=2) < 0.5] = np.nan  # exports fill a gap with zeros
+    loads = block(LOAD_PER_KG_COLUMNS, len(LOAD_PER_KG_COLUMNS))
     if (np.linalg.norm(positions[:, 1:] - positions[:, :1], axis=2) > 10.0).any():
         raise GaitError(f"{path}: a joint is over 10 m from the pelvis; give positions in metres")
     return Motion(
@@ -94,6 +101,7 @@ def _motion(table: pd.DataFrame, path: Path) -> Motion:
         positions=None if np.isnan(positions).all() else positions,
         orientations=None if np.isnan(quats).all() else quats,
         walking=table["walking"].to_numpy() == 1 if "walking" in table else None,
+        loads=None if np.isnan(loads).all() else loads,
     )
 
 

@@ -17,8 +17,10 @@ from typing import TYPE_CHECKING
 from ckf_gait_ros.cli._console import printable
 from ckf_gait_ros.cli._options import add_overwrite_argument
 from ckf_gait_ros.core.errors import GaitError
-from ckf_gait_ros.core.estimate import ANGLES, POINTS, Estimate, Pose, Status
+from ckf_gait_ros.core.estimate import ANGLES, Estimate, LegLoad, Loads, Pose, Status
+from ckf_gait_ros.core.samples import SIDES
 from ckf_gait_ros.io._atomic import refuse_existing, replacing
+from ckf_gait_ros.io._columns import ANGLE_COLUMNS, FORCE_AND_CENTRE, POSITION_COLUMNS
 from ckf_gait_ros.io._optional import needing
 from ckf_gait_ros.nodes._process import StopRequest, require_ros
 
@@ -134,21 +136,22 @@ def _listens(host: str, port: int) -> bool:
 
 
 def _results(folder: Path) -> Iterator[Estimate]:
-    from ckf_gait_ros.analysis.report._rows import read_table
+    from ckf_gait_ros.analysis.report._rows import read_results
 
-    numbers = ["time", *(f"{a}_deg" for a in ANGLES), *(f"{a}_stddev_deg" for a in ANGLES)]
-    places = [f"{point}_{axis}" for point in POINTS for axis in "xyz"]
+    numbers = ["time", *ANGLE_COLUMNS, *(f"{angle}_stddev_deg" for angle in ANGLES)]
+    arrows = [f"{side}_{name}" for side in SIDES for name in FORCE_AND_CENTRE]
     words = dict.fromkeys(["status", "reason"], str)
-    tables = read_table(folder / "angles.csv", dict.fromkeys(numbers, float) | words)
-    poses = read_table(folder / "pose.csv", dict.fromkeys(places, float))
-    for table, pose in zip(tables, poses, strict=False):
+    for table in read_results(
+        folder, dict.fromkeys(numbers, float) | words, POSITION_COLUMNS, arrows
+    ):
         columns = table[numbers].values.tolist(), table.status, table.reason.fillna("")
-        positions = pose[places].to_numpy().reshape(len(pose), -1, 3).tolist()
-        for (time_s, *degrees), status, reason, points in zip(*columns, positions, strict=False):
-            if not math.isfinite(time_s) or str(status).upper() not in Status.__members__:
-                raise GaitError(f"{folder / 'angles.csv'} has a row with no time or no status")
+        vectors = table[POSITION_COLUMNS + arrows].to_numpy().reshape(len(table), -1, 3).tolist()
+        for (time_s, *degrees), status, reason, row in zip(*columns, vectors, strict=True):
+            if str(status).upper() not in Status.__members__:
+                raise GaitError(f"{folder / 'angles.csv'} has a row with no status")
             radians = tuple(map(math.radians, degrees))
-            yield Estimate(
+            *points, left_force, left_centre, right_force, right_centre = map(tuple, row)
+            estimate = Estimate(
                 round(time_s * 1e9),
                 Status[status.upper()],
                 reason,
@@ -156,3 +159,7 @@ def _results(folder: Path) -> Iterator[Estimate]:
                 stddevs=radians[len(ANGLES) :],
                 pose=Pose(tuple(points), ()) if math.isfinite(points[0][0]) else None,
             )
+            estimate.loads = Loads(
+                (LegLoad(left_force, left_centre), LegLoad(right_force, right_centre))
+            )
+            yield estimate

@@ -11,4 +11,7 @@ LOADS = ("vertical_n", *(f"{moment}_nm" for moment in MOMENTS))
 """A leg's main loads. With "_kg" after it, each is for a kilogram of the wearer."""
 LOAD_COLUMNS = [f"{side}_{load}" for side in SIDES for load in LOADS]
 LOAD_PER_KG_COLUMNS = [f"{column}_kg" for column in LOAD_COLUMNS]
-FORCE_AXES = "force_x", "force_y", "vertical"
+FORCE_AND_CENTRE = (
+    *("force_x_n_kg", "force_y_n_kg", "vertical_n_kg"),
+    *(f"pressure_centre_{axis}" for axis in "xyz"),
+)

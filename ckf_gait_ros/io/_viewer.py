@@ -1,16 +1,19 @@
-"""Estimates as a Rerun recording: the legs, the curves with their deviations, and the status."""
+"""Estimates as a Rerun recording: legs and forces, curves with deviations, and the status."""
 
 import math
 
 import rerun as rr
 import rerun.blueprint as rrb
 
+from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core.estimate import ANGLES, Estimate
 from ckf_gait_ros.core.samples import SIDES
+from ckf_gait_ros.io._messages.fields import loads_of
+from ckf_gait_ros.io._messages.markers import force_arrow
 
 _JOINTS = "knee", "hip"
 _COLOURS = (232, 112, 56), (64, 148, 224)  # left and right, for a light or a dark ground
-_GREY, _RED = (130, 130, 130), (235, 60, 60)
+_GREY, _RED, _GREEN = (130, 130, 130), (235, 60, 60), (40, 180, 90)
 _BONES = (1, 2), (2, 3), (4, 5), (5, 6), (1, 4)  # of `POINTS`; a bent strip would have a notch
 _PERIOD_NS = 39_000_000  # 25 Hz, as for RViz
 _SHOWN_S, _RANGE_DEG = 10.0, (-40.0, 120.0)
@@ -94,17 +97,22 @@ class Viewer:
                 self.stream.log(f"{joint}/{side}", rr.Scalars(values))
 
     def _draw_legs(self, estimate: Estimate) -> None:
-        strips, top = [], 1.0
+        strips, starts, forces, top = [], [], [], 1.0
         if estimate.pose is not None:
             positions = estimate.pose.positions
-            (x0, y0, _), z0 = positions[0], min(positions[3][2], positions[6][2])
-            points = [(x - x0, y - y0, z - z0) for x, y, z in positions]
+            origin = *positions[0][:2], min(positions[3][2], positions[6][2])
+            points = [vec.sub(position, origin) for position in positions]
+            for start, force in filter(None, map(force_arrow, loads_of(estimate).legs)):
+                starts.append(vec.sub(start, origin))
+                forces.append(force)
             strips = [[points[i] for i in each] for each in _BONES]
             top = points[0][2] + 0.15
         left, right = _COLOURS if estimate.valid else (_GREY, _GREY)
         colours = left, left, right, right, _GREY
         radius = 0.03 if estimate.valid else 0.008
         self.stream.log("body/legs", rr.LineStrips3D(strips, colors=colours, radii=radius))
+        arrows = rr.Arrows3D(origins=starts, vectors=forces, colors=_GREEN, radii=0.012)
+        self.stream.log("body/forces", arrows)
         mark = [] if estimate.valid else [(0.0, 0.0, top)]
         self.stream.log(
             "body/mark", rr.Points3D(mark, colors=_RED, radii=0.04, labels=["NOT VALID"])

@@ -21,7 +21,7 @@ from ckf_gait_ros.core.samples import EVENT_KINDS, SIDES
 from ckf_gait_ros.io._cells import Lines, seconds, text
 from ckf_gait_ros.io._columns import (
     ANGLE_COLUMNS,
-    FORCE_AXES,
+    FORCE_AND_CENTRE,
     LOAD_COLUMNS,
     ORIENTATION_COLUMNS,
     POSITION_COLUMNS,
@@ -41,11 +41,10 @@ if TYPE_CHECKING:
 _FIRST, _LATER = slice(MESSAGE_ANGLES), slice(MESSAGE_ANGLES, None)
 _PROGRESS = "stance_progress", "swing_progress", "phase_rate_hz"
 _LEG_LOAD = (  # in the order of `LegLoad`
-    *(f"{axis}_n_kg" for axis in FORCE_AXES),
-    *(f"pressure_centre_{axis}" for axis in "xyz"),
+    *FORCE_AND_CENTRE,
     "load_share",
     *(f"{moment}_nm_kg" for moment in MOMENTS),
-    *(f"{axis}_stddev_n_kg" for axis in FORCE_AXES),
+    *(f"{axis}_stddev_n_kg" for axis in ("force_x", "force_y", "vertical")),
     "pressure_centre_stddev_m",
     "load_share_stddev",
     *(f"{moment}_stddev_nm_kg" for moment in MOMENTS),

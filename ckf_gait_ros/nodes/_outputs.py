@@ -1,6 +1,7 @@
 """The publishers: each turns the core's results into messages, if anyone listens."""
 
 import contextlib
+import functools
 import importlib
 import time
 from collections import deque
@@ -8,6 +9,7 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from builtin_interfaces.msg import Time
+from geometry_msgs.msg import WrenchStamped
 from rclpy.duration import Duration
 from rclpy.node import Node
 from rclpy.qos import QoSProfile
@@ -25,6 +27,7 @@ from ckf_gait_ros.core.parameters.node import NodeParameters
 from ckf_gait_ros.core.pipeline import Output
 from ckf_gait_ros.core.samples import ContactEvent, FootContacts
 from ckf_gait_ros.io._messages import packed
+from ckf_gait_ros.io._messages.control import pack_control, pack_wrench
 from ckf_gait_ros.io._messages.fields import fill_event, fill_stamp, fill_stride
 from ckf_gait_ros.io._messages.scene import Scene
 from ckf_gait_ros.io._messages.tree import TransformTree
@@ -46,8 +49,15 @@ def new(kind: str, **fields: Any) -> Any:
 class Outlet:
     """A topic whose messages are made, by `pack`, only while someone listens."""
 
-    def __init__(self, node: Node, kind: type, topic: str, pack: Callable[..., bytes]) -> None:
-        self._publisher, self._pack = topics.advertise(node, kind, topic), pack
+    def __init__(
+        self,
+        node: Node,
+        kind: type,
+        topic: str,
+        pack: Callable[..., bytes],
+        qos: QoSProfile = topics.OUTPUT_QOS,
+    ) -> None:
+        self._publisher, self._pack = topics.advertise(node, kind, topic, qos), pack
 
     def publish(self, *content: object) -> None:
         if self._publisher.get_subscription_count():
@@ -71,6 +81,16 @@ class EstimateOutput:
         self._node = node
         watched = topics.watched_qos(config.sync.max_gap_s)
         self._angles = topics.advertise(node, msg.JointAngles, topics.JOINT_ANGLES, watched)
+        self._control = Outlet(node, msg.ControlState, topics.CONTROL_STATE, pack_control, watched)
+        self._wrenches = [
+            Outlet(
+                node,
+                WrenchStamped,
+                topic,
+                functools.partial(pack_wrench, config.node.frame_prefix, side),
+            )
+            for side, topic in enumerate(topics.WRENCHES)
+        ]
         self._state = Outlet(node, msg.GaitState, topics.STATE, packed.pack_state)
         self._progress = Outlet(node, msg.GaitProgress, topics.PROGRESS, packed.pack_progress)
         self._strides = topics.advertise(node, msg.Stride, topics.STRIDES)
@@ -101,9 +121,12 @@ class EstimateOutput:
 
     def _send(self, estimate: Estimate, contacts: FootContacts | None) -> None:
         self._angles.publish(self._packer.pack(estimate))  # first: a controller is waiting
+        self._control.publish(estimate, contacts)
         self.last, self.spoke_ns = estimate, time.monotonic_ns()
         self._progress.publish(estimate)
         self._state.publish(estimate, contacts)
+        for wrench in self._wrenches:
+            wrench.publish(estimate)
         self.display.publish(estimate, contacts)
 
 
@@ -153,7 +176,7 @@ class Display:
         if pose is None:
             return
         if estimate.valid and not self._every_frame and self._joint_states.get_subscription_count():
-            self._joint_states.publish(self._scene.joint_state(stamp, pose))
+            self._joint_states.publish(self._scene.joint_state(stamp, pose, estimate.loads))
         if self._description.get_subscription_count():
             self._tf.publish(self._scene.inner_links(stamp, pose))
 

@@ -19,7 +19,16 @@ from ckf_gait_ros.core import urdf
 from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core.body import Body
 from ckf_gait_ros.core.config import Config
-from ckf_gait_ros.core.estimate import ANGLES, POINTS, Activity, Estimate, Pose, Status
+from ckf_gait_ros.core.estimate import (
+    ANGLES,
+    POINTS,
+    Activity,
+    Estimate,
+    LegLoad,
+    Loads,
+    Pose,
+    Status,
+)
 from ckf_gait_ros.core.parameters.node import NodeParameters
 from ckf_gait_ros.core.samples import FootContacts
 from ckf_gait_ros.io._messages.fields import stamp_ns
@@ -71,10 +80,10 @@ class Viewer:
         ours = ("/gait/", "/tf")
         return [each for each in self.ros.node.publishers if each.topic_name.startswith(ours)]
 
-    def send(self, time_ns, pose, status=Status.TRACKING, on_ground=(True, True)):
+    def send(self, time_ns, pose, status=Status.TRACKING, on_ground=(True, True), **more):
         contacts = FootContacts(time_ns, on_ground, on_ground)
         estimate = Estimate(time_ns, status, pose=pose, activity=Activity.STAIRS_UP)
-        self.display.publish(estimate, contacts)
+        self.display.publish(estimate._replace(**more), contacts)
 
     def show(self, *arguments, **options):
         """Send one frame, and give the markers that RViz would then draw."""
@@ -146,6 +155,25 @@ def test_markers_show_the_legs_and_the_foot_that_is_down(viewer, walk):
     sketch = [xyz(point) for point in drawn["not_measured", 0].points]
     assert {at["pelvis"], at["left_ankle"], at["right_ankle"]} < set(sketch)
     assert 0 < stamp_ns(drawn["legs", 0].lifetime) <= 500 * MS
+
+
+def test_loads_are_arrows_and_efforts(viewer, walk):
+    air = LegLoad((0.0, 0.0, 0.0), share=0.0, moments_nm_kg=(0.0, 0.0, 0.0))
+    legs = air, LegLoad((1.0, 0.0, 10.0), (2.0, 3.0, 0.0), 1.0, (0.25, 0.5, 1.0))
+    drawn = viewer.show(0, pose_at(walk, 300), loads=Loads(legs))
+    start, end = map(xyz, drawn["forces", 1].points)
+    assert start == (2.0, 3.0, 0.0) and end == pytest.approx((2.07, 3.0, 0.7))
+    assert ("forces", 0) not in drawn
+    viewer.show(40 * MS, pose_at(walk, 300), loads=Loads(legs, 60.0))
+    viewer.ros.wait_for(lambda: len(viewer.states) == 2)
+    no_mass, state = viewer.states
+    assert not no_mass.effort
+    efforts = dict(zip(state.name, state.effort, strict=True))
+    assert [efforts[f"{PREFIX}right_{joint}_flexion"] for joint in ("hip", "knee")] == [-15, -30]
+    assert np.isnan(efforts[f"{PREFIX}right_hip_adduction"])
+    assert ("forces", 1) not in viewer.show(
+        41 * MS, pose_at(walk, 300), Status.NO_DATA, loads=Loads(legs)
+    )
 
 
 @pytest.mark.parametrize("status", [Status.LOST, Status.NO_DATA])

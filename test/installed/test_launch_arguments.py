@@ -45,6 +45,9 @@ def after(words, flag):
     [
         ({"height": "tall"}, "height must be in m"),
         ({"height": "172"}, "body.height_m must be between"),
+        ({"mass": "68kg"}, "mass must be in kg"),
+        ({"mass": "1.7"}, "body.mass_kg must be between"),
+        ({"carried_mass": "5"}, "body.carried_mass_kg needs"),
         ({"config": "absent.yaml"}, "config:=absent.yaml is not a file"),
         ({"calibration": "absent.yaml"}, "calibration:=absent.yaml is not a file"),
         ({"joints": "left_elbow=a"}, "joints takes JOINT=NAME"),
@@ -99,7 +102,12 @@ def test_the_recorder_takes_only_this_wearer(tmp_path):
     require("ros2bag")
     *_, recorder = commands("gait.launch.py", namespace="a", record=tmp_path / "new")
     pattern = re.compile(after(recorder, "--regex"))
-    assert all(map(pattern.search, ["/a/imu/pelvis", "/a/gait/joint_angles", "/tf"]))
+    assert all(
+        map(
+            pattern.search,
+            ["/a/imu/pelvis", "/a/gait/joint_angles", "/a/gait/control_state", "/tf"],
+        )
+    )
     assert not any(map(pattern.search, ["/b/imu/pelvis", "/b/a/imu/pelvis", "/tf_other"]))
 
 

@@ -264,5 +264,7 @@ def test_ros_reads_every_message_of_the_bag(bag, outputs):
     assert fields.estimate_from(last["/gait/joint_angles"]).angles == outputs[59].estimate.angles
     assert last["/gait/strides"].length == 1.25
     assert {marker.ns for marker in last["/gait/markers"].markers} >= {"legs", "footsteps"}
-    assert len(last["/gait/joint_states"].position) == 12
+    assert len(last["/gait/joint_states"].position) == len(last["/gait/joint_states"].effort) == 12
+    assert last["/gait/control_state"].left.vertical_force == 500.0
+    assert last["/gait/right_foot_wrench"].header.frame_id == "anna_right_ankle"
     assert last["/diagnostics"].status[0].message == "the angles are valid"

@@ -11,35 +11,35 @@ from std_msgs.msg import Float64
 from ckf_gait_ros.core.samples import ImuSample
 from ckf_gait_ros.io._messages.fields import fill_stamp
 from ckf_gait_ros.io._messages.packed import sample_from_cdr
-from ckf_gait_ros.msg import GaitProgress
+from ckf_gait_ros.msg import ControlState, LegState
 
 EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
 
 
 def test_the_device_ramps_in_only_on_valid_fresh_walking(ros):
     torques = ros.collect(Float64, "left_knee_torque")
-    publisher = ros.node.create_publisher(GaitProgress, "gait/progress", 1)
+    publisher = ros.node.create_publisher(ControlState, "gait/control_state", 1)
     parameters = ros_support.ros_args({"max_age_s": 4.0, "ramp_s": 0.2})
     ros.python(EXAMPLES / "knee_assist_node.py", *parameters)
 
-    def settles_at(torque, age_s=0, **changes):
+    def settles_at(torque, age_s=0, slope=0.0, **changes):
         def check():
-            fields = {"valid": True, "left_swing_progress": 0.25, "left_phase_rate": 1.0, **changes}
-            progress = GaitProgress(**fields)
-            fill_stamp(progress.header.stamp, time.time_ns() - age_s * 10**9)
-            publisher.publish(progress)
+            left = LegState(**{"swing_progress": 0.25, "phase_rate": 1.0, **changes})
+            state = ControlState(slope=slope, left=left)
+            fill_stamp(state.header.stamp, time.time_ns() - age_s * 10**9)
+            publisher.publish(state)
             ros.spin_for(0.01)
             return [round(each.data, 6) for each in torques[-5:]] == [torque] * 5
 
         ros.wait_for(check, f"a torque of {torque}")
 
-    settles_at(0.0, valid=False)
+    settles_at(0.0, phase_rate=math.nan)
     for trouble in (
-        {"valid": False},
+        {"phase_rate": math.nan},
         {"age_s": 5},
         {"age_s": -5},
-        {"left_swing_progress": math.nan},
-        {"left_phase_rate": 0.0},
+        {"swing_progress": math.nan},
+        {"phase_rate": 0.0},
         {"slope": -0.5},
         {"slope": math.nan},
     ):

@@ -3,17 +3,20 @@
 import math
 import struct
 
+import numpy as np
 import pytest
 import ros_support  # noqa: F401 (skips without ROS)
+from geometry_msgs.msg import WrenchStamped
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from rclpy.serialization import deserialize_message, serialize_message
 from sensor_msgs.msg import Imu, JointState
 
 from ckf_gait_ros import msg
-from ckf_gait_ros.core.estimate import Activity, Estimate, Status
+from ckf_gait_ros.core._math import vector as vec
+from ckf_gait_ros.core.estimate import MOMENTS, Activity, Estimate, LegLoad, Loads, Pose, Status
 from ckf_gait_ros.core.samples import FootContacts, ImuFrame, ImuSample
-from ckf_gait_ros.io._messages import fields, packed
+from ckf_gait_ros.io._messages import control, fields, packed
 
 STAMP = 1_700_000_000_123_456_789
 SAMPLES = tuple(
@@ -74,7 +77,101 @@ def test_progress():
     progress = deserialize_message(packed.pack_progress(estimate), msg.GaitProgress)
     assert (fields.stamp_ns(progress.header.stamp), progress.valid) == (STAMP, False)
     assert (progress.right_stance_progress, progress.left_phase_rate) == (0.2, 0.5)
-    assert more.items() <= vars(fields.with_progress(Estimate(0, Status.LOST), progress)).items()
+    assert (progress.left_swing_progress, progress.slope, progress.lying) == (0.3, 0.7, True)
+
+
+def loaded(mass_kg=50.0):
+    """Facing along y, with the left foot in the air."""
+    facing = vec.from_rotation_vector((0.0, 0.0, math.pi / 2))
+    pitches = 0.1, -0.5, 0.2, -0.4, -0.3
+    turns = tuple(vec.multiply(facing, vec.from_rotation_vector((0, each, 0))) for each in pitches)
+    stddevs = (0.4, 0.4, 0.8), 0.03, 0.05, (0.1, 0.2, 0.3)
+    left = LegLoad((0.0,) * 3, (math.nan,) * 3, 0.0, (0.0,) * 3, *stddevs)
+    right = LegLoad((0.5, 2.0, 10.0), (1.0, 2.125, 0.0), 1.0, (0.25, 0.5, 1.25), *stddevs)
+    numbers = [tuple(float(8 * group + i) for i in range(8)) for group in range(3)]
+    pose = Pose(((1.0, 2.0, 0.0625),) * 7, turns)
+    return Estimate(STAMP, Status.TRACKING, "", *numbers, pose, (0.25, 0.75))._replace(
+        stance_progress=(0.1, 0.2),
+        swing_progress=(0.3, 0.4),
+        slope_rad=0.7,
+        phase_rate_hz=(0.5, 0.6),
+        speed_m_s=1.5,
+        activity_probability=0.9,
+        activity=Activity.WALKING,
+        inclination_rates=(1.0, 2.0, 3.0, 4.0, 5.0),
+        loads=Loads((left, right), mass_kg),
+    )
+
+
+def numbers_of(message):
+    kinds = message.get_fields_and_field_types()
+    return {name: getattr(message, name) for name, kind in kinds.items() if kind == "double"}
+
+
+def test_the_control_state_has_each_number_under_its_name():
+    estimate = loaded()
+    state = deserialize_message(control.pack_control(estimate, CONTACTS), msg.ControlState)
+    assert (state.status, state.activity) == (msg.JointAngles.TRACKING, msg.GaitState.WALKING)
+    assert (state.left.contact, state.right.contact) == (state.left.ON_GROUND, state.left.IN_AIR)
+    assert numbers_of(state) == pytest.approx(
+        {"activity_probability": 0.9, "speed": 1.5, "slope": 0.7, "mass": 50.0}
+        | {"pelvis_inclination": -0.1, "pelvis_inclination_rate": 1.0}
+    )
+    expected = {
+        "hip_flexion": 4,
+        "knee_flexion_rate": 15,
+        "hip_rotation_stddev": 22,
+        "phase": 0.75,
+        "thigh_inclination": 0.4,
+        "shank_inclination": 0.3,
+        "thigh_inclination_rate": 4.0,
+        "vertical_force": 500.0,
+        "knee_extension_moment": 25.0,
+        "forward_force_per_kg": 2.0,
+        "leftward_force_per_kg": -0.5,
+        "pressure_centre_forward": 0.125,
+    }
+    assert {name: getattr(state.right, name) for name in expected} == pytest.approx(expected)
+    read = control.with_control(Estimate(0, Status.TRACKING, pose=estimate.pose), state)
+    for name in ("stance_progress", "swing_progress", "phase_rate_hz"):
+        assert getattr(read, name) == getattr(estimate, name)
+    ours, theirs = ([*map(fields.load_numbers, each.loads.legs)] for each in (estimate, read))
+    np.testing.assert_allclose(theirs, ours, atol=1e-12)
+
+
+def test_without_a_mass_only_the_newtons_are_unknown():
+    state = deserialize_message(control.pack_control(loaded(math.nan), CONTACTS), msg.ControlState)
+    unknown = {name for name, value in numbers_of(state.right).items() if math.isnan(value)}
+    assert unknown == {"vertical_force", *(f"{moment}_moment" for moment in MOMENTS)}
+
+
+@pytest.mark.parametrize("status", sorted(set(Status) - {Status.TRACKING}))
+def test_a_result_that_is_withheld_gives_nothing_to_act_on(status):
+    withheld = loaded()._replace(status=status)
+    state = deserialize_message(control.pack_control(withheld, CONTACTS), msg.ControlState)
+    assert (state.status, state.activity) == (status, msg.GaitState.UNKNOWN)
+    assert state.left.contact == state.right.contact == msg.LegState.UNKNOWN
+    assert np.isnan([*numbers_of(state).values()]).all()
+    assert np.isnan([[*numbers_of(leg).values()] for leg in (state.left, state.right)]).all()
+    assert np.isnan(wrench_of("", 0, withheld)).all()
+
+
+def wrench_of(prefix, side, estimate):
+    message = deserialize_message(control.pack_wrench(prefix, side, estimate), WrenchStamped)
+    assert message.header.frame_id == prefix + ("left_ankle", "right_ankle")[side]
+    return [(each.x, each.y, each.z) for each in (message.wrench.force, message.wrench.torque)]
+
+
+@seeded
+@given(texts)
+def test_a_wrench_is_in_the_ankles_frame_and_about_its_origin(prefix):
+    estimate = loaded()
+    shank = estimate.pose.orientations[4]
+    force, torque = (vec.rotate(shank, each) for each in wrench_of(prefix, 1, estimate))
+    assert force == pytest.approx((25.0, 100.0, 500.0))
+    assert torque == pytest.approx(np.cross((0.0, 0.125, -0.0625), force))
+    assert not np.any(wrench_of(prefix, 0, estimate))
+    assert np.isnan(wrench_of(prefix, 0, loaded(math.nan))).all()
 
 
 @pytest.mark.parametrize(("seen", "zero"), [(None, "UNKNOWN"), (True, "SEEN"), (False, "INFERRED")])

@@ -4,7 +4,9 @@ import math
 import os
 import time
 
+import numpy as np
 import pytest
+from geometry_msgs.msg import WrenchStamped
 from lifecycle_msgs.msg import Transition
 from lifecycle_msgs.srv import ChangeState, GetState
 from rcl_interfaces.srv import SetParameters
@@ -18,7 +20,7 @@ from sensor_msgs.msg import Imu, JointState
 
 from ckf_gait_ros.io._messages.fields import stamp_ns
 from ckf_gait_ros.io.calibration_file import load_calibration
-from ckf_gait_ros.msg import GaitProgress, GaitState, JointAngles
+from ckf_gait_ros.msg import ControlState, GaitProgress, GaitState, JointAngles
 
 
 def change(ros, node, label):
@@ -120,13 +122,16 @@ def test_three_nodes_start_themselves_and_can_be_paused(ros, standing, vouched):
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
-def test_each_frame_has_its_state_progress_and_joint_states(ros, setting_off, vouched, layout):
+def test_each_frame_has_its_states_progress_and_loads(ros, setting_off, vouched, layout):
     states = ros.collect(GaitState, "gait/state")
     progress = ros.collect(GaitProgress, "gait/progress")
     joints = ros.collect(JointState, "gait/joint_states")
-    parameters = {**vouched, "node.joint_states_at_every_frame": True}
+    controls = ros.collect(ControlState, "gait/control_state")
+    wrenches = ros.collect(WrenchStamped, "gait/left_foot_wrench")
+    parameters = {**vouched, "node.joint_states_at_every_frame": True, "body.mass_kg": 70.0}
     wearer = Wearer(ros, ros.node, LAYOUTS[layout], parameters).ready()
-    ros.wait_for(lambda: states and progress, "an announcement")
+    ros.wait_for(lambda: states and progress and controls and wrenches, "an announcement")
+    assert math.isnan(controls[0].left.knee_flexion) and math.isnan(wrenches[0].wrench.force.z)
     assert (states[0].valid, states[0].zero) == (False, GaitState.ZERO_UNKNOWN)
     frames = setting_off[:1000]
     angles, outputs = wearer.feed(frames), list(map(pipeline_for(parameters).update, frames))
@@ -155,22 +160,48 @@ def test_each_frame_has_its_state_progress_and_joint_states(ros, setting_off, vo
     assert (told.left_phase_rate, told.right_phase_rate) == expected.estimate.phase_rate_hz
     assert told.valid and told.slope == expected.estimate.slope_rad
 
+    def with_the_angles(messages):
+        ros.wait_for(lambda: any(each.header.stamp == last.header.stamp for each in messages[-50:]))
+        by_stamp = {stamp_ns(each.header.stamp): each for each in messages}
+        return [by_stamp[stamp_ns(each.header.stamp)] for each in angles]
 
-def test_the_height_can_be_set_while_running(ros, standing, vouched):
+    legs = [each.left for each in with_the_angles(controls)]
+    assert [leg.knee_flexion for leg in legs] == [each.left_knee_flexion for each in angles]
+    assert legs[150].vertical_force == pytest.approx(35.0 * 9.81, rel=0.2)
+    at = joints[-1].name.index("human_left_knee_flexion")
+    assert joints[-1].effort[at] == -legs[-1].knee_extension_moment
+    # The foot is light, so the ankle's moment is nearly all the ground's torque about it.
+    torques = [each.wrench.torque.y for each in with_the_angles(wrenches)]
+    moments = np.array([leg.ankle_plantarflexion_moment for leg in legs])
+    assert np.nanmax(moments) > 50.0 and np.nanstd(moments + torques) < 0.25 * np.nanstd(moments)
+    for segment in ("thigh", "shank"):
+        walked, rates = (
+            [getattr(leg, f"{segment}_inclination{end}") for leg in legs[-300:]]
+            for end in ("", "_rate")
+        )
+        assert np.std(rates - np.gradient(walked, 0.01)) < 0.25 * np.std(rates)
+
+
+def test_height_and_mass_can_be_set_while_running(ros, standing, vouched):
+    controls = ros.collect(ControlState, "gait/control_state")
     wearer = Wearer(ros, ros.node, ["gait_node"], vouched).ready()
     pipeline = pipeline_for(vouched)
 
-    def set_height(value):
-        change = [Parameter("body.height_m", value=value).to_parameter_msg()]
+    def set_body(value, name="body.height_m"):
+        change = [Parameter(name, value=value).to_parameter_msg()]
         return ros.ask(SetParameters, "gait_node/set_parameters", parameters=change).results[0]
 
     for height, frames in ((1.72, standing[:100]), (1.55, standing[100:200])):
-        assert set_height(height).successful
+        assert set_body(height).successful
         pipeline.set_height(height)
         assert_same(wearer.feed(frames), [pipeline.update(frame).estimate for frame in frames])
-    assert "body.height_m must be between" in set_height(0.3).reason
+    assert "body.height_m must be between" in set_body(0.3).reason
     report = ros.report(": calibration", lambda status: values(status)["height_m"] == "1.55")
     assert values(report)["calibrated"] == "True"
+    assert "needs the wearer's own" in set_body(5.0, "body.carried_mass_kg").reason
+    assert set_body(60.0, "body.mass_kg").successful
+    assert all(each.valid for each in wearer.feed(standing[200:220]))
+    ros.wait_for(lambda: any(each.mass == 60.0 for each in controls), "the mass")
 
 
 def test_one_command_serves_for_the_first_boot_and_a_restart(ros, setting_off):

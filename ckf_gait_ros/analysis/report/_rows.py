@@ -1,8 +1,8 @@
-"""Streams angles.csv and pose.csv as blocks of rows, with all that is not valid blanked."""
+"""Streams the result tables as blocks of rows, with all that is not valid blanked."""
 
 import contextlib
 import itertools
-from collections.abc import Generator, Iterator, Mapping
+from collections.abc import Generator, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,7 +14,7 @@ from ckf_gait_ros.analysis.metrics import Array, Motion
 from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.core.estimate import ANGLES, Activity
 from ckf_gait_ros.core.samples import SIDES
-from ckf_gait_ros.io._columns import ANGLE_COLUMNS, POSITION_COLUMNS
+from ckf_gait_ros.io._columns import ANGLE_COLUMNS, LOAD_PER_KG_COLUMNS, POSITION_COLUMNS
 
 BLOCK_ROWS = 32_768
 _LONGEST_STEP_S = 0.25  # a longer wait between rows is a stretch with no data
@@ -52,6 +52,9 @@ class Rows(NamedTuple):
     """Of the pelvis, in rad."""
     reference: Array
     """(n, 10): its angles, then its pelvis's x and y; also NaN where it has none."""
+    loads: Array
+    """(n, 8), in the order of `LOAD_PER_KG_COLUMNS`; also NaN on a seat."""
+    reference_loads: Array
 
     def take(self, chosen: Any) -> "Rows":
         return Rows(*(column[chosen] for column in self))
@@ -91,24 +94,40 @@ def read_table(
         ) from None
 
 
-def read_rows(folder: Path, reference: Motion | None) -> Iterator[Rows]:
-    numbers = dict.fromkeys(["time", "valid", *ANGLE_COLUMNS, *_CONTACTS], float)
-    words = dict.fromkeys(["status", "reason"], object)
-    angles = read_table(folder / "angles.csv", numbers | words, optional={"activity": "category"})
-    poses = read_table(folder / "pose.csv", dict.fromkeys([*POSITION_COLUMNS, *_PELVIS], float))
-    last: tuple[float, float] | None = None
-    with contextlib.closing(angles), contextlib.closing(poses):
-        for table, pose in itertools.zip_longest(angles, poses):
-            if table is None or pose is None or len(table) != len(pose):
-                raise GaitError(f"{folder}: pose.csv and angles.csv differ in their number of rows")
+def read_results(
+    folder: Path, types: Mapping[str, Any], of_pose: Sequence[str], of_loads: Sequence[str]
+) -> Iterator[pd.DataFrame]:
+    """Blocks of angles.csv, with these columns of pose.csv and of loads.csv beside them."""
+    wanted = {"pose.csv": of_pose}
+    if (folder / "loads.csv").exists():  # the first releases wrote none
+        wanted["loads.csv"] = of_loads
+    angles = read_table(folder / "angles.csv", types, optional={"activity": "category"})
+    others = [read_table(folder / name, dict.fromkeys(wanted[name], float)) for name in wanted]
+    with contextlib.ExitStack() as stack:
+        for blocks in (angles, *others):
+            stack.callback(blocks.close)
+        for table, *beside in itertools.zip_longest(angles, *others, fillvalue=pd.DataFrame()):
+            for name, other in zip(wanted, beside, strict=True):
+                if len(other) != len(table):
+                    raise GaitError(
+                        f"{folder}: {name} and angles.csv differ in their number of rows"
+                    )
             if not np.isfinite(table["time"]).all():
                 raise GaitError(f"{folder / 'angles.csv'} has a row with no time")
-            rows = _with_gaps(_blanked(table, pose, reference), last)
-            last = rows.clock_s[-1], rows.elapsed_s[-1]
-            yield rows
+            yield pd.concat([table, *beside], axis=1).reindex(columns=[*table, *of_pose, *of_loads])
 
 
-def _blanked(table: pd.DataFrame, pose: pd.DataFrame, reference: Motion | None) -> Rows:
+def read_rows(folder: Path, reference: Motion | None) -> Iterator[Rows]:
+    numbers = dict.fromkeys(["time", "valid", *ANGLE_COLUMNS, *_CONTACTS], float)
+    types = numbers | dict.fromkeys(["status", "reason"], object)
+    last: tuple[float, float] | None = None
+    for table in read_results(folder, types, [*POSITION_COLUMNS, *_PELVIS], LOAD_PER_KG_COLUMNS):
+        rows = _with_gaps(_blanked(table, reference), last)
+        last = rows.clock_s[-1], rows.elapsed_s[-1]
+        yield rows
+
+
+def _blanked(table: pd.DataFrame, reference: Motion | None) -> Rows:
     clock_s, angles = table["time"].to_numpy(), table[ANGLE_COLUMNS].to_numpy()
     valid = (table["valid"].to_numpy() == 1) & np.isfinite(angles).all(axis=1)
     why = np.full(len(table), "", object)
@@ -119,15 +138,20 @@ def _blanked(table: pd.DataFrame, pose: pd.DataFrame, reference: Motion | None) 
         kinds = [_ACTIVITIES.get(name, 0) for name in table["activity"].cat.categories]
         activity[:] = np.array([*kinds, 0])[table["activity"].cat.codes]
         activity[np.flatnonzero(~valid)[texts["status"].isin(_UNTRUSTED)]] = Activity.UNKNOWN
-    w, x, y, z = pose[_PELVIS].to_numpy().T
+    w, x, y, z = table[_PELVIS].to_numpy().T
     heading = np.arctan2(2 * (w * z - x * y), 1 - 2 * (x * x + z * z))  # of the line of the hips
     known = np.full((len(table), len(ANGLES) + 2), np.nan)
+    loads = table[LOAD_PER_KG_COLUMNS].to_numpy()
+    known_loads = np.full_like(loads, np.nan)
     if reference is not None:
         there = reference.at(clock_s)
         known[:, :-2] = np.degrees(there.angles)
         if there.positions is not None:
             known[:, -2:] = there.positions[:, 0, :2]
-    values = angles, table[_CONTACTS].to_numpy(), pose[POSITION_COLUMNS].to_numpy(), heading, known
+        if there.loads is not None:
+            known_loads = there.loads
+    contacts, positions = table[_CONTACTS].to_numpy(), table[POSITION_COLUMNS].to_numpy()
+    values = angles, contacts, positions, heading, known, loads, known_loads
     blanked = (np.where(valid & np.isfinite(each.T), each.T, np.nan).T for each in values)
     return Rows(clock_s, clock_s, np.ones(len(table), bool), valid, why, activity, *blanked)
 

@@ -6,8 +6,9 @@ from typing import Any
 from ckf_gait_ros.core.body import Body
 from ckf_gait_ros.core.estimate import Estimate, Status
 from ckf_gait_ros.core.pipeline import Output
+from ckf_gait_ros.core.samples import SIDES
 from ckf_gait_ros.io._bags.writer import BagWriter
-from ckf_gait_ros.io._messages import fields, packed
+from ckf_gait_ros.io._messages import control, fields, packed
 from ckf_gait_ros.io._messages.scene import Scene
 from ckf_gait_ros.io._messages.tree import TransformTree
 
@@ -18,6 +19,8 @@ TOPICS = {
     "/gait/joint_angles": "ckf_gait_ros/JointAngles",
     "/gait/state": "ckf_gait_ros/GaitState",
     "/gait/progress": "ckf_gait_ros/GaitProgress",
+    "/gait/control_state": "ckf_gait_ros/ControlState",
+    **{f"/gait/{side}_foot_wrench": "geometry_msgs/WrenchStamped" for side in SIDES},
     "/gait/strides": "ckf_gait_ros/Stride",
     "/gait/joint_states": "sensor_msgs/JointState",
     "/gait/robot_description": "std_msgs/String",
@@ -41,7 +44,7 @@ class ResultBag:
             bag.add_topic(topic, kind, latched=topic == "/gait/robot_description")
         self._new = new = bag.types.new
         self._messages = {topic: new(kind) for topic, kind in TOPICS.items()}
-        self._angles = packed.AnglesPacker(frame_prefix + "pelvis")
+        self._prefix, self._angles = frame_prefix, packed.AnglesPacker(frame_prefix + "pelvis")
         self._stamp = new("builtin_interfaces/Time")
         self._scene = Scene(new, frame_prefix, body)
         self._tree = TransformTree(new, bag.types.serialize, frame_prefix, body)
@@ -64,6 +67,9 @@ class ResultBag:
         write("/gait/joint_angles", self._angles.pack(estimate))
         write("/gait/state", packed.pack_state(estimate, contacts))
         write("/gait/progress", packed.pack_progress(estimate))
+        write("/gait/control_state", control.pack_control(estimate, contacts))
+        for side, name in enumerate(SIDES):
+            write(f"/gait/{name}_foot_wrench", control.pack_wrench(self._prefix, side, estimate))
         for event in events:
             fill("/gait/contact_events", fields.fill_event, event)
         for stride in strides:
@@ -74,7 +80,8 @@ class ResultBag:
         if self._scene.due(estimate, contacts):
             write("/gait/markers", self._scene.markers(stamp, estimate))
             if estimate.valid and estimate.pose is not None:
-                write("/gait/joint_states", self._scene.joint_state(stamp, estimate.pose))
+                joints = self._scene.joint_state(stamp, estimate.pose, estimate.loads)
+                write("/gait/joint_states", joints)
             if estimate.pose is not None:
                 write("/tf", self._scene.inner_links(stamp, estimate.pose))
         if self._diagnosed_ns is None or time_ns - self._diagnosed_ns >= _DIAGNOSTICS_PERIOD_NS:

@@ -42,7 +42,7 @@ class Types:
 
     def serialize(self, message: Any) -> bytes:
         if isinstance(getattr(message, "position", None), array):  # rclpy's kind of sequence
-            message.position = np.asarray(message.position)
+            message.position, message.effort = map(np.asarray, (message.position, message.effort))
         encode = self.store.serialize_ros1 if self._ros1 else self.store.serialize_cdr
         return bytes(encode(message, message.__msgtype__))
 

@@ -87,17 +87,6 @@ def progress_numbers(estimate: Estimate) -> tuple[float, ...]:
     return stance[0], swing[0], rate[0], stance[1], swing[1], rate[1], estimate.slope_rad
 
 
-def with_progress(estimate: Estimate, progress: Any) -> Estimate:
-    """`estimate`, with what its `GaitProgress` adds."""
-    return estimate._replace(
-        stance_progress=(progress.left_stance_progress, progress.right_stance_progress),
-        swing_progress=(progress.left_swing_progress, progress.right_swing_progress),
-        phase_rate_hz=(progress.left_phase_rate, progress.right_phase_rate),
-        slope_rad=progress.slope,
-        lying=progress.lying,
-    )
-
-
 def loads_of(estimate: Estimate) -> Loads:
     """A result that was withheld after it was made, as a late one is, still holds its loads."""
     return estimate.loads if estimate.valid else UNKNOWN_LOADS

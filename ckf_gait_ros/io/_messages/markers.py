@@ -1,11 +1,11 @@
-"""The wearer, contacts and footsteps as RViz markers. Only a valid pose is drawn."""
+"""The wearer, contacts, forces and footsteps as RViz markers. Only a valid pose is drawn."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
 
 from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core.body import Body
-from ckf_gait_ros.core.estimate import POINTS, Activity, Estimate, Pose
+from ckf_gait_ros.core.estimate import POINTS, Activity, Estimate, LegLoad, Pose
 from ckf_gait_ros.core.samples import LEFT, RIGHT, SIDES, Vec
 
 New = Callable[..., Any]
@@ -13,12 +13,14 @@ New = Callable[..., Any]
 
 ANKLES = tuple(POINTS.index(f"{side}_ankle") for side in SIDES)
 
+_ARROW_M_PER_N_KG = 0.07  # the body's weight reaches about to the thigh
+_LEAST_FORCE_N_KG = 0.5  # a shorter arrow would be all head
 _FOOTSTEPS_KEPT = 30
 _LIFETIME_NS = 500_000_000  # the legs vanish if the node dies
 
 # The constants of visualization_msgs/Marker.
 _ADD, _DELETE = 0, 2
-_SPHERE, _LINE_STRIP, _LINE_LIST, _CUBE_LIST, _TEXT_VIEW_FACING = 2, 4, 5, 6, 9
+_ARROW, _SPHERE, _LINE_STRIP, _LINE_LIST, _CUBE_LIST, _TEXT_VIEW_FACING = 0, 2, 4, 5, 6, 9
 
 # The report's orange and blue, which stay apart for colour-blind people.
 _SIDE_COLOURS = ((200 / 255, 80 / 255, 30 / 255), (22 / 255, 104 / 255, 176 / 255))
@@ -39,12 +41,15 @@ class Markers:
         self._points = [new("geometry_msgs/Point") for _ in POINTS]
         self._pelvis = self._add("legs", 2, _LINE_STRIP, (0.05, 0.0, 0.0), _INK)
         self._pelvis.points = self._path("left_hip", "right_hip")
-        self._legs, self._contacts = [], []
+        self._legs, self._contacts, self._forces = [], [], []
         for side, name in enumerate(SIDES):
             leg = self._add("legs", side, _LINE_LIST, (0.05, 0.0, 0.0), _SIDE_COLOURS[side])
             leg.points = self._path(f"{name}_hip", f"{name}_knee", f"{name}_knee", f"{name}_ankle")
             contact = self._add("contacts", side, _SPHERE, (0.08, 0.08, 0.08), _GREEN)
             contact.pose.position = self._points[ANKLES[side]]
+            force = self._add("forces", side, _ARROW, (0.02, 0.05, 0.0), _GREEN)
+            force.points = [new("geometry_msgs/Point"), new("geometry_msgs/Point")]
+            self._forces.append(force)
             self._legs.append(leg)
             self._contacts.append(contact)
         self._footsteps = self._add("footsteps", 0, _CUBE_LIST, (0.08, 0.08, 0.01), _INK)
@@ -73,6 +78,10 @@ class Markers:
         _show(self._activity, pose is not None and estimate.activity is not Activity.UNKNOWN)
         for side in (LEFT, RIGHT):
             _show(self._contacts[side], pose is not None and on_ground[side])
+            arrow = None if pose is None else force_arrow(estimate.loads.legs[side])
+            _show(self._forces[side], arrow is not None)
+            if arrow is not None:
+                _place(self._forces[side].points, (arrow[0], vec.add(*arrow)))
         _show(self._footsteps, bool(self._footsteps.points))
         _show(self._status, pose is None)
         if pose is None:
@@ -83,10 +92,8 @@ class Markers:
         return self._message
 
     def _move_to(self, pose: Pose, body: Body) -> None:
-        for point, position in zip(self._points, pose.positions, strict=True):
-            point.x, point.y, point.z = position
-        for point, position in zip(self._sketch.points, _sketch(pose, body), strict=True):
-            point.x, point.y, point.z = position
+        _place(self._points, pose.positions)
+        _place(self._sketch.points, _sketch(pose, body))
         x, y, z = pose.positions[0]
         for label in (self._status.pose.position, self._activity.pose.position):
             label.x, label.y, label.z = x, y, z + _LABEL * body.height_m
@@ -105,6 +112,18 @@ class Markers:
 
     def _colour(self, rgb: Vec) -> Any:
         return self._new("std_msgs/ColorRGBA", r=rgb[0], g=rgb[1], b=rgb[2], a=1.0)
+
+
+def force_arrow(load: LegLoad) -> tuple[Vec, Vec] | None:
+    """Where to draw the ground's force from, and how far; None in the air, or if it is unknown."""
+    if load.force_n_kg[2] > _LEAST_FORCE_N_KG:
+        return load.pressure_centre_m, vec.scale(load.force_n_kg, _ARROW_M_PER_N_KG)
+    return None
+
+
+def _place(points: Sequence[Any], positions: Sequence[Vec]) -> None:
+    for point, position in zip(points, positions, strict=True):
+        point.x, point.y, point.z = position
 
 
 def _sketch(pose: Pose, body: Body) -> list[Vec]:

@@ -30,9 +30,9 @@ _FRAME = _both("30dI4xdI")  # up to the length of the fault
 _FLAGS, _TIMES = _both("5?"), _both("iIiI")
 _ROS1_HEADER = struct.Struct("<4xIII")
 
-# What we write has no frame name, but for the angles and a frame that bridges lost samples.
+# What we write has no frame name, but for angles, wrenches and a frame with lost samples.
 _START = _LITTLE + b"\0\0"
-_BRIDGED, _SPANS = b"bridged %r %r %r", re.compile(rb"bridged" + rb" (\d{1,4}\.\d+)" * 3)
+_BRIDGED, _SPANS = "bridged %r %r %r", re.compile(rb"bridged" + rb" (\d{1,4}\.\d+)" * 3)
 _OUR_CONTACTS = struct.Struct("<4siIIx5?2xiIiI")
 _OUR_STATE = struct.Struct("<4siIIx?BB??6xdd")
 _OUR_PROGRESS = struct.Struct("<4siIIx??x7d")
@@ -109,16 +109,22 @@ def unpack_joints(data: bytes, *, ros1: bool = False) -> JointSample:
     return JointSample(sec * _SECOND_NS + nanosec, names, positions, efforts)
 
 
+def pack_header(stamp_ns: int, frame_id: str = "", before: int = 1) -> bytes:
+    """The start of a message, padded for a field of `before` bytes."""
+    name = frame_id.encode() + b"\0"
+    stamp = _OUR_STAMP.pack(_START, *divmod(stamp_ns, _SECOND_NS))
+    return stamp + _padded(struct.pack("<I", len(name)) + name, before)
+
+
 def pack_frame(frame: ImuFrame, age_ns: int) -> bytes:
     stamp_ns, (a, b, c), epoch, fault = frame
     numbers = [*a[1], *b[1], *c[1], *a[2], *b[2], *c[2]]
     for sample in (a, b, c):
         w, x, y, z = sample[3] or _NO_QUAT
         numbers += x, y, z, w
-    text, stamp = fault.encode() + b"\0", divmod(stamp_ns, _SECOND_NS)
+    text = fault.encode() + b"\0"
     # The message has no field for lost samples, and its frame's name is otherwise empty.
-    name = _BRIDGED % frame.spans + b"\0" if max(frame.spans) > 1.0 else b"\0"
-    header = _OUR_STAMP.pack(_START, *stamp) + _padded(struct.pack("<I", len(name)) + name, 8)
+    header = pack_header(stamp_ns, _BRIDGED % frame.spans if max(frame.spans) > 1.0 else "", 8)
     return header + _FRAME[_LITTLE].pack(*numbers, epoch, age_ns * 1e-9, len(text)) + text
 
 

@@ -1,12 +1,13 @@
 """What RViz shows: the URDF, its joint states and the markers."""
 
+import math
 from array import array
 from typing import Any
 
 from ckf_gait_ros.core import urdf
 from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core.body import Body
-from ckf_gait_ros.core.estimate import Estimate, Pose, Status
+from ckf_gait_ros.core.estimate import Estimate, Loads, Pose, Status
 from ckf_gait_ros.core.samples import FootContacts
 from ckf_gait_ros.io._messages.markers import ANKLES, Markers, New
 
@@ -57,9 +58,10 @@ class Scene:
     def markers(self, stamp: Any, estimate: Estimate) -> Any:
         return self._markers.filled(stamp, estimate, self._on_ground, self.body)
 
-    def joint_state(self, stamp: Any, pose: Pose) -> Any:
+    def joint_state(self, stamp: Any, pose: Pose, loads: Loads) -> Any:
         self._joint_state.header.stamp = stamp
         self._joint_state.position = array("d", urdf.joint_positions(pose))
+        self._joint_state.effort = _efforts(loads)
         return self._joint_state
 
     def control_state(self, stamp: Any, estimate: Estimate) -> Any:
@@ -68,6 +70,7 @@ class Scene:
         state.header.stamp = stamp
         state.position = array("d", (*angles[:4], 0.0, 0.0, *angles[4:8], 0.0, 0.0))
         state.velocity = array("d", (*rates[:4], 0.0, 0.0, *rates[4:8], 0.0, 0.0))
+        state.effort = _efforts(estimate.loads)
         return state
 
     def inner_links(self, stamp: Any, pose: Pose) -> Any:
@@ -85,3 +88,13 @@ class Scene:
             if contacts.on_ground[side] and not self._on_ground[side]:
                 x, y, z = pose.positions[ankle]
                 self._markers.add_footstep(side, (x, y, z - self.body.ankle_height_m))
+
+
+def _efforts(loads: Loads) -> array:
+    """In Nm, about the hinges' axes, so flexion is positive. Empty if none is known."""
+    efforts = array("d")
+    if loads.known and loads.mass_kg > 0.0:
+        for leg in loads.legs:
+            for extension_nm_kg in leg.moments_nm_kg[:2]:
+                efforts.extend((-loads.mass_kg * extension_nm_kg, math.nan, math.nan))
+    return efforts

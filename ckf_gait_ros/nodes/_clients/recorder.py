@@ -14,7 +14,7 @@ from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core.estimate import Estimate, Pose, Stride
 from ckf_gait_ros.core.pipeline import Output
 from ckf_gait_ros.core.samples import ContactEvent, FootContacts, ImuFrame, Quat, Vec
-from ckf_gait_ros.io._messages import fields, packed
+from ckf_gait_ros.io._messages import control, fields, packed
 from ckf_gait_ros.nodes import _topics as topics
 
 _QOS = QoSProfile(depth=400)
@@ -33,14 +33,14 @@ class Recorder:
         self._events: dict[int, list[ContactEvent]] = defaultdict(list)
         self._strides: dict[int, list[Stride]] = defaultdict(list)
         self._states: dict[int, msg.GaitState] = {}
-        self._progress: dict[int, msg.GaitProgress] = {}
+        self._controls: dict[int, msg.ControlState] = {}
         inputs: tuple[tuple[type, str, Callable[[Any], None]], ...] = (
             (msg.ImuFrame, topics.IMU_FRAME, self._on_frame),
             (msg.FootContacts, topics.FOOT_CONTACTS, self._on_contacts),
             (msg.ContactEvent, topics.CONTACT_EVENTS, self._on_event),
             (msg.JointAngles, topics.JOINT_ANGLES, self._on_angles),
             (msg.GaitState, topics.STATE, self._on_state),
-            (msg.GaitProgress, topics.PROGRESS, self._on_progress),
+            (msg.ControlState, topics.CONTROL_STATE, self._on_control),
             (msg.Stride, topics.STRIDES, self._on_stride),
             (TFMessage, "/tf", self._on_tf),
         )
@@ -72,8 +72,8 @@ class Recorder:
     def _on_state(self, message: msg.GaitState) -> None:
         self._states[fields.stamp_ns(message.header.stamp)] = message
 
-    def _on_progress(self, message: msg.GaitProgress) -> None:
-        self._progress[fields.stamp_ns(message.header.stamp)] = message
+    def _on_control(self, message: msg.ControlState) -> None:
+        self._controls[fields.stamp_ns(message.header.stamp)] = message
 
     def _on_stride(self, message: msg.Stride) -> None:
         stride = fields.stride_from(message)
@@ -91,8 +91,8 @@ class Recorder:
             estimate = self._estimates[stamp]._replace(pose=self._poses.get(stamp))
             if stamp in self._states:
                 estimate = fields.with_state(estimate, self._states[stamp])
-            if stamp in self._progress:
-                estimate = fields.with_progress(estimate, self._progress[stamp])
+            if stamp in self._controls:
+                estimate = control.with_control(estimate, self._controls[stamp])
             yield Output(
                 self.frames[stamp],
                 self._contacts[stamp],

@@ -1,4 +1,4 @@
-"""Follows one wearer's angles and pose, for `ckf-gait view`."""
+"""Follows one wearer's angles, pose and loads, for `ckf-gait view`."""
 
 import time
 from collections.abc import Callable, Sequence
@@ -7,6 +7,7 @@ from tf2_msgs.msg import TFMessage
 
 from ckf_gait_ros import msg
 from ckf_gait_ros.core.estimate import Estimate, Pose, Status
+from ckf_gait_ros.io._messages.control import with_control
 from ckf_gait_ros.io._messages.fields import estimate_from
 from ckf_gait_ros.nodes import _topics as topics
 from ckf_gait_ros.nodes._clients.recorder import pose_from
@@ -18,22 +19,29 @@ _SILENT_S = 1.0  # the estimator speaks ten times as often, even with no input
 def watch(
     ros_args: Sequence[str], show: Callable[[Estimate], None], goes_on: Callable[[], bool]
 ) -> None:
-    """Each estimate has the newest pose of the pelvis that its message names."""
+    """Each estimate has the newest loads, and pose of the pelvis that its message names."""
     poses: dict[str, Pose] = {}
+    control: msg.ControlState | None = None
     heard_s = time.monotonic()
 
     def on_tf(message: TFMessage) -> None:
         if len(message.transforms) == 7 and message.transforms[0].child_frame_id.endswith("pelvis"):
             poses[message.transforms[0].child_frame_id] = pose_from(message)
 
+    def on_control(message: msg.ControlState) -> None:
+        nonlocal control
+        control = message
+
     def on_angles(message: msg.JointAngles) -> None:
         nonlocal heard_s
         heard_s = time.monotonic()
-        show(estimate_from(message)._replace(pose=poses.get(message.header.frame_id)))
+        estimate = estimate_from(message)._replace(pose=poses.get(message.header.frame_id))
+        show(estimate if control is None else with_control(estimate, control))
 
     with ros_node("gait_view", ros_args) as node, make_executor(node) as executor:
         qos = topics.input_qos(20)
         node.create_subscription(TFMessage, "/tf", on_tf, qos)
+        node.create_subscription(msg.ControlState, topics.CONTROL_STATE, on_control, qos)
         name = node.create_subscription(
             msg.JointAngles, topics.JOINT_ANGLES, on_angles, qos
         ).topic_name

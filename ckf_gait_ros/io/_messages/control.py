@@ -1,0 +1,108 @@
+"""`ControlState` and the feet's wrenches, as bytes. A number in them is fit to act on, or NaN."""
+
+import math
+import struct
+from typing import Any
+
+from ckf_gait_ros.core._math import vector as vec
+from ckf_gait_ros.core.estimate import MOMENTS, Estimate, LegLoad, Loads, Pose
+from ckf_gait_ros.core.samples import LEFT, RIGHT, SIDES, FootContacts, Quat, Vec
+from ckf_gait_ros.io._messages.fields import load_numbers, main_loads
+from ckf_gait_ros.io._messages.markers import ANKLES
+from ckf_gait_ros.io._messages.packed import pack_header
+
+_WEARER, _LEG, _WRENCH = struct.Struct("<BB?6d"), struct.Struct("<B7x42d"), struct.Struct("<6d")
+_ON_GROUND, _IN_AIR = 1, 2  # of `LegState.contact`
+_THIGHS, _SHANKS = (1, 3), (2, 4)  # of `SEGMENTS`
+_AXES = "forward", "leftward", "vertical"
+
+
+def pack_control(estimate: Estimate, contacts: FootContacts | None) -> bytes:
+    header, pose = pack_header(estimate.stamp_ns), estimate.pose
+    if not estimate.valid or pose is None or contacts is None:
+        wearer = _WEARER.pack(estimate.status, 0, estimate.lying, *[math.nan] * 6)
+        return header + wearer + _LEG.pack(0, *[math.nan] * 42) * len(SIDES)
+    wearer = _WEARER.pack(
+        *(estimate.status, estimate.activity, estimate.lying),
+        *(estimate.activity_probability, estimate.speed_m_s, estimate.slope_rad),
+        *(_inclination(pose.orientations[0]), estimate.inclination_rates[0]),
+        estimate.loads.mass_kg,
+    )
+    left, right = (_leg(estimate, pose, side, contacts.on_ground[side]) for side in (LEFT, RIGHT))
+    return header + wearer + left + right
+
+
+def _leg(estimate: Estimate, pose: Pose, side: int, on_ground: bool) -> bytes:
+    own, thigh, shank = slice(4 * side, 4 * side + 4), _THIGHS[side], _SHANKS[side]
+    load, mass_kg = estimate.loads.legs[side], estimate.loads.mass_kg
+    force, centre = _from_ankle(load, pose, side, _heading(pose, side))
+    return _LEG.pack(
+        _ON_GROUND if on_ground else _IN_AIR,
+        *(*estimate.angles[own], *estimate.rates[own], *estimate.stddevs[own]),
+        *(_inclination(pose.orientations[thigh]), _inclination(pose.orientations[shank])),
+        *(estimate.inclination_rates[thigh], estimate.inclination_rates[shank]),
+        *(estimate.phase[side], estimate.phase_rate_hz[side]),
+        *(estimate.stance_progress[side], estimate.swing_progress[side]),
+        *[mass_kg * each for each in main_loads(load)],
+        *load_numbers(LegLoad(force, centre, *load[2:])),
+    )
+
+
+def pack_wrench(frame_prefix: str, side: int, estimate: Estimate) -> bytes:
+    """The ground's wrench on a foot, in the ankle's TF frame and about its origin."""
+    force = torque = (math.nan, math.nan, math.nan)
+    if estimate.valid and (pose := estimate.pose) is not None:
+        load = estimate.loads.legs[side]
+        force, centre = _from_ankle(load, pose, side, pose.orientations[_SHANKS[side]])
+        force = vec.scale(force, estimate.loads.mass_kg)
+        torque = vec.cross(centre, force) if any(force) else force  # the air has no centre
+    header = pack_header(estimate.stamp_ns, f"{frame_prefix}{SIDES[side]}_ankle", 8)
+    return header + _WRENCH.pack(*force, *torque)
+
+
+def with_control(estimate: Estimate, state: Any) -> Estimate:
+    """`estimate`, which has its pose, with the progress and the loads of its `ControlState`."""
+    left, right, pose = state.left, state.right, estimate.pose
+    if pose is not None:
+        loads = _load_from(left, pose, LEFT), _load_from(right, pose, RIGHT)
+        estimate = estimate._replace(loads=Loads(loads, state.mass))
+    return estimate._replace(
+        stance_progress=(left.stance_progress, right.stance_progress),
+        swing_progress=(left.swing_progress, right.swing_progress),
+        phase_rate_hz=(left.phase_rate, right.phase_rate),
+        slope_rad=state.slope,
+        lying=state.lying,
+    )
+
+
+def _load_from(leg: Any, pose: Pose, side: int) -> LegLoad:
+    def three(pattern: str, names: tuple[str, ...]) -> Any:
+        return tuple(getattr(leg, pattern.format(name)) for name in names)
+
+    heading = _heading(pose, side)
+    centre = leg.pressure_centre_forward, leg.pressure_centre_leftward, leg.pressure_centre_upward
+    return LegLoad(
+        vec.rotate(heading, three("{}_force_per_kg", _AXES)),
+        vec.add(pose.positions[ANKLES[side]], vec.rotate(heading, centre)),
+        leg.load_share,
+        three("{}_moment_per_kg", MOMENTS),
+        three("{}_force_per_kg_stddev", _AXES),
+        leg.pressure_centre_forward_stddev,
+        leg.load_share_stddev,
+        three("{}_moment_per_kg_stddev", MOMENTS),
+    )
+
+
+def _from_ankle(load: LegLoad, pose: Pose, side: int, axes: Quat) -> tuple[Vec, Vec]:
+    """The force, and the way from the ankle to the centre of pressure, in these axes."""
+    way = vec.sub(load.pressure_centre_m, pose.positions[ANKLES[side]])
+    return vec.unrotate(axes, load.force_n_kg), vec.unrotate(axes, way)
+
+
+def _heading(pose: Pose, side: int) -> Quat:
+    """Level axes that face as the shank does. Its y axis stays level however the knee bends."""
+    return vec.from_z_and_y((0.0, 0.0, 1.0), vec.y_axis(pose.orientations[_SHANKS[side]]))
+
+
+def _inclination(segment: Quat) -> float:
+    return math.atan2(vec.x_axis(segment)[2], vec.z_axis(segment)[2])

@@ -1,0 +1,17 @@
+# All that a controller needs from one frame. There is one for each JointAngles, with its stamp.
+# Each number is fit to act on, or else NaN; each choice is fit to act on, or else UNKNOWN.
+# So there is no valid flag: test what you use, and the age of the stamp.
+std_msgs/Header header
+uint8 status    # a constant of JointAngles: why the angles are NaN, if they are
+uint8 activity  # a constant of GaitState
+bool lying      # true while the wearer is seen to lie, or has fallen; false proves nothing
+
+float64 activity_probability     # 0 to 1
+float64 speed                    # m/s, of each leg's last stride; 0 when not walking
+float64 slope                    # rad, under the last stride, positive uphill
+float64 pelvis_inclination       # rad, as in LegState, so a forward lean is negative
+float64 pelvis_inclination_rate  # rad/s
+float64 mass                     # kg, the wearer's, from the parameter body.mass_kg
+
+LegState left
+LegState right
