@@ -37,7 +37,7 @@ def _write_lap(folder: Path) -> None:
 
 
 def _repeat(lap: Path, folder: Path, laps: int) -> None:
-    for name, times in (("angles.csv", 1), ("pose.csv", 1), ("strides.csv", 2)):
+    for name, times in (("angles.csv", 1), ("pose.csv", 1), ("loads.csv", 1), ("strides.csv", 2)):
         header, *lines = (lap / name).read_text().splitlines(keepends=True)
         rows = [line.split(",", times) for line in lines]
         with (folder / name).open("w") as file:

@@ -4,10 +4,10 @@ import numpy as np
 
 from ckf_gait_ros.core import offline
 from ckf_gait_ros.core.config import Config
-from ckf_gait_ros.core.estimate import Estimate, Pose, Status
+from ckf_gait_ros.core.estimate import Estimate, LegLoad, Loads, Pose, Status
 from ckf_gait_ros.core.gait.strides import StrideMeter
 from ckf_gait_ros.core.pipeline import Output, Pipeline
-from ckf_gait_ros.core.samples import FootContacts
+from ckf_gait_ros.core.samples import GRAVITY_M_S2, FootContacts
 from ckf_gait_ros.io.results import ResultWriter
 
 
@@ -40,6 +40,20 @@ def spoiled(outputs, start_s, end_s, reason="the knee left its range", angle_deg
         else output
         for output in outputs
     ]
+
+
+def leaning(outputs, left_share):
+    """With steady, made-up loads. A leg's moments are 1, 2 and 3 Nm/kg times its share."""
+    left, right = (
+        LegLoad(
+            (0.0, 0.0, GRAVITY_M_S2 * share),
+            share=share,
+            moments_nm_kg=(share, 2 * share, 3 * share),
+        )
+        for share in (left_share, 1.0 - left_share)
+    )
+    loads = Loads((left, right))
+    return [output._replace(estimate=output.estimate._replace(loads=loads)) for output in outputs]
 
 
 def write(folder, outputs):

@@ -221,6 +221,7 @@ def test_any_details_reach_the_summary_as_json(tmp_path, outputs):
     "name, damage",
     [
         ("pose.csv", lambda text: "".join(text.splitlines(keepends=True)[:-3])),
+        ("loads.csv", lambda text: text.partition("\n")[0]),
         ("angles.csv", lambda text: text.replace("valid", "ok", 1)),
         ("strides.csv", lambda text: ""),
     ],

@@ -4,7 +4,7 @@ import re
 
 import pytest
 from report_browser import MARKUP, needs_browser, visit
-from report_results import estimated, spoiled, true_outputs, write
+from report_results import estimated, leaning, spoiled, true_outputs, write
 
 from ckf_gait_ros.analysis.report import _traces, write_report
 from ckf_gait_ros.core.calibrating._standing import NO_STANDING_NOTICE
@@ -22,7 +22,8 @@ def sim():
 
 @pytest.fixture(scope="module")
 def seen(sim, tmp_path_factory):
-    folder = write(tmp_path_factory.mktemp("report"), spoiled(true_outputs(sim), 1, 3, MARKUP))
+    outputs = spoiled(leaning(true_outputs(sim), 0.4), 1, 3, MARKUP)
+    folder = write(tmp_path_factory.mktemp("report"), outputs)
     write_truth(sim, folder / "<i>truth.csv")
     details = {"simulated": True, MARKUP: MARKUP}
     texts = {"name": MARKUP, "label": MARKUP, "warnings": [MARKUP], "details": details}
@@ -32,6 +33,7 @@ def seen(sim, tmp_path_factory):
         """
         seen.title = document.title;
         for (const id of ["cycles", "timeline", "path"]) seen[id] = all(`#${id} .js-line`).length;
+        seen.loads = all("#cycles-loads .js-line").length;
         seen.contacts = all("#timeline .hm image").length;
         seen.shades = all("#timeline .shapelayer path").length;
         Plotly.Fx.hover("timeline", { xval: 2, yval: 3.5 }, "xy4");
@@ -68,6 +70,7 @@ def seen(sim, tmp_path_factory):
 
 def test_every_plot_is_drawn_offline(seen):
     assert seen["cycles"] >= 4 * 4 and seen["timeline"] >= 2 * 4 and seen["path"] >= 2
+    assert seen["loads"] >= 4 * 2 and "cannot be seen" in seen["text"]
     assert (seen["contacts"], seen["shades"]) == (2, 1)
     for words in ("Simulated data", "Cadence", "Symmetry", "Against the reference", "Lost track"):
         assert words in seen["text"]

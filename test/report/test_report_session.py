@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from report_results import estimated, spoiled, true_outputs, write
+from report_results import estimated, leaning, spoiled, true_outputs, write
 
 from ckf_gait_ros.analysis.report import _rows, write_report
 from ckf_gait_ros.core.errors import GaitError
@@ -71,6 +71,20 @@ def test_a_seat_gives_two_transitions_on_the_inputs_clock_and_a_squat_none(mixed
         assert found["peak_speed_m_s"] == pytest.approx(speed[during].max(), abs=0.06)
 
 
+def test_the_load_is_shared_out_in_walking_and_in_each_transition(tmp_path, mixed):
+    sim, outputs = mixed
+    (sitting,) = spans(sim, do.Sit)
+    seated, risen = round(50 * (sitting.start_s + 2)), round(50 * (sitting.end_s + 3))
+    parts = (outputs[:seated], 0.4), (outputs[seated:risen], 0.25), (outputs[risen:], 0.4)
+    summary = summary_of(tmp_path, [each for part in parts for each in leaning(*part)])
+    shares = [each["left_load_share"] for each in (summary, *summary["transitions"])]
+    assert shares == pytest.approx([0.4, 0.4, 0.25], abs=1e-3)
+    assert summary["left"]["peak_vertical_weights"]["mean"] == pytest.approx(0.4, abs=1e-3)
+    assert summary["right"]["peak_knee_extension_nm_kg"]["mean"] == pytest.approx(1.2, abs=1e-3)
+    page = (tmp_path / "report.html").read_text()
+    assert "<td>25 : 75</td>" in page and "<td>40</td><td>60</td>" in page
+
+
 def test_the_size_of_the_blocks_changes_no_bout(tmp_path, mixed, summary, monkeypatch):
     monkeypatch.setattr(_rows, "BLOCK_ROWS", 333)
     assert summary_of(tmp_path, mixed[1]) == summary
@@ -82,6 +96,7 @@ def test_a_rise_with_no_valid_angles_is_listed_but_not_measured(tmp_path, mixed)
     lost = spoiled(outputs, CLOCK_S + span.start_s, CLOCK_S + span.end_s)
     _, rise = summary_of(tmp_path / "lost", lost)["transitions"]
     assert (rise["kind"], rise["measured"], rise["peak_speed_m_s"]) == ("sit_to_stand", False, None)
+    assert rise["left_load_share"] is None
     assert rise["start_s"] < CLOCK_S + (span.start_s + span.end_s) / 2 < rise["end_s"]
 
     faulty = [
@@ -96,7 +111,9 @@ def test_with_no_activities_the_stairs_still_stay_out_of_the_walking_figures(tmp
     write(tmp_path, mixed[1])
     table = pd.read_csv(tmp_path / "angles.csv", dtype=str)
     table.loc[:, :"right_on_ground"].to_csv(tmp_path / "angles.csv", index=False)
+    (tmp_path / "loads.csv").unlink()
     summary = write_report(tmp_path, name="first release")
+    assert summary["left_load_share"] is None
     assert summary["speed_m_s"] == pytest.approx(1.1, abs=0.06)
     assert (summary["transitions"], summary["stairs_up"]["strides"]) == ([], 0)
 

@@ -34,7 +34,7 @@ def write_report(
     date: datetime.date | None = None,
     affected_side: str | None = None,
 ) -> dict[str, Any]:
-    """Read angles.csv, pose.csv and strides.csv in `folder`, and write both files beside them.
+    """Read the result tables in `folder`, and write both files beside them.
 
     `reference` is a table of angles on the same clock, to overlay. `details` are listed as they
     are; a true `details["simulated"]` marks the report as simulated. `label`, `date` and

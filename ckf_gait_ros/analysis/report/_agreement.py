@@ -6,7 +6,7 @@ import numpy as np
 
 from ckf_gait_ros.analysis.metrics import Array
 from ckf_gait_ros.analysis.report._numbers import listed
-from ckf_gait_ros.analysis.report._rows import Rows
+from ckf_gait_ros.analysis.report._rows import LOADS, Rows
 from ckf_gait_ros.core.estimate import ANGLES
 
 
@@ -15,6 +15,7 @@ class Agreement:
 
     def __init__(self) -> None:
         self._errors = np.zeros((3, len(ANGLES)))  # count, sum, sum of squares
+        self._loads = np.zeros((2, len(LOADS)))  # count and sum of squares, of both legs
         self._places = np.zeros(4, complex)  # count, Σ estimate, Σ reference, Σ e conj(r)
 
     def add(self, rows: Rows) -> None:
@@ -23,6 +24,8 @@ class Agreement:
             return
         error = np.where(known[:, :-2], rows.angles - rows.reference[:, :-2], 0.0)
         self._errors += [known[:, :-2].sum(axis=0), error.sum(axis=0), (error**2).sum(axis=0)]
+        squares = (rows.loads - rows.reference_loads).reshape(-1, len(LOADS)) ** 2
+        self._loads += [np.isfinite(squares).sum(axis=0), np.nansum(squares, axis=0)]
         ours, theirs = _complex(rows.positions), _complex(rows.reference[:, -2:])
         both = np.isfinite(ours) & np.isfinite(theirs)
         ours, theirs = ours[both], theirs[both]
@@ -39,7 +42,9 @@ class Agreement:
                     "offset_deg": offset,
                     "rmse_offset_removed_deg": max(mean_square - offset**2, 0.0) ** 0.5,
                 }
-        return {"name": name, "angles": angles}
+        sums = zip(LOADS, *self._loads.tolist(), strict=True)
+        loads = {load: (squares / count) ** 0.5 for load, count, squares in sums if count}
+        return {"name": name, "angles": angles, "loads_rmse": loads}
 
     def onto_estimate(self, places: Array) -> Any:
         """The reference's (n, 2) places, turned and shifted to fit the estimate's, as [x, y]."""

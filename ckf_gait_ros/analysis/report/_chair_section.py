@@ -5,6 +5,7 @@ from typing import Any
 
 from ckf_gait_ros.analysis.report import _figures as figures
 from ckf_gait_ros.analysis.report._html import duration, note, number, table
+from ckf_gait_ros.analysis.report._loads_section import UNSEEN, shares
 
 _PHASES = ("Rise", "Walk out", "Turn", "Walk back", "Turn to sit", "Sit down")
 _KINDS = {"sit_to_stand": "Rises", "stand_to_sit": "Descents"}
@@ -27,6 +28,8 @@ def render(summary: Mapping[str, Any], starts_s: Sequence[float]) -> str:
     )
     if not all(each["measured"] for each in transitions):
         remark += " “About” marks a rough time: the angles were not valid throughout."
+    if any(each["left_load_share"] is not None for each in transitions):
+        remark += f" The load is each leg's share while off the seat. {UNSEEN}"
     return (
         '<section id="chair"><h2>At the chair</h2>'
         f"{_up_and_go(summary, when)}{_five_times(summary, when)}"
@@ -82,8 +85,10 @@ def _transitions(
             f"At {when[each['start_s']]}",
             _timed(time, each["end_s"] - each["start_s"], each["measured"]),
             speed.text(each[speed.key]),
+            None if (left := each["left_load_share"]) is None else " : ".join(shares(left)),
         )
         for each in own[:_MOST_ROWS]
     ]
     more = note(f"summary.json has {len(own) - len(rows)} more.") * (len(own) > len(rows))
-    return table((f"{_KINDS[kind]}: {len(own)}", time.heading, speed.heading), rows) + more
+    head = f"{_KINDS[kind]}: {len(own)}", time.heading, speed.heading, "Load, left : right (%)"
+    return table(head, rows) + more

@@ -1,4 +1,4 @@
-"""Finds each stride of strides.csv in the rows, and averages the angles over the gait cycle."""
+"""Finds each stride of strides.csv in the rows, and averages angles and loads over the cycle."""
 
 import functools
 import math
@@ -11,7 +11,7 @@ import pandas as pd
 from ckf_gait_ros.analysis.metrics import Array
 from ckf_gait_ros.analysis.report._numbers import listed
 from ckf_gait_ros.analysis.report._posture import runs
-from ckf_gait_ros.analysis.report._rows import Rows, read_table
+from ckf_gait_ros.analysis.report._rows import LOADS, Rows, read_table
 from ckf_gait_ros.analysis.report._steps import with_choice, with_steps
 from ckf_gait_ros.core.estimate import ANGLES, POINTS, Activity
 from ckf_gait_ros.core.samples import SIDES
@@ -20,6 +20,7 @@ TURN_DEG = 25.0
 """A stride in which the pelvis turns further is part of a turn."""
 JOINTS = tuple(angle.removeprefix("left_") for angle in ANGLES if angle.startswith("left_"))
 
+_CURVES = (*JOINTS, *LOADS)
 _NUMBERS = (
     *("start_time", "end_time", "duration_s", "length_m", "speed_m_s"),
     *("stance_share", "knee_range_deg", "hip_range_deg"),
@@ -49,8 +50,8 @@ class Cycles:
         self._forward = np.zeros(len(table), bool)
         self._activity = np.zeros(len(table), np.int8)
         self._footprints = np.full((len(table), 2, 3), np.nan)  # the ankle at both landings
-        # By source (estimate, reference), joint, stride and phase; half floats keep hours small.
-        self._curves = np.zeros((1 + with_reference, len(JOINTS), len(table), len(_PHASES)), "f2")
+        # By source (estimate, reference), curve, stride and phase; half floats keep hours small.
+        self._curves = np.zeros((1 + with_reference, len(_CURVES), len(table), len(_PHASES)), "f2")
         self._tail: Rows | None = None
         self._found_at: set[tuple[int, float]] = set()
 
@@ -66,16 +67,21 @@ class Cycles:
         starts, ends, clock_s = self._columns["start_time"], self._columns["end_time"], rows.clock_s
         inside = (starts >= clock_s[0] - 1e-6) & (ends <= clock_s[-1] + 1e-6)
         inside &= np.isnan(self._end_s)
+        sources = (
+            np.c_[rows.angles, rows.loads],
+            np.c_[rows.reference[:, :-2], rows.reference_loads],
+        )
         for side, name in enumerate(SIDES):
             found = np.flatnonzero(inside & (self._side == side))
             if not found.size:
                 continue
             times = starts[found, None] + _PHASES * (ends - starts)[found, None]
             columns = [ANGLES.index(f"{name}_{joint}") for joint in JOINTS]
+            columns += [len(ANGLES) + side * len(LOADS) + load for load in range(len(LOADS))]
             curves = np.array(
                 [
                     [np.interp(times, clock_s, source[:, column]) for column in columns]
-                    for source in (rows.angles, rows.reference)[: len(self._curves)]
+                    for source in sources[: len(self._curves)]
                 ]
             )
             end_s = np.interp(ends[found], clock_s, rows.elapsed_s)
@@ -121,16 +127,19 @@ class Cycles:
         swing = self._columns["stance_share"][:, None].clip(max=1.0) <= _PHASES
         table["peak_swing_knee_deg"] = np.where(swing, knee, -np.inf).max(axis=1).astype(float)
         table["peak_hip_extension_deg"] = -hip.min(axis=1).astype(float)
+        loads = self._curves[0, len(JOINTS) :]
+        table[[f"peak_{load}" for load in LOADS]] = loads.max(axis=2).T.astype(float)
+        table["mean_vertical_weights"] = loads[0, :, :-1].mean(axis=1, dtype=float)
         return with_steps(with_choice(table.dropna(subset=["end_s"]).sort_values("end_s")))
 
     def curves(self, chosen: pd.Series) -> dict[str, Any]:
-        """Of these rows of `table`, by side: toe-off, and each source's mean and SD by joint."""
+        """Of these rows of `table`, by side: toe-off, and each source's means and SDs."""
         result: dict[str, Any] = {}
         for index, side in enumerate(SIDES):
             own = self.table[chosen & (self.table["side"] == index)]
             sources: dict[str, Any] = {"estimate": {}, "reference": {}}
             for source, joints in zip(sources.values(), self._curves, strict=False):
-                for joint, strides in zip(JOINTS, joints, strict=True):
+                for joint, strides in zip(_CURVES, joints, strict=True):
                     whole = pd.DataFrame(strides[own.index].astype(float)).dropna()
                     if len(whole):
                         mean, sd = listed([whole.mean(), whole.std()], 2)

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from html import escape
 from typing import Any
 
-from ckf_gait_ros.analysis.report import _chair_section
+from ckf_gait_ros.analysis.report import _chair_section, _loads_section
 from ckf_gait_ros.analysis.report._cycles import TURN_DEG
 from ckf_gait_ros.analysis.report._figures import BY_LEG, SOURCES, WALKING
 from ckf_gait_ros.analysis.report._html import bullets, duration, filled, note, number, page, table
@@ -60,6 +60,7 @@ def render(
         activities=_activities(summary),
         chair=_chair_section.render(summary, transitions_s),
         walking=_walking(summary, legs) if summary["strides_used"] else "",
+        loads=_loads_section.render(summary, legs),
         stairs="".join(_stairs(summary, key) for key in ("stairs_up", "stairs_down")),
         not_valid=_not_valid(summary),
         reference=_reference(summary["reference"]),
@@ -67,6 +68,8 @@ def render(
         sources=bullets("sources", SOURCES),
     )
     data = {**plots, "statuses": _STATUSES, "activities": _ACTIVITIES, "legs": legs}
+    headings = _loads_section.HEADINGS.items()
+    data["loads"] = {load: heading.replace(" moment", "<br>moment") for load, heading in headings}
     return page(f"Gait report: {summary['name']}", body, data, ("plots.js", "figure.js"))
 
 
@@ -129,8 +132,9 @@ def _stairs(summary: Mapping[str, Any], key: str) -> str:
     if not count:
         return ""
     return (
-        f'<section><h2>{_ACTIVITIES[key]}</h2><div id="{key}"></div>'
+        f'<section><h2>{_ACTIVITIES[key]}</h2><div id="{key}"></div><div id="{key}-loads"></div>'
         + note(f"Mean ± SD over the cycle. Strides: {count}, of {time_s:.2f} s on average.")
+        + note(_loads_section.UNSEEN)
         + "</section>"
     )
 
@@ -158,6 +162,10 @@ def _reference(reference: Mapping[str, Any] | None) -> str:
         (_label(angle), *(number(errors[key], 1) for key in keys))
         for angle, errors in reference["angles"].items()
     ]
+    loads = [
+        (_loads_section.HEADINGS[load], number(error, 2))
+        for load, error in reference["loads_rmse"].items()
+    ]
     return (
         '<section id="reference"><h2>Against the reference</h2>'
         + note(
@@ -165,6 +173,7 @@ def _reference(reference: Mapping[str, Any] | None) -> str:
             "The reference is the dotted line in the plots."
         )
         + table(("Angle", "RMS error (°)", "Offset (°)", "RMS, offset removed (°)"), rows)
+        + (table(("Load, of both legs", "RMS error"), loads) if loads else "")
         + "</section>"
     )
 

@@ -1,4 +1,4 @@
-"""The activity and the pelvis's height, place and heading, on a coarse and even grid."""
+"""The activity, the pelvis's place and heading, and the forces, on a coarse and even grid."""
 
 import functools
 import math
@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ckf_gait_ros.analysis.metrics import Array
-from ckf_gait_ros.analysis.report._rows import Rows
+from ckf_gait_ros.analysis.report._rows import LOADS, Rows
 from ckf_gait_ros.core.estimate import POINTS
 
 STEP_S = 0.04  # a quick rise still has fifteen points, and an hour takes 3 MB
@@ -18,7 +18,7 @@ _ANKLES = [POINTS.index("left_ankle"), POINTS.index("right_ankle")]
 
 
 class Posture(NamedTuple):
-    """Point k is `k * STEP_S` after the first row. The last four are NaN where not valid."""
+    """Point k is `k * STEP_S` after the first row. The last five are NaN where not valid."""
 
     clock_s: Array
     activity: NDArray[np.int8]
@@ -29,6 +29,8 @@ class Posture(NamedTuple):
     place_m: Array
     """(n, 2)."""
     heading: Array
+    vertical_weights: Array
+    """(n, 2): the force on each foot."""
 
     def clock_at(self, elapsed_s: float) -> float:
         point = min(max(round(elapsed_s / STEP_S), 0), len(self.clock_s) - 1)
@@ -37,8 +39,8 @@ class Posture(NamedTuple):
 
 class PostureGrid:
     def __init__(self) -> None:
-        empty = np.empty(0)
-        self._parts = [Posture(empty, np.empty(0, np.int8), empty, empty, np.empty((0, 2)), empty)]
+        empty, pairs = np.empty(0), np.empty((0, 2))
+        self._parts = [Posture(empty, np.empty(0, np.int8), empty, empty, pairs, empty, pairs)]
         self._count = 0
         self._last: Rows | None = None
 
@@ -60,6 +62,7 @@ class PostureGrid:
                 np.interp(times, rows.elapsed_s, height_m / leg_m).astype("f4"),
                 points[row, _PELVIS, :2].astype("f4"),
                 rows.heading[row].astype("f4"),
+                rows.loads[row, :: len(LOADS)].astype("f4"),
             )
         )
 

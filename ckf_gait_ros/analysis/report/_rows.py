@@ -12,10 +12,12 @@ from numpy.typing import NDArray
 
 from ckf_gait_ros.analysis.metrics import Array, Motion
 from ckf_gait_ros.core.errors import GaitError
-from ckf_gait_ros.core.estimate import ANGLES, Activity
-from ckf_gait_ros.core.samples import SIDES
+from ckf_gait_ros.core.estimate import ANGLES, MOMENTS, Activity
+from ckf_gait_ros.core.samples import GRAVITY_M_S2, SIDES
 from ckf_gait_ros.io._columns import ANGLE_COLUMNS, LOAD_PER_KG_COLUMNS, POSITION_COLUMNS
 
+LOADS = ("vertical_weights", *(f"{moment}_nm_kg" for moment in MOMENTS))
+"""Of one leg, in the units that compare between people."""
 BLOCK_ROWS = 32_768
 _LONGEST_STEP_S = 0.25  # a longer wait between rows is a stretch with no data
 _LONGEST_GAP_S = 3600.0  # a longer one is the clock jumping
@@ -53,7 +55,7 @@ class Rows(NamedTuple):
     reference: Array
     """(n, 10): its angles, then its pelvis's x and y; also NaN where it has none."""
     loads: Array
-    """(n, 8), in the order of `LOAD_PER_KG_COLUMNS`; also NaN on a seat."""
+    """(n, 8): the left leg's `LOADS`, then the right's; also NaN on a seat."""
     reference_loads: Array
 
     def take(self, chosen: Any) -> "Rows":
@@ -151,7 +153,8 @@ def _blanked(table: pd.DataFrame, reference: Motion | None) -> Rows:
         if there.loads is not None:
             known_loads = there.loads
     contacts, positions = table[_CONTACTS].to_numpy(), table[POSITION_COLUMNS].to_numpy()
-    values = angles, contacts, positions, heading, known, loads, known_loads
+    units = np.tile([GRAVITY_M_S2, 1.0, 1.0, 1.0], len(SIDES))
+    values = angles, contacts, positions, heading, known, loads / units, known_loads / units
     blanked = (np.where(valid & np.isfinite(each.T), each.T, np.nan).T for each in values)
     return Rows(clock_s, clock_s, np.ones(len(table), bool), valid, why, activity, *blanked)
 

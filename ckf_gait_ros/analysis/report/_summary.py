@@ -11,6 +11,7 @@ from ckf_gait_ros.analysis.report._analysis import STAIRS, Analysis
 from ckf_gait_ros.analysis.report._bouts import time_by_activity
 from ckf_gait_ros.analysis.report._chair import Transition, five_times_tests
 from ckf_gait_ros.analysis.report._posture import Posture
+from ckf_gait_ros.analysis.report._rows import LOADS
 from ckf_gait_ros.analysis.report._steps import stride_time_variability
 from ckf_gait_ros.analysis.report._up_and_go import up_and_go_tests
 from ckf_gait_ros.core.estimate import Activity
@@ -23,7 +24,7 @@ _AMOUNTS = (
     *("stance_share", "knee_range_deg", "hip_range_deg", "step_length_m", "peak_swing_knee_deg"),
 )
 # Hip extension is near zero or below it in a weak leg, so a ratio of two says nothing.
-_MEASURES = (*_AMOUNTS, "peak_hip_extension_deg")
+_MEASURES = (*_AMOUNTS, "peak_hip_extension_deg", *(f"peak_{load}" for load in LOADS))
 _FEW_STRIDES = 5
 _MIXED = 0.35  # the SD of the stride length, as a share of its mean
 _CALIBRATING_S = 10.0  # a start that is not valid for this long is usual
@@ -69,6 +70,7 @@ def _walking(strides: pd.DataFrame) -> dict[str, Any]:
         for index, side in enumerate(SIDES)
     }
     walked_s = used["duration_s"].sum() if len(used) else math.nan
+    left, right = (used["mean_vertical_weights"][used["side"] == side].mean() for side in range(2))
     return {
         "strides": len(strides),
         "strides_used": len(used),
@@ -79,6 +81,7 @@ def _walking(strides: pd.DataFrame) -> dict[str, Any]:
         "stance_share": used["stance_share"].mean(),
         "double_support_share": used["double_support_share"].mean(),
         "stride_time_variability_percent": stride_time_variability(strides),
+        "left_load_share": _share(left, right),
         **sides,
         "asymmetry_percent": {key: _asymmetry(sides, key) for key in _AMOUNTS},
     }
@@ -90,13 +93,21 @@ def _stairs(strides: pd.DataFrame) -> dict[str, Any]:
 
 def _transition(transition: Transition, posture: Posture) -> dict[str, Any]:
     kind, start_s, end_s, peak_speed_m_s = transition
+    forces = posture.vertical_weights[transition.points]
+    known = np.isfinite(forces).all(axis=1)
+    mostly_known = 2 * known.sum() > len(known)  # a seat carries the body for some of it
     return {
         "kind": kind.name.lower(),
         "start_s": posture.clock_at(start_s),
         "end_s": posture.clock_at(end_s),
         "peak_speed_m_s": peak_speed_m_s,
         "measured": transition.measured,
+        "left_load_share": _share(*forces[known].sum(axis=0)) if mostly_known else None,
     }
+
+
+def _share(left: float, right: float) -> float:
+    return left / (left + right) if left + right > 0 else math.nan
 
 
 def _spread(values: pd.Series) -> dict[str, float]:

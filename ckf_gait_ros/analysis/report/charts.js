@@ -70,16 +70,16 @@ function withOneLegendEntryEach(traces) {
 }
 
 // Small plots over the gait cycle. A panel has a title, and `fill(axes)` gives its traces and shapes.
-function drawPanels(id, panels) {
+// Each spans at least ±`least`, so that a movement of a few degrees does not fill the plot.
+function drawPanels(id, panels, least = 12) {
   const columns = byId(id).clientWidth < 760 ? 2 : 4;
   const grid = { rows: panels.length / columns, columns, pattern: "independent", xgap: 0.24 };
   const layout = { height: 270 * grid.rows, grid, shapes: [] };
   const traces = panels.flatMap(({ title, fill }, index) => {
     const suffix = index ? index + 1 : "";
     const { traces, shapes = [] } = fill({ xaxis: "x" + suffix, yaxis: "y" + suffix });
-    // At least ±12°, so that a movement of a few degrees does not fill the plot.
-    const extent = [-12, 12, ...traces.flatMap((trace) => trace.y)];
-    const range = [Math.min(...extent) - 2, Math.max(...extent) + 2];
+    const extent = [-least, least, ...traces.flatMap((trace) => trace.y)];
+    const range = [Math.min(...extent) - least / 6, Math.max(...extent) + least / 6];
     layout["xaxis" + suffix] = { title: { text: "% of cycle" }, range: [0, 100], zeroline: false };
     layout["yaxis" + suffix] = { title: { text: title, standoff: 4 }, range, zerolinecolor: GREY };
     layout.shapes.push(...shapes);
@@ -90,4 +90,4 @@ function drawPanels(id, panels) {
 
 const phasesOf = (curve) => curve.mean.map((_, i) => (100 * i) / (curve.mean.length - 1));
 const spreadOf = (curve) => [-1, 1].map((sign) => curve.mean.map((y, i) => y + sign * curve.sd[i]));
-const hoverOf = (curve) => `%{y:.1f}° at %{x} %, of ${curve.count} strides`;
+const hoverOf = (curve, value = "%{y:.1f}°") => `${value} at %{x} %, of ${curve.count} strides`;

@@ -66,20 +66,22 @@ function drawBouts() {
   );
 }
 
-function drawCycles(id, cycles) {
-  if (!byId(id)) return null;
-  const joints = {
-    knee_flexion: "Knee flexion (°)",
-    hip_flexion: "Hip flexion (°)",
-    hip_adduction: "Hip adduction (°)",
-    hip_rotation: "Hip internal rotation (°)",
-  };
+const JOINTS = {
+  knee_flexion: "Knee flexion (°)",
+  hip_flexion: "Hip flexion (°)",
+  hip_adduction: "Hip adduction (°)",
+  hip_rotation: "Hip internal rotation (°)",
+};
+
+function drawCycles(id, cycles, titles, least, value) {
+  const known = SIDES.some((side) => Object.keys(titles)[0] in cycles[side].estimate);
+  if (!byId(id) || !known) return null;
   const curves = (joint, side, axes) =>
     ["estimate", "reference"].flatMap((source) => {
       const curve = cycles[side][source][joint];
       if (!curve) return [];
       const x = phasesOf(curve);
-      const mean = { ...line(side, source, x, curve.mean, axes), hovertemplate: hoverOf(curve) };
+      const mean = { ...line(side, source, x, curve.mean, axes), hovertemplate: hoverOf(curve, value) };
       if (source === "reference") return [mean];
       return [{ ...band(side, source, x, ...spreadOf(curve), axes, 0), showlegend: false }, mean];
     });
@@ -92,7 +94,8 @@ function drawCycles(id, cycles) {
     traces: SIDES.flatMap((side) => curves(joint, side, axes)),
     shapes: SIDES.filter((side) => cycles[side].toe_off !== null).map((side) => toeOff(side, axes)),
   });
-  return drawPanels(id, Object.entries(joints).map(([joint, title]) => ({ title, fill: fill(joint) })));
+  const panels = Object.entries(titles).map(([name, title]) => ({ title, fill: fill(name) }));
+  return drawPanels(id, panels, least);
 }
 
 function drawTimeline() {
@@ -193,7 +196,10 @@ function drawPath() {
   return draw("path", traces, { height: 400, xaxis: axis, yaxis: { ...axis, scaleanchor: "x" } });
 }
 
-const cycles = Object.entries(data.stairs).map(([id, curves]) => drawCycles(id, curves));
-Promise.all([drawBouts(), drawCycles("cycles", data.cycles), ...cycles, drawTimeline(), drawPath()]).then(() => {
+const cycles = Object.entries({ cycles: data.cycles, ...data.stairs }).flatMap(([id, curves]) => [
+  drawCycles(id, curves, JOINTS),
+  drawCycles(id + "-loads", curves, data.loads, 0.3, "%{y:.2f}"),
+]);
+Promise.all([drawBouts(), ...cycles, drawTimeline(), drawPath()]).then(() => {
   document.body.dataset.drawn = "true";
 });
