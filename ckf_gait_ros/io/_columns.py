@@ -7,11 +7,15 @@ ANGLE_COLUMNS = [f"{angle}_deg" for angle in ANGLES]
 POSITION_COLUMNS = [f"{point}_{axis}" for point in POINTS for axis in "xyz"]
 ORIENTATION_COLUMNS = [f"{segment}_q_{axis}" for segment in SEGMENTS for axis in "wxyz"]
 
-LOADS = ("vertical_n", *(f"{moment}_nm" for moment in MOMENTS))
-"""A leg's main loads. With "_kg" after it, each is for a kilogram of the wearer."""
-LOAD_COLUMNS = [f"{side}_{load}" for side in SIDES for load in LOADS]
+_MAIN_LOADS = ("vertical_n", *(f"{moment}_nm" for moment in MOMENTS))
+LOAD_COLUMNS = [f"{side}_{load}" for side in SIDES for load in _MAIN_LOADS]
 LOAD_PER_KG_COLUMNS = [f"{column}_kg" for column in LOAD_COLUMNS]
-FORCE_AND_CENTRE = (
-    *("force_x_n_kg", "force_y_n_kg", "vertical_n_kg"),
-    *(f"pressure_centre_{axis}" for axis in "xyz"),
+_FORCES = "force_x", "force_y", "vertical"
+FORCE_AND_CENTRE = (*(f"{axis}_n_kg" for axis in _FORCES), *(f"pressure_centre_{a}" for a in "xyz"))
+_LEG_LOAD = (  # in the order of `LegLoad`
+    *(*FORCE_AND_CENTRE, "load_share", *(f"{moment}_nm_kg" for moment in MOMENTS)),
+    *(f"{axis}_stddev_n_kg" for axis in _FORCES),
+    *("pressure_centre_stddev_m", "load_share_stddev"),
+    *(f"{moment}_stddev_nm_kg" for moment in MOMENTS),
 )
+LEG_LOAD_COLUMNS = [f"{side}_{name}" for side in SIDES for name in _LEG_LOAD]

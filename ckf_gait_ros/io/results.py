@@ -6,33 +6,13 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ckf_gait_ros.core.estimate import (
-    ANGLES,
-    MOMENTS,
-    POINTS,
-    SEGMENTS,
-    Activity,
-    Estimate,
-    Loads,
-    Status,
-    Stride,
-)
+from ckf_gait_ros.core.estimate import ANGLES, POINTS, SEGMENTS, Activity, Estimate, Status, Stride
 from ckf_gait_ros.core.samples import EVENT_KINDS, SIDES
+from ckf_gait_ros.io import _columns
 from ckf_gait_ros.io._cells import Lines, seconds, text
-from ckf_gait_ros.io._columns import (
-    ANGLE_COLUMNS,
-    FORCE_AND_CENTRE,
-    LOAD_COLUMNS,
-    ORIENTATION_COLUMNS,
-    POSITION_COLUMNS,
-)
-from ckf_gait_ros.io._messages.fields import (
-    MESSAGE_ANGLES,
-    load_numbers,
-    loads_of,
-    main_loads,
-    progress_numbers,
-)
+from ckf_gait_ros.io._columns import ANGLE_COLUMNS, ORIENTATION_COLUMNS, POSITION_COLUMNS
+from ckf_gait_ros.io._messages import fields
+from ckf_gait_ros.io._messages.fields import MESSAGE_ANGLES, progress_numbers
 
 if TYPE_CHECKING:
     from ckf_gait_ros.core.pipeline import Output
@@ -40,15 +20,6 @@ if TYPE_CHECKING:
 # New columns go at the end, so those of a joint that joins the rig come after all the others.
 _FIRST, _LATER = slice(MESSAGE_ANGLES), slice(MESSAGE_ANGLES, None)
 _PROGRESS = "stance_progress", "swing_progress", "phase_rate_hz"
-_LEG_LOAD = (  # in the order of `LegLoad`
-    *FORCE_AND_CENTRE,
-    "load_share",
-    *(f"{moment}_nm_kg" for moment in MOMENTS),
-    *(f"{axis}_stddev_n_kg" for axis in ("force_x", "force_y", "vertical")),
-    "pressure_centre_stddev_m",
-    "load_share_stddev",
-    *(f"{moment}_stddev_nm_kg" for moment in MOMENTS),
-)
 COLUMNS = {
     "angles.csv": (
         "time",
@@ -84,7 +55,7 @@ COLUMNS = {
         "knee_range_deg",
         "hip_range_deg",
     ),
-    "loads.csv": ("time", *LOAD_COLUMNS, *(f"{s}_{name}" for s in SIDES for name in _LEG_LOAD)),
+    "loads.csv": ("time", *_columns.LOAD_COLUMNS, *_columns.LEG_LOAD_COLUMNS),
 }
 
 _BLOCK_BYTES = 64 * 1024
@@ -121,7 +92,7 @@ class ResultWriter:
             pose_table.add_vectors(vectors, _POSE_DECIMALS)
         pose_table.end_line()
         load_table.add_text(time)
-        _add_loads(load_table, loads_of(estimate))
+        _add_loads(load_table, estimate)
         for stamp_ns, side, kind, detected_ns in events:
             cells = seconds(stamp_ns), SIDES[side], EVENT_KINDS[kind], seconds(detected_ns)
             event_table.add_text(",".join(cells))
@@ -168,10 +139,11 @@ def _add_angles(table: Lines, estimate: Estimate, on_ground: tuple[bool, bool]) 
     table.end_line()
 
 
-def _add_loads(table: Lines, loads: Loads) -> None:
+def _add_loads(table: Lines, estimate: Estimate) -> None:
+    loads = fields.loads_of(estimate)
     for leg in loads.legs:
-        table.add_numbers(main_loads(leg), _LOAD_DECIMALS, loads.mass_kg)
-    table.add_vectors(map(load_numbers, loads.legs), _LOAD_DECIMALS)
+        table.add_numbers(fields.main_loads(leg), _LOAD_DECIMALS, loads.mass_kg)
+    table.add_vectors(map(fields.load_numbers, loads.legs), _LOAD_DECIMALS)
     table.end_line()
 
 

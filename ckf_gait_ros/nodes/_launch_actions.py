@@ -19,17 +19,14 @@ from launch_ros.parameter_descriptions import ParameterValue
 from ckf_gait_ros.core._rig import RIG
 from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.errors import GaitError
+from ckf_gait_ros.io._messages.control import companions
 from ckf_gait_ros.nodes._launch_arguments import input_topics, parameters_of
 
 _RECORDED_TOPICS = (
     "gait/foot_contacts",
     "gait/contact_events",
     "gait/joint_angles",
-    "gait/state",
-    "gait/progress",
-    "gait/control_state",
-    "gait/left_foot_wrench",
-    "gait/right_foot_wrench",
+    *companions(""),
     "gait/strides",
     "gait/robot_description",
     "gait/markers",

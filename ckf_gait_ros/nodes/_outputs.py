@@ -1,7 +1,6 @@
 """The publishers: each turns the core's results into messages, if anyone listens."""
 
 import contextlib
-import functools
 import importlib
 import time
 from collections import deque
@@ -9,7 +8,6 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from builtin_interfaces.msg import Time
-from geometry_msgs.msg import WrenchStamped
 from rclpy.duration import Duration
 from rclpy.node import Node
 from rclpy.qos import QoSProfile
@@ -26,9 +24,9 @@ from ckf_gait_ros.core.estimate import Estimate, Pose, Status
 from ckf_gait_ros.core.parameters.node import NodeParameters
 from ckf_gait_ros.core.pipeline import Output
 from ckf_gait_ros.core.samples import ContactEvent, FootContacts
-from ckf_gait_ros.io._messages import packed
-from ckf_gait_ros.io._messages.control import pack_control, pack_wrench
+from ckf_gait_ros.io._messages.control import CONTROL_STATE, companions
 from ckf_gait_ros.io._messages.fields import fill_event, fill_stamp, fill_stride
+from ckf_gait_ros.io._messages.packed import pack_angles
 from ckf_gait_ros.io._messages.scene import Scene
 from ckf_gait_ros.io._messages.tree import TransformTree
 from ckf_gait_ros.nodes import _topics as topics
@@ -42,22 +40,22 @@ _AGES_KEPT = 1024  # more than a second's frames
 
 def new(kind: str, **fields: Any) -> Any:
     """rclpy's messages by name, for the code that is shared with the bag writer."""
+    return _class(kind)(**fields)
+
+
+def _class(kind: str) -> Any:
     package, name = kind.split("/")
-    return getattr(importlib.import_module(f"{package}.msg"), name)(**fields)
+    return getattr(importlib.import_module(f"{package}.msg"), name)
 
 
 class Outlet:
     """A topic whose messages are made, by `pack`, only while someone listens."""
 
     def __init__(
-        self,
-        node: Node,
-        kind: type,
-        topic: str,
-        pack: Callable[..., bytes],
-        qos: QoSProfile = topics.OUTPUT_QOS,
+        self, node: Node, kind: type, topic: str, pack: Callable, qos: QoSProfile | None = None
     ) -> None:
-        self._publisher, self._pack = topics.advertise(node, kind, topic, qos), pack
+        self._publisher = topics.advertise(node, kind, topic, qos or topics.OUTPUT_QOS)
+        self._pack = pack
 
     def publish(self, *content: object) -> None:
         if self._publisher.get_subscription_count():
@@ -81,20 +79,12 @@ class EstimateOutput:
         self._node = node
         watched = topics.watched_qos(config.sync.max_gap_s)
         self._angles = topics.advertise(node, msg.JointAngles, topics.JOINT_ANGLES, watched)
-        self._control = Outlet(node, msg.ControlState, topics.CONTROL_STATE, pack_control, watched)
-        self._wrenches = [
-            Outlet(
-                node,
-                WrenchStamped,
-                topic,
-                functools.partial(pack_wrench, config.node.frame_prefix, side),
-            )
-            for side, topic in enumerate(topics.WRENCHES)
+        self._companions = [
+            Outlet(node, _class(kind), topic, pack, watched if topic == CONTROL_STATE else None)
+            for topic, (kind, pack) in companions(config.node.frame_prefix).items()
         ]
-        self._state = Outlet(node, msg.GaitState, topics.STATE, packed.pack_state)
-        self._progress = Outlet(node, msg.GaitProgress, topics.PROGRESS, packed.pack_progress)
         self._strides = topics.advertise(node, msg.Stride, topics.STRIDES)
-        self._packer = packed.AnglesPacker(config.node.frame_prefix + "pelvis")
+        self._pelvis = config.node.frame_prefix + "pelvis"
         self.display = Display(node, config.node, body)
         self.gate = FreshnessGate(config.node.max_age_s)
         self.ages_ns: deque[int] = deque(maxlen=_AGES_KEPT)
@@ -120,13 +110,11 @@ class EstimateOutput:
             self._angles.wait_for_all_acked(_ACKNOWLEDGED_WITHIN)
 
     def _send(self, estimate: Estimate, contacts: FootContacts | None) -> None:
-        self._angles.publish(self._packer.pack(estimate))  # first: a controller is waiting
-        self._control.publish(estimate, contacts)
+        # First: a controller is waiting.
+        self._angles.publish(pack_angles(estimate, self._pelvis))
         self.last, self.spoke_ns = estimate, time.monotonic_ns()
-        self._progress.publish(estimate)
-        self._state.publish(estimate, contacts)
-        for wrench in self._wrenches:
-            wrench.publish(estimate)
+        for outlet in self._companions:
+            outlet.publish(estimate, contacts)
         self.display.publish(estimate, contacts)
 
 

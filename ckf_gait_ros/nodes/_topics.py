@@ -17,7 +17,7 @@ from rclpy.qos import (
 )
 from rclpy.qos_overriding_options import QoSOverridingOptions
 
-from ckf_gait_ros.core._rig import REQUIRED, SIDES
+from ckf_gait_ros.core._rig import REQUIRED
 from ckf_gait_ros.core.errors import ParameterError
 
 IMU_TOPICS = tuple(sensor.topic for sensor in REQUIRED)
@@ -25,10 +25,6 @@ IMU_FRAME = "gait/imu_frame"
 FOOT_CONTACTS = "gait/foot_contacts"
 CONTACT_EVENTS = "gait/contact_events"
 JOINT_ANGLES = "gait/joint_angles"
-STATE = "gait/state"
-PROGRESS = "gait/progress"
-CONTROL_STATE = "gait/control_state"
-WRENCHES = tuple(f"gait/{side}_foot_wrench" for side in SIDES)
 STRIDES = "gait/strides"
 
 # Hidden topics, by which the three processes share what one process simply knows.

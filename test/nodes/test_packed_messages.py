@@ -34,9 +34,7 @@ seeded = settings(derandomize=True, max_examples=40, deadline=None)
 def test_angles(frame_id, reason, status):
     numbers = [tuple(float(8 * group + i) for i in range(8)) for group in range(3)]
     estimate = Estimate(STAMP, status, reason, *numbers, None, (0.25, 0.75))
-    packer = packed.AnglesPacker(frame_id)
-    packer.pack(Estimate(0, Status.LOST, "earlier"))
-    message = deserialize_message(packer.pack(estimate), msg.JointAngles)
+    message = deserialize_message(packed.pack_angles(estimate, frame_id), msg.JointAngles)
     assert fields.estimate_from(message) == estimate
     assert (message.header.frame_id, message.valid) == (frame_id, status is Status.TRACKING)
 

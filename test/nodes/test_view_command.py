@@ -1,5 +1,6 @@
 """`ckf-gait view`, into a file. Rerun's own tool reads that back."""
 
+import re
 import signal
 import subprocess
 import sys
@@ -28,6 +29,7 @@ def test_a_result_folder_is_saved(ros, capsys, monkeypatch):
     assert view.wait(120) == 0, view.log
     text = printed(ros.folder / "out.rrd")
     assert all(word in text for word in ("/body/legs", "/knee/left", "/hip/right", "NOT VALID"))
+    assert re.search(r"\]\]\W+\[0\.012\]", text)  # an arrow's origin, and then its radius
     assert main(["view", "out", "--save", "out.rrd"]) == 1
     assert "--overwrite" in capsys.readouterr().err
 

@@ -22,11 +22,11 @@ HEADINGS = {
 def render(summary: Mapping[str, Any], legs: Mapping[str, str]) -> str:
     if (left := summary["left_load_share"]) is None:
         return ""
-    rows = [("Share of the load (%)", *shares(left))]
+    rows = [["Share of the load (%)", *shares(left)]]
     for load, heading in HEADINGS.items():
         peaks = (summary[side][f"peak_{load}"] for side in SIDES)
         cells = (f"{number(peak['mean'], 2)} ± {number(peak['sd'], 2)}" for peak in peaks)
-        rows.append((f"Peak {heading[0].lower()}{heading[1:]}", *cells))
+        rows.append([f"Peak {heading[0].lower()}{heading[1:]}", *cells])
     remark = "The share is of the vertical force over whole strides, so a shorter stance lowers it."
     return (
         f'<section id="loads"><h2>Loads in level walking</h2><p class="caution">{UNSEEN}</p>'

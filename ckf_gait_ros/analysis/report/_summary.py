@@ -95,7 +95,7 @@ def _transition(transition: Transition, posture: Posture) -> dict[str, Any]:
     kind, start_s, end_s, peak_speed_m_s = transition
     forces = posture.vertical_weights[transition.points]
     known = np.isfinite(forces).all(axis=1)
-    mostly_known = 2 * known.sum() > len(known)  # a seat carries the body for some of it
+    mostly_known = 2 * known.sum() > len(forces)  # a seat carries the body for some of it
     return {
         "kind": kind.name.lower(),
         "start_s": posture.clock_at(start_s),

@@ -6,9 +6,9 @@ from typing import Any
 from ckf_gait_ros.core.body import Body
 from ckf_gait_ros.core.estimate import Estimate, Status
 from ckf_gait_ros.core.pipeline import Output
-from ckf_gait_ros.core.samples import SIDES
 from ckf_gait_ros.io._bags.writer import BagWriter
-from ckf_gait_ros.io._messages import control, fields, packed
+from ckf_gait_ros.io._messages import fields, packed
+from ckf_gait_ros.io._messages.control import companions
 from ckf_gait_ros.io._messages.scene import Scene
 from ckf_gait_ros.io._messages.tree import TransformTree
 
@@ -17,10 +17,7 @@ TOPICS = {
     "/gait/foot_contacts": "ckf_gait_ros/FootContacts",
     "/gait/contact_events": "ckf_gait_ros/ContactEvent",
     "/gait/joint_angles": "ckf_gait_ros/JointAngles",
-    "/gait/state": "ckf_gait_ros/GaitState",
-    "/gait/progress": "ckf_gait_ros/GaitProgress",
-    "/gait/control_state": "ckf_gait_ros/ControlState",
-    **{f"/gait/{side}_foot_wrench": "geometry_msgs/WrenchStamped" for side in SIDES},
+    **{f"/{topic}": kind for topic, (kind, _) in companions("").items()},
     "/gait/strides": "ckf_gait_ros/Stride",
     "/gait/joint_states": "sensor_msgs/JointState",
     "/gait/robot_description": "std_msgs/String",
@@ -44,7 +41,7 @@ class ResultBag:
             bag.add_topic(topic, kind, latched=topic == "/gait/robot_description")
         self._new = new = bag.types.new
         self._messages = {topic: new(kind) for topic, kind in TOPICS.items()}
-        self._prefix, self._angles = frame_prefix, packed.AnglesPacker(frame_prefix + "pelvis")
+        self._pelvis, self._companions = frame_prefix + "pelvis", companions(frame_prefix)
         self._stamp = new("builtin_interfaces/Time")
         self._scene = Scene(new, frame_prefix, body)
         self._tree = TransformTree(new, bag.types.serialize, frame_prefix, body)
@@ -64,12 +61,9 @@ class ResultBag:
             write("/gait/robot_description", self._scene.description())
         write("/gait/imu_frame", packed.pack_frame(frame, 0))
         write("/gait/foot_contacts", packed.pack_contacts(contacts))
-        write("/gait/joint_angles", self._angles.pack(estimate))
-        write("/gait/state", packed.pack_state(estimate, contacts))
-        write("/gait/progress", packed.pack_progress(estimate))
-        write("/gait/control_state", control.pack_control(estimate, contacts))
-        for side, name in enumerate(SIDES):
-            write(f"/gait/{name}_foot_wrench", control.pack_wrench(self._prefix, side, estimate))
+        write("/gait/joint_angles", packed.pack_angles(estimate, self._pelvis))
+        for topic, (_, pack) in self._companions.items():
+            write(f"/{topic}", pack(estimate, contacts))
         for event in events:
             fill("/gait/contact_events", fields.fill_event, event)
         for stride in strides:

@@ -1,7 +1,9 @@
-"""`ControlState` and the feet's wrenches, as bytes. A number in them is fit to act on, or NaN."""
+"""What follows each `JointAngles`. In `ControlState` and a wrench, all is fit to act on, or NaN."""
 
 import math
 import struct
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from ckf_gait_ros.core._math import vector as vec
@@ -9,12 +11,26 @@ from ckf_gait_ros.core.estimate import MOMENTS, Estimate, LegLoad, Loads, Pose
 from ckf_gait_ros.core.samples import LEFT, RIGHT, SIDES, FootContacts, Quat, Vec
 from ckf_gait_ros.io._messages.fields import load_numbers, main_loads
 from ckf_gait_ros.io._messages.markers import ANKLES
-from ckf_gait_ros.io._messages.packed import pack_header
+from ckf_gait_ros.io._messages.packed import pack_header, pack_progress, pack_state
+
+CONTROL_STATE, STATE = "gait/control_state", "gait/state"
 
 _WEARER, _LEG, _WRENCH = struct.Struct("<BB?6d"), struct.Struct("<B7x42d"), struct.Struct("<6d")
 _ON_GROUND, _IN_AIR = 1, 2  # of `LegState.contact`
 _THIGHS, _SHANKS = (1, 3), (2, 4)  # of `SEGMENTS`
 _AXES = "forward", "leftward", "vertical"
+
+
+def companions(frame_prefix: str) -> dict[str, tuple[str, Callable[..., bytes]]]:
+    """By topic, most urgent first: its type, and what packs it from an estimate and contacts."""
+    wrench = "geometry_msgs/WrenchStamped"
+    return {
+        CONTROL_STATE: ("ckf_gait_ros/ControlState", pack_control),
+        "gait/progress": ("ckf_gait_ros/GaitProgress", pack_progress),
+        STATE: ("ckf_gait_ros/GaitState", pack_state),
+        "gait/left_foot_wrench": (wrench, partial(pack_wrench, frame_prefix, LEFT)),
+        "gait/right_foot_wrench": (wrench, partial(pack_wrench, frame_prefix, RIGHT)),
+    }
 
 
 def pack_control(estimate: Estimate, contacts: FootContacts | None) -> bytes:
@@ -48,7 +64,7 @@ def _leg(estimate: Estimate, pose: Pose, side: int, on_ground: bool) -> bytes:
     )
 
 
-def pack_wrench(frame_prefix: str, side: int, estimate: Estimate) -> bytes:
+def pack_wrench(frame_prefix: str, side: int, estimate: Estimate, _: object = None) -> bytes:
     """The ground's wrench on a foot, in the ankle's TF frame and about its origin."""
     force = torque = (math.nan, math.nan, math.nan)
     if estimate.valid and (pose := estimate.pose) is not None:

@@ -36,7 +36,7 @@ _BRIDGED, _SPANS = "bridged %r %r %r", re.compile(rb"bridged" + rb" (\d{1,4}\.\d
 _OUR_CONTACTS = struct.Struct("<4siIIx5?2xiIiI")
 _OUR_STATE = struct.Struct("<4siIIx?BB??6xdd")
 _OUR_PROGRESS = struct.Struct("<4siIIx??x7d")
-_OUR_STAMP = struct.Struct("<4siI")
+_OUR_HEADER = struct.Struct("<4siII")
 _OUR_NUMBERS = struct.Struct(f"<{3 * MESSAGE_ANGLES + 2}d")
 
 
@@ -112,8 +112,8 @@ def unpack_joints(data: bytes, *, ros1: bool = False) -> JointSample:
 def pack_header(stamp_ns: int, frame_id: str = "", before: int = 1) -> bytes:
     """The start of a message, padded for a field of `before` bytes."""
     name = frame_id.encode() + b"\0"
-    stamp = _OUR_STAMP.pack(_START, *divmod(stamp_ns, _SECOND_NS))
-    return stamp + _padded(struct.pack("<I", len(name)) + name, before)
+    start = _OUR_HEADER.pack(_START, *divmod(stamp_ns, _SECOND_NS), len(name))
+    return _padded(start + name, before)
 
 
 def pack_frame(frame: ImuFrame, age_ns: int) -> bytes:
@@ -182,31 +182,18 @@ def pack_state(estimate: Estimate, contacts: FootContacts | None) -> bytes:
     return _OUR_STATE.pack(_START, *stamp, 1, *flags, *numbers)
 
 
-def pack_progress(estimate: Estimate) -> bytes:
+def pack_progress(estimate: Estimate, _: object = None) -> bytes:
     stamp, flags = divmod(estimate.stamp_ns, _SECOND_NS), (estimate.valid, estimate.lying)
     return _OUR_PROGRESS.pack(_START, *stamp, 1, *flags, *progress_numbers(estimate))
 
 
-class AnglesPacker:
-    """`JointAngles` in one frame. All between the stamp and the numbers seldom changes."""
-
-    def __init__(self, frame_id: str) -> None:
-        name = frame_id.encode() + b"\0"
-        self._name = struct.pack("<I", len(name)) + name
-        self._status: tuple[int, str] | None = None
-
-    def pack(self, estimate: Estimate) -> bytes:
-        stamp_ns, status, reason, angles, rates, stddevs, _, phase = estimate
-        if (status, reason) != self._status:
-            self._status, text = (status, reason), reason.encode(errors="replace") + b"\0"
-            middle = _padded(self._name + bytes((estimate.valid, status)), 4)
-            self._middle = _padded(middle + struct.pack("<I", len(text)) + text, 8)
-        stamp = _OUR_STAMP.pack(_START, *divmod(stamp_ns, _SECOND_NS))
-        n = MESSAGE_ANGLES
-        return (
-            stamp + self._middle + _OUR_NUMBERS.pack(*angles[:n], *rates[:n], *stddevs[:n], *phase)
-        )
+def pack_angles(estimate: Estimate, frame_id: str) -> bytes:
+    stamp_ns, status, reason, angles, rates, stddevs, _, phase = estimate
+    text, n = reason.encode(errors="replace") + b"\0", MESSAGE_ANGLES
+    start = _padded(pack_header(stamp_ns, frame_id) + bytes((estimate.valid, status)), 4)
+    start = _padded(start + struct.pack("<I", len(text)) + text, 8)
+    return start + _OUR_NUMBERS.pack(*angles[:n], *rates[:n], *stddevs[:n], *phase)
 
 
-def _padded(after_stamp: bytes, size: int) -> bytes:
-    return after_stamp + bytes(-len(after_stamp) % size)
+def _padded(start: bytes, size: int) -> bytes:
+    return start.ljust(_aligned(len(start), size), b"\0")

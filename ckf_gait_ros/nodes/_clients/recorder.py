@@ -39,8 +39,8 @@ class Recorder:
             (msg.FootContacts, topics.FOOT_CONTACTS, self._on_contacts),
             (msg.ContactEvent, topics.CONTACT_EVENTS, self._on_event),
             (msg.JointAngles, topics.JOINT_ANGLES, self._on_angles),
-            (msg.GaitState, topics.STATE, self._on_state),
-            (msg.ControlState, topics.CONTROL_STATE, self._on_control),
+            (msg.GaitState, control.STATE, _kept_in(self._states)),
+            (msg.ControlState, control.CONTROL_STATE, _kept_in(self._controls)),
             (msg.Stride, topics.STRIDES, self._on_stride),
             (TFMessage, "/tf", self._on_tf),
         )
@@ -69,12 +69,6 @@ class Recorder:
         self.newest = estimate = fields.estimate_from(message)
         self._estimates[estimate.stamp_ns] = estimate
 
-    def _on_state(self, message: msg.GaitState) -> None:
-        self._states[fields.stamp_ns(message.header.stamp)] = message
-
-    def _on_control(self, message: msg.ControlState) -> None:
-        self._controls[fields.stamp_ns(message.header.stamp)] = message
-
     def _on_stride(self, message: msg.Stride) -> None:
         stride = fields.stride_from(message)
         self._strides[stride.end_ns].append(stride)
@@ -83,6 +77,10 @@ class Recorder:
         root = message.transforms[0]
         if root.child_frame_id.endswith("pelvis"):  # and not the links that only RViz needs
             self._poses[fields.stamp_ns(root.header.stamp)] = pose_from(message)
+
+    @property
+    def newest_control(self) -> msg.ControlState | None:
+        return next(reversed(self._controls.values()), None)
 
     def outputs(self) -> Iterator[Output]:
         """One for each frame that has its angles and contacts, in order."""
@@ -100,6 +98,10 @@ class Recorder:
                 estimate,
                 tuple(each for key in _take_until(strides, stamp) for each in self._strides[key]),
             )
+
+
+def _kept_in(by_stamp: dict[int, Any]) -> Callable[[Any], None]:
+    return lambda message: by_stamp.update({fields.stamp_ns(message.header.stamp): message})
 
 
 def _take_until(stamps: list[int], last: int) -> Iterator[int]:

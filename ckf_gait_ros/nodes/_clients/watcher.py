@@ -7,7 +7,7 @@ from tf2_msgs.msg import TFMessage
 
 from ckf_gait_ros import msg
 from ckf_gait_ros.core.estimate import Estimate, Pose, Status
-from ckf_gait_ros.io._messages.control import with_control
+from ckf_gait_ros.io._messages.control import CONTROL_STATE, with_control
 from ckf_gait_ros.io._messages.fields import estimate_from
 from ckf_gait_ros.nodes import _topics as topics
 from ckf_gait_ros.nodes._clients.recorder import pose_from
@@ -41,7 +41,7 @@ def watch(
     with ros_node("gait_view", ros_args) as node, make_executor(node) as executor:
         qos = topics.input_qos(20)
         node.create_subscription(TFMessage, "/tf", on_tf, qos)
-        node.create_subscription(msg.ControlState, topics.CONTROL_STATE, on_control, qos)
+        node.create_subscription(msg.ControlState, CONTROL_STATE, on_control, qos)
         name = node.create_subscription(
             msg.JointAngles, topics.JOINT_ANGLES, on_angles, qos
         ).topic_name
