@@ -17,7 +17,7 @@ from typing import TYPE_CHECKING
 from ckf_gait_ros.cli._options import add_overwrite_argument
 from ckf_gait_ros.core.config import ESTIMATORS, Config
 from ckf_gait_ros.core.errors import GaitError
-from ckf_gait_ros.core.estimate import ANGLES, Estimate
+from ckf_gait_ros.core.estimate import Activity
 from ckf_gait_ros.core.samples import ImuSample
 from ckf_gait_ros.io._atomic import Staging, refuse_existing
 from ckf_gait_ros.io._optional import needing
@@ -25,12 +25,13 @@ from ckf_gait_ros.nodes._process import private_domain, require_ros
 
 if TYPE_CHECKING:
     from ckf_gait_ros.core.pipeline import Output
+    from ckf_gait_ros.nodes._clients.recorder import Recorder
     from ckf_gait_ros.sim.wearer import Simulation
 
-_HEIGHT_M = 1.72
+_HEIGHT_M, _MASS_KG = 1.72, 70.0
+_WEARER = {"height_m": _HEIGHT_M, "mass_kg": _MASS_KG}
 _START_S, _SETTLE_S, _END_S = 20.0, 1.0, 3.0
 _SIMULATED = "The input is simulated: no person was measured."
-_KNEES = ANGLES.index("left_knee_flexion"), ANGLES.index("right_knee_flexion")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -55,7 +56,7 @@ def main(args: argparse.Namespace) -> int:
             outputs = _play(simulation, check_nodes)
         _write(staging.path, simulation, outputs, args.estimator)
         staging.publish(args.overwrite)
-    print(f"The angles against the simulated truth: {(folder / 'report.html').absolute()}")
+    print(f"Angles and loads against the simulated truth: {(folder / 'report.html').absolute()}")
     print(f"To see the legs move: ckf-gait view {shlex.quote(str(folder))}")
     return 0
 
@@ -69,7 +70,7 @@ def _unused(name: str) -> Path:
 def _nodes(estimator: str, layout: str) -> Iterator[Callable[[], None]]:
     """`ckf-gait run` in a child process, and a check that it still runs."""
     command = [sys.executable, "-m", "ckf_gait_ros.cli", "run", "--height", str(_HEIGHT_M)]
-    command += ["--estimator", estimator, "--layout", layout, "--ros-args"]
+    command += ["--mass", str(_MASS_KG), "--estimator", estimator, "--layout", layout, "--ros-args"]
     # Nothing acts on these angles, so a busy desktop need not spoil them.
     command += ["-p", "node.max_age_s:=2.0", "-p", "node.max_backlog_s:=4.0"]
     with tempfile.TemporaryFile("w+") as log:
@@ -121,7 +122,7 @@ def _play(simulation: "Simulation", check_nodes: Callable[[], None]) -> list["Ou
 
             def samples() -> Iterator[tuple[int, ImuSample, None]]:
                 for frame in progress:
-                    progress.set_description_str(_status(recorder.newest), refresh=False)
+                    progress.set_description_str(_status(recorder), refresh=False)
                     yield from ((i, sample, None) for i, sample in enumerate(frame.samples))
 
             player.play(samples())
@@ -130,14 +131,16 @@ def _play(simulation: "Simulation", check_nodes: Callable[[], None]) -> list["Ou
         return list(recorder.outputs())
 
 
-def _status(estimate: Estimate | None) -> str:
-    if estimate is None:
+def _status(recorder: "Recorder") -> str:
+    estimate, state = recorder.newest, recorder.newest_control
+    if estimate is None or state is None:
         return "starting"
     if not estimate.valid:
         return f"{estimate.status.name.lower()}: {estimate.reason}"[:70]
-    left, right = (round(math.degrees(estimate.angles[knee])) for knee in _KNEES)
-    activity = estimate.activity.name.lower().replace("_", " ")
-    return f"tracking: left knee {left:3} deg, right knee {right:3} deg, {activity}"
+    knees = ",".join(f"{math.degrees(leg.knee_flexion):3.0f}" for leg in (state.left, state.right))
+    forces = ",".join(f"{leg.vertical_force:4.0f}" for leg in (state.left, state.right))
+    activity = Activity(state.activity).name.lower().replace("_", " ")
+    return f"tracking: knees {knees} deg, feet {forces} N, {activity}".replace("nan", "  -")
 
 
 def _write(folder: Path, simulation: "Simulation", outputs: list["Output"], estimator: str) -> None:
@@ -157,7 +160,7 @@ def _write(folder: Path, simulation: "Simulation", outputs: list["Output"], esti
         name="Simulated wearer",
         warnings=[f"{_SIMULATED} The reference is the simulator's truth."],
         reference=folder / "truth.csv",
-        details={"estimator": estimator, "height_m": _HEIGHT_M, "simulated": True},
+        details={"estimator": estimator, **_WEARER, "simulated": True},
     )
     first_s = outputs[0].frame.stamp_ns * 1e-9
     sent = int((simulation.time_s > first_s - 1e-6).sum())

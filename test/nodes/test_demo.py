@@ -12,7 +12,7 @@ def test_the_demo_ends_with_a_report_of_what_the_nodes_published(ros):
     folder = ros.folder / "ckf_gait_demo_2"
     assert not any(earlier.iterdir())
     assert "The input is simulated" in demo.log
-    assert "tracking: left knee" in demo.log
+    assert re.search(r"tracking: knees .* feet +\d+, *\d+ N", demo.log)
     assert str(folder / "report.html") in demo.log
     assert "simulated" in (folder / "report.html").read_text().lower()
     summary = json.loads((folder / "summary.json").read_text())
