@@ -15,13 +15,24 @@ import yaml
 from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.core.parameters.sync import SyncParameters
-from ckf_gait_ros.core.samples import EVENT_KINDS, SENSORS, SIDES, ContactEvent, ImuFrame
+from ckf_gait_ros.core.samples import (
+    EVENT_KINDS,
+    INITIAL_CONTACT,
+    SENSORS,
+    SIDES,
+    TOE_OFF,
+    ContactEvent,
+    ImuFrame,
+)
 from ckf_gait_ros.io.frames import Frames
 from ckf_gait_ros.io.recording import Recording as Opened
 from ckf_gait_ros.io.recording import open_recording
 from evaluation.people import ROLES, person_of
 
 ANGLES = [f"{side}_{joint}_flexion_deg" for joint in ("knee", "hip") for side in SIDES]
+_LOADED_N = 20.0
+# foot_events.csv has the foot's fastest roll for toe-off, and plates are loaded this much longer.
+_TOES_S = 0.04
 # For the recordings whose names do not end in the activity and a number.
 _ACTIVITIES = {
     "timed_up_and_go": ("tug_*",),
@@ -112,14 +123,32 @@ class Recording:
         return table.dropna(subset=ANGLES, how="all").reset_index(drop=True)
 
     def foot_events(self) -> list[ContactEvent]:
-        """Those of the IMUs on the feet; none where the recording has no such sensors."""
+        """Those of the IMUs on the feet; none where the recording has no such sensors.
+
+        They tell which steps there are. Only `plate_events` tells when, to better than 30 ms.
+        """
         if not (path := self.folder / "foot_events.csv").exists():
             return []
         return [
             ContactEvent(ns, SIDES.index(row.side), EVENT_KINDS.index(row.event), ns)
             for row in pd.read_csv(path).itertuples()
-            for ns in [round(row.time * 1e9)]
+            for ns in [round((row.time + _TOES_S * (row.event == "toe_off")) * 1e9)]
         ]
+
+    def plate_events(self) -> list[ContactEvent]:
+        """Where a force plate's reading crosses 20 N; none where the recording has no forces."""
+        if not (path := self.folder / "forces.csv").exists():
+            return []
+        table = pd.read_csv(path)
+        between_ns = (table.time.rolling(2).mean() * 1e9).round()
+        events = []
+        for side, name in enumerate(SIDES):
+            force = table[f"{name}_vertical_n"]
+            change = (force > _LOADED_N).astype(float).where(force.notna()).diff()
+            for kind, sign in ((INITIAL_CONTACT, 1), (TOE_OFF, -1)):
+                stamps = map(int, between_ns[change == sign])
+                events += [ContactEvent(ns, side, kind, ns) for ns in stamps]
+        return sorted(events)
 
 
 def matching(recordings: Iterable[Recording], *patterns: str) -> list[Recording]:

@@ -12,6 +12,7 @@ from ckf_gait_ros.sim._steps import Step
 LEAD_IN_S = 0.25
 _DEG = math.pi / 180
 _LONGEST_LANDING_S = 0.6  # a landing is timed as in a step no longer than this
+_TOES_S = 0.035  # a force plate feels the toes this long after the forefoot's fastest roll
 _USUAL_STRIDE = 1.57  # leg lengths
 _SPEED_CHANGE = 0.3  # the most that a step is longer than its neighbours, in leg lengths
 _CLOSE = Step(0.55)
@@ -118,7 +119,7 @@ def _step(
         )
     step_to(plan, foot, plan.beside(side, width), swing)
     _leg(foot, side, step, times, min(pace, 1.25), max(weak, stiff), stiff)
-    plan.swings.append((side, off_s, end_s))
+    plan.swings.append((side, off_s + _TOES_S, end_s))
 
     # The pelvis, at this landing: a little past half-way between the feet.
     if after is not None:

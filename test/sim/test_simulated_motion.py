@@ -103,7 +103,8 @@ def test_a_foot_lands_on_its_heel_lies_still_and_leaves_by_its_forefoot():
         assert stance[0, 0] < flat[0, 0] - 0.01
         assert stance[-1, 2] > flat[0, 2] + 0.05
         forefoot = [flat[0, 0] + 0.095 * body.height_m, flat[0, 1], 0.0]
-        assert np.ptp(np.linalg.norm(stance[len(stance) // 3 :] - forefoot, axis=1)) < 0.002
+        rolling = stance[len(stance) // 3 : -7]  # only the toes are down in the last 35 ms
+        assert np.ptp(np.linalg.norm(rolling - forefoot, axis=1)) < 0.002
 
 
 @pytest.mark.parametrize("name", ["demo", "limp", "shuffle", "side_and_back", "treadmill", "sit"])
@@ -119,7 +120,7 @@ def test_level_walking_has_the_asked_pace_and_a_textbook_shape():
         1.3, rel=0.01
     )
     assert np.diff(times(sim, 0, INITIAL_CONTACT))[3] == pytest.approx(120 / 112)
-    assert 0.58 < sim.on_ground[steady].mean() < 0.63
+    assert 0.60 < sim.on_ground[steady].mean() < 0.65
     hip, knee = np.degrees(sim.angles[steady][:, [0, 3]]).T
     assert knee.min() < 8 and 55 < knee.max() < 68
     assert -22 < hip.min() < -10 and 22 < hip.max() < 35
