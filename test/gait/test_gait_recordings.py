@@ -58,6 +58,28 @@ def test_they_do_at_other_rates(name, rate_hz):
     assert_on_target(name, frames_of(resampled(table(name), rate_hz)))
 
 
+@pytest.mark.parametrize(
+    ("pattern", "kinds"),
+    [
+        ("schreiber_201400[14]_*", (INITIAL_CONTACT, TOE_OFF)),
+        ("vanderzee_10_walk", (INITIAL_CONTACT, TOE_OFF)),
+        ("runner_0[28]_run", (TOE_OFF,)),
+        ("kuopio_walk", (TOE_OFF,)),  # its smoothed forces begin before the impact
+    ],
+)
+def test_events_match_force_plates(pattern, kinds):
+    errors = {kind: [] for kind in kinds}
+    for recording in map(Recording, shared("kinetics").glob(pattern)):
+        events, _ = scoring.detect(frames_of(recording.table()))
+        for kind in kinds:
+            truth = [event for event in recording.plate_events() if event.kind == kind]
+            score = scoring.score_events(events, truth, start_s=3.0)
+            assert score.missed <= 1
+            errors[kind].extend(score.errors_s)
+    for some in errors.values():
+        assert abs(np.median(some)) < 0.0151
+
+
 @pytest.mark.parametrize("name", ["neura_s02_shin", "parkinson_pt6_visit50"])
 def test_events_do_not_depend_on_the_mounting(name):
     turned, _ = scoring.detect(frames_of(remounted(table(name), seed=1)))

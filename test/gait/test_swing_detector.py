@@ -47,14 +47,13 @@ def test_the_steps_of_an_activity_are_found_and_none_twice(name, shank_share):
     assert scoring.score_events(events, simulation.events).f1 >= 0.9
 
 
-def test_slow_walking_has_every_step_though_toe_off_comes_early():
-    """The simulated shank turns back at an even rate for 0.2 s, so its trough has no bottom."""
-    simulation = simulate([do.Stand(2.0), do.Walk(12.0, speed_m_s=0.4), do.Stand(1.0)])
+@pytest.mark.parametrize("speed_m_s", [0.4, 0.8, 1.3, 1.9])
+def test_walking_has_every_step_on_time_at_any_speed(speed_m_s):
+    simulation = simulate([do.Stand(2.0), do.Walk(12.0, speed_m_s=speed_m_s), do.Stand(1.0)])
     events, _ = scoring.detect(simulation.frames())
     for event, true in zip(nonempty(events), simulation.events, strict=True):
         assert (event.side, event.kind) == (true.side, true.kind)
-        limit_s = 0.06 if event.kind == INITIAL_CONTACT else 0.2
-        assert abs(event.stamp_ns - true.stamp_ns) <= limit_s * 1e9
+        assert abs(event.stamp_ns - true.stamp_ns) <= 0.06e9
 
 
 @pytest.mark.parametrize("shank_share", [0.1, 0.8])

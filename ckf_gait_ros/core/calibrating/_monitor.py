@@ -18,7 +18,7 @@ from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.estimate import Activity
 
 _STRIDE_S = 0.7, 3.0  # quicker is running, and slower is one step at a time
-_SAME_PACE = 1.3  # a ratio of durations: steady strides differ by less, even after a stroke
+_SAME_PACE = 1.25  # a ratio of durations: steady strides differ by less, even after a stroke
 _MAX_TURN_RAD = math.radians(70.0)  # in a stride; a sharper turn leans the body
 _STRAIGHT_RAD = math.radians(35.0)  # in the strides of a guess; more twists the shanks
 _MIN_SWING_RAD_S = 0.5  # RMS; shifting the feet turns the shanks less

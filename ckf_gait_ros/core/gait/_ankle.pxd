@@ -14,7 +14,7 @@ cdef double _GLIDE_M_S, _LONGEST_GLIDE_S
 
 cdef class AnkleMotion:
     cdef readonly vec3 velocity, vertical, long_axis, tilt_rate
-    cdef readonly double speed, spread, settled, quiet_s, jolt
+    cdef readonly double speed, rise, spread, settled, quiet_s, jolt
     cdef GravityFilter _filter
     cdef GyroBias _bias
     cdef rest.Unrest _unrest

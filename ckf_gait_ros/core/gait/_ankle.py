@@ -32,7 +32,7 @@ _GLIDE_M_S, _LONGEST_GLIDE_S = 0.3, 0.6
 class AnkleMotion:
     """The state of one shank. Vectors are in the sensor's axes.
 
-    `velocity`, `speed`: of the ankle over the ground (or a treadmill's belt), in m/s.
+    `velocity`, `speed`, and its upward part `rise`: of the ankle over the ground or belt, in m/s.
     `spread`: one standard deviation of these.
     `vertical`, `long_axis`: unit vectors that point up, and up the shank.
     `tilt_rate`: the angular rate less its part about the long axis, in rad/s.
@@ -54,11 +54,8 @@ class AnkleMotion:
         self._rest_s = 0.0
         self.velocity = (0.0, 0.0, 0.0)
         self.tilt_rate = (0.0, 0.0, 0.0)
-        self.speed = 0.0
+        self.speed = self.rise = self.settled = self.quiet_s = self.jolt = 0.0
         self.spread = 1.0
-        self.settled = 0.0
-        self.quiet_s = 0.0
-        self.jolt = 0.0
 
     def update(
         self, acc: Vec, gyr: Vec, dt: float, lifted: bool, planted: bool, alone: bool
@@ -110,4 +107,5 @@ class AnkleMotion:
         self.velocity = vec.sub(kalman.velocity, pivoting)
         self.vertical = vec.unit(kalman.gravity)
         self.speed = vec.norm(self.velocity)
+        self.rise = vec.dot(self.velocity, self.vertical)
         self.spread = math.sqrt(kalman.p_vv)

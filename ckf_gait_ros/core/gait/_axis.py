@@ -68,5 +68,5 @@ def _leftward(ankle: _ankle.AnkleMotion) -> Vec:
     forward = vec.scale(vec.cross(ankle.vertical, ankle.velocity), size * _FORWARD_WEIGHT)
     trust = ankle.settled * ankle.settled * ankle.settled
     moving = vec.scale(vec.add(vec.add(lift, trail), forward), trust)
-    # After a start in mid-stride there is only the gyroscope: the swing is the faster direction.
-    return vec.add_scaled(moving, rate, -_SKEW_WEIGHT_M_S * size * size * (1.0 - trust))
+    # The swing is the faster direction. That needs no velocity, which a start or a run spoils.
+    return vec.add_scaled(moving, rate, -_SKEW_WEIGHT_M_S * size * size)

@@ -1,8 +1,8 @@
 """One foot's stance and swing. Times are in s since the first frame.
 
-The ankle's speed tells whether there is a step. The shank's forward rate tells when: it is least
-at toe-off, and falls through zero at initial contact. Steps without that pattern, such as those
-sideways and backwards, are timed by the speed alone.
+The ankle's speed tells whether there is a step. The shank's forward rate tells when: the ground
+turns the shank back from initial contact on, and that turn fades once the toes are free. Steps
+without that pattern, such as those sideways and backwards, are timed by the ankle's velocity.
 """
 
 import math
@@ -21,11 +21,14 @@ _STRONG_RAD_S = 1.5
 _BRISK_RAD_S = 3.5
 _MIN_TRAVEL_M = 0.02
 _MIN_DOUBLE_SUPPORT_S = 0.04
-_TROUGH_MEMORY_S = 0.25
+# Against force plates: the toes leave when the backward turn has faded to the first share of its
+# trough, and the heel lands when it has reached the second share of the swing's peak.
+_PUSH_SHARE, _LANDING_SHARE = 0.65, 0.2
+# A rolling foot lifts the ankle no faster than this beyond its forward speed, and a push has ended
+# once the ankle has lost the second of its upward speed.
+_HEEL_RISE_M_S, _RISE_LOST_M_S = 0.5, 0.2
 # A longer swing may be a missed contact, so signs of rest count again.
 _USUAL_SWING_S = 0.7
-# After this, the ankle's speed is known and no swing is under way unseen.
-_START_S = 1.5
 _SETTLING_S = 0.75
 _SETTLING_M_S = 0.5
 _LEVER_DOUBT_M = 0.2
@@ -52,9 +55,8 @@ class Foot:
         self.on_ground = True
         self.changed_s = _NEVER
         self.timed = False
-        self.rate = 0.0
+        self.rate = self._last_rate = 0.0
         self._tilt_rate = (0.0, 0.0, 0.0)
-        self._trough = 0.0
         self._begin_swing(0.0)
         self._begin_stance(0.0)
 
@@ -70,10 +72,10 @@ class Foot:
             self._trough = 0.0
         lag = vec.sub(self._tilt_rate, self.ankle.tilt_rate)
         self._tilt_rate = vec.add_scaled(self.ankle.tilt_rate, lag, math.exp(-dt / _SMOOTHING_S))
-        self.rate = -vec.dot(self._tilt_rate, self.axis.left)
+        self._last_rate, self.rate = self.rate, -vec.dot(self._tilt_rate, self.axis.left)
         self.landing.update(now, self.ankle.jolt > _IMPACT_M_S2)
 
-        if self.on_ground and self._found_swinging(now):
+        if self.on_ground and self._found_swinging():
             self.on_ground = False
             self.changed_s = now - self._min_swing_s
             self._begin_swing(now)
@@ -95,22 +97,21 @@ class Foot:
             self._begin_swing(now)
         return True
 
-    def _found_swinging(self, now: float) -> bool:
+    def _found_swinging(self) -> bool:
         """Whether the samples began too late to show this swing's toe-off."""
         return (
             self.changed_s == _NEVER
-            and now < _START_S
+            and not self._rested
             and self.axis.sure
             and self.rate > _STRONG_RAD_S
             and self._trough > -_STRONG_RAD_S
         )
 
     def _begin_stance(self, now: float) -> None:
-        self._trough = 0.0
-        self._trough_s = now
+        self._trough = self._travel_m = 0.0
+        self._pushed_s = self._moved_s = now
+        self._peak_rise = self.ankle.rise
         self._rested = False
-        self._moved_s = now
-        self._travel_m = 0.0
 
     def _follow_stance(self, now: float, dt: float, other: "Foot") -> None:
         # Travel counts once the ankle has been at rest: before that it is the end of the last step.
@@ -118,65 +119,63 @@ class Foot:
         if self.ankle.speed < threshold and self.ankle.settled > 0.5:
             self._rested = True
         # Feet take turns, so a slow second movement soon after a step is that step settling.
-        if other.changed_s < self.changed_s and now < self.changed_s + _SETTLING_S:
+        soon = now < self.changed_s + _SETTLING_S
+        if soon and other.on_ground and other.changed_s < self.changed_s:
             threshold += _SETTLING_M_S
         if self.ankle.speed < threshold:
             self._moved_s = now
             self._travel_m = 0.0
         elif self._rested:
             self._travel_m += self.ankle.speed * dt
-        # The toe-off's trough is recent, and follows this foot's landing and the other's.
-        if (
-            self.rate <= self._trough
-            or self._trough_s < max(now - _TROUGH_MEMORY_S, self.changed_s + self._min_stance_s)
-            or (other.on_ground and self._trough_s < other.changed_s + _MIN_DOUBLE_SUPPORT_S)
-        ):
-            self._trough = self.rate
-            self._trough_s = now
+        self._peak_rise = max(self._peak_rise, self.ankle.rise)
+        # The push follows this foot's landing, its rest, and the other foot's landing.
+        since = max(self.changed_s + self._min_stance_s, self._moved_s if self._rested else _NEVER)
+        landing = other.on_ground and self._pushed_s < other.changed_s + _MIN_DOUBLE_SUPPORT_S
+        if self._pushed_s < since or landing:
+            self._trough, self._pushed_s = self.rate, now
+        elif self.rate <= _PUSH_SHARE * self._trough:
+            self._trough, self._pushed_s = min(self._trough, self.rate), now
 
     def _toe_off(self, now: float, other: "Foot") -> float:
         """When the foot left the ground, or `_NEVER`."""
         earliest = self.changed_s + self._min_stance_s
         if now < earliest:
             return _NEVER
-        moved = max(self._moved_s, earliest)
-        if other.on_ground:
-            moved = max(moved, other.changed_s)
+        moved = max(self._moved_s, earliest, other.changed_s if other.on_ground else _NEVER)
         pushed = self._trough < -_WEAK_RAD_S
-        trough = max(self._trough_s - _SMOOTHING_S, earliest)
 
         # A plain swing needs no velocity, which is unknown for a stride after a start in motion.
         plain = self.rate > _STRONG_RAD_S and self._trough < -_STRONG_RAD_S
         if plain and self.axis.sure and (other.on_ground or other.rate < 0.0):
-            return trough
+            return self._pushed_s
         if self._travel_m < 0.5 * _MIN_TRAVEL_M:
             return _NEVER
-        trough = max(trough, self._moved_s)  # no toe-off before the ankle moves
-        if pushed and other.on_ground:
-            # A trough much shallower than the last may be a ripple on the way down.
-            share = 0.02 if self._trough < 0.7 * self._last_trough else 0.12
-            if self.rate - self._trough > 0.02 - share * self._trough:
-                return trough
+        # A shallow trough, with the ankle far slower than in its last swing, may be a ripple.
+        ripple = self._trough > -_STRONG_RAD_S and self.ankle.speed < 0.2 * self._peak_speed
+        if pushed and other.on_ground and self._pushed_s < now and not ripple:
+            return self._pushed_s
         if self._travel_m < _MIN_TRAVEL_M:
             return _NEVER
         ahead = vec.dot(self.ankle.velocity, vec.cross(self.axis.left, self.ankle.vertical))
+        # Upstairs and in running, the knee folds only once the foot is free, so its trough is late.
+        lifted = self.ankle.rise > ahead + _HEEL_RISE_M_S
+        falling = self.ankle.rise < self._peak_rise - _RISE_LOST_M_S
+        if self.rate < -_STRONG_RAD_S and (lifted if other.on_ground else falling):
+            return now
         supported = other.on_ground or self.ankle.speed > max(other.ankle.speed, 0.6)
         if self.rate > _WEAK_RAD_S and supported and ahead > -0.5 * self.ankle.speed:
-            return trough if pushed else moved
+            return self._pushed_s if pushed else moved
         # A rising heel moves the ankle forward and up, so any other way is a step. A shank that
         # leans back over a planted foot takes a high sensor with it.
         back = -ahead - _LEVER_DOUBT_M * max(self.rate, 0.0)
         aside = abs(vec.dot(self.ankle.velocity, self.axis.left))
         if other.on_ground and max(back, aside) > 0.7 * self.ankle.speed:
-            return moved
+            return self._pushed_s if pushed and back < aside else moved
         return _NEVER
 
     def _begin_swing(self, now: float) -> None:
-        self._last_trough = self._trough
         self._hovering = False
-        self._peak_rate = 0.0
-        self._peak_speed = self.ankle.speed
-        self._fast_s = now
+        self._peak_rate, self._peak_speed, self._fast_s = 0.0, self.ankle.speed, now
 
     def _follow_swing(self, now: float) -> None:
         self._peak_rate = max(self._peak_rate, self.rate)
@@ -207,10 +206,10 @@ class Foot:
         rate, peak = self.rate, self._peak_rate
         slowing = self.ankle.speed < 0.75 * self._peak_speed
         # A brisk swing stops only on the ground. A weak one can waver in the air.
-        if peak > _BRISK_RAD_S:
-            if rate < (0.0 if slowing else -0.1 * peak):
-                return True
-        elif peak > _WEAK_RAD_S and rate < (-0.1 * peak if slowing else -peak):
+        share = _LANDING_SHARE if slowing or peak > _BRISK_RAD_S else 1.0
+        if peak > _WEAK_RAD_S and rate < -share * peak:
+            return True
+        if peak > _BRISK_RAD_S and self._last_rate < min(rate, _WEAK_RAD_S):  # it landed flat
             return True
         if rate > max(_WEAK_RAD_S, 0.3 * peak):
             return False
