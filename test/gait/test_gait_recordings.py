@@ -63,7 +63,7 @@ def test_they_do_at_other_rates(name, rate_hz):
     [
         ("schreiber_201400[14]_*", (INITIAL_CONTACT, TOE_OFF)),
         ("vanderzee_10_walk", (INITIAL_CONTACT, TOE_OFF)),
-        ("runner_0[28]_run", (TOE_OFF,)),
+        ("runner_*", (TOE_OFF,)),
         ("kuopio_walk", (TOE_OFF,)),  # its smoothed forces begin before the impact
     ],
 )

@@ -15,7 +15,7 @@ from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.errors import ParameterError
 from ckf_gait_ros.core.gait.swing_detector import SwingDetector
-from ckf_gait_ros.core.samples import INITIAL_CONTACT, ImuFrame, ImuSample
+from ckf_gait_ros.core.samples import INITIAL_CONTACT, TOE_OFF, ImuFrame, ImuSample
 from ckf_gait_ros.sim import activities as do
 from ckf_gait_ros.sim.sensors import Sensors
 from ckf_gait_ros.sim.wearer import simulate
@@ -54,6 +54,16 @@ def test_walking_has_every_step_on_time_at_any_speed(speed_m_s):
     for event, true in zip(nonempty(events), simulation.events, strict=True):
         assert (event.side, event.kind) == (true.side, true.kind)
         assert abs(event.stamp_ns - true.stamp_ns) <= 0.06e9
+
+
+@pytest.mark.parametrize("activity", [do.Jog(8.0), do.Stairs(10)], ids=repr)
+def test_toe_off_is_on_time_where_the_knee_folds_only_after_it(activity):
+    simulation = simulate([do.Stand(2.0), activity, do.Stand(1.0)])
+    events, _ = scoring.detect(simulation.frames())
+    toe_offs = [event for event in simulation.events if event.kind == TOE_OFF]
+    score = scoring.score_events(events, toe_offs)
+    assert score.missed <= 2
+    assert score.median_error_s <= 0.03
 
 
 @pytest.mark.parametrize("shank_share", [0.1, 0.8])

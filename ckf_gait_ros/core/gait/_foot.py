@@ -26,7 +26,7 @@ _MIN_DOUBLE_SUPPORT_S = 0.04
 _PUSH_SHARE, _LANDING_SHARE = 0.65, 0.2
 # A rolling foot lifts the ankle no faster than this beyond its forward speed, and a push has ended
 # once the ankle has lost the second of its upward speed.
-_HEEL_RISE_M_S, _RISE_LOST_M_S = 0.5, 0.2
+_HEEL_RISE_M_S, _RISE_LOST_M_S = 0.5, 0.05
 # A longer swing may be a missed contact, so signs of rest count again.
 _USUAL_SWING_S = 0.7
 _SETTLING_S = 0.75
@@ -123,8 +123,7 @@ class Foot:
         if soon and other.on_ground and other.changed_s < self.changed_s:
             threshold += _SETTLING_M_S
         if self.ankle.speed < threshold:
-            self._moved_s = now
-            self._travel_m = 0.0
+            self._moved_s, self._travel_m, self._peak_rise = now, 0.0, self.ankle.rise
         elif self._rested:
             self._travel_m += self.ankle.speed * dt
         self._peak_rise = max(self._peak_rise, self.ankle.rise)
