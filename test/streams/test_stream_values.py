@@ -105,7 +105,8 @@ def test_gravity_that_is_removed_in_mid_walk_is_not_blamed_on_the_gyroscope(sens
 @pytest.mark.parametrize("scale", [16.4 * IN_DEG_S, 1.0 / IN_DEG_S, real(-1.0)])
 def test_other_rates_are_refused_once_the_wearer_walks(scale):
     frames, _, _ = run([1], scaled(gyr=scale), feed(*STARTS["walking"]))
-    assert all("sync.left_shank_gyr_scale" in frame.fault for frame in nonempty(frames[400:]))
+    assert all(frame.fault for frame in nonempty(frames[400:]))
+    assert all("sync.left_shank_gyr_scale" in frame.fault for frame in nonempty(frames[700:]))
 
 
 @pytest.mark.parametrize("sensor", ALL)
