@@ -6,6 +6,7 @@ from dataclasses import replace
 from ckf_gait_ros.core._derived.stage import Derived
 from ckf_gait_ros.core._estimator import Estimator
 from ckf_gait_ros.core._frame import Frame, Solution
+from ckf_gait_ros.core._suspicion import UNEXPLAINED
 from ckf_gait_ros.core._work import Allowance
 from ckf_gait_ros.core.body import DEFAULT_HEIGHT_NOTICE, Body
 from ckf_gait_ros.core.calibrating._monitor import PlacementMonitor
@@ -24,7 +25,11 @@ from ckf_gait_ros.core.samples import JointSample
 
 _FIRST_READING_S = 1.0  # after a start, an aid's silence is no news before this
 _CALIBRATING = 2.5  # allowances while no angle is given; with fewer, the first valid frame is later
-_SUSPECTED = "a sensor may have moved; walk a few steps straight ahead"
+_SUSPECTED = "a sensor may have moved, or the wearer be another; walk a few steps straight ahead"
+REPLACED_NOTICE = (
+    "a new calibration has replaced the one that did not fit; it keeps the lengths, so give the "
+    "height if the wearer is another"
+)
 _ESTIMATORS: dict[str, Callable[[Config, Calibration], Estimator]] = {
     "coupled": FilterBank,
     "paper": RestartingEstimator,
@@ -119,7 +124,8 @@ class Tracking:
         if self._fusion:
             self._fusion.advance(frame.stamp_ns)
         if frame.fault:
-            frame.solution = Solution(Status.SENSOR_FAULT, frame.fault)
+            status = Status.LOST if frame.fault.endswith(UNEXPLAINED) else Status.SENSOR_FAULT
+            frame.solution = Solution(status, frame.fault)
             return
         placement, lying = self._placement, False
         self.allowance.earn(frame.dt, _CALIBRATING if placement is None or placement.moved else 1.0)
@@ -128,7 +134,10 @@ class Tracking:
         if placement is None or placement.moved:
             frame.solution = self._calibrate(frame)
         else:
-            self._calibrator, self._fault = None, ""
+            if self._fault or placement.confirmed or not self._given:
+                self._calibrator, self._fault = None, ""
+            else:  # a stored calibration is on trial, and these frames may have to replace it
+                self._seeker().listen(frame)
             if placement.suspicious:
                 frame.solution.bank = None  # hindsight must not mend a strap that is in doubt
                 if frame.solution.valid:
@@ -162,20 +171,25 @@ class Tracking:
                 self._noted.add(notice)
                 self._notices.append(notice)
 
-    def _calibrate(self, frame: Frame) -> Solution:
-        """Seek a calibration: the first, or one that fits better than a doubted one."""
+    def _seeker(self) -> OnlineCalibrator:
         if self._calibrator is None:
             doubted = self.calibration and _of_required_sensors(self.calibration)
             self._calibrator = OnlineCalibrator(self._config, self.body, doubted, self.allowance)
-        calibrator, moved = self._calibrator, self._placement.moved if self._placement else []
+        return self._calibrator
+
+    def _calibrate(self, frame: Frame) -> Solution:
+        """Seek a calibration: the first, or one that fits better than a doubted one."""
+        calibrator, moved = self._seeker(), self._placement.moved if self._placement else []
+        has_fitted = self._placement is not None and self._placement.confirmed
         # A calibration of our own that no stride bore out was a bad guess, and no sensor's fault.
-        blamed = self._placement and moved and (self._given or self._placement.confirmed)
-        fault = calibrator.fault or (describe(moved) if blamed else "")
+        blamed = moved and (self._given or has_fitted)
+        fault = calibrator.fault or (describe(moved, has_fitted=has_fitted) if blamed else "")
         if fault and fault != self._fault:
             self._notices.append(fault)
         self._fault = fault
         result = calibrator.update(frame)
         if result:
+            self._notices += [REPLACED_NOTICE] * bool(blamed)
             self._adopt(result.calibration, given=False)
             self._estimator, self._sensor_aids = result.estimator, result.estimator.aids
         elif self.calibration and set(moved) <= set(calibrator.cleared):

@@ -1,16 +1,20 @@
 """Processing that may use the whole recording."""
 
+import contextlib
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from itertools import islice
 
 from ckf_gait_ros.core._hindsight.smoothing import Smoother
+from ckf_gait_ros.core._tracking import REPLACED_NOTICE
+from ckf_gait_ros.core._work import finished
 from ckf_gait_ros.core.calibrating._leg_swap import LegSwapTest, Verdict
 from ckf_gait_ros.core.calibrating._standing import StandingSearch
 from ckf_gait_ros.core.calibrating._survey import no_walking, survey
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.config import Config
+from ckf_gait_ros.core.coupled._bank import FilterBank
 from ckf_gait_ros.core.errors import CalibrationError
 from ckf_gait_ros.core.gait._steps import replayed
 from ckf_gait_ros.core.pipeline import Output, Pipeline
@@ -34,15 +38,19 @@ def calibrate(frames: FrameSource, config: Config) -> Calibration:
     def imus() -> Iterator[ImuFrame]:
         return (each for each in frames() if not isinstance(each, JointSample))
 
-    swap_test, span = _tried(imus, config, backwards=False)
+    swap_test, rough, span = _tried(imus, config, backwards=False)
     if swap_test.verdict() is Verdict.INCONSISTENT:
-        other, _ = _tried(imus, config, backwards=True)
+        other, _, _ = _tried(imus, config, backwards=True)
         swap_test = other if other.verdict() is Verdict.FITS else swap_test
     if not swap_test.bank.stepped_s:  # the shanks swung, but the feet took no steps
         raise no_walking()
+    bank: FilterBank | None = swap_test.bank
     if swap_test.verdict() is Verdict.SWAPPED:
+        steps = replayed(islice(imus(), span.start, span.stop), config, rough)
+        bank = finished(swap_test.other_cause(steps))
+    if bank is None:
         raise CalibrationError(f"cannot calibrate: {Verdict.SWAPPED.value}")
-    calibration = swap_test.bank.latest_calibration()
+    calibration = bank.latest_calibration()
     if not config.joints.names:
         return calibration
     pipeline = Pipeline(config, calibration)
@@ -53,8 +61,8 @@ def calibrate(frames: FrameSource, config: Config) -> Calibration:
 
 def _tried(
     imus: Callable[[], Iterator[ImuFrame]], config: Config, *, backwards: bool
-) -> tuple[LegSwapTest, slice]:
-    """A rough calibration, after the frames of its walking have refined it; and those frames."""
+) -> tuple[LegSwapTest, Calibration, slice]:
+    """A rough calibration's trial on the frames of its walking, that calibration, and those."""
     rough, span = survey(imus(), config, backwards)
     search = StandingSearch(config, rough)
     for frame in replayed(islice(imus(), span.stop + _LATE_STANDING), config, rough):
@@ -65,7 +73,7 @@ def _tried(
     swap_test = LegSwapTest(config, rough)
     for frame in replayed(islice(imus(), span.start, span.stop), config, rough):
         swap_test.update(frame)
-    return swap_test, span
+    return swap_test, rough, span
 
 
 def process(
@@ -74,10 +82,20 @@ def process(
     calibration: Calibration | None = None,
     notify: Notify | None = None,
 ) -> Iterator[Output]:
-    """One output for each frame, in order, in bounded memory. The coupled estimate is smoothed."""
+    """One output for each frame, in order, in bounded memory. The coupled estimate is smoothed.
+
+    A calibration that the first strides refute was wrong before them too, so the recording's own
+    takes its place. If there is none, those frames are refused.
+    """
+    fault, until = _refutation(frames, config, calibration) if calibration else ("", 0)
+    if calibration and fault:
+        with contextlib.suppress(CalibrationError):
+            calibration, until = replace(calibrate(frames, config), body=calibration.body), 0
+            if notify:
+                notify(fault)
+                notify(REPLACED_NOTICE)
     pipeline = _Smoothing(config, calibration or calibrate(frames, config))
-    inputs = _without_misplaced(frames, config, calibration) if calibration else frames()
-    return pipeline.smoothed(inputs, notify)
+    return pipeline.smoothed(_refused(frames(), fault, until) if until else frames(), notify)
 
 
 class _Smoothing(Pipeline):
@@ -98,17 +116,20 @@ class _Smoothing(Pipeline):
         yield from map(self._output, smoother.flush())
 
 
-def _without_misplaced(
-    frames: FrameSource, config: Config, calibration: Calibration
-) -> Iterator[ImuFrame | JointSample]:
-    """A calibration that the first strides refute was wrong before them too."""
-    pipeline, fault, until = Pipeline(config, calibration), "", 0
+def _refutation(frames: FrameSource, config: Config, calibration: Calibration) -> tuple[str, int]:
+    """Why the first strides refute the calibration, if they do, and after how many frames."""
+    pipeline = Pipeline(config, calibration)
     for count, output in enumerate(pipeline.run(frames())):
         fit = pipeline.tracker.placement_fits()
         if fit is not None:
-            fault, until = output.estimate.reason, count * (not fit)
-            break
-    for each in frames():
+            return ("", 0) if fit else (output.estimate.reason.partition(". Then ")[0], count)
+    return "", 0
+
+
+def _refused(
+    inputs: Iterable[ImuFrame | JointSample], fault: str, until: int
+) -> Iterator[ImuFrame | JointSample]:
+    for each in inputs:
         if until and not isinstance(each, JointSample):
             until -= 1
             each = each._replace(fault=each.fault or fault)

@@ -98,7 +98,9 @@ class CalibrationSaver:
         status = output.estimate.status
         self._valid = status is Status.TRACKING
         misplaced = status is Status.SENSOR_FAULT and not output.frame.fault
-        if misplaced or status is Status.CALIBRATING:
+        if misplaced:  # the calibration that replaces it may be another wearer's
+            self.begin_anew()
+        elif status is Status.CALIBRATING:
             self.withdraw()
 
     def withdraw(self) -> None:

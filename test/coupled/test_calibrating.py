@@ -10,13 +10,14 @@ from upsets import seconds, slipped, valid, with_dropout
 from ckf_gait_ros.core import offline
 from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core.body import Body
+from ckf_gait_ros.core.calibrating._survey import survey
 from ckf_gait_ros.core.config import Config, parameter_specs
 from ckf_gait_ros.core.errors import CalibrationError, ParameterError
 from ckf_gait_ros.core.estimate import Status
 from ckf_gait_ros.core.parameters.body import BodyParameters
 from ckf_gait_ros.core.pipeline import Pipeline
 from ckf_gait_ros.core.samples import INITIAL_CONTACT, LEFT, PELVIS
-from ckf_gait_ros.sim.activities import Hop, Sit, SitDown, Squat, Stand, StandUp, Walk
+from ckf_gait_ros.sim.activities import Hop, Sit, SitDown, Squat, Stairs, Stand, StandUp, Walk
 from ckf_gait_ros.sim.sensors import Sensors
 from ckf_gait_ros.sim.wearer import simulate
 
@@ -110,6 +111,14 @@ def test_live_output_is_valid_within_three_strides(name):
     contacts = [e for output in outputs for e in output.events if e.kind == INITIAL_CONTACT]
     estimates = [output.estimate for output in outputs]
     assert nonempty(valid(estimates)[seconds(estimates) >= contacts[5].stamp_ns * 1e-9]).all()
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_first_steps_up_a_flight_show_which_way_the_shanks_swing(seed):
+    simulation = simulate([Stand(2), Stairs(5)], seed=seed)
+    guess, _ = survey(simulation.frames(), CONFIG)
+    for ours, true in zip(guess.sensors[1:], simulation.calibration.sensors[1:], strict=True):
+        assert vec.dot(vec.y_axis(ours.mounting), vec.y_axis(true.mounting)) > 0.9
 
 
 def test_a_cold_start_is_as_quick_and_as_close_at_500_hz():

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from checks import nonempty
 from coupled_support import CONFIG, cached_runner, errors_deg, live, rms
 from shared_data import shared
 from upsets import degrees, valid
@@ -104,6 +105,22 @@ def test_one_that_falls_silent_is_named_and_the_output_goes_on():
     assert np.abs(errors_deg(estimates, run.angles)).max() < 8.0
     assert any("right_thigh: it is silent" in notice for notice in thigh_notices(pipeline))
     assert [state for _, _, state in pipeline.optional_sensors()] == ["in use"] * 2
+
+
+@pytest.mark.parametrize("coarse", [False, True])
+@pytest.mark.parametrize("start", [150, 600], ids=["at rest", "in walking"])
+def test_one_that_freezes_is_called_frozen_and_nothing_else(start, coarse):
+    run, frames, calibration = walk_and_sit()
+    samples = thigh_samples(run, 1)[:900]
+    if coarse:  # at rest it repeats itself anyway
+        samples = [
+            s._replace(acc=tuple(np.round(s.acc, 1)), gyr=tuple(np.round(s.gyr, 1)))
+            for s in samples
+        ]
+    samples[start:] = [samples[start]._replace(stamp_ns=s.stamp_ns) for s in samples[start:]]
+    estimates, pipeline = tracked(frames[:900], {1: samples}, calibration)
+    assert valid(estimates)[-200:].all()
+    assert all("frozen" in notice for notice in nonempty(thigh_notices(pipeline)))
 
 
 @pytest.mark.parametrize("slip_for_s", [0.2, 3.0])

@@ -9,6 +9,7 @@ from lifecycle_msgs.srv import ChangeState, GetState
 from rcl_interfaces.srv import GetParameters
 from ros_support import LAYOUTS, Wearer, assert_same, pipeline_for, ros_args, values
 
+from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core.body import Body
 from ckf_gait_ros.io.calibration_file import load_calibration, save_calibration
 from ckf_gait_ros.srv import LoadCalibration
@@ -128,6 +129,21 @@ def test_no_save_loses_a_wearer_and_a_failed_autosave_shows(ros, clinic, setting
     (new,) = set(folder.iterdir()) - set(named)
     assert answer.message == f"saved to {new}"
     assert {path: path.read_text() for path in named} == named
+
+
+def test_the_calibration_that_replaces_another_wearers_is_saved_apart(ros, clinic, setting_off):
+    path = ros.folder / "wearers" / "bo.yaml"
+    bo = load_calibration(path)
+    tilt = vec.from_rotation_vector((0.0, 0.35, 0.0))
+    pelvis = replace(bo.sensors[0], mounting=vec.multiply(bo.sensors[0].mounting, tilt))
+    save_calibration(replace(bo, sensors=(pelvis, *bo.sensors[1:])), path)
+    saved = path.read_text()
+    wearer = Wearer(ros, ros.node, LAYOUTS["single"], clinic).ready()
+    assert load(ros, "bo").success
+    answers = wearer.feed(setting_off)
+    assert any("another wearer's" in each.reason for each in answers) and answers[-1].valid
+    assert ros.call("gait/save_calibration").success
+    assert path.read_text() == saved
 
 
 def test_a_node_that_comes_back_has_the_wearer_that_was_loaded(ros, clinic):

@@ -45,7 +45,8 @@ def walking_axes(motion: Motion) -> Axes | None:
         return None
     knee_axes = directions[:, :, 2]
     pitch_rate = np.einsum("rsi,si->rs", level_rate, knee_axes)
-    signs = _leftward_signs(pitch_rate)
+    forward_speed = (motion.shank_velocity * np.cross(knee_axes, motion.up[:, 1:])).sum(axis=2)
+    signs = _leftward_signs(pitch_rate, forward_speed)
     pitch_rate = pitch_rate * signs
     steps, span = _alternating_swings(motion.time_s, pitch_rate)
     if steps < 2 or np.mean(motion.pelvis_acc[span] ** 2) * 3.0 < _MIN_PELVIS_ACC_M_S2**2:
@@ -86,15 +87,19 @@ def _standardised(signal: Array) -> Array:
     return centred / np.maximum(np.sqrt((centred * centred).mean(axis=0)), 1e-12)
 
 
-def _leftward_signs(pitch_rate: Array) -> Array:
-    """The swing, about −y, is the shorter and faster direction, and the legs take turns."""
-    rate = _standardised(pitch_rate)
-    skew = (rate * rate * rate).mean(axis=0)
+def _leftward_signs(pitch_rate: Array, forward_speed: Array) -> Array:
+    """The swing, about −y and forwards, is shorter and faster than stance. The legs take turns.
+
+    Up a flight of stairs only the speed shows that, and it must outweigh the rate. In a run only
+    the rate does.
+    """
+    rate, speed = _standardised(pitch_rate), _standardised(forward_speed)
+    skew = (rate * rate * rate - 1.5 * speed * speed * speed).mean(axis=0)
     together = (rate[:, 0] * rate[:, 1]).mean()
     return np.array(
         min(
             itertools.product((1.0, -1.0), repeat=2),
-            key=lambda s: s[0] * skew[0] + s[1] * skew[1] + 2.0 * s[0] * s[1] * together,
+            key=lambda s: s[0] * skew[0] + s[1] * skew[1] + 3.5 * s[0] * s[1] * together,
         )
     )
 

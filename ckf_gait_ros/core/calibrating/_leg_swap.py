@@ -1,11 +1,13 @@
 """Trying a rough calibration in the coupled filter, beside its mirror image."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
 from enum import Enum
 
 from ckf_gait_ros.core._frame import Frame
 from ckf_gait_ros.core._math import vector as vec
+from ckf_gait_ros.core._work import Work
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.coupled._bank import FilterBank
@@ -27,10 +29,11 @@ class Verdict(Enum):
     )
 
 
-def mirrored(calibration: Calibration) -> Calibration:
+def mirrored(calibration: Calibration, *, legs_too: bool = True) -> Calibration:
     pelvis, left, right = calibration.sensors
     turned = replace(pelvis, mounting=vec.multiply(pelvis.mounting, (0.0, 0.0, 0.0, 1.0)))
-    return replace(calibration, sensors=(turned, right, left))
+    sensors = (turned, right, left) if legs_too else (turned, left, right)
+    return replace(calibration, sensors=sensors)
 
 
 class Fit:
@@ -61,6 +64,7 @@ class LegSwapTest:
         self._fit = Fit(config, calibration)
         self.bank = self._fit.bank
         self._mirror = FilterBank(config, mirrored(calibration))
+        self._config, self._calibration = config, calibration
 
     def update(self, frame: Frame) -> None:
         self._fit.step(frame)
@@ -72,6 +76,21 @@ class LegSwapTest:
         if not 0.0 < min(own, mirror) < _MAX_NIS:
             return 0.0
         return math.log(max(1.0 / _MAX_RATIO, min(mirror / own, _MAX_RATIO)))
+
+    def other_cause(self, frames: Iterable[Frame]) -> Work[FilterBank | None]:
+        """A stumble can turn the guess at the pelvis round, with the legs as they should be.
+
+        None if the mirror image fits these frames better than that too, and the more so the worse
+        it fits itself. Otherwise, the filter to go on with.
+        """
+        turned = FilterBank(self._config, mirrored(self._calibration, legs_too=False))
+        for frame in frames:
+            turned.step(frame)
+            yield 1.0
+        mirror_nis, turned_nis = self._mirror.walking_nis(), turned.walking_nis()
+        if turned_nis > mirror_nis * (1.0 + mirror_nis):
+            return None
+        return turned if turned_nis < mirror_nis else self.bank
 
     def verdict(self) -> Verdict:
         if self.evidence() < -math.log(CLEARLY_WORSE):

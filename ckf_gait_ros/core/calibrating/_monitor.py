@@ -7,13 +7,16 @@ import numpy as np
 
 from ckf_gait_ros.core._frame import Frame
 from ckf_gait_ros.core._math import vector as vec
+from ckf_gait_ros.core._observer.learned import BRIDGED_GAP_S
+from ckf_gait_ros.core._suspicion import Suspicion
 from ckf_gait_ros.core._work import ARRAYS_COST, Allowance
 from ckf_gait_ros.core.calibrating._axes import walking_axes
 from ckf_gait_ros.core.calibrating._first_guess import first_guess
 from ckf_gait_ros.core.calibrating._motion import Motion
 from ckf_gait_ros.core.calibrating._motion_log import MotionLog
-from ckf_gait_ros.core.calibrating._placement import moved_sensors
+from ckf_gait_ros.core.calibrating._placement import moved_sensors, refuted_sensors
 from ckf_gait_ros.core.calibrating._slip import SlipDetector
+from ckf_gait_ros.core.calibrating._standing import REST_S, RISE_M
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.estimate import Activity
 
@@ -25,15 +28,15 @@ _MIN_SWING_RAD_S = 0.5  # RMS; shifting the feet turns the shanks less
 _MIN_LEVEL_RATIO = 1.5  # the shanks' level to vertical speed: 2 in a shuffle, 0.8 on the spot
 _GUESSED_STRIDES = 2  # one does not show which way a shank swings
 _STRIDES_WHILE_WELL = 3  # between two guesses, each of which costs about a millisecond
-_MOST_STRIKES = 4  # a limp hides swapped legs from some guesses, so one good guess clears nothing
 _NOT_LEVEL = Activity.STAIRS_UP, Activity.STAIRS_DOWN, Activity.RUNNING
 
 
 class PlacementMonitor:
     """Judges only steady strides, which no exercise gives, whatever the mounting.
 
-    Each is compared with the usual one, and the mounting with a guess from the last two. A finding
-    stands until a later stride refutes it, so the watch lives as long as its calibration.
+    Each is compared with the usual one, and the mounting with a guess from the last two. A fault
+    takes two witnesses: two strides, or the first steps and the standing before them. It stands
+    until later strides refute it, so the watch lives as long as its calibration.
     """
 
     def __init__(self, calibration: Calibration, allowance: Allowance) -> None:
@@ -48,7 +51,8 @@ class PlacementMonitor:
         self._landings: deque[tuple[int, float]] = deque(maxlen=2 * _GUESSED_STRIDES + 1)
         self._off_level_s = -math.inf
         self._stride_s = math.inf
-        self._strikes = self._skipped = 0
+        self._strikes, self._skipped = Suspicion(2.0), 0
+        self._standing: Frame | None = None
         self.confirmed = False
         """Some strides have borne the calibration out."""
         self._misplaced: list[int] = []
@@ -57,6 +61,8 @@ class PlacementMonitor:
         """Take a frame that has its solution."""
         contacts, solution = frame.contacts, frame.solution
         self._log.add(frame)
+        if not self.confirmed and self._calibration.standing_seen:
+            self._keep_standing(frame)
         if frame.is_concealed():
             self._landings.clear()
             self._on_ground = contacts.on_ground
@@ -68,6 +74,13 @@ class PlacementMonitor:
                     self._landed(side, fits=solution.valid)
             self._on_ground = contacts.on_ground
 
+    def _keep_standing(self, frame: Frame) -> None:
+        """The last rest, unless the wearer has risen from it or may have done so unseen."""
+        if frame.rest_s >= REST_S:
+            self._standing = frame
+        elif frame.rise_m > RISE_M or frame.gap_s > BRIDGED_GAP_S:
+            self._standing = None
+
     def _landed(self, side: int, *, fits: bool) -> None:
         if self._landings and self._landings[-1][0] == side:  # the feet did not take turns
             self._landings.clear()
@@ -78,38 +91,48 @@ class PlacementMonitor:
         before_s, self._stride_s = self._stride_s, times[-1] - times[-3]
         steady = 1.0 / _SAME_PACE < self._stride_s / before_s < _SAME_PACE
         level = times[-3] > self._off_level_s
-        if side or not (steady and level and _STRIDE_S[0] < self._stride_s < _STRIDE_S[1]):
+        if not (steady and level and _STRIDE_S[0] < self._stride_s < _STRIDE_S[1]):
+            return
+        if side and (self._standing is None or self.moved):  # only that test takes either foot
             return
         motion = self._log.recent(times[-1] - times[0])
         stride = motion.rows(motion.time_s > times[-3])
         if not _travels(stride) or _turned_rad(stride) > _MAX_TURN_RAD:
             return
-        slipped = self._slips.update(stride)
+        slipped = [] if side else self._slips.update(stride)
         self._skipped += 1
-        due = self._strikes or not self.confirmed or self._skipped >= _STRIDES_WHILE_WELL
-        if due and len(times) > 3 and _turned_rad(motion) < _STRAIGHT_RAD:
-            self._compare_with_guess(motion, fits=fits)
+        due = self._strikes.evidence or not self.confirmed or self._skipped >= _STRIDES_WHILE_WELL
+        is_straight = due and len(times) > 3 and _turned_rad(motion) < _STRAIGHT_RAD
+        if is_straight and (guess := self._guess(motion, fits=fits)):
+            self._weigh(guess, is_new=not side)
         self.moved = slipped or self._misplaced
         # A calibration that has never fitted gets no benefit of the doubt.
-        self.suspicious = bool(self._slips.odd or self._strikes > self.confirmed)
+        self.suspicious = self._slips.odd or self._strikes.evidence > self.confirmed
 
-    def _compare_with_guess(self, motion: Motion, *, fits: bool) -> None:
+    def _guess(self, motion: Motion, *, fits: bool) -> Calibration | None:
         known = [vec.y_axis(sensor.mounting) for sensor in self._calibration.sensors[1:]]
         axes = walking_axes(motion)
         self._allowance.charge(ARRAYS_COST)
         if axes is not None and ((axes.left[1:] * known).sum(axis=1) < 0.0).all():
             axes = walking_axes(motion.reversed())  # steps backwards are steps forwards in reverse
         if axes is None:
-            return
+            return None
         if fits:  # a stiff leg hides which way it swings, but one worn backwards would not fit
             axes.left[1:] *= np.sign((axes.left[1:] * known).sum(axis=1, keepdims=True))
-        moved = moved_sensors(self._calibration, first_guess(self._calibration.body, axes))
+        return first_guess(self._calibration.body, axes)
+
+    def _weigh(self, guess: Calibration, *, is_new: bool) -> None:
+        """Only a stride that `is_new`, and shares no step with the last, is a witness alone."""
+        standing = self._standing
+        refuted = refuted_sensors(self._calibration, guess, standing) if standing else []
+        if not (refuted or is_new):
+            return
+        moved = sorted({*refuted, *moved_sensors(self._calibration, guess)})
+        self._strikes.weigh(2.0 if refuted else 1.0 if moved else -1.0)
+        self._misplaced = (moved or self._misplaced) if self._strikes.named else []
         self._skipped = 0
-        self._strikes = (
-            min(self._strikes + 1, _MOST_STRIKES) if moved else max(self._strikes - 1, 0)
-        )
-        self._misplaced = (moved or self._misplaced) if self._strikes > 1 else []
-        self.confirmed = self.confirmed or not self._strikes
+        if not self._strikes.evidence:
+            self.confirmed, self._standing = True, None
 
 
 def _travels(stride: Motion) -> bool:

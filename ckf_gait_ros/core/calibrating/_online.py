@@ -8,6 +8,7 @@ from typing import NamedTuple
 from ckf_gait_ros.core._estimator import Estimator
 from ckf_gait_ros.core._frame import Frame
 from ckf_gait_ros.core._observer.features import UNCHANGED_AFTER_S
+from ckf_gait_ros.core._suspicion import Suspicion
 from ckf_gait_ros.core._work import ARRAYS_COST, SIGNALS_COST, Allowance, Work
 from ckf_gait_ros.core.body import Body
 from ckf_gait_ros.core.calibrating._axes import last_steps
@@ -99,6 +100,10 @@ class _Attempt:
                 self.old.step(frame)
             yield _STEP_COST * (3 if self.old else 2)
 
+    def replayed(self, history: deque[_Step]) -> list[Frame]:
+        steps = _since(history, self._from_s)
+        return [step.frame for step in steps if step.time_s <= self._replayed_s]
+
 
 class OnlineCalibrator:
     """Goes on across breaks in the frames. `fault` is set once the legs are found swapped.
@@ -122,7 +127,7 @@ class OnlineCalibrator:
         self._time_s = self._parts_s = self._late_s = self._guessed_s = self._due_s = 0.0
         self._reversals = 0
         self._rested = False
-        self._swapped = self._unswapped = 0.0
+        self._swapped, self._unswapped = Suspicion(_SWAPPED_EVIDENCE), 0.0
         self._verdict = Verdict.FITS
 
     @property
@@ -136,11 +141,15 @@ class OnlineCalibrator:
             return "walk a few steps forwards"
         return "stand still for two seconds, then walk a few steps forwards"
 
-    def update(self, frame: Frame) -> Calibrated | None:
-        log = self._log
-        log.add(frame)
+    def listen(self, frame: Frame) -> None:
+        """Only keep the frame, in case the calibration in use fails its first test."""
+        self._log.add(frame)
         self._keep(frame)
         self._rested = self._rested or frame.rest_s >= REST_S
+
+    def update(self, frame: Frame) -> Calibrated | None:
+        self.listen(frame)
+        log = self._log
         is_new = log.reversals > self._reversals or log.time_s > self._guessed_s + _RETRY_AFTER_S
         if self._work is None and is_new:
             self._work, self._reversals, self._guessed_s = self._try(), log.reversals, log.time_s
@@ -181,7 +190,7 @@ class OnlineCalibrator:
             attempt = self._attempt = _Attempt(self._config, guess, from_s, self._doubted)
         yield from attempt.go_on(self._history, now_s)
         needed = _STEPS if attempt.stood else _STEPS_WITHOUT_STANDING
-        if steps < needed or not self._is_borne_out(attempt, now_s):
+        if steps < needed or not (yield from self._is_borne_out(attempt, now_s)):
             return None
         if attempt.old and not _is_clearly_better(attempt.swap_test.bank, attempt.old):
             self.cleared, self._attempt = [LEFT_SHANK, RIGHT_SHANK] + [PELVIS] * attempt.stood, None
@@ -216,16 +225,17 @@ class OnlineCalibrator:
             step([part])
         return Calibrated(calibration, paper or fit.bank) if fit.holds() else None
 
-    def _is_borne_out(self, attempt: _Attempt, now_s: float) -> bool:
+    def _is_borne_out(self, attempt: _Attempt, now_s: float) -> Work[bool]:
         self._verdict, evidence = attempt.swap_test.verdict(), attempt.swap_test.evidence()
         if now_s >= self._due_s:  # the same steps must not count again and again
             self._due_s = now_s + _RETRY_AFTER_S
-            self._swapped = max(0.0, self._swapped - evidence - math.log(CLEARLY_WORSE))
+            self._swapped.weigh(-evidence - math.log(CLEARLY_WORSE))
             self._unswapped = max(0.0, self._unswapped + evidence)
-        if self._swapped > _SWAPPED_EVIDENCE:
-            self.fault = Verdict.SWAPPED.value
-        is_sure = not self._swapped and max(self._unswapped, evidence) >= _UNSWAPPED_EVIDENCE
-        return self._verdict is Verdict.FITS and is_sure
+            if self._swapped.named and self._verdict is Verdict.SWAPPED and not self.fault:
+                rival = yield from attempt.swap_test.other_cause(attempt.replayed(self._history))
+                self.fault = "" if rival else Verdict.SWAPPED.value
+        is_sure = max(self._unswapped, evidence) >= _UNSWAPPED_EVIDENCE
+        return self._verdict is Verdict.FITS and is_sure and not self._swapped.evidence
 
 
 def _since(history: deque[_Step], time_s: float) -> list[_Step]:

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from ckf_gait_ros.core._frame import Frame
 from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core.calibrating._axes import last_steps
 from ckf_gait_ros.core.calibrating._motion import Motion
@@ -15,6 +16,9 @@ _MAX_TILT_RAD = math.radians(25.0)
 _MAX_PELVIS_TWIST_RAD, _MAX_SHANK_TWIST_RAD = math.radians(60.0), math.radians(35.0)
 # Past how far two zeros differ with nothing moved: from standing, and inferred from walking.
 _STANDING_TILT_RAD, _WALKING_TILT_RAD = math.radians(7.0), math.radians(11.0)
+# For pelvis and shanks: past how far one wearer's stance differs from the calibrated one. And the
+# share of that tilt which walking must show too; a way of walking adds up to 8° of its own.
+_OTHER_STANCE_RAD, _SHOWN_SHARE = tuple(map(math.radians, (12.0, 18.0, 18.0))), 0.4
 # Two guesses that are this close tell the legs apart equally well.
 _SAME_TILT_RAD, _SAME_TWIST_RAD = math.radians(7.0), math.radians(25.0)
 _LEAST_ROWS = 100  # two seconds
@@ -31,6 +35,22 @@ def moved_sensors(calibration: Calibration, seen: Calibration) -> list[int]:
         for sensor in range(3)
         if tilts[sensor] > _MAX_TILT_RAD or twists[sensor] > limits[sensor]
     ]
+
+
+def refuted_sensors(calibration: Calibration, seen: Calibration, standing: Frame) -> list[int]:
+    """The sensors that lean otherwise than calibrated, both in standing and in the steps `seen`.
+
+    Either alone may be the wearer's own doing: a slack stance, or a stooped gait. Bent knees are
+    so common in both that a shank must also be clearly tilted in the steps alone.
+    """
+    refuted, possible = [], [PELVIS, *tilted_sensors(calibration, seen)]
+    for sensor, (stored, walked) in enumerate(zip(calibration.sensors, seen.sensors, strict=True)):
+        x, y, z = vec.unrotate(stored.mounting, vec.unit(standing.signal(sensor).mean_acc))
+        walked_x, walked_y, _ = vec.unrotate(stored.mounting, vec.z_axis(walked.mounting))
+        is_shown = x * walked_x + y * walked_y > _SHOWN_SHARE * (x * x + y * y)
+        if sensor in possible and is_shown and z < math.cos(_OTHER_STANCE_RAD[sensor]):
+            refuted.append(sensor)
+    return refuted
 
 
 def tilted_sensors(old: Calibration, new: Calibration) -> list[int]:
@@ -88,7 +108,10 @@ def exchanged(motion: Motion) -> str:
     )
 
 
-def describe(sensors: list[int]) -> str:
+def describe(sensors: list[int], *, has_fitted: bool) -> str:
     names = " and ".join(SENSORS[sensor] for sensor in sensors)
-    causes = "a strap has slipped, or sensors are swapped, or a driver has other axes or scales"
-    return f"the calibration no longer fits {names}: {causes}"
+    others = "sensors are swapped, or a driver has other axes or scales"
+    if has_fitted:
+        return f"the calibration no longer fits {names}: a strap has slipped, or {others}"
+    causes = f"it is another wearer's, or a sensor has moved since, or {others}"
+    return f"the calibration does not fit {names}: {causes}"

@@ -19,7 +19,7 @@ NO_STANDING_NOTICE = (
 REST_S = 0.7  # long enough to average the sway, and longer than any pause in a stride
 # From the pose that walking suggests, for pelvis and shanks. A crouched gait leans the shanks.
 _MAX_LEAN_ERRORS_RAD = tuple(map(math.radians, (16.0, 25.0, 25.0)))
-_RISE_M = 0.1  # standing up passes this; the bob of walking does not
+RISE_M = 0.1  # standing up passes this; the bob of walking does not
 _SURE, _POSSIBLE = 0.9, 0.3  # probabilities: a seat as zero is far worse than an inferred zero
 _CLEAR_S = 0.6  # of telling motion: by then a rise has shown itself
 
@@ -52,7 +52,7 @@ class StandingSearch:
             )
         elif self._stood:
             self.found = True
-        elif seated or rising > _SURE or frame.rise_m > _RISE_M:
+        elif seated or rising > _SURE or frame.rise_m > RISE_M:
             self._resting = None
         elif (
             self._resting

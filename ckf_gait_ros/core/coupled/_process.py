@@ -16,6 +16,9 @@ _NOISE_BY_JOLT = 0.07  # per m/s² of change between two samples, which sampling
 # A lost sample differs from its interpolation by these shares of the usual jolt, in m/s² and rad/s.
 # The jolt at the gap itself counts by the third, as it shows an impact.
 _LOST_BY_JOLT, _LOST_TURN_BY_JOLT, _PRESENT_JOLT = 0.6, 0.2, 3.0
+# An impact of about 4 g or more that stops at the same peak again is clipped. In 10 ms, that may
+# hide 0.5 m/s.
+_IMPACT_M_S2, _CLIPPED_M2_S3 = 37.0, 25.0
 _FLOOR_NOISE = 0.04  # a treadmill's belt changes speed
 _GYRO_BIAS_NOISE, _ACC_BIAS_NOISE = 1e-4, 3e-3  # of a MEMS sensor that warms up
 _STRAP_NOISE_BY_RATE = 1e-4  # rad or m, per rad/s: straps creep only in motion
@@ -33,6 +36,7 @@ class ProcessModel:
         self._velocity_noise = inputs.parameters.velocity_noise_m_s
         self._angle_noise = inputs.parameters.angle_noise_rad
         self.anchored, self._unanchored_s = False, 0.0
+        self._peaks = [0.0] * len(skeleton.sensors)
 
     def predict(self) -> None:
         """x = f(x, u) and P = F P Fᵀ + Q."""
@@ -72,6 +76,11 @@ class ProcessModel:
         # Below 100 Hz, sampling misses more of each jolt.
         jolt = _NOISE_BY_JOLT * sensor.jolt * max(self._inputs.frame_weight, 1.0)
         velocity = self._velocity_noise**2 + (by_acc * acc) ** 2 + dt * jolt * jolt
+        largest = max(abs(sensor.acc[0]), abs(sensor.acc[1]), abs(sensor.acc[2]))
+        if largest > _IMPACT_M_S2:
+            peak = self._peaks[sensor.number]
+            velocity += _CLIPPED_M2_S3 * (abs(largest - peak) < 0.003 * peak)
+            self._peaks[sensor.number] = max(peak, largest)
         angle = self._angle_noise**2 + (_ANGLE_NOISE_BY_RATE * rate) ** 2
         strap = (_STRAP_NOISE_BY_RATE * rate) ** 2
         lost = sensor.roughness + _PRESENT_JOLT * sensor.jolt**2

@@ -1,10 +1,10 @@
 """The words for what the screen finds: the cause, and what to change."""
 
+from ckf_gait_ros.core._suspicion import UNEXPLAINED
 from ckf_gait_ros.core.samples import GRAVITY_M_S2
 from ckf_gait_ros.core.streams import _orientation, _units
 from ckf_gait_ros.core.streams._findings import FaultKind, Findings
 
-_TELL_AFTER_S = 1.5  # a doubt that ends in a correction needs no warning of its own
 _KINDS = {
     _units.BACKWARDS: FaultKind.AXES,
     _units.BIASED: FaultKind.BIAS,
@@ -14,11 +14,15 @@ _KINDS = {
 
 
 def unit_fault(findings: Findings, units: _units.Units) -> str:
-    """The fault for a problem with the units. It is told as a notice once it has lasted."""
-    name, problem = findings.name, units.gyr_problem
-    lasted_s = units.gyr_doubt_s
-    if units.acc_problem:
-        problem, lasted_s = units.acc_problem, units.acc_doubt_s - _TELL_AFTER_S
+    """The fault for a problem with the units. It is told as a notice once it has lasted.
+
+    Until then, a cause that only the motion shows is not named at all.
+    """
+    name, problem, lasted = findings.name, units.gyr_problem, units.suspicion.named
+    if units.acc_problem:  # a wrong unit takes longer to correct here
+        problem, lasted = units.acc_problem, units.acc_doubt_s > 2.0 * _units.LASTING_S
+    if problem in _KINDS and not lasted:
+        return f"{name}: {UNEXPLAINED}"
     text = {
         _units.NO_GRAVITY: "its acceleration lacks gravity or is not in m/s²; use the driver's raw "
         f"topic, or set sync.{name}_add_gravity or sync.{name}_acc_scale",
@@ -38,7 +42,7 @@ def unit_fault(findings: Findings, units: _units.Units) -> str:
         "the driver assumes, or set "
         f"sync.{name}_gyr_scale to about {units.gyr_scale * units.bank.gain:.2g}",
     }[problem]
-    if lasted_s > _TELL_AFTER_S or (problem == _units.BACKWARDS and units.bias.measured):
+    if lasted:
         known = problem == _units.NOT_GRAVITY and units.gravity_m_s2 > 0.0
         reads = f" (it reads {units.gravity_m_s2:.3g})" if known else ""
         findings.notice(text + reads, f"problem {problem}")
@@ -89,8 +93,12 @@ def note_orientation(findings: Findings, problem: str) -> None:
 
 
 def stuck(findings: Findings, part: str) -> str:
-    text = f"{part} is stuck on one value; check the sensor and its driver"
+    text = f"{part} is stuck, with a frozen reading; check the sensor and its driver"
     return findings.refuse(FaultKind.STUCK, text, part)
+
+
+def frozen(findings: Findings) -> str:
+    return findings.fault(FaultKind.FROZEN, "it is frozen on one reading; check it and its driver")
 
 
 def saturated(findings: Findings, gyroscope: bool) -> str:

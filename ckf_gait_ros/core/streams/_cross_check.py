@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from ckf_gait_ros.core.samples import SENSORS
+from ckf_gait_ros.core.samples import SENSORS, ImuSample
 from ckf_gait_ros.core.streams._findings import FaultKind, Findings
 from ckf_gait_ros.core.streams._reading import Reading
 
@@ -83,12 +83,13 @@ class CrossCheck:
         if self._frozen is not None and not readings[self._frozen][5]:
             self._frozen = None
         for index, reading in enumerate(readings):
-            # Seated, one leg may swing while the rest is still; two sensors moving is more.
-            if reading[5] > _FROZEN_S and not reading[2] and self._moving(readings) == 2:
+            if not reading[2] and is_frozen(reading, [each[1] for each in readings]):
                 self._frozen = index
 
-    def _moving(self, readings: Sequence[Reading]) -> int:
-        return sum(math.hypot(*reading[1][2]) > 0.4 for reading in readings)
+
+def is_frozen(reading: Reading, samples: Sequence[ImuSample]) -> bool:
+    """Seated, one leg may swing while the rest is still; two sensors that move are more."""
+    return reading[5] > _FROZEN_S and sum([math.hypot(*each[2]) > 0.4 for each in samples]) >= 2
 
 
 def _same(a: Reading, b: Reading | None) -> bool:

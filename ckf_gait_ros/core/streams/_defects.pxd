@@ -11,10 +11,11 @@ cdef class Axis:
     cdef double _least_range, _value, _step, _peak, _top, _slope, _flat_s
     cdef double _earlier_top, _peak_age_s, rail, frozen_s, quantum
     cdef long _flat, _repeats, _peak_hits
-    cdef bint started
+    cdef bint started, at_rail
     cdef vec3 frozen_at
 
     @cython.locals(step=double, size=double, lost=double, at_limit=bint, again=bint)
+    @cython.locals(at_peak=bint)
     cdef double update(self, double dt, double value, vec3 reading)
 
 @cython.final
@@ -32,7 +33,7 @@ cdef class Triad:
     cdef readonly double frozen_s, longest_s, clipped, quantum, rail, rows
     cdef long _rows
     cdef vec3 _last
-    cdef readonly bint dead_axis
+    cdef readonly bint at_rail, dead_axis
 
     @cython.locals(lost=double, step=double)
     cdef void update(self, double dt, vec3 reading, vec3 calm)

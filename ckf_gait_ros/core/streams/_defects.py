@@ -20,7 +20,8 @@ class Axis:
         self._value = self._step = self._peak = self._top = self._slope = self._flat_s = 0.0
         self._earlier_top = self._peak_age_s = 0.0
         self._flat = self._repeats = self._peak_hits = 0
-        self.started = False
+        self.started = self.at_rail = False
+        """`at_rail`: this reading has stopped at the same peak as an earlier one."""
         self.rail = 0.0
         """The size at which it last clipped."""
         self.frozen_s = 0.0
@@ -41,11 +42,13 @@ class Axis:
             self.frozen_s, self._repeats, self.frozen_at = 0.0, 0, reading
             self.quantum = min(self.quantum, step)
         self._peak_age_s += dt
-        if size > self._peak or self._peak_age_s > _PEAK_MEMORY_S:
-            self._peak, self._peak_hits, self._peak_age_s = size, 1, 0.0
-        elif size == self._peak and size > self._least_range and step > 0.1 * size:
-            self._peak_hits += 1
+        at_peak = size > self._least_range and abs(size - self._peak) <= _FLAT_SHARE * size
+        if at_peak:
+            self._peak_hits += step > 0.1 * size  # a smooth peak is reached by small steps
             self.rail = size if self._peak_hits > 3 else self.rail
+        elif size > self._peak or self._peak_age_s > _PEAK_MEMORY_S:
+            self._peak, self._peak_hits, self._peak_age_s = size, 1, 0.0
+        self.at_rail = at_peak and self._peak_hits > 1
         at_limit = size > self._least_range and size > 0.95 * self._peak
         if at_limit and abs(value - self._top) <= _FLAT_SHARE * size:
             self._flat += 1
@@ -97,7 +100,7 @@ class Triad:
         """How long any one has."""
         self.clipped = 0.0
         """The integral lost to clipping now."""
-        self.dead_axis = False
+        self.at_rail = self.dead_axis = False
         """One axis repeats itself while the others move."""
         self.quantum = 1e9
         self.rail = 0.0
@@ -121,6 +124,7 @@ class Triad:
         self.longest_s = max(x.frozen_s, y.frozen_s, z.frozen_s)
         self.quantum = min(x.quantum, y.quantum, z.quantum)
         self.rail = max(x.rail, y.rail, z.rail)
+        self.at_rail = x.at_rail or y.at_rail or z.at_rail
         self.dead_axis = self._dead(x, calm) or self._dead(y, calm) or self._dead(z, calm)
 
     def _dead(self, axis: Axis, reading: Vec) -> bool:

@@ -2,8 +2,10 @@
 
 from ckf_gait_ros.core._rig import Sensor
 from ckf_gait_ros.core.parameters.sync import SyncParameters
-from ckf_gait_ros.core.samples import ImuSample
+from ckf_gait_ros.core.samples import ImuFrame, ImuSample
+from ckf_gait_ros.core.streams import _advice
 from ckf_gait_ros.core.streams._aligner import between
+from ckf_gait_ros.core.streams._cross_check import is_frozen
 from ckf_gait_ros.core.streams._reading import Reading
 from ckf_gait_ros.core.streams._stream import Stream
 
@@ -15,6 +17,7 @@ class OptionalStream:
         self.sensor, self.stream = sensor, Stream(sensor.name, parameters, notices)
         self._max_gap_ns = round(parameters.max_gap_s * 1e9)
         self._last: Reading | None = None
+        self._frozen = False
 
     def push(self, sample: ImuSample, received_ns: int | None) -> None:
         self.stream.push(sample, received_ns)
@@ -22,16 +25,21 @@ class OptionalStream:
             self.stream.jumped = False
             self.stream.release()
 
-    def at(self, stamp_ns: int) -> ImuSample | str:
-        """Its newest sample up to a frame's stamp, or its fault."""
-        queue, last = self.stream.queue, self._last
+    def at(self, frame: ImuFrame) -> ImuSample | str:
+        """Its newest sample up to the frame's stamp, or its fault."""
+        stamp_ns, stream, queue, last = frame[0], self.stream, self.stream.queue, self._last
         while queue and queue[0][0] <= stamp_ns:
             last = self._last = queue.popleft()
         if last is None or not 0 <= stamp_ns - last[0] <= self._max_gap_ns:
             name, topic = self.sensor.name, self.sensor.topic
-            if not self.stream.samples:
+            if stream.repeats and abs(stamp_ns - stream.newest_ns) <= self._max_gap_ns:
+                return _advice.frozen(stream.findings)  # its samples come, and are set aside
+            if not stream.samples:
                 return f"{name}: no sample has come; check {topic}, or its flag for a recording"
             return f"{name}: it is silent or late, or its clock needs sync.{name}_time_offset_s"
+        self._frozen = last[5] > 0.0 and (self._frozen or is_frozen(last, frame[1]))
+        if self._frozen:
+            return _advice.frozen(stream.findings)
         if last[2] or last[0] == stamp_ns or not queue or queue[0][0] - last[0] > self._max_gap_ns:
             return last[2] or last[1]
         return between(last[1], queue[0][1], stamp_ns)

@@ -7,8 +7,8 @@ from ckf_gait_ros.core.streams cimport _defects, _orientation, _units
 from ckf_gait_ros.core.streams._reading cimport RawSample
 
 cdef double _LARGEST, _SPIKE_M_S2, _SPIKE_RAD_S, _MOST_LOST_RAD, _MOST_LOST_M_S
-cdef double _NOTABLE_GAIN, _NOTED_S, _SLOWER, GRAVITY_M_S2
-cdef double _SATURATED_S, _STUCK_S, _DROPOUT_S, _NOISE_M_S2, _IMPACT_M_S2, _LANDING_S
+cdef double _SLOWER, GRAVITY_M_S2
+cdef double _SATURATED_S, _STUCK_S, _DROPOUT_S, _NOISE_M_S2, _IMPACT_M_S2, _LANDING_S, _HEEL_STRIKE_S
 
 @cython.final
 cdef class Screen:
@@ -41,7 +41,7 @@ cdef class Screen:
     cdef bint _is_stale(self)
     cdef bint _is_lively(self)
     cdef _watch_repeats(self, double dt)
-    @cython.locals(notable=bint, saturated=bint)
+    @cython.locals(saturated=bint)
     cdef _judge(self, double dt, vec3 acc, vec3 gyr)
     @cython.locals(clipping=bint)
     cdef void _watch_stuck(self, vec3 acc)

@@ -13,12 +13,11 @@ _LARGEST = 1e9  # beyond any unit
 _SPIKE_M_S2, _SPIKE_RAD_S = 600.0, 70.0  # beyond 32 g and 2000 deg/s on all axes at once
 _MOST_LOST_RAD, _MOST_LOST_M_S = 0.02, 0.3  # to one flat top
 _SATURATED_S = 1.5  # a stride, so that a sensor that clips in each is never trusted between
-_IMPACT_M_S2 = 74.0  # 8 g less a gain error; only an impact, which no range holds, clips there
-_LANDING_S = 0.1  # 8 g for longer would stop a fall from over 2 m
+_IMPACT_M_S2 = 37.0  # 4 g less a gain error; a swing stays under it, and an impact passes it
+# At 4 g, a longer flat top costs over 5°. Twice that for longer would stop a fall from over 2 m.
+_HEEL_STRIKE_S, _LANDING_S = 0.019, 0.1
 _STUCK_S, _DROPOUT_S = 0.08, 0.47  # a part of a sensor; and all of it, as through a radio's gap
 _SLOWER = 1.2  # one part's period against the other's; chance repeats give less
-# An accelerometer whose axes differ by 3 % can feign less, and a stumble more for a while.
-_NOTABLE_GAIN, _NOTED_S = 0.08, 3.5
 _NOISE_M_S2 = 0.03  # an accelerometer with finer steps than this never repeats itself for long
 
 
@@ -170,7 +169,7 @@ class Screen:
             units.restart()
             self.fault = _advice.stuck(self.findings, self._stuck)
             return
-        units.update(dt, acc, gyr, self._knocks.now)
+        units.update(dt, acc, gyr, self._knocks.now, self._acc.at_rail)
         if units.acc_scale != acc_scale or units.gyr_scale != gyr_scale:
             # This sample is still in the old units, so it keeps the fault of the one before.
             acc_changed = units.acc_scale != acc_scale
@@ -186,8 +185,7 @@ class Screen:
             self.fault = _advice.unit_fault(self.findings, units)
         else:
             self._watch_clipping(dt, acc)
-            notable = abs(units.bank.gain - 1.0) > _NOTABLE_GAIN and units.bank.swung_s > _NOTED_S
-            if notable and not self._slower:
+            if units.suspicion.named and units.bank.gain != 1.0 and self.slowest_rows < _SLOWER:
                 _advice.note_gain(self.findings, units)
             saturated = self._saturated_s > 0.0
             self.fault = _advice.saturated(self.findings, self._gyr_saturated) if saturated else ""
@@ -211,9 +209,10 @@ class Screen:
             self._stuck = ""
 
     def _is_landing(self, acc: Vec) -> bool:
-        """At the end of an ample range, and not for so long that an axis has stuck there."""
+        """At the end of a range that holds a swing, and no longer than an impact stays there."""
         largest = max(abs(acc[0]), abs(acc[1]), abs(acc[2]))
-        return largest > _IMPACT_M_S2 and self._acc.longest_s < _LANDING_S
+        longest_s = _LANDING_S if largest > 2.0 * _IMPACT_M_S2 else _HEEL_STRIKE_S
+        return largest > _IMPACT_M_S2 and self._acc.longest_s < longest_s
 
     def _watch_clipping(self, dt: float, acc: Vec) -> None:
         self._saturated_s -= dt

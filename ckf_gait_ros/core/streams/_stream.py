@@ -85,6 +85,11 @@ class Stream(Stage):
         return self._screen.units.bias.removed
 
     @property
+    def repeats(self) -> bool:
+        """Whether its newest sample has the very readings of the one before."""
+        return self._screen.frozen_s > 0.0
+
+    @property
     def holding(self) -> bool:
         return self._into is self._held
 

@@ -84,7 +84,7 @@ class Streams:
         if frame.optional or not self._optional:
             return frame
         streams = [self._optional.get(sensor.number) for sensor in OPTIONAL]
-        optional = tuple([stream.at(frame[0]) if stream else None for stream in streams])
+        optional = tuple([stream.at(frame) if stream else None for stream in streams])
         return ImuFrame(*frame, spans=frame.spans, optional=optional)
 
     def flush(self) -> list[ImuFrame]:

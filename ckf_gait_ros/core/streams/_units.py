@@ -8,7 +8,8 @@ Readings pass until they contradict physics. The tests, which never stop:
   rate without one in acceleration; in deg/s nearly all do, at rest too, where it is noise.
 - A limb cannot accelerate for long without turning, except up and down.
 
-Where the mean is wrong, the gyroscope's sign, gain or bias is blamed only if that puts it right.
+Where the mean is wrong, the gyroscope's sign, gain or bias is blamed only if that puts it right,
+and goes on doing so (`Suspicion`).
 """
 
 import math
@@ -17,6 +18,7 @@ from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core._signals import gravity, gyro_bias
 from ckf_gait_ros.core._signals.gravity import share
 from ckf_gait_ros.core._signals.rest import RawRest
+from ckf_gait_ros.core._suspicion import Suspicion
 from ckf_gait_ros.core.samples import Vec
 
 FINE, NO_GRAVITY, NOT_GRAVITY, TOO_FAST, TOO_SLOW, BACKWARDS, BIASED, WRONG_GAIN, UNHELD = range(9)
@@ -38,7 +40,11 @@ _UNREST_M2_S4 = 0.04  # how much gravity seems to move in exercise, even with th
 _FITTING_M2_S4 = 0.15  # and how much in any gait
 _START_DRIFT_RAD_S2 = 1.5  # a start in mid-stride feigns a drift of up to this over the age squared
 _GAIT_M_S2 = 2.0  # a shank in walking shakes more, and a limb in most exercises less
+_NOTABLE_GAIN = 0.08  # an accelerometer whose axes differ by 3 % can feign less
 _MOST_GAIN = 1.25  # a gyroscope that is further off gives errors of 15°
+_SWING_RAD_S = 1.25  # a shank's mean rate in a slow walk, so that about a stride must pass
+_ROUGH_M_S2 = 0.1  # the impacts' part in the mean, which a walk hardly has and a stumble passes
+LASTING_S = 1.5  # longer than a stumble misleads, and than a wrong unit takes to correct
 
 
 class Units:
@@ -48,8 +54,10 @@ class Units:
         self._acc_given, self._gyr_given = acc_scale != 0.0, gyr_scale != 0.0
         self.acc_scale, self.gyr_scale = acc_scale or 1.0, gyr_scale or 1.0
         self.acc_problem = self.gyr_problem = 0
-        self.acc_doubt_s = self.gyr_doubt_s = 0.0
+        self.acc_doubt_s = 0.0
         """How long the problem has lasted."""
+        self.suspect, self.suspicion = 0, Suspicion(LASTING_S)
+        """The gyroscope's problem, or else a gain that is slightly wrong; and its evidence in s."""
         self.gravity_m_s2 = 0.0
         """What gravity reads; 0 where it cannot be told yet."""
         self.turn_rad = 0.0
@@ -80,7 +88,7 @@ class Units:
     def _forget_votes(self) -> None:
         self._voted_s = self._fast_votes = self._slowed_votes = 0.0
 
-    def update(self, dt: float, acc: Vec, gyr: Vec, knocked: bool) -> None:
+    def update(self, dt: float, acc: Vec, gyr: Vec, knocked: bool, clipped: bool) -> None:
         """Take readings times the present scales, `dt` > 0 s after the last."""
         self.rest.update(dt, acc, gyr, self.bias.removed)
         self.bias.update(self.rest)
@@ -94,7 +102,7 @@ class Units:
         size, rate = vec.norm(acc), vec.norm(gyr)
         self._size += (size - self._size) * share(dt, 1.0, self._total_s)
         self._watch_flight(dt, acc, size)
-        self._weigh_impact(dt, size)
+        self._weigh_impact(dt, size, clipped)
         between = vec.toward(self._gyr, gyr, 0.5)  # the rate between the two samples
         self.bank.update(dt, self._age_s, acc, between)
         self.turn_rad += (vec.dot(gyr, vec.unit(self._forwards.twice)) - self.turn_rad / 4.0) * dt
@@ -131,9 +139,10 @@ class Units:
         self._weightless_s += dt
         self._flown = self._flown or self._weightless_s > 0.2  # longer than in a jog
 
-    def _weigh_impact(self, dt: float, size: float) -> None:
+    def _weigh_impact(self, dt: float, size: float, clipped: bool) -> None:
         """Sampling and clipping misjudge an impact, so its part in the mean proves nothing."""
-        excess = max(0.0, min(size, _MOST_IMPACT_M_S2) - _IMPACT_TIMES * self._size)
+        sure = 0.0 if clipped else _IMPACT_TIMES * self._size
+        excess = max(0.0, min(size, _MOST_IMPACT_M_S2) - sure)
         age_s, memory_s = self._age_s, gravity.SMOOTHING_S
         self._impact_once += (excess - self._impact_once) * share(dt, memory_s, age_s / 2)
         self._impact += (self._impact_once - self._impact) * share(dt, memory_s, age_s / 3)
@@ -240,7 +249,7 @@ class Units:
         plausible_motion = self._shaking > 0.6 and self._rate < 4.0 * self._shaking
         if fast or tilting_unfelt or rate > 2.0 * _FASTEST_RAD_S:
             self.gyr_problem = TOO_FAST
-        elif was == TOO_FAST and self.gyr_doubt_s > 0.5 and not plausible_motion:
+        elif was == TOO_FAST and self.suspicion.evidence > 0.5 and not plausible_motion:
             pass  # rest can hide a wrong scale, so only motion can clear it
         elif self.acc_problem:
             self.gyr_problem = FINE if was == TOO_FAST else was
@@ -248,14 +257,32 @@ class Units:
             self.gyr_problem = TOO_SLOW
         elif was != TOO_SLOW or self._rate > 0.3:
             self.gyr_problem = self._cause()
-        self.gyr_doubt_s = self.gyr_doubt_s + dt if was and self.gyr_problem == was else 0.0
+        self._weigh_suspect(dt, rate)
         if was == TOO_FAST and not self.gyr_problem:
             self.restart()
-        elif self.gyr_doubt_s > 0.3 and not self._gyr_given:
+        elif self.suspicion.evidence > 0.3 and not self._gyr_given:
             if (fast or tilting_unfelt) and self.gyr_scale == 1.0 and self._slowed_votes < 0.2:
                 self._rescale_gyr(DEGREE)
             elif was == TOO_SLOW and self.gyr_scale == DEGREE:
                 self._rescale_gyr(1.0)
+
+    def _weigh_suspect(self, dt: float, rate: float) -> None:
+        """Only further swings bear a wrong gain out. A halt before that shows it was a stumble."""
+        gain = self.bank.gain
+        suspect = self.gyr_problem or (WRONG_GAIN if abs(gain - 1.0) > _NOTABLE_GAIN else FINE)
+        if suspect == FINE and self.suspect == WRONG_GAIN:
+            self.suspicion.weigh(-dt)
+        elif suspect != self.suspect or suspect == FINE:
+            self.suspect = suspect
+            self.suspicion.clear()
+        elif suspect != WRONG_GAIN:
+            self.suspicion.weigh(dt)
+        elif self._gait_s > _FLIGHT_S:
+            swung_s = dt * rate * gain / _SWING_RAD_S
+            self.suspicion.weigh(swung_s / (1.0 + self._impact / _ROUGH_M_S2))
+        elif self.rest.steady_s > 0.4 and not self.suspicion.named:  # longer than a stance
+            self.bank.forget()
+            self.suspicion.clear()
 
     def _cause(self) -> int:
         """Why the gyroscope does not hold gravity: the one cause that fits, or else `UNHELD`."""
