@@ -167,7 +167,8 @@ def test_live_soft_steps_on_right_clocks_start_no_replay(name, monkeypatch):
     assert list(Misclocked(frames).frames(hindsight=False)()) == frames
 
 
-def test_offline_a_calibration_that_never_fitted_leaves_no_early_row_valid():
+@pytest.mark.parametrize("swapped", [False, True], ids=["replaced", "none can replace it"])
+def test_offline_a_calibration_that_never_fitted_gives_no_early_row(swapped):
     w, x, y, z = simulation().calibration.sensors[1].mounting
     up = Rotation.from_quat((x, y, z, w)).apply((0.0, 0.0, 1.0))
     slid = Rotation.from_rotvec(up * np.pi / 2).as_matrix()  # a quarter of the way round the shank
@@ -179,10 +180,16 @@ def test_offline_a_calibration_that_never_fitted_leaves_no_early_row_valid():
         ImuFrame(stamp_ns, (a, b._replace(acc=turned(b.acc), gyr=turned(b.gyr)), c))
         for stamp_ns, (a, b, c), *_ in walk("simulated")[0]
     ]
-    config = CONFIG.updated({"coupled.trust_standing_start": True})
-    outputs = list(offline.process(frames.copy, config, simulation().calibration))
-    assert not any(output.estimate.valid for output in outputs[:1200])
-    assert "left_shank" in outputs[100].estimate.reason
+    if swapped:
+        frames = [ImuFrame(stamp_ns, (a, c, b)) for stamp_ns, (a, b, c), *_ in frames]
+    config, notices = CONFIG.updated({"coupled.trust_standing_start": True}), []
+    outputs = list(offline.process(frames.copy, config, simulation().calibration, notices.append))
+    if swapped:
+        assert not any(output.estimate.valid for output in outputs[:1200])
+        assert "left_shank" in outputs[100].estimate.reason
+    else:
+        assert rms(Trial.of(outputs).differences_deg(walk("simulated")[1])) < 1.0
+        assert "does not fit left_shank" in notices[0]
 
 
 def test_with_the_observer_off_the_search_for_a_lag_does_without_it(monkeypatch, tmp_path):
