@@ -6,7 +6,7 @@ from pathlib import Path
 from ckf_gait_ros.core.body import DEFAULT_HEIGHT_M
 from ckf_gait_ros.core.samples import JOINTS
 from ckf_gait_ros.io._atomic import Staging, refuse_existing
-from ckf_gait_ros.sim.scenarios import SCENARIOS
+from ckf_gait_ros.sim.scenarios import DEFAULT_MASS_KG, SCENARIOS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -20,6 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help=f"one of {', '.join(SCENARIOS)} (default: demo)",
     )
     add("--height", type=float, default=DEFAULT_HEIGHT_M, metavar="M", help="default: %(default)s")
+    add("--mass", type=float, default=DEFAULT_MASS_KG, metavar="KG", help="default: %(default)s")
     add("--sample-rate", type=float, default=100.0, metavar="HZ", help="default: %(default)s")
     add("--seed", type=int, default=0, help="picks the mounting, noise and steps (default: 0)")
     add(
@@ -62,7 +63,7 @@ def main(args: argparse.Namespace) -> int:
     )
     with Staging(args.out) as staging:
         about = {"scenario": args.scenario, "seed": args.seed, **placed}
-        write_recording(simulation, staging.path, about)
+        write_recording(simulation, staging.path, about, args.mass)
         staging.publish(args.overwrite)
     print(
         f"Wrote {simulation.time_s[-1]:.0f} s of a simulated wearer ({args.scenario}) to {args.out}"

@@ -55,6 +55,7 @@ class Plan:
         self.sits_upright = False
         self.unlocked = False
         self.swings: list[tuple[int, float, float]] = []  # the side, its toe-off and its landing
+        self.seat_changes: list[float] = []  # when a seat takes the body, and gives it back
 
         self.standing_m = body.ankle_height_m + self.leg_m
         self.feet = []

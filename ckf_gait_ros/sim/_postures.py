@@ -9,6 +9,7 @@ from ckf_gait_ros.sim._plan import Plan
 _SEATED_PITCH_RAD = math.radians(-12.0)
 _SEATED_SHANK_RAD = math.radians(6.0)
 _SHORTEST_CROUCH_S = 0.6
+_ON_SEAT = 0.2  # for this share of a rise or a descent, the pelvis is within 4 cm of the seat
 
 
 def stand(plan: Plan, duration_s: float, sway_rad: float) -> None:
@@ -28,6 +29,7 @@ def sit_down(plan: Plan, duration_s: float, knee_rad: float, upright: bool) -> N
     plan.unlock()
     plan.sits_upright = upright
     _crouch(plan, duration_s, knee_rad, seated=True, down=True)
+    plan.seat_changes.append(plan.now_s - _ON_SEAT * duration_s)
     plan.seat_knee_rad = knee_rad
 
 
@@ -47,6 +49,7 @@ def stand_up(plan: Plan, duration_s: float) -> None:
     plan.hold_pelvis()
     for track in (plan.roll, plan.yaw):
         track.key(plan.now_s + 0.5 * duration_s, 0.0)
+    plan.seat_changes.append(plan.now_s + _ON_SEAT * duration_s)
     _crouch(plan, duration_s, plan.seat_knee_rad, seated=True, down=False)
     plan.seat_knee_rad = None
 

@@ -6,13 +6,23 @@ from pathlib import Path
 import numpy as np
 import yaml
 
+from ckf_gait_ros.core.estimate import MOMENTS
 from ckf_gait_ros.core.samples import EVENT_KINDS, SENSORS, SIDES
 from ckf_gait_ros.io._columns import ANGLE_COLUMNS, ORIENTATION_COLUMNS, POSITION_COLUMNS
 from ckf_gait_ros.sim._track import Array
+from ckf_gait_ros.sim.loads import true_loads
+from ckf_gait_ros.sim.scenarios import DEFAULT_MASS_KG
 from ckf_gait_ros.sim.wearer import Simulation
 
 FORMAT_VERSION = 1
-FILES = (*(f"{sensor}.csv" for sensor in SENSORS), "truth.csv", "foot_events.csv", "about.yaml")
+FILES = (
+    *(f"{sensor}.csv" for sensor in SENSORS),
+    "truth.csv",
+    "foot_events.csv",
+    "about.yaml",
+    "forces.csv",
+    "moments.csv",
+)
 
 ENCODERS_FILE = "joints.csv"
 """Written too, where the wearer has a device."""
@@ -21,9 +31,13 @@ _ROWS_AT_ONCE = 4096
 
 
 def write_recording(
-    simulation: Simulation, folder: Path, about: Mapping[str, object] | None = None
+    simulation: Simulation,
+    folder: Path,
+    about: Mapping[str, object] | None = None,
+    mass_kg: float = DEFAULT_MASS_KG,
 ) -> None:
     """Write `FILES` into `folder`, over any of those names. `about` is added to about.yaml."""
+    forces, moments = true_loads(simulation, mass_kg)
     folder.mkdir(parents=True, exist_ok=True)
     for index, sensor in enumerate(SENSORS):
         names = [f"{signal}_{axis}" for signal in ("acc", "gyr") for axis in "xyz"]
@@ -33,6 +47,10 @@ def write_recording(
             blocks.append(simulation.quat[:, index])
         _write_table(folder / f"{sensor}.csv", simulation.time_s, names, blocks)
     write_truth(simulation, folder / "truth.csv")
+    names = [f"{side}_vertical_n" for side in SIDES]
+    _write_table(folder / "forces.csv", simulation.time_s, names, [forces[:, :, 2]])
+    names = [f"{side}_{moment}_nm" for side in SIDES for moment in MOMENTS]
+    _write_table(folder / "moments.csv", simulation.time_s, names, [moments[:, 0], moments[:, 1]])
     if simulation.encoders:
         names = [f"{joint}_flexion_deg" for joint in simulation.encoders]
         blocks = list(map(np.degrees, simulation.encoders.values()))
@@ -49,6 +67,7 @@ def write_recording(
         "rate_hz": float(simulation.rate_hz),
         "duration_s": round(len(simulation.time_s) / float(simulation.rate_hz), 3),
         "height_m": float(simulation.calibration.body.height_m),
+        "mass_kg": float(mass_kg),
         **(about or {}),
         "activities": [
             {"activity": repr(activity), "start_s": round(start, 3), "end_s": round(end, 3)}

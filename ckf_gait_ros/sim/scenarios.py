@@ -65,3 +65,5 @@ SCENARIOS: dict[str, tuple[Activity, ...]] = {
     ),
     "hour": (_REST, *(Walk(57.5), Turn(180.0, speed_m_s=0.6)) * 60, _REST),
 }
+
+DEFAULT_MASS_KG = 70.0

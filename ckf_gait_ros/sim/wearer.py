@@ -76,6 +76,8 @@ class Simulation:
     """One for each activity of the script."""
     encoders: Mapping[str, Array] = field(default_factory=dict)
     """(n,) for each joint of a worn `Device`: what its encoder reads."""
+    seated: NDArray[np.bool_] = field(default_factory=lambda: np.zeros(1, bool))
+    """(n,): a seat carries the body."""
 
     def inputs(self, start_ns: int = 0) -> Iterator[ImuFrame | JointSample]:
         """`frames`, each after the encoders' readings, which have the names of `JOINTS`."""
@@ -166,6 +168,7 @@ def simulate(
         calibration=calibration,
         spans=spans,
         encoders=encoders,
+        seated=np.searchsorted(plan.seat_changes, time_s) % 2 == 1,
     )
 
 
