@@ -18,7 +18,7 @@ from evaluation.running import WAYS, Runner
 
 STUDIES = """
     activity restarts simulated walking variations encoders thighs vibration clocks events
-    progress report
+    progress report loads
 """
 
 
@@ -45,11 +45,15 @@ def add_common_arguments(parser: argparse.ArgumentParser) -> None:
     add("--built", type=Path, default=built, metavar="DIR", help="default: $CKF_GAIT_BUILT")
 
 
-def chosen_recordings(args: argparse.Namespace, roles: list[str]) -> list[Recording]:
+def chosen_recordings(
+    args: argparse.Namespace,
+    roles: list[str],
+    folders: tuple[str, ...] = ("recordings", "activities"),
+) -> list[Recording]:
     Config().updated(dict(args.set))  # a bad setting is refused before anything runs
     if args.jobs < 1:
         raise GaitError(f"--jobs must be 1 or more, not {args.jobs}")
-    places = [args.data / "recordings", args.data / "activities", *filter(None, [args.built])]
+    places = [*(args.data / folder for folder in folders), *filter(None, [args.built])]
     return find(places, args.patterns or ["*"], roles)
 
 
@@ -74,7 +78,13 @@ def _evaluate(args: argparse.Namespace) -> None:
         raise GaitError(f"--weights: there is no file {args.weights}")
     if args.study and (args.way or args.plots):
         raise GaitError("a study chooses its own ways and draws nothing; drop --way and --plots")
-    recordings = chosen_recordings(args, args.role or ["train", "tune"])
+    roles = args.role or ["train", "tune"]
+    if "loads" not in (args.study or ()):
+        recordings = chosen_recordings(args, roles)
+    elif len(args.study) == 1:
+        recordings = chosen_recordings(args, roles, ("kinetics",))
+    else:
+        raise GaitError("the study of the loads has recordings of its own; run it alone")
     runner = Runner(
         settings=dict(args.set),
         weights=args.weights,

@@ -10,6 +10,7 @@ PEOPLE = {
         child_hc002d child_hc030a child_hc031a child_hc032a child_hc033a child_hc036a
     """,
     # The constants and the training recipe are chosen on them. Each line of tug is one person.
+    # The loads are fitted to those of them that training/loads.py names.
     "tune": """
         daily_1 daily_2 dot gaitalytics_1 kuopio lecture made palermo qmt
         neura_s01 neura_s02
@@ -19,9 +20,15 @@ PEOPLE = {
         tug_fs1 tug_fs2 tug_fs3
         tug_fs7 tug_fs8 tug_fs9
         tug_fs10 tug_fs11 tug_fs12
+        exoboot_a exoboot_b opencap_4 runner_02 runner_08 tan_a vanderzee_10
+        schreiber_2014001 schreiber_2014004 schreiber_2014014
+        schreiber_2014019 schreiber_2014022 schreiber_2014029
     """,
     # They are scored only once a design is settled, and nothing is chosen on them.
-    "test": "daily_3 daily_4",
+    "test": """
+        daily_3 daily_4 runner_09 tan_b
+        schreiber_2014007 schreiber_2014015 schreiber_2014025 schreiber_2014030
+    """,
 }
 ROLES = {person: role for role, people in PEOPLE.items() for person in people.split()}
 

@@ -147,7 +147,7 @@ class Tracking:
             frame.solution.standing_seen = self._calibration.standing_seen
 
     def derive(self, frame: Frame) -> None:
-        self._derived.update(frame, self.body.ankle_height_m)
+        self._derived.update(frame, self._calibration)
 
     def _estimate(
         self, frame: Frame, calibration: Calibration, placement: PlacementMonitor

@@ -43,7 +43,7 @@ class Body:
         else:
             body = cls.from_height(given.height_m or DEFAULT_HEIGHT_M)
             body = replace(body, height_assumed=not given.height_m)
-        lengths = {item.name: getattr(given, item.name, 0.0) for item in fields(cls)}
+        lengths: dict = {item.name: getattr(given, item.name, 0.0) for item in fields(cls)}
         return replace(body, **{name: value for name, value in lengths.items() if value})
 
     @property

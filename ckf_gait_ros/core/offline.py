@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from itertools import islice
 
+from ckf_gait_ros.core._hindsight.loads import smoothed_loads
 from ckf_gait_ros.core._hindsight.smoothing import Smoother
 from ckf_gait_ros.core._tracking import REPLACED_NOTICE
 from ckf_gait_ros.core._work import finished
@@ -95,7 +96,8 @@ def process(
                 notify(fault)
                 notify(REPLACED_NOTICE)
     pipeline = _Smoothing(config, calibration or calibrate(frames, config))
-    return pipeline.smoothed(_refused(frames(), fault, until) if until else frames(), notify)
+    inputs = _refused(frames(), fault, until) if until else frames()
+    return smoothed_loads(pipeline.smoothed(inputs, notify))
 
 
 class _Smoothing(Pipeline):

@@ -18,6 +18,6 @@ cdef class Derived:
     cdef object _world
     cdef bint _posed
 
-    cpdef update(self, Frame frame, double ankle_height_m)
+    cpdef update(self, Frame frame, calibration)
     @cython.locals(lift_m=double)
     cdef _place(self, Frame frame, pose, double ankle_height_m)

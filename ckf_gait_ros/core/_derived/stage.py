@@ -8,6 +8,7 @@ from ckf_gait_ros.core._derived.odometry import Odometry
 from ckf_gait_ros.core._derived.phase import Phase
 from ckf_gait_ros.core._derived.strides import ANKLES, Strides
 from ckf_gait_ros.core._frame import SITTING, Frame
+from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.estimate import Pose
 
@@ -29,14 +30,15 @@ class Derived:
         """Forget the steps. The pose goes on from where it is shown."""
         self._phase, self._strides = Phase(), Strides()
 
-    def update(self, frame: Frame, ankle_height_m: float) -> None:
+    def update(self, frame: Frame, calibration: Calibration | None) -> None:
+        """With no `calibration`, a solution has no pose."""
         if frame.fault:
             return
         if frame.dt == 0.0:
             self.reset()
         solution, contacts = frame.solution, frame.contacts
-        if solution.pose is not None:
-            self._place(frame, solution.pose, ankle_height_m)
+        if solution.pose is not None and calibration is not None:
+            self._place(frame, solution.pose, calibration.body.ankle_height_m)
         self._posed = solution.pose is not None
         phase = self._phase.update(frame.imu, contacts)
         # Feet that move under a seat are not walking.
@@ -49,7 +51,7 @@ class Derived:
             frame.stamp_ns, solution.angles, pose, frame.phase, contacts
         )
         frame.speed_m_s = self._strides.speed_m_s
-        self.dynamics.update(frame, ankle_height_m)
+        self.dynamics.update(frame, calibration)
 
     def _place(self, frame: Frame, pose: Pose, ankle_height_m: float) -> None:
         solution, odometry, lift_m = frame.solution, self._odometry, 0.0

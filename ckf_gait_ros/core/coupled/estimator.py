@@ -14,7 +14,7 @@ class CoupledEstimator:
 
     def __init__(self, config: Config, calibration: Calibration) -> None:
         self._signal_filter = SignalFilter(calibration, config.sync.max_gap_s)
-        self._bank = FilterBank(config, calibration)
+        self._bank, self._given = FilterBank(config, calibration), calibration
         self._derived = Derived(config.updated({"estimator": "coupled"}))
 
     @property
@@ -23,11 +23,11 @@ class CoupledEstimator:
 
     @calibration.setter
     def calibration(self, calibration: Calibration) -> None:
-        self._bank.calibration = calibration
+        self._bank.calibration = self._given = calibration
 
     def update(self, frame: ImuFrame, contacts: FootContacts) -> Estimate:
         record = self._signal_filter.update(frame)
         record.contacts = contacts
         record.solution = self._bank.step(record)
-        self._derived.update(record, self.calibration.body.ankle_height_m)
+        self._derived.update(record, self._given)
         return record.estimate()
