@@ -32,6 +32,7 @@ _HEIGHT_M, _MASS_KG = 1.72, 70.0
 _WEARER = {"height_m": _HEIGHT_M, "mass_kg": _MASS_KG}
 _START_S, _SETTLE_S, _END_S = 20.0, 1.0, 3.0
 _SIMULATED = "The input is simulated: no person was measured."
+_UNBALANCED = "Nothing balances this wearer, so its hip moment in stance is too large for a person."
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -158,7 +159,7 @@ def _write(folder: Path, simulation: "Simulation", outputs: list["Output"], esti
     write_report(
         folder,
         name="Simulated wearer",
-        warnings=[f"{_SIMULATED} The reference is the simulator's truth."],
+        warnings=[f"{_SIMULATED} The reference is the simulator's truth. {_UNBALANCED}"],
         reference=folder / "truth.csv",
         details={"estimator": estimator, **_WEARER, "simulated": True},
     )

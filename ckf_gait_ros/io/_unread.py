@@ -10,7 +10,8 @@ from ckf_gait_ros.io._files import entries, is_folder
 from ckf_gait_ros.io._series import WHEN_JOINED, family
 
 _EXPECTED = re.compile(
-    r"(truth|optical|thigh_imus|foot_events)\.csv(\.gz)?|.*\.ya?ml|LICENSE"  # references, settings
+    r"(truth|optical|thigh_imus|foot_events|forces|moments)\.csv(\.gz)?"  # references
+    r"|.*\.ya?ml|LICENSE"
     r"|(angles|pose|events|strides|loads|summary)\.csv|summary\.json|report\.html|gait_bag"
     r"|(angles|loads).*\.mot|loads.*\.xml"
 )

@@ -8,7 +8,12 @@ import yaml
 
 from ckf_gait_ros.core.estimate import MOMENTS
 from ckf_gait_ros.core.samples import EVENT_KINDS, SENSORS, SIDES
-from ckf_gait_ros.io._columns import ANGLE_COLUMNS, ORIENTATION_COLUMNS, POSITION_COLUMNS
+from ckf_gait_ros.io._columns import (
+    ANGLE_COLUMNS,
+    LOAD_PER_KG_COLUMNS,
+    ORIENTATION_COLUMNS,
+    POSITION_COLUMNS,
+)
 from ckf_gait_ros.sim._track import Array
 from ckf_gait_ros.sim.loads import true_loads
 from ckf_gait_ros.sim.scenarios import DEFAULT_MASS_KG
@@ -78,13 +83,15 @@ def write_recording(
 
 
 def write_truth(simulation: Simulation, path: Path, start_s: float = 0.0) -> None:
-    """Write the true angles and pose as a reference table, on a clock that begins at `start_s`."""
+    """Write the true angles, pose and loads as a reference, on a clock that begins at `start_s`."""
     count = len(simulation.time_s)
-    names = ANGLE_COLUMNS + POSITION_COLUMNS + ORIENTATION_COLUMNS
+    names = ANGLE_COLUMNS + POSITION_COLUMNS + ORIENTATION_COLUMNS + LOAD_PER_KG_COLUMNS
+    forces, moments = true_loads(simulation)
     blocks = [
         np.degrees(simulation.angles),
         simulation.positions.reshape(count, -1),
         simulation.orientations.reshape(count, -1),
+        np.dstack([forces[:, :, 2], moments]).reshape(count, -1) / DEFAULT_MASS_KG,
     ]
     _write_table(path, simulation.time_s + start_s, names, blocks)
 

@@ -63,7 +63,8 @@ def test_process_writes_everything_and_passes_on_warnings(run, walk, tmp_path):
     assert listing(tmp_path) == {"new"} and listing(out) == RESULTS | {"angles.mot", "gait_bag"}
     summary = json.loads((out / "summary.json").read_text())
     assert summary["reference"]["angles"] and summary["details"]["mode"] == "offline"
-    assert summary["simulated"]
+    assert summary["simulated"] and "not read" not in said.err
+    assert summary["reference"]["loads_rmse"]["vertical_weights"] < 0.2
     assert DEFAULT_HEIGHT_NOTICE in summary["warnings"] and DEFAULT_HEIGHT_NOTICE in said.err
     assert f"{summary['speed_m_s']:.2f}" in said.out
     assert len(angles_in(out)) == len(streams_of(open_recording(walk))[0])

@@ -2,6 +2,7 @@ import json
 import re
 
 import numpy as np
+import pytest
 
 
 def test_the_demo_ends_with_a_report_of_what_the_nodes_published(ros):
@@ -18,6 +19,8 @@ def test_the_demo_ends_with_a_report_of_what_the_nodes_published(ros):
     summary = json.loads((folder / "summary.json").read_text())
     assert [each["kind"] for each in summary["transitions"]] == ["stand_to_sit", "sit_to_stand"]
     assert min(summary[way]["strides"] for way in ("stairs_up", "stairs_down")) >= 3
+    assert summary["reference"]["loads_rmse"]["vertical_weights"] < 0.2
+    assert summary["left_load_share"] == pytest.approx(0.5, abs=0.03)
     assert int(re.search(r"From then on, (\d+) %", demo.log)[1]) >= 95
 
     angles, truth = (

@@ -83,7 +83,7 @@ def loaded(mass_kg=50.0):
     facing = vec.from_rotation_vector((0.0, 0.0, math.pi / 2))
     pitches = 0.1, -0.5, 0.2, -0.4, -0.3
     turns = tuple(vec.multiply(facing, vec.from_rotation_vector((0, each, 0))) for each in pitches)
-    stddevs = (0.4, 0.4, 0.8), 0.03, 0.05, (0.1, 0.2, 0.3)
+    stddevs = (0.3, 0.4, 0.8), 0.03, 0.05, (0.1, 0.2, 0.3)
     left = LegLoad((0.0,) * 3, (math.nan,) * 3, 0.0, (0.0,) * 3, *stddevs)
     right = LegLoad((0.5, 2.0, 10.0), (1.0, 2.125, 0.0), 1.0, (0.25, 0.5, 1.25), *stddevs)
     numbers = [tuple(float(8 * group + i) for i in range(8)) for group in range(3)]
@@ -133,7 +133,11 @@ def test_the_control_state_has_each_number_under_its_name():
     read = control.with_control(Estimate(0, Status.TRACKING, pose=estimate.pose), state)
     for name in ("stance_progress", "swing_progress", "phase_rate_hz"):
         assert getattr(read, name) == getattr(estimate, name)
-    ours, theirs = ([*map(fields.load_numbers, each.loads.legs)] for each in (estimate, read))
+    ours = [
+        fields.load_numbers(leg._replace(force_stddev_n_kg=(0.5, 0.5, 0.8)))
+        for leg in estimate.loads.legs
+    ]
+    theirs = [fields.load_numbers(leg) for leg in read.loads.legs]
     np.testing.assert_allclose(theirs, ours, atol=1e-12)
 
 

@@ -11,6 +11,7 @@ from ckf_gait_ros.cli.main import main
 from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.core.samples import GRAVITY_M_S2, TOE_OFF
+from ckf_gait_ros.io._columns import LOAD_PER_KG_COLUMNS
 from ckf_gait_ros.io.recording import open_recording
 from ckf_gait_ros.sim.activities import Stairs, Stand, Treadmill, Walk
 from ckf_gait_ros.sim.recording import FILES, write_truth
@@ -134,4 +135,6 @@ def test_the_command_overwrites_only_when_asked(tmp_path, capsys):
 def test_the_truth_has_the_columns_of_the_papers_runs(tmp_path):
     expected = shared("paper_runs/s01_walk/expected.csv").read_text().splitlines()[0]
     write_truth(simulate([Stand(0.1)]), tmp_path / "truth.csv")
-    assert (tmp_path / "truth.csv").read_text().splitlines()[0] == expected
+    assert (tmp_path / "truth.csv").read_text().splitlines()[0] == ",".join(
+        [expected, *LOAD_PER_KG_COLUMNS]
+    )

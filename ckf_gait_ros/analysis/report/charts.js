@@ -73,7 +73,7 @@ function withOneLegendEntryEach(traces) {
 // Each spans at least ±`least`, so that a movement of a few degrees does not fill the plot.
 function drawPanels(id, panels, least = 12) {
   const columns = byId(id).clientWidth < 760 ? 2 : 4;
-  const grid = { rows: panels.length / columns, columns, pattern: "independent", xgap: 0.24 };
+  const grid = { rows: panels.length / columns, columns, pattern: "independent", xgap: 0.3 };
   const layout = { height: 270 * grid.rows, grid, shapes: [] };
   const traces = panels.flatMap(({ title, fill }, index) => {
     const suffix = index ? index + 1 : "";

@@ -52,6 +52,8 @@ def _leg(estimate: Estimate, pose: Pose, side: int, on_ground: bool) -> bytes:
     own, thigh, shank = slice(4 * side, 4 * side + 4), _THIGHS[side], _SHANKS[side]
     load, mass_kg = estimate.loads.legs[side], estimate.loads.mass_kg
     force, centre = _from_ankle(load, pose, side, _heading(pose, side))
+    # The world's axes are not the leg's, so the deviation is the most that any heading can have.
+    level, vertical = math.hypot(*load.force_stddev_n_kg[:2]), load.force_stddev_n_kg[2]
     return _LEG.pack(
         _ON_GROUND if on_ground else _IN_AIR,
         *(*estimate.angles[own], *estimate.rates[own], *estimate.stddevs[own]),
@@ -60,7 +62,7 @@ def _leg(estimate: Estimate, pose: Pose, side: int, on_ground: bool) -> bytes:
         *(estimate.phase[side], estimate.phase_rate_hz[side]),
         *(estimate.stance_progress[side], estimate.swing_progress[side]),
         *[mass_kg * each for each in main_loads(load)],
-        *load_numbers(LegLoad(force, centre, *load[2:])),
+        *load_numbers(LegLoad(force, centre, *load[2:4], (level, level, vertical), *load[5:])),
     )
 
 
