@@ -20,6 +20,8 @@ STUDIES = """
     activity restarts simulated walking variations encoders thighs vibration clocks events
     progress report loads
 """
+_FOLDERS = "recordings", "activities"
+_OWN_FOLDERS = {"loads": ("kinetics",), "events": ("recordings", "kinetics")}
 
 
 def _setting(text: str) -> tuple[str, object]:
@@ -48,7 +50,7 @@ def add_common_arguments(parser: argparse.ArgumentParser) -> None:
 def chosen_recordings(
     args: argparse.Namespace,
     roles: list[str],
-    folders: tuple[str, ...] = ("recordings", "activities"),
+    folders: tuple[str, ...] = _FOLDERS,
 ) -> list[Recording]:
     Config().updated(dict(args.set))  # a bad setting is refused before anything runs
     if args.jobs < 1:
@@ -79,12 +81,10 @@ def _evaluate(args: argparse.Namespace) -> None:
     if args.study and (args.way or args.plots):
         raise GaitError("a study chooses its own ways and draws nothing; drop --way and --plots")
     roles = args.role or ["train", "tune"]
-    if "loads" not in (args.study or ()):
-        recordings = chosen_recordings(args, roles)
-    elif len(args.study) == 1:
-        recordings = chosen_recordings(args, roles, ("kinetics",))
-    else:
-        raise GaitError("the study of the loads has recordings of its own; run it alone")
+    chosen = {
+        study: chosen_recordings(args, roles, _OWN_FOLDERS.get(study, _FOLDERS))
+        for study in args.study or [None]
+    }
     runner = Runner(
         settings=dict(args.set),
         weights=args.weights,
@@ -95,9 +95,11 @@ def _evaluate(args: argparse.Namespace) -> None:
     )
     cache.code_digest()  # now, as the sources may be edited while the recordings run
     for study in args.study or ():
-        importlib.import_module(f"evaluation.studies.{study}").show(runner, recordings, args.each)
+        importlib.import_module(f"evaluation.studies.{study}").show(
+            runner, chosen[study], args.each
+        )
     if not args.study:
-        overview.show(runner, recordings, args.way or "live", args.each, args.plots)
+        overview.show(runner, chosen[None], args.way or "live", args.each, args.plots)
 
 
 def main(words: list[str] | None = None) -> None:

@@ -42,7 +42,7 @@ def _by_leg(ours: pd.DataFrame, theirs: pd.DataFrame, keys: list[str]) -> Iterat
 
 
 def timing(strides: pd.DataFrame, folder: Path) -> Iterator[Pair]:
-    """Against the IMUs on the feet."""
+    """Against the IMUs on the feet. Stance and swing need force plates: see the events study."""
     events = pd.read_csv(folder / "foot_events.csv")
     rows = []
     for index, stride in strides.iterrows():
@@ -62,8 +62,7 @@ def timing(strides: pd.DataFrame, folder: Path) -> Iterator[Pair]:
     true = pd.DataFrame(rows, columns=["index", "end_s", "duration_s", "stance_share"])
     theirs = with_steps(strides.loc[true["index"]].assign(**true.set_index("index")))
     ours = strides.loc[theirs.index]
-    keys = ["stance_share", "double_support_share", "step_time_s", "swing_time_s"]
-    yield from _by_leg(ours[ours.used], theirs, keys)
+    yield from _by_leg(ours[ours.used], theirs, ["step_time_s"])
     used = [each.duration_s[ours.used].mean() for each in (ours, theirs)]
     yield "cadence_steps_min", 120 / used[0], 120 / used[1]
     yield "stride_time_variability_percent", *map(stride_time_variability, (ours, theirs))

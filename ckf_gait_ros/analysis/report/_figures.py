@@ -13,7 +13,7 @@ class Figure(NamedTuple):
     unit: str
     decimals: int
     error: float
-    """RMS, in `unit`, as `benchmarks/evaluate.py --study report` gives it, rounded up."""
+    """RMS, in `unit`, as the `report` or `events` study of the benchmarks gives it, rounded up."""
     typical: str = ""
     """Of healthy adults; see `SOURCES`."""
     scale: float = 1.0
@@ -38,14 +38,14 @@ WALKING = (
     Figure("Speed", "speed_m_s", "m/s", 2, 0.02, "0.94–1.43"),
     Figure("Cadence", "cadence_steps_min", "steps/min", 0, 0.4, "81–138"),
     Figure("Stride length", "stride_length_m", "m", 2, 0.02),
-    Figure("Double support", "double_support_share", "% of cycle", 0, 4, "20–25", 100),
+    Figure("Double support", "double_support_share", "% of cycle", 0, 6, "20–25", 100),
     Figure("Stride-time variability", "stride_time_variability_percent", "%", 1, 0.1, "under 2.3"),
 )
 BY_LEG = (
     Figure("Step length", "step_length_m", "m", 2, 0.04),
     Figure("Step time", "step_time_s", "s", 2, 0.01),
-    Figure("Swing time", "swing_time_s", "s", 2, 0.02),
-    Figure("Stance", "stance_share", "% of cycle", 1, 2, "about 60", 100),
+    Figure("Swing time", "swing_time_s", "s", 2, 0.03),
+    Figure("Stance", "stance_share", "% of cycle", 1, 3, "about 60", 100),
     Figure("Peak knee flexion in swing", "peak_swing_knee_deg", "°", 0, 5),
     Figure("Peak hip extension", "peak_hip_extension_deg", "°", 0, 5, "14–20"),
     Figure("Knee range of motion", "knee_range_deg", "°", 0, 5),

@@ -174,7 +174,9 @@ class Foot:
 
     def _begin_swing(self, now: float) -> None:
         self._hovering = False
-        self._peak_rate, self._peak_speed, self._fast_s = 0.0, self.ankle.speed, now
+        self._peak_rate = 0.0
+        self._peak_speed = self.ankle.speed
+        self._fast_s = now
 
     def _follow_swing(self, now: float) -> None:
         self._peak_rate = max(self._peak_rate, self.rate)
@@ -208,7 +210,8 @@ class Foot:
         share = _LANDING_SHARE if slowing or peak > _BRISK_RAD_S else 1.0
         if peak > _WEAK_RAD_S and rate < -share * peak:
             return True
-        if peak > _BRISK_RAD_S and self._last_rate < min(rate, _WEAK_RAD_S):  # it landed flat
+        # On a stair, the ground may only stop the shank, and not turn it back.
+        if peak > _BRISK_RAD_S and self._last_rate < min(rate, _WEAK_RAD_S):
             return True
         if rate > max(_WEAK_RAD_S, 0.3 * peak):
             return False
