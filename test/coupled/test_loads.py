@@ -17,7 +17,8 @@ from ckf_gait_ros.core.pipeline import Pipeline
 from ckf_gait_ros.core.samples import GRAVITY_M_S2, LEFT, RIGHT
 from ckf_gait_ros.core.step_detector import StepDetector
 from ckf_gait_ros.core.tracker import Tracker
-from ckf_gait_ros.sim.activities import Jog, Sit, Squat, Stairs, Stand, StandUp, Walk
+from ckf_gait_ros.sim.activities import Jog, Sit, Squat, Stairs, Stand, StandOnOneLeg, StandUp, Walk
+from ckf_gait_ros.sim.loads import true_loads
 from ckf_gait_ros.sim.wearer import simulate
 from evaluation.people import ROLES
 from evaluation.recordings import Recording
@@ -75,6 +76,25 @@ def test_in_the_mean_the_feet_carry_the_weight_and_none_of_it_in_the_air(activit
     assert not forces[~down].any()
     assert np.array_equal(np.isfinite(values(estimates, "pressure_centre_m")[..., 0]), down)
     assert values(estimates, "share").sum(axis=1) == pytest.approx(1.0 * down.any(axis=1))
+
+
+@pytest.mark.parametrize(
+    ("activity", "most_weights", "most_nm_kg"),
+    [(Walk(6.0), 0.1, 0.35), (Squat(), 0.03, 0.1), (StandOnOneLeg(), 0.18, 0.2)],
+)
+def test_the_loads_are_near_the_simulated_ones_and_within_their_deviations(
+    activity, most_weights, most_nm_kg
+):
+    """Not the hip's moment, as nothing balances the simulated trunk."""
+    estimates, (forces_n, moments_nm) = tracked(activity)[200:], true_loads(simulated(activity), 70)
+    force = values(estimates, "force_n_kg") - forces_n[200:] / 70
+    moments = (values(estimates, "moments_nm_kg") - moments_nm[200:] / 70)[..., KNEE:]
+    assert rms(force[..., 2]) < most_weights * GRAVITY_M_S2
+    assert rms(moments) < most_nm_kg
+    assert np.mean(np.abs(force) < 2 * values(estimates, "force_stddev_n_kg")) > 0.9
+    assert (
+        np.mean(np.abs(moments) < 2 * values(estimates, "moments_stddev_nm_kg")[..., KNEE:]) > 0.9
+    )
 
 
 @pytest.mark.parametrize(("asymmetry", "spared"), [(0.8, RIGHT), (-0.8, LEFT)])

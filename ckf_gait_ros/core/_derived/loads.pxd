@@ -7,7 +7,7 @@ from ckf_gait_ros.core._frame cimport Frame
 from ckf_gait_ros.core._math cimport vector as vec
 from ckf_gait_ros.core._math.vector cimport quat, vec3
 
-cdef double _SWAY_S, _STRIDE_S, _FOLLOWED, _HEEL, _TOE, _STANDING, _STAIR
+cdef double _SWAY_S, _STRIDE_S, _SLOW_RAD_S, _FOLLOWED, _HEEL, _TOE, _STANDING, _STAIR
 cdef double _SHARE_STDDEV, _EVENT_STDDEV, _FORCE_STDDEV, _SLOPE_STDDEV, _CENTRE_STDDEV
 cdef double AT_HIPS, GRAVITY_M_S2, nan
 cdef vec3 _OWN_STDDEV_NM_KG
@@ -37,7 +37,8 @@ cdef class Dynamics:
     @cython.locals(w=cython.p_double, push=double)
     cdef vec3 _direction(self, Limb leg, Limb other, double share, vec3 centre, double gait)
     @cython.locals(
-        centre=vec3, by_slope=vec3, centre_m=double, share_error=double, values=tuple, stddevs=tuple
+        centre=vec3, by_slope=vec3, forces=vec3, centre_m=double, share_error=double,
+        values=tuple, stddevs=tuple
     )
     cdef _load(self, Limb leg, Limb other, double share, double whole)
 

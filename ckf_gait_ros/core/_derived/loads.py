@@ -19,6 +19,7 @@ from ckf_gait_ros.core.samples import GRAVITY_M_S2, Vec
 
 _RUNNING, _STAIRS = Activity.RUNNING, (Activity.STAIRS_UP, Activity.STAIRS_DOWN)
 _SWAY_S, _STRIDE_S = 0.1, 1.5  # the trunk follows the hips this late; a mean over about a stride
+_SLOW_RAD_S = 0.5  # how fast a standing shank leans in very slow walking
 _FOLLOWED = 0.3  # of the hips' level motion, the body's mass makes this much, as the trunk leans
 # Ahead of the ankle, in heights: where the pressure can be, and where it is when upright and on a
 # stair, which is trodden with the forefoot.
@@ -91,7 +92,7 @@ class Dynamics:
         if left.down != right.down and dt > 0.0:
             stance, self._stood_s = left if left.down else right, min(self._stood_s + dt, _STRIDE_S)
             self._mean_hip += dt / self._stood_s * (stance.hip_m / self._height_m - self._mean_hip)
-            self._mean_rate += dt / self._stood_s * (abs(stance.rate) - self._mean_rate)
+            self._mean_rate += dt / self._stood_s * (stance.rate - self._mean_rate)
 
     def _whole_force(self) -> float:
         """The vertical one. The unseen trunk, and what is carried, move with the hips."""
@@ -124,8 +125,10 @@ class Dynamics:
         return (slope[0], slope[1], 1.0)
 
     def _load(self, leg: Limb, other: Limb, share: float, whole: float) -> LegLoad:
-        """A step on a stair is taken as half-way between a level one and standing."""
-        gait, inertia = self._stepping * (1.0 - 0.5 * self._stairs), self._inertia
+        # The fitted step is a forward one on the level. It gives way to standing as the pace falls
+        # to nothing, and half-way on stairs.
+        rolling = self._stepping * max(math.tanh(self._mean_rate / _SLOW_RAD_S), 0.0)
+        gait, inertia = rolling * (1.0 - 0.5 * self._stairs), self._inertia
         centre = self._pressure_centre(leg, gait)
         force = vec.scale(self._direction(leg, other, share, centre, gait), whole)
         ground = leg.ground_moments(force, centre, self._hip_axis)
@@ -136,18 +139,22 @@ class Dynamics:
         # larger in running and on stairs, and the centre's is larger where no foot rolls.
         doubt = 1.0 + self._running + self._stairs
         share_error = _SHARE_STDDEV if leg.down and other.down else _EVENT_STDDEV * doubt
+        if not (leg.down or other.down):
+            share_error = 0.5  # if the body still has weight, either foot may carry it
         part = math.hypot(share_error, share * _FORCE_STDDEV * (doubt + self._running))
         level = share * whole * _SLOPE_STDDEV * doubt
-        centre_m = _CENTRE_STDDEV * self._height_m * (doubt + 1.0 - self._stepping)
+        centre_m = _CENTRE_STDDEV * self._height_m * (doubt + 1.0 - rolling)
         by_slope = (level * (leg.hip[2] - centre[2]), level * (leg.knee[2] - centre[2]), 0.0)
         by_centre = vec.scale((centre_m, centre_m, centre_m), share * whole)
         moments = _hypot(vec.scale(ground, part), vec.scale(_OWN_STDDEV_NM_KG, doubt))
-        forces = vec.scale((force[0], force[1], max(whole, GRAVITY_M_S2)), part)
+        least = _EVENT_STDDEV + _SHARE_STDDEV * self._running * leg.down  # a run loads fast
+        # No plate's level forces are at hand, so they get twice what the moments show.
+        forces = (2.0 * level, 2.0 * level, least * GRAVITY_M_S2)
         if not leg.down:
             centre, centre_m = (nan, nan, nan), nan
         values = vec.scale(force, share), centre, share, vec.add_scaled(own, ground, share)
         stddevs = (
-            _hypot(forces, (level, level, 0.0)),
+            _hypot(vec.scale(force, part), forces),
             centre_m,
             share_error,
             _hypot(moments, _hypot(by_slope, by_centre)),

@@ -69,6 +69,8 @@ class Support:
         sign, usual = 2.0 * self._trailing - 1.0, self._usual[self._trailing]
         passed = 0.5 * (done[0] / usual[0] + done[1] / usual[1])
         leading = math.tanh(vec.dot(self._handover, (1.0, passed, sign * leftwards)))
+        # A foot that is held up may count as down, so the hips' place counts for more then.
+        leftwards *= 1.0 + abs(left.ankle[2] - right.ankle[2]) / _BASE_M
         standing = min(max(0.5 + leftwards, 0.0), 1.0)
         self.left_share = standing + stepping * (0.5 + 0.5 * sign * leading - standing)
         self.right_share = 1.0 - self.left_share
