@@ -53,7 +53,9 @@ def _leg(estimate: Estimate, pose: Pose, side: int, on_ground: bool) -> bytes:
     load, mass_kg = estimate.loads.legs[side], estimate.loads.mass_kg
     force, centre = _from_ankle(load, pose, side, _heading(pose, side))
     # The world's axes are not the leg's, so the deviation is the most that any heading can have.
-    level, vertical = math.hypot(*load.force_stddev_n_kg[:2]), load.force_stddev_n_kg[2]
+    level = math.hypot(*load.force_stddev_n_kg[:2])
+    stddev = level, level, load.force_stddev_n_kg[2]
+    load = load._replace(force_n_kg=force, pressure_centre_m=centre, force_stddev_n_kg=stddev)
     return _LEG.pack(
         _ON_GROUND if on_ground else _IN_AIR,
         *(*estimate.angles[own], *estimate.rates[own], *estimate.stddevs[own]),
@@ -62,7 +64,7 @@ def _leg(estimate: Estimate, pose: Pose, side: int, on_ground: bool) -> bytes:
         *(estimate.phase[side], estimate.phase_rate_hz[side]),
         *(estimate.stance_progress[side], estimate.swing_progress[side]),
         *[mass_kg * each for each in main_loads(load)],
-        *load_numbers(LegLoad(force, centre, *load[2:4], (level, level, vertical), *load[5:])),
+        *load_numbers(load),
     )
 
 
