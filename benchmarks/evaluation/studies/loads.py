@@ -3,11 +3,13 @@
 That baseline is told each true contact and toe-off, which the estimator is not.
 """
 
+import sys
 from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
+from ckf_gait_ros.core.errors import GaitError
 from ckf_gait_ros.core.estimate import MOMENTS
 from ckf_gait_ros.core.samples import GRAVITY_M_S2, SIDES
 from evaluation.people import person_of
@@ -60,13 +62,19 @@ def _bins(time_s: np.ndarray, force_n: pd.Series) -> np.ndarray:
 def rows(runner: Runner, recording: Recording, way: str) -> pd.DataFrame:
     """The truth, with `our_…` and `stddev_…` of each value."""
     found = []
-    for output in runner.outputs(recording, way):
+    try:
+        outputs = runner.outputs(recording, way)
+    except GaitError as error:
+        print(f"{recording.name} counts as not given: {error}", file=sys.stderr)
+        outputs = ()
+    for output in outputs:
         for side, leg in zip(SIDES, output.estimate.loads.legs, strict=True):
             ours = leg.force_n_kg[2] / GRAVITY_M_S2, *leg.moments_nm_kg
             stddevs = leg.force_stddev_n_kg[2] / GRAVITY_M_S2, *leg.moments_stddev_nm_kg
             found.append((output.estimate.stamp_ns * 1e-9, side, *ours, *stddevs))
     names = [f"{kind}_{name}" for kind in ("our", "stddev") for name in _VALUES]
     estimates = pd.DataFrame(found, columns=["time", "side", *names])
+    estimates = estimates.astype(dict.fromkeys(["time", *names], float) | {"side": str})
     truth = _truth(recording).sort_values("time").assign(person=person_of(recording.name))
     return pd.merge_asof(truth, estimates, "time", by="side", direction="nearest", tolerance=0.013)
 

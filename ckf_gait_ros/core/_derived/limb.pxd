@@ -10,7 +10,7 @@ cdef double _AT_ANKLE, _AT_KNEE, _TISSUE_S, GRAVITY_M_S2
 @cython.final
 cdef class Mount:
     cdef quat _to_segment
-    cdef vec3 _lever, _joint_velocity, _upper_velocity, joint_acc, upper_acc, rate
+    cdef vec3 _lever, _joint_velocity, _upper_velocity, joint_acc, damped_acc, upper_acc, rate
 
     @cython.locals(gain=double, per_s=double)
     cdef void update(self, double dt, ImuSignals signals, quat segment, double length_m)

@@ -25,13 +25,14 @@ class Mount:
 
     def __init__(self, sensor: SensorCalibration) -> None:
         self._to_segment, self._lever = vec.conjugate(sensor.mounting), sensor.lever_m
-        self.joint_acc = self.upper_acc = self.rate = (0.0, 0.0, 0.0)
+        self.joint_acc = self.damped_acc = self.upper_acc = self.rate = (0.0, 0.0, 0.0)
         self._joint_velocity = self._upper_velocity = (0.0, 0.0, 0.0)
 
     def update(self, dt: float, signals: ImuSignals, segment: Quat, length_m: float) -> None:
         """`joint_acc` is at the lever's end, and `upper_acc` is `length_m` up the segment from it.
 
-        They lack gravity, and are smoothed, as is `rate`. A `dt` of 0 starts afresh.
+        They lack gravity, and are smoothed, as is `rate`; `damped_acc` is the first smoothed twice.
+        A `dt` of 0 starts afresh.
         """
         to_world = vec.multiply(segment, self._to_segment)
         acc, rate = vec.rotate(to_world, signals.free_acc), vec.rotate(to_world, signals.rate)
@@ -41,6 +42,7 @@ class Mount:
         joint_acc = vec.add_scaled(acc, vec.sub(joint, self._joint_velocity), per_s)
         upper_acc = vec.add_scaled(acc, vec.sub(upper, self._upper_velocity), per_s)
         self.joint_acc = vec.toward(self.joint_acc, joint_acc, gain)
+        self.damped_acc = vec.toward(self.damped_acc, self.joint_acc, gain)
         self.upper_acc = vec.toward(self.upper_acc, upper_acc, gain)
         self.rate = vec.toward(self.rate, rate, gain)
         self._joint_velocity, self._upper_velocity = joint, upper

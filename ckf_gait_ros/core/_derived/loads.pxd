@@ -15,7 +15,7 @@ cdef vec3 _OWN_STDDEV_NM_KG
 @cython.final
 cdef class Dynamics:
     cdef vec3 _handover, _late_hips, _legs, _late_legs, _hip_axis
-    cdef double _lift[6]
+    cdef double _lift[7]
     cdef double _centre[7]
     cdef double _thrust[8]
     cdef (double, double) _inertia

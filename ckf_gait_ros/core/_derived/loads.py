@@ -101,6 +101,7 @@ class Dynamics:
         rigid = (1.0 + self._carried) * GRAVITY_M_S2 + hips + self._legs[2]
         soft = (w[0] + w[1] * running) * hips + (w[2] + w[3] * running) * late_hips
         soft += w[4] * self._legs[2] + w[5] * self._late_legs[2]
+        soft += w[6] * running * upper * self._pelvis.damped_acc[2]  # a run's impacts are sharper
         return max(rigid + self._stepping * soft, 0.0)
 
     def _pressure_centre(self, leg: Limb, gait: float) -> Vec:
