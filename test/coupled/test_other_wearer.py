@@ -15,7 +15,7 @@ from ckf_gait_ros.core.calibrating._leg_swap import LegSwapTest, Verdict, mirror
 from ckf_gait_ros.core.gait._steps import replayed
 from ckf_gait_ros.core.pipeline import Pipeline
 from ckf_gait_ros.core.samples import LEFT_SHANK, PELVIS, SENSORS
-from ckf_gait_ros.sim.activities import Stand, Walk
+from ckf_gait_ros.sim.activities import Stairs, Stand, Walk
 from ckf_gait_ros.sim.wearer import simulate
 
 WALKS_AT_S = 3.0
@@ -70,6 +70,17 @@ def test_ones_own_outlasts_a_stoop_in_only_the_gait_or_only_the_stance(before_de
     estimates = live(frames, run.calibration)
     assert not faults(estimates).any()
     assert valid(estimates)[-400:].all()
+
+
+def test_a_guess_that_has_both_shanks_backwards_is_not_blamed_on_swapped_legs():
+    run = simulate([Stand(2.0), Stairs(10)], seed=1)
+    pelvis, *shanks = run.calibration.sensors
+    turned = (replace(s, mounting=vec.multiply(s.mounting, (0.0, 0.0, 0.0, 1.0))) for s in shanks)
+    guess = replace(run.calibration, sensors=(pelvis, *turned))
+    trial = LegSwapTest(CONFIG, guess)
+    for frame in replayed(run.frames(), CONFIG, guess):
+        trial.update(frame)
+    assert trial.verdict() is Verdict.INCONSISTENT
 
 
 def test_a_guess_that_has_the_pelvis_backwards_is_not_blamed_on_swapped_legs():

@@ -11,13 +11,13 @@ from typing import NamedTuple
 
 from ckf_gait_ros.core._hindsight.breaks import BREAK_NS, Break, Moves, Timeline
 from ckf_gait_ros.core._timing.finding import NEAR_S, RIGHT_S, Finding, Verdict
+from ckf_gait_ros.core._timing.track import LONGEST_STALL_S
 from ckf_gait_ros.core._timing.whole import find_clocks
 from ckf_gait_ros.core.config import Config
 from ckf_gait_ros.core.samples import SENSORS, ImuFrame
 from ckf_gait_ros.core.streams._findings import duration
 
 _SEARCHED_NS = 300 * 10**9  # beside a jump; in this time, no usual drift passes for an offset
-_LONGEST_STALL_NS = 250_000_000  # of a radio whose packets are stamped as they arrive
 _LEAST_NS = 3 * 10**9  # a search needs three strides
 _MOST_SEARCHED = 12  # jumps; each takes a few passes through the recording up to it
 _STOPPED_APART = 1.5  # a table may end later than a jump explains, as loggers are stopped by hand
@@ -50,7 +50,7 @@ def _suspects(lines: Sequence[Timeline]) -> list[Break]:
 
 
 def _gaps(line: Timeline) -> list[Break]:
-    return [each for each in line.breaks if each.step_ns > _LONGEST_STALL_NS]
+    return [each for each in line.breaks if each.step_ns > LONGEST_STALL_S * 1e9]
 
 
 def _is_shared(one: Break, lines: Sequence[Timeline]) -> bool:

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ckf_gait_ros.core._signals.period import SAME_RATE, fit_period
+from ckf_gait_ros.core._timing.track import MOST_SKEW
 from ckf_gait_ros.core.samples import ImuSample
 
 Reading = tuple[int, ImuSample, int | None]
@@ -21,7 +22,6 @@ _LEAST_SAMPLES = 100
 _BUNCHED_SHARE = 0.1  # of the steps; fewer are left to the synchroniser
 _REGULAR_SHARE = 0.8  # of the packets: then they bear the device's own stamps, and need no help
 _AHEAD_S = 1.0  # it holds a packet that came nearly at once
-_SLEW = 0.01  # the greatest skew
 _JUMP_NS = 1e9
 
 
@@ -114,7 +114,7 @@ class _Grid:
             if target - late > self._least_loss:
                 late += period * round((target - late) / period)
             else:
-                late += min(max(target - late, -_SLEW * period), _SLEW * period)
+                late += min(max(target - late, -MOST_SKEW * period), MOST_SKEW * period)
             even.append(origin + round(late + index * period))
         self._last, self._last_given = even[-1], int(given[count - 1])
         return even

@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ckf_gait_ros.core._timing.track import STEP_S, Line, Track, norm, smoothed
+from ckf_gait_ros.core._timing.finding import RIGHT_S
+from ckf_gait_ros.core._timing.track import STEP_S, SWING_S, Line, Track, norm, smoothed
 from ckf_gait_ros.core._work import ARRAYS_COST, Work
 from ckf_gait_ros.core.calibrating._motion import Array
 
@@ -17,7 +18,6 @@ _SHOCK_S, _STEP_S = 0.012, 0.12  # a shock's envelope is what lies between these
 _LOWEST_HUM_HZ, _HUM_WIDTH_HZ = 7.0, 1.0  # above the limbs' own motion; merges the steps' overtones
 _HUM = 4.0  # a rise in power that the ringing of a strap seldom reaches
 _PASSAGE_S = 0.007  # a shock's usual way from shank to sacrum
-_SLOW_S = 0.4  # smooths the strides away
 _ASTIR_RAD_S = np.array([0.15, 0.45, 0.45])  # half of what pelvis and shanks have in slow gait
 _PIECE_ROWS = 200  # the greatest skew smears a piece by one shock's width
 _LEAST_OVERLAP = 0.5  # of the shocks' energy; less is likely to match by chance
@@ -25,7 +25,6 @@ _SHOCKS_PER_ROOT_S = 2.0  # weighs a correlation against seconds in which only o
 _TOGETHER = np.array([0.25, 0.0])  # a reward for moving at once, or less overlap would score best
 _SKEW_COST = 0.08  # of the shocks' score: the gain that a skew brings by chance
 _STRIDE_S = 0.55, 3.0  # from a run to the slowest gait
-_RIGHT_ROWS = 4  # a right clock's shocks are no further apart
 _APART_ROWS = 12  # two peaks that are closer are one
 
 
@@ -93,10 +92,10 @@ def stride_s(track: Track) -> float:
 def _slow(track: Track) -> Array:
     """(n, 3, 2): whether each sensor moves, from 0 to 1; and its rate about the vertical."""
     acc, gyr = track.readings[:, :, :3], track.readings[:, :, 3:]
-    up = smoothed(acc, _SLOW_S)
+    up = smoothed(acc, SWING_S)
     turning = (gyr * up).sum(axis=2) / np.maximum(norm(up), 1.0)
-    rate, turning = smoothed(norm(gyr), _SLOW_S / 2), smoothed(turning, _SLOW_S)
-    astir = smoothed(rate**2 / (rate**2 + _ASTIR_RAD_S**2), _SLOW_S / 2)
+    rate, turning = smoothed(norm(gyr), SWING_S / 2), smoothed(turning, SWING_S)
+    astir = smoothed(rate**2 / (rate**2 + _ASTIR_RAD_S**2), SWING_S / 2)
     return np.stack([astir, turning - np.median(turning, axis=0)], axis=2)
 
 
@@ -140,7 +139,8 @@ def _peaks(
     rows = tops - reach + 0.5 * (before - after) / (before + after - 1e-12)
     leads_s = rows * STEP_S + _PASSAGE_S - skew[tops] * time_s[count // 2]
     lines = map(Line, leads_s.tolist(), skew[tops].tolist())
-    gains = score[tops] - score[max(reach - _RIGHT_ROWS, 0) : reach + _RIGHT_ROWS].max()
+    right = round(RIGHT_S / STEP_S)
+    gains = score[tops] - score[max(reach - right, 0) : reach + right].max()
     found = map(Peak, score[tops].tolist(), lines, gains.tolist(), correlation[tops].tolist())
     return sorted(found, reverse=True)
 

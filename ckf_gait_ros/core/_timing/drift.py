@@ -9,8 +9,8 @@ from collections import deque
 
 import numpy as np
 
-from ckf_gait_ros.core._timing.track import ON_TIME, STEP_S, Line, Lines, Recorder
-from ckf_gait_ros.core._timing.trial import Trial
+from ckf_gait_ros.core._timing.track import MOST_SKEW, ON_TIME, STEP_S, Line, Lines, Recorder
+from ckf_gait_ros.core._timing.trial import SKEW_BETTER, Trial
 from ckf_gait_ros.core._work import Work
 from ckf_gait_ros.core.calibrating._motion import Array
 from ckf_gait_ros.core.config import Config
@@ -21,8 +21,7 @@ _ALIKE, _MISSES = 0.45, 3  # a correlation that the same gait reaches; then the 
 _LEAST_POINTS, _MOST_POINTS = 4, 16  # a line and its scatter; a clock's rate is steady for longer
 _LEAST_S, _STEADY = 0.022, 4.0  # gait moves the shocks by less; in standard errors of the slope
 _SHARED = 0.5  # of one shank's drift: if the other has this much of it, the pelvis may drift
-_TRIED_S, _BETTER = 6.0, 1.1  # one trial; a ratio of NIS that a change of gait has not given
-_MOST_RATE = 0.02  # twice the greatest skew
+_TRIED_S = 6.0  # one trial
 
 
 class _Shank:
@@ -111,7 +110,7 @@ class Drift:
             tried[sensor] = yield from plain.moved(lines).run()
         sensor, best = min(tried.items(), key=lambda each: each[1].mean_nis)
         again = yield from best.moved(ON_TIME).run()
-        if best.fits and best.mean_nis * _BETTER < min(plain.mean_nis, again.mean_nis):
+        if best.fits and best.mean_nis * SKEW_BETTER < min(plain.mean_nis, again.mean_nis):
             self._followed.add(sensor)
         return sensor in self._followed
 
@@ -127,5 +126,5 @@ class Drift:
             rate = self.skews[sensor] = target.skew or self.skews[sensor]
             if target.skew:
                 rate = (target.at(now_s + LOOK_EVERY_S) - steered_s) / LOOK_EVERY_S
-            rate = min(max(rate, -_MOST_RATE), _MOST_RATE)
+            rate = min(max(rate, -2.0 * MOST_SKEW), 2.0 * MOST_SKEW)  # so that it can catch up
             self.lines[sensor] = Line(steered_s - rate * now_s, rate)

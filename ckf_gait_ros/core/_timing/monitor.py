@@ -7,7 +7,13 @@ import numpy.ma  # noqa: F401
 from ckf_gait_ros.core._timing.drift import LOOK_EVERY_S, Drift
 from ckf_gait_ros.core._timing.finding import NEAR_S, RIGHT_S, Doubt, Finding, Verdict
 from ckf_gait_ros.core._timing.search import search
-from ckf_gait_ros.core._timing.track import LONGEST_PAUSE_S, STEP_S, Array, Recorder
+from ckf_gait_ros.core._timing.track import (
+    LONGEST_PAUSE_S,
+    LONGEST_STALL_S,
+    STEP_S,
+    Array,
+    Recorder,
+)
 from ckf_gait_ros.core._timing.watch import ShockWatch
 from ckf_gait_ros.core._work import REPLAY_STEP_S, Allowance, Work
 from ckf_gait_ros.core.config import Config
@@ -15,7 +21,6 @@ from ckf_gait_ros.core.samples import ImuFrame
 
 _KEPT_S = 30.0  # a walk's start, even with a clock that is ten seconds off
 _SINCE_CHANGE_S = 10.0  # a little more than one trial
-_LONGEST_GAP_S = 0.25  # over a longer one, a clock may have been set
 _WALKED_S = 2.7  # three strides, which leaves two for the search
 _RETRY_S, _LONGEST_RETRY_S = 1.0, 48.0  # exercises look like walking, and searching costs CPU
 _CONFIRMATIONS, _HIDDEN_S = 3, 0.06  # the first few steps can hide such a lag, or feign one
@@ -61,7 +66,7 @@ class ClockMonitor:
         if self._is_vouched_for:
             return False
         step_s = self._recorder.add(frame)
-        if changed := not 0.0 <= step_s <= _LONGEST_GAP_S:
+        if changed := not 0.0 <= step_s <= LONGEST_STALL_S:
             self._time_s += step_s if 0.0 < step_s < LONGEST_PAUSE_S else 0.0
             self._begin(in_doubt=True)
             step_s = self._recorder.add(frame)

@@ -15,18 +15,16 @@ from ckf_gait_ros.core._timing.finding import (
     attributed,
     within,
 )
-from ckf_gait_ros.core._timing.track import ON_TIME, Line, Lines, Recorder, Track
-from ckf_gait_ros.core._timing.trial import BETTER, UNFIT, Trial
+from ckf_gait_ros.core._timing.track import MOST_SKEW, ON_TIME, STEP_S, Line, Lines, Recorder, Track
+from ckf_gait_ros.core._timing.trial import BETTER, SKEW_BETTER, UNFIT, Trial
 from ckf_gait_ros.core._work import ARRAYS_COST, Work
 from ckf_gait_ros.core.config import Config
 
 REACH_S = 11.0  # ten seconds, and a margin
-_MOST_SKEW = 0.011
 _SURELY_RIGHT_S = 0.027  # most right clocks show their shocks this near, and need no trial
-_SAME_S = 0.01  # a lag that the trial of none has covered
 _FIRM = 0.3  # a correlation of shocks that soft steps do not reach
 _PERFECT, _GOOD = 0.04, 0.3  # mean NIS: one that no lag leaves, and what most right clocks beat
-_FAR_BETTER, _SKEW_BETTER = 2.0, 1.1  # ratios of NIS: for other steps, and for the same
+_FAR_BETTER = 2.0  # a ratio of NIS, for other steps
 _CHANCE = 0.02  # of mean NIS: what any lag can gain on a few slow steps, which fit well anyway
 _TIED, _CLEAR = 0.8, 1.5  # differences in score: within chance, and a stride's worth of a start
 _SUSPECT = 0.35  # live, a lead in score that right clocks seldom leave to another lag
@@ -48,7 +46,7 @@ def search(
     if not (track := recorder.track(duration_s)).walked_s():
         return Finding(Verdict.UNKNOWN)
     yield ARRAYS_COST
-    found = yield from peaks(track, REACH_S, 0.0 if doubt else _MOST_SKEW)
+    found = yield from peaks(track, REACH_S, 0.0 if doubt else MOST_SKEW)
     return (yield from _Search(recorder, track, found, config, duration_s, doubt).run())
 
 
@@ -257,7 +255,7 @@ class _Search:
             return gain + bonus * (near / 2 + (wrong < 2)) - far
 
         pairs = itertools.product(choices[0], choices[1])
-        others = (p for p in pairs if not all(within(n, self._span_s, _SAME_S) for n in p))
+        others = (p for p in pairs if not all(within(n, self._span_s, STEP_S) for n in p))
         return sorted(others, key=score, reverse=True)[:_PAIRS_TRIED]
 
     def _settled(self, start: Trial) -> Work[Trial]:
@@ -266,7 +264,7 @@ class _Search:
         for side in range(2):
             if best.lines[side].skew:
                 peak = self._nearest(self._found[side], best.lines[side])
-                needed = 1.0 if peak and peak.correlation > _FIRM else _SKEW_BETTER
+                needed = 1.0 if peak and peak.correlation > _FIRM else SKEW_BETTER
                 level = Line(best.lines[side].at(self._middle_s))
                 tried = best.moved((best.lines[0], level) if side else (level, best.lines[1]))
                 tried = yield from (yield from tried.run()).descended()

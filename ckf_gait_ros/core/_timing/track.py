@@ -6,13 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ckf_gait_ros.core.calibrating._motion import Array
+from ckf_gait_ros.core.calibrating._motion import SWINGING_RAD_S, Array
 from ckf_gait_ros.core.samples import ImuFrame
 
 STEP_S = 0.01  # resolves a heel strike
 LONGEST_PAUSE_S = 60.0  # a longer one in the frames is a clock that was set
 _ROW = struct.Struct("19d")
-_SWINGING_RAD_S, SWING_S = 0.5, 0.4  # a shank's mean rate over about a stride, in a shuffle
+LONGEST_STALL_S = 0.25  # of a radio; over a longer gap, a clock may have been set
+MOST_SKEW = 0.011  # 1 %, and the error of its measure
+SWING_S = 0.4  # a mean over this smooths the strides away
 
 
 class Line(NamedTuple):
@@ -94,7 +96,7 @@ class Track(NamedTuple):
     def swinging(self) -> Array:
         """(n, 2): 1 where a shank keeps moving as in walking, and else 0."""
         rates = norm(self.readings[:, 1:, 3:])
-        return (smoothed(rates, SWING_S) > _SWINGING_RAD_S).astype(float)
+        return (smoothed(rates, SWING_S) > SWINGING_RAD_S).astype(float)
 
     def walked_s(self) -> float:
         """Of the shank that swung less. Exercises count too."""

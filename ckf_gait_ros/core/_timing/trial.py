@@ -32,6 +32,7 @@ _MOST_ROUNDS = 4  # each goes up to two probes far
 UNFIT, _HOPELESS = 0.6, 1.5  # mean NIS: no right clock gives the first, nor a near one the second
 _WALKING = 0.5  # of a trial; squats with one shank moved in time pass for steps for less
 BETTER = 1.25  # a ratio of NIS that chance seldom gives
+SKEW_BETTER = 1.1  # and one that a skew has not brought by chance, on the same steps
 
 
 class Trial:

@@ -5,7 +5,7 @@ from ckf_gait_ros.core._math cimport vector as vec
 from ckf_gait_ros.core._math.vector cimport vec3
 
 cdef long _REACH_ROWS
-cdef double _SHOCK_GAIN, _STEP_GAIN, _CARRIED, _SWINGING_RAD_S, _LONGEST_WALK_S
+cdef double _SHOCK_GAIN, _STEP_GAIN, _CARRIED, _TROUGH_RAD_S, _LONGEST_WALK_S
 
 @cython.final
 cdef class ShockWatch:

@@ -11,12 +11,13 @@ import numpy as np
 from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core._math.arrays import zeros
 from ckf_gait_ros.core._timing.track import STEP_S, SWING_S, Array
+from ckf_gait_ros.core.calibrating._motion import SWINGING_RAD_S
 from ckf_gait_ros.core.samples import Vec
 
 _REACH_ROWS = 30  # either way; with the five views, it sets the sizes in watch.pxd
 _SHOCK_GAIN, _STEP_GAIN = 0.55, 0.1  # in a row: a shock's envelope lies between these two means
 _CARRIED = 0.3  # of the sums into the next look, which alone has too few steps
-_SWINGING_RAD_S = 0.36  # under the troughs of a shuffle's mean rate
+_TROUGH_RAD_S = 0.72 * SWINGING_RAD_S  # a causal mean dips so far in each stance
 _LONGEST_WALK_S = 3.5  # so that a halt of three seconds ends a walk
 
 
@@ -40,7 +41,7 @@ class ShockWatch:
                 self._filter(sensor, vec.toward(self._kept(sensor), samples[sensor][1], share))
             self._rows += 1
             self._due_s += STEP_S
-            if min(self._rates[1], self._rates[2]) > _SWINGING_RAD_S and self._rows > _REACH_ROWS:
+            if min(self._rates[1], self._rates[2]) > _TROUGH_RAD_S and self._rows > _REACH_ROWS:
                 self.walked_s = min(self.walked_s + STEP_S, _LONGEST_WALK_S)
                 self._correlate()
             else:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from ckf_gait_ros.core._timing.finding import Clocks, Finding, Verdict, attributed
+from ckf_gait_ros.core._timing.finding import RIGHT_S, Clocks, Finding, Verdict, attributed
 from ckf_gait_ros.core._timing.search import remeasured, search
 from ckf_gait_ros.core._timing.track import LONGEST_PAUSE_S, ON_TIME, STEP_S, Line, Lines, Recorder
 from ckf_gait_ros.core._timing.trial import BETTER, Trial
@@ -12,7 +12,6 @@ from ckf_gait_ros.core.samples import ImuFrame
 
 _FIRST_S, _ENOUGH_WALKING_S = 150.0, 60.0  # the stretch that is searched in full
 _HOP_S = 30.0
-_SAME_LINE_S = 0.03  # a later measure may move the first stretch by this; more shows a step
 _RATES = 0.5, 0.6, 0.8, 1.25, 1.67, 2.0  # the ratios of usual sample rates
 _FITS_WELL = 0.12  # a mean NIS that no wrong rate leaves
 
@@ -92,8 +91,9 @@ def _extended(
                 _through(anchor_s, old.at(anchor_s), time_s, new.at(time_s))
                 for old, new in zip(lines, measured, strict=True)
             )
+            # If this moves the first stretch by more than a measure errs, the clock has stepped.
             pairs = zip(lines, (left, right), strict=True)
-            if all(abs(old.at(end_s) - new.at(end_s)) < _SAME_LINE_S for old, new in pairs):
+            if all(abs(old.at(end_s) - new.at(end_s)) < RIGHT_S for old, new in pairs):
                 lines = left, right
                 finding = attributed(lines, (start_s, time_s))
         if is_last:

@@ -88,20 +88,19 @@ def _standardised(signal: Array) -> Array:
 
 
 def _leftward_signs(pitch_rate: Array, forward_speed: Array) -> Array:
-    """The swing, about −y and forwards, is shorter and faster than stance. The legs take turns.
+    """The swing, about −y, is the shorter and faster direction, and the legs take turns.
 
-    Up a flight of stairs only the speed shows that, and it must outweigh the rate. In a run only
-    the rate does.
+    Up a flight of stairs the stance turns faster, but the swing is still a brief surge forwards.
+    That counts double, and only for both legs at once, as a stiff one does not show it.
     """
     rate, speed = _standardised(pitch_rate), _standardised(forward_speed)
-    skew = (rate * rate * rate - 1.5 * speed * speed * speed).mean(axis=0)
+    skew, surge = (rate * rate * rate).mean(axis=0), (speed * speed * speed).mean(axis=0)
     together = (rate[:, 0] * rate[:, 1]).mean()
-    return np.array(
-        min(
-            itertools.product((1.0, -1.0), repeat=2),
-            key=lambda s: s[0] * skew[0] + s[1] * skew[1] + 3.5 * s[0] * s[1] * together,
-        )
+    signs = min(
+        itertools.product((1.0, -1.0), repeat=2),
+        key=lambda s: s[0] * skew[0] + s[1] * skew[1] + 5.0 * s[0] * s[1] * together,
     )
+    return np.array(signs) * (1.0 if (2.0 * surge - skew) @ signs >= 0.0 else -1.0)
 
 
 def _alternating_swings(time_s: Array, pitch_rate: Array) -> tuple[int, slice]:

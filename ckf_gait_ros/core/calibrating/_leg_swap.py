@@ -16,6 +16,7 @@ _MAX_NIS = 2.0  # the hardest real steps stay under this
 CLEARLY_WORSE = 1.5  # a ratio of mean NIS; two guesses at one mounting differ by less
 _MAX_RATIO = 6.0  # usual for swapped legs; no one test may count for more
 _MAX_FAILED_SHARE = 0.15  # of the steps; with a shank's axis backwards it is 0.25 and more
+_LEAST_VALID_SHARE = 0.25  # of the steps; with both backwards it is 0.05 and less
 
 
 class Verdict(Enum):
@@ -65,10 +66,12 @@ class LegSwapTest:
         self.bank = self._fit.bank
         self._mirror = FilterBank(config, mirrored(calibration))
         self._config, self._calibration = config, calibration
+        self._mirror_valid_s = 0.0
 
     def update(self, frame: Frame) -> None:
         self._fit.step(frame)
-        self._mirror.step(frame.mirrored())
+        is_valid = self._mirror.step(frame.mirrored()).valid
+        self._mirror_valid_s += frame.dt * (is_valid and self._mirror.stance.stepping)
 
     def evidence(self) -> float:
         """Positive as far as it fits better than its mirror image; a logarithm, so it adds up."""
@@ -93,7 +96,9 @@ class LegSwapTest:
         return turned if turned_nis < mirror_nis else self.bank
 
     def verdict(self) -> Verdict:
-        if self.evidence() < -math.log(CLEARLY_WORSE):
+        # With both shanks guessed backwards, the mirror image fits the joints but is no gait.
+        walks = self._mirror_valid_s > _LEAST_VALID_SHARE * self._mirror.stepped_s
+        if walks and self.evidence() < -math.log(CLEARLY_WORSE):
             return Verdict.SWAPPED
         is_better = self._mirror.walking_nis() > CLEARLY_WORSE * self.bank.walking_nis()
         return Verdict.FITS if is_better and self._fit.holds() else Verdict.INCONSISTENT

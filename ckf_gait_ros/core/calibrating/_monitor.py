@@ -12,7 +12,7 @@ from ckf_gait_ros.core._suspicion import Suspicion
 from ckf_gait_ros.core._work import ARRAYS_COST, Allowance
 from ckf_gait_ros.core.calibrating._axes import walking_axes
 from ckf_gait_ros.core.calibrating._first_guess import first_guess
-from ckf_gait_ros.core.calibrating._motion import Motion
+from ckf_gait_ros.core.calibrating._motion import SWINGING_RAD_S, Motion
 from ckf_gait_ros.core.calibrating._motion_log import MotionLog
 from ckf_gait_ros.core.calibrating._placement import moved_sensors, refuted_sensors
 from ckf_gait_ros.core.calibrating._slip import SlipDetector
@@ -24,7 +24,6 @@ _STRIDE_S = 0.7, 3.0  # quicker is running, and slower is one step at a time
 _SAME_PACE = 1.25  # a ratio of durations: steady strides differ by less, even after a stroke
 _MAX_TURN_RAD = math.radians(70.0)  # in a stride; a sharper turn leans the body
 _STRAIGHT_RAD = math.radians(35.0)  # in the strides of a guess; more twists the shanks
-_MIN_SWING_RAD_S = 0.5  # RMS; shifting the feet turns the shanks less
 _MIN_LEVEL_RATIO = 1.5  # the shanks' level to vertical speed: 2 in a shuffle, 0.8 on the spot
 _GUESSED_STRIDES = 2  # one does not show which way a shank swings
 _STRIDES_WHILE_WELL = 3  # between two guesses, each of which costs about a millisecond
@@ -140,7 +139,7 @@ def _travels(stride: Motion) -> bool:
     swing = np.sqrt((stride.level_rate()[:, 1:] ** 2).sum(axis=2).mean(axis=0)).max()
     vertical = ((stride.shank_velocity * stride.up[:, 1:]).sum(axis=2) ** 2).sum()
     level = (stride.shank_velocity**2).sum() - vertical
-    return bool(swing > _MIN_SWING_RAD_S and level > _MIN_LEVEL_RATIO**2 * vertical)
+    return bool(swing > SWINGING_RAD_S and level > _MIN_LEVEL_RATIO**2 * vertical)
 
 
 def _turned_rad(motion: Motion) -> float:

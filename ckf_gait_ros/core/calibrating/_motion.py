@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
+SWINGING_RAD_S = 0.5  # a shank turns faster than this in a shuffle, and slower as the feet shift
 
 
 class Motion(NamedTuple):

@@ -30,7 +30,6 @@ from ckf_gait_ros.core.paper._restarting import RestartingEstimator
 from ckf_gait_ros.core.samples import LEFT_SHANK, PELVIS, RIGHT_SHANK
 
 _STEPS = 4  # two strides show the axes well enough for the filter to start
-_STEPS_WITHOUT_STANDING = 5  # the mean lean needs a little more
 _STEPS_S = 8.0  # holds five steps of the slowest gait
 _HISTORY_S = 30.0  # from standing to the last of those steps, for a very slow starter
 _LEAD_IN_S = 1.6  # replayed before the first swing: a filter must start before a rise, not in it
@@ -40,8 +39,8 @@ _FIRST_STEPS = 2  # the replay begins with a rough guess from these, so as to en
 _STEP_S, _STEP_COST = 0.04, 1.1  # of this replay: the legs show which is which even at 25 Hz
 _OBSERVER_COST = 0.3  # of such a step with no filter
 _RETRY_AFTER_S = 1.0  # one more stride
-_SWAPPED_EVIDENCE = 1.8  # swapped legs give this in two or three tests; turns have given 0.8
-_UNSWAPPED_EVIDENCE = 0.9  # most gaits give this at once; a very slow, swapped one has given 0.8
+# A turn or a very slow gait has given 0.8 by chance, either way. Blame takes twice this.
+_SURE_EVIDENCE = 0.9
 
 
 class _Step(NamedTuple):
@@ -127,7 +126,7 @@ class OnlineCalibrator:
         self._time_s = self._parts_s = self._late_s = self._guessed_s = self._due_s = 0.0
         self._reversals = 0
         self._rested = False
-        self._swapped, self._unswapped = Suspicion(_SWAPPED_EVIDENCE), 0.0
+        self._swapped, self._unswapped = Suspicion(2.0 * _SURE_EVIDENCE), 0.0
         self._verdict = Verdict.FITS
 
     @property
@@ -189,7 +188,7 @@ class OnlineCalibrator:
             from_s = first_s - _TRIAL_LEAD_IN_S
             attempt = self._attempt = _Attempt(self._config, guess, from_s, self._doubted)
         yield from attempt.go_on(self._history, now_s)
-        needed = _STEPS if attempt.stood else _STEPS_WITHOUT_STANDING
+        needed = _STEPS + (not attempt.stood)  # the mean lean needs one more
         if steps < needed or not (yield from self._is_borne_out(attempt, now_s)):
             return None
         if attempt.old and not _is_clearly_better(attempt.swap_test.bank, attempt.old):
@@ -234,7 +233,7 @@ class OnlineCalibrator:
             if self._swapped.named and self._verdict is Verdict.SWAPPED and not self.fault:
                 rival = yield from attempt.swap_test.other_cause(attempt.replayed(self._history))
                 self.fault = "" if rival else Verdict.SWAPPED.value
-        is_sure = max(self._unswapped, evidence) >= _UNSWAPPED_EVIDENCE
+        is_sure = max(self._unswapped, evidence) >= _SURE_EVIDENCE
         return self._verdict is Verdict.FITS and is_sure and not self._swapped.evidence
 
 

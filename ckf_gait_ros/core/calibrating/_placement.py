@@ -7,7 +7,7 @@ import numpy as np
 from ckf_gait_ros.core._frame import Frame
 from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core.calibrating._axes import last_steps
-from ckf_gait_ros.core.calibrating._motion import Motion
+from ckf_gait_ros.core.calibrating._motion import SWINGING_RAD_S, Motion
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.samples import PELVIS, SENSORS
 
@@ -19,11 +19,8 @@ _STANDING_TILT_RAD, _WALKING_TILT_RAD = math.radians(7.0), math.radians(11.0)
 # For pelvis and shanks: past how far one wearer's stance differs from the calibrated one. And the
 # share of that tilt which walking must show too; a way of walking adds up to 8° of its own.
 _OTHER_STANCE_RAD, _SHOWN_SHARE = tuple(map(math.radians, (12.0, 18.0, 18.0))), 0.4
-# Two guesses that are this close tell the legs apart equally well.
-_SAME_TILT_RAD, _SAME_TWIST_RAD = math.radians(7.0), math.radians(25.0)
-_LEAST_ROWS = 100  # two seconds
-# RMS rates about level axes: a shank's in a slow walk, and its least ratio to the pelvis's.
-_SWINGING_RAD_S, _SHANK_TO_PELVIS = 0.6, 1.8
+_SAME_TWIST_RAD = math.radians(25.0)  # two guesses this close tell the legs apart equally well
+_SHANK_TO_PELVIS = 1.8  # the least ratio of their RMS rates about level axes, in walking
 
 
 def moved_sensors(calibration: Calibration, seen: Calibration) -> list[int]:
@@ -68,7 +65,7 @@ def is_same_guess(old: Calibration, new: Calibration, *, tilt_counts: bool) -> b
     """Whether a trial of the `old` guess stands for one of the `new`."""
     pairs = zip(old.sensors, new.sensors, strict=True)
     cosine = min(vec.dot(vec.z_axis(a.mounting), vec.z_axis(b.mounting)) for a, b in pairs)
-    is_level = not tilt_counts or cosine > math.cos(_SAME_TILT_RAD)
+    is_level = not tilt_counts or cosine > math.cos(_STANDING_TILT_RAD)
     return is_level and max(_twists(old, new)) < _SAME_TWIST_RAD
 
 
@@ -92,10 +89,10 @@ def _tilts(old: Calibration, new: Calibration) -> list[float]:
 
 def exchanged(motion: Motion) -> str:
     """Why this motion is no walk, if the pelvis's sensor swings like a shank's and one does not."""
-    if len(motion.time_s) < _LEAST_ROWS:
+    if not len(motion.time_s):
         return ""
     pelvis, *shanks = np.sqrt((motion.level_rate() ** 2).sum(axis=2).mean(axis=0)).tolist()
-    if min(pelvis, max(shanks)) < max(_SWINGING_RAD_S, _SHANK_TO_PELVIS * min(shanks)):
+    if min(pelvis, max(shanks)) < max(SWINGING_RAD_S, _SHANK_TO_PELVIS * min(shanks)):
         return ""
     quiet = 1 + shanks.index(min(shanks))
     order = [quiet, 0, 2] if quiet == 1 else [quiet, 1, 0]

@@ -4,13 +4,13 @@ import math
 from collections.abc import Sequence
 
 from ckf_gait_ros.core.samples import SENSORS, ImuSample
+from ckf_gait_ros.core.streams._defects import DROPOUT_S
 from ckf_gait_ros.core.streams._findings import FaultKind, Findings
 from ckf_gait_ros.core.streams._reading import Reading
 
 _PAIRS = ((0, 1), (0, 2), (1, 2))
 _CLEAR_TURN_RAD = 0.6
 _TWIN_MATCHES, _MOST_MATCHES = 2, 20
-_FROZEN_S = 0.5
 
 
 class CrossCheck:
@@ -89,7 +89,7 @@ class CrossCheck:
 
 def is_frozen(reading: Reading, samples: Sequence[ImuSample]) -> bool:
     """Seated, one leg may swing while the rest is still; two sensors that move are more."""
-    return reading[5] > _FROZEN_S and sum([math.hypot(*each[2]) > 0.4 for each in samples]) >= 2
+    return reading[5] > DROPOUT_S and sum([math.hypot(*each[2]) > 0.4 for each in samples]) >= 2
 
 
 def _same(a: Reading, b: Reading | None) -> bool:

@@ -3,7 +3,7 @@ cimport cython
 from ckf_gait_ros.core._math cimport vector as vec
 from ckf_gait_ros.core._math.vector cimport vec3
 
-cdef double _FLAT_SHARE, _DEAD_AXIS_S, _PEAK_MEMORY_S, _KNOCK_M_S2, _KNOCK_S
+cdef double _FLAT_SHARE, _DEAD_AXIS_S, _PEAK_MEMORY_S, _KNOCK_S
 cdef double _POLLED_S, _CLEAR_QUANTA, _ROWS_GAIN
 
 @cython.final

@@ -6,7 +6,8 @@ from ckf_gait_ros.core.samples import Vec
 _FLAT_SHARE = 0.002  # a factory calibration mixes a little of the other axes into a clipped one
 _DEAD_AXIS_S = 0.2
 _PEAK_MEMORY_S = 60.0  # one wild reading must not hide clipping for good
-_KNOCK_M_S2 = 35.0  # above what muscles give a pelvis, and below a tap of 5 g against gravity
+IMPACT_M_S2 = 35.0  # above what muscles give, and below a range of 4 g or a tap of 5 g
+DROPOUT_S = 0.47  # a sensor that repeats itself for longer is frozen, and not in a radio's gap
 _KNOCK_S = 0.06  # two samples at 40 Hz
 _POLLED_S = 0.055  # a reading that is repeated for longer is no slow sensor's, but a dropout's
 _CLEAR_QUANTA, _ROWS_GAIN = 4.0, 0.02  # chance repeats end in a smaller step; 50 readings
@@ -82,7 +83,7 @@ class Knocks:
         """The last acceleration that was no knock."""
 
     def update(self, dt: float, acc: Vec) -> None:
-        self._large_s = self._large_s + dt if vec.norm(acc) > _KNOCK_M_S2 else 0.0
+        self._large_s = self._large_s + dt if vec.norm(acc) > IMPACT_M_S2 else 0.0
         self.now = 0.0 < self._large_s < _KNOCK_S
         if not self.now:
             self.calm = acc

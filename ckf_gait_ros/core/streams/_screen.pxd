@@ -8,7 +8,7 @@ from ckf_gait_ros.core.streams._reading cimport RawSample
 
 cdef double _LARGEST, _SPIKE_M_S2, _SPIKE_RAD_S, _MOST_LOST_RAD, _MOST_LOST_M_S
 cdef double _SLOWER, GRAVITY_M_S2
-cdef double _SATURATED_S, _STUCK_S, _DROPOUT_S, _NOISE_M_S2, _IMPACT_M_S2, _LANDING_S, _HEEL_STRIKE_S
+cdef double _SATURATED_S, _STUCK_S, DROPOUT_S, IMPACT_M_S2, _NOISE_M_S2, _LANDING_S, _HEEL_STRIKE_S
 
 @cython.final
 cdef class Screen:

@@ -6,6 +6,7 @@ from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core.parameters.sync import SyncParameters
 from ckf_gait_ros.core.samples import GRAVITY_M_S2, ImuSample, Quat, Vec
 from ckf_gait_ros.core.streams import _advice, _defects, _orientation, _units
+from ckf_gait_ros.core.streams._defects import DROPOUT_S, IMPACT_M_S2
 from ckf_gait_ros.core.streams._findings import Findings
 from ckf_gait_ros.core.streams._reading import RawSample
 
@@ -13,10 +14,9 @@ _LARGEST = 1e9  # beyond any unit
 _SPIKE_M_S2, _SPIKE_RAD_S = 600.0, 70.0  # beyond 32 g and 2000 deg/s on all axes at once
 _MOST_LOST_RAD, _MOST_LOST_M_S = 0.02, 0.3  # to one flat top
 _SATURATED_S = 1.5  # a stride, so that a sensor that clips in each is never trusted between
-_IMPACT_M_S2 = 37.0  # 4 g less a gain error; a swing stays under it, and an impact passes it
 # At 4 g, a longer flat top costs over 5°. Twice that for longer would stop a fall from over 2 m.
 _HEEL_STRIKE_S, _LANDING_S = 0.019, 0.1
-_STUCK_S, _DROPOUT_S = 0.08, 0.47  # a part of a sensor; and all of it, as through a radio's gap
+_STUCK_S = 0.08  # of one part of a sensor
 _SLOWER = 1.2  # one part's period against the other's; chance repeats give less
 _NOISE_M_S2 = 0.03  # an accelerometer with finer steps than this never repeats itself for long
 
@@ -141,7 +141,7 @@ class Screen:
         if self._stuck:
             return False
         if self.frozen_s > 0.0:
-            return self.frozen_s < _DROPOUT_S and self._is_lively()
+            return self.frozen_s < DROPOUT_S and self._is_lively()
         return 0.025 < self._gyr.frozen_s <= _STUCK_S and self._rate_rad_s > 0.4
 
     def _is_lively(self) -> bool:
@@ -195,7 +195,7 @@ class Screen:
         clipping = gyroscope.clipped > 0.0 or accelerometer.clipped > 0.0
         if gyroscope.frozen_s == 0.0:
             self._acc_at_freeze = acc
-        if self.frozen_s >= _DROPOUT_S and self._is_lively():
+        if self.frozen_s >= DROPOUT_S and self._is_lively():
             self._stuck = "the sensor"
         elif gyroscope.frozen_s > _STUCK_S and (
             self._rate_rad_s > 0.4 or vec.distance(acc, self._acc_at_freeze) > 2.0
@@ -211,8 +211,8 @@ class Screen:
     def _is_landing(self, acc: Vec) -> bool:
         """At the end of a range that holds a swing, and no longer than an impact stays there."""
         largest = max(abs(acc[0]), abs(acc[1]), abs(acc[2]))
-        longest_s = _LANDING_S if largest > 2.0 * _IMPACT_M_S2 else _HEEL_STRIKE_S
-        return largest > _IMPACT_M_S2 and self._acc.longest_s < longest_s
+        longest_s = _LANDING_S if largest > 2.0 * IMPACT_M_S2 else _HEEL_STRIKE_S
+        return largest > IMPACT_M_S2 and self._acc.longest_s < longest_s
 
     def _watch_clipping(self, dt: float, acc: Vec) -> None:
         self._saturated_s -= dt

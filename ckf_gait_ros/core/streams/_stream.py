@@ -2,6 +2,7 @@
 
 from collections import deque
 
+from ckf_gait_ros.core._timing.track import LONGEST_PAUSE_S
 from ckf_gait_ros.core.parameters.sync import SyncParameters
 from ckf_gait_ros.core.samples import SENSORS, ImuSample, Vec
 from ckf_gait_ros.core.streams import _advice, _outliers, _retimer, _screen, _sequencer
@@ -14,7 +15,6 @@ from ckf_gait_ros.core.streams.health import SensorHealth
 QUEUE_LENGTH = 8192  # 16 s at 500 Hz
 _PAST = 1024  # samples: some strides at 100 Hz, and one at 500 Hz
 _LOSS_MEMORY_NS = 10_000_000_000
-_SET_CLOCK_NS = 60_000_000_000  # a longer step is no pause
 _LONGEST_PERIOD_NS = 34_000_000
 _UNSEEN_JITTER_NS = 4_000_000  # a reading is up to a period older than its sample
 _POLLED = 1.1  # samples for each reading, past which the sensor is slower than its driver
@@ -175,7 +175,7 @@ class Stream(Stage):
         self._outliers.flush()
         self._into, self.jumped, self._last_ns = self._held, True, None
         self._gaps += step_ns != 0
-        if not 0 <= step_ns < _SET_CLOCK_NS:
+        if not 0 <= step_ns * 1e-9 < LONGEST_PAUSE_S:
             self._origin_ns += step_ns  # no time has passed for a skew to act on
         if step_ns <= 0:
             self._stepped_back = True

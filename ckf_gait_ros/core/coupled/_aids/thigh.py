@@ -12,6 +12,7 @@ from ckf_gait_ros.core._rig import Sensor
 from ckf_gait_ros.core._signals.rest import RESTED_S
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.coupled._aids.aid import SensorAid
+from ckf_gait_ros.core.coupled._aids.informant import HALF_SEATED_RAD
 from ckf_gait_ros.core.coupled._aids.thigh_fit import ThighFit
 from ckf_gait_ros.core.coupled._filter import Filter
 from ckf_gait_ros.core.coupled._inputs import Inputs
@@ -42,7 +43,6 @@ _TURNED_RAD = 0.4  # or when two fits in a row find it turned this far; one may 
 _VERIFIED_S = 1.5  # of walking with no disagreement: a stride
 _LONGEST_FIT_S = 10.0  # a sensor that was moved meanwhile would never fit
 _SAME_RAD, _AGREED_S = 0.17, 1.0  # two mountings, or two thighs, agree within this, for this long
-_RAISED_RAD = 0.7  # from here on, gravity shows a sensor that has turned round the thigh
 _STANDING_RAD, _UPRIGHT_RAD = 0.05, 0.25  # the others' lean in one stance; and a standing thigh's
 _RANGE_RAD, _LEAST_KNEE_RAD, _SIDEWAYS = (-0.25, 2.1), -0.25, 0.35  # of a leg at rest
 _SWAY_RAD_S = 0.06  # a thigh that turns faster is moving
@@ -158,7 +158,7 @@ class ThighSensor(SensorAid):
         """A wearer who only sits and rises takes no steps to calibrate it anew."""
         agrees = (
             trusted is not None
-            and self._raised > _RAISED_RAD
+            and self._raised > HALF_SEATED_RAD  # gravity then shows a turn round the thigh
             and abs(self._raised - trusted.skeleton.legs[self.side].bone_raised()) < _SAME_RAD
             and self._rests_plausibly(frame, calibration)
         )
