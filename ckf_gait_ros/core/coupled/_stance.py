@@ -4,7 +4,7 @@ from ckf_gait_ros.core.samples import FootContacts
 
 # A brisk walk shakes a shank too much to look still. But for this spell after one foot leaves the
 # ground, the other lies flat under the whole weight.
-_FLAT_FROM_S, _FLAT_UNTIL_S = 0.05, 0.16
+_FLAT_FROM_S, _FLAT_UNTIL_S = 0.03, 0.16
 STEP_MEMORY_S = 2.0  # the slowest stride
 STAIR_M = 0.1  # lower than any stair's rise, and twice the worst drift in a step
 
