@@ -153,7 +153,7 @@ def test_an_unusual_posture_is_followed_throughout(script):
 
 
 def test_a_vague_observer_widens_the_deviation_and_then_withholds():
-    script = [do.Squat(3.0, knee_deg=60.0), do.Stand(6.0)]
+    script = [do.Squat(3.0, knee_deg=35.0), do.Stand(6.0)]
     start_s = after_a_walk(*script)[0].time_s[-1] - 9.0
     deepest = []
     for stddev_deg in 3.0, 15.0, 40.0:
