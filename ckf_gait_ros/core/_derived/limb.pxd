@@ -5,7 +5,7 @@ from ckf_gait_ros.core._math.vector cimport quat, vec3
 from ckf_gait_ros.core._signals.tilt cimport ImuSignals
 
 cdef vec3 _FOOT, _SHANK, _THIGH
-cdef double _AT_ANKLE, _AT_KNEE, _TISSUE_S, GRAVITY_M_S2
+cdef double _AT_ANKLE, _AT_KNEE, _TISSUE_S
 
 @cython.final
 cdef class Mount:
@@ -27,6 +27,6 @@ cdef class Limb:
     cdef update(self, double dt, ImuSignals signals, pose, bint down)
     cdef vec3 lower_force(self)
     @cython.locals(up=vec3)
-    cdef vec3 own_moments(self, vec3 hip_acc, vec3 hip_axis, double inertia)
+    cdef vec3 own_moments(self, vec3 hip_acc, vec3 hip_axis, double inertia, double gravity)
     cdef vec3 _add_rod(self, vec3 segment, vec3 rod, vec3 upper_acc, vec3 lower_acc)
     cdef vec3 ground_moments(self, vec3 force, vec3 centre, vec3 hip_axis)

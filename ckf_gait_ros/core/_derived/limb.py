@@ -8,7 +8,7 @@ from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core._signals.tilt import ImuSignals
 from ckf_gait_ros.core.calibration import SensorCalibration
 from ckf_gait_ros.core.estimate import Pose
-from ckf_gait_ros.core.samples import GRAVITY_M_S2, Quat, Vec
+from ckf_gait_ros.core.samples import Quat, Vec
 
 # The share of the body's mass, and in lengths, the centre of mass from the upper end and the radius
 # of gyration about it (Winter, Biomechanics and Motor Control of Human Movement, table 4.1).
@@ -88,9 +88,9 @@ class Limb:
         at_knee = vec.scale(self.mount.upper_acc, _AT_KNEE)
         return vec.add_scaled(at_knee, self.mount.joint_acc, _AT_ANKLE)
 
-    def own_moments(self, hip_acc: Vec, hip_axis: Vec, inertia: float) -> Vec:
+    def own_moments(self, hip_acc: Vec, hip_axis: Vec, inertia: float, gravity: float) -> Vec:
         """What hip, knee and ankle exert to hold the leg and, times `inertia`, to move it."""
-        up = (0.0, 0.0, GRAVITY_M_S2)
+        up = (0.0, 0.0, gravity)
         ankle_acc = vec.add_scaled(up, self.mount.joint_acc, inertia)
         knee_acc = vec.add_scaled(up, self.mount.upper_acc, inertia)
         hip_acc = vec.add_scaled(up, hip_acc, inertia)

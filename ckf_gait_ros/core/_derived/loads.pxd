@@ -20,7 +20,7 @@ cdef class Dynamics:
     cdef double _thrust[8]
     cdef (double, double) _inertia
     cdef object _calibration, _unknown
-    cdef double _carried, _height_m, _sole_m, _stepping, _running, _stairs
+    cdef double _carried, _gravity, _height_m, _sole_m, _stepping, _running, _stairs
     cdef double _stood_s, _mean_hip, _mean_rate
     cdef Support _support
     cdef Mount _pelvis

@@ -72,6 +72,8 @@ class Dynamics:
         support.share_out(dt, left, right, self._stepping)
         on_feet = support.is_on_feet(frame, left, right)
         if on_feet and frame.solution.valid and not frame.is_concealed():
+            floor = vec.sub(frame.imu[1][0][1], frame.pelvis.acc)  # what the signals have lost
+            self._gravity = GRAVITY_M_S2 + vec.dot(floor, frame.pelvis.up)
             whole = self._whole_force()
             legs = (
                 self._load(left, right, support.left_share, whole),
@@ -98,7 +100,7 @@ class Dynamics:
         """The vertical one. The unseen trunk, and what is carried, move with the hips."""
         w, upper, running = self._lift, AT_HIPS + self._carried, self._running
         hips, late_hips = upper * self._pelvis.joint_acc[2], upper * self._late_hips[2]
-        rigid = (1.0 + self._carried) * GRAVITY_M_S2 + hips + self._legs[2]
+        rigid = (1.0 + self._carried) * self._gravity + hips + self._legs[2]
         soft = (w[0] + w[1] * running) * hips + (w[2] + w[3] * running) * late_hips
         soft += w[4] * self._legs[2] + w[5] * self._late_legs[2]
         soft += w[6] * running * upper * self._pelvis.damped_acc[2]  # a run's impacts are sharper
@@ -134,7 +136,7 @@ class Dynamics:
         force = vec.scale(self._direction(leg, other, share, centre, gait), whole)
         ground = leg.ground_moments(force, centre, self._hip_axis)
         moving = inertia[0] + inertia[1] * share
-        own = leg.own_moments(self._pelvis.joint_acc, self._hip_axis, moving)
+        own = leg.own_moments(self._pelvis.joint_acc, self._hip_axis, moving, self._gravity)
 
         # The errors of share, whole force, slope and centre are taken as independent. They are
         # larger in running and on stairs, and the centre's is larger where no foot rolls.

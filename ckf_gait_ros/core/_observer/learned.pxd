@@ -6,19 +6,22 @@ from ckf_gait_ros.core._frame cimport Frame
 from ckf_gait_ros.core._observer cimport features, network
 
 cdef double _STDDEV_PER_SCALE, _STDDEV_PER_SPREAD, _NEAR, _FAR, _STAIRS_KEPT
-cdef double _SURE_OF_MOTION, _SURE_OF_THIGH_RAD
+cdef double _SURE_OF_MOTION, _SURE_OF_THIGH_RAD, POSED_S
 cdef long _SURE_PERIODS
 
 @cython.final
 cdef class LearnedObserver:
     cdef features.Features _features
-    cdef list _networks
+    cdef list _networks, _at_rest
     cdef ObserverOutput _prediction
+    cdef bint _departed, _knocked
     cdef long _sure_periods
-    cdef double _read_s
+    cdef double _rest_read_s
+    cdef tuple _kept
 
     @cython.locals(i=long, total=double, net=network.Network)
     cpdef ObserverOutput update(self, Frame frame)
+    cdef void _discount_knocks(self, Frame frame)
     @cython.locals(net=network.Network)
     cdef void _forget(self)
     @cython.locals(i=long, net=network.Network, down=long, level=long, best=long, kept=double)

@@ -7,6 +7,7 @@ from ckf_gait_ros.core._observer import features, network
 from ckf_gait_ros.core._observer.features import PERIOD_S, UNCHANGED_AFTER_S
 from ckf_gait_ros.core._observer.network import INPUTS, MEANS, OUTPUTS
 from ckf_gait_ros.core._observer.output import ObserverOutput
+from ckf_gait_ros.core._signals.departure import POSED_S
 from ckf_gait_ros.core.calibration import Calibration
 from ckf_gait_ros.core.estimate import Activity
 
@@ -31,7 +32,15 @@ class LearnedObserver:
 
     def __init__(self, calibration: Calibration) -> None:
         self._features, self._networks = features.Features(calibration), network.ensemble()
-        self._sure_periods, self._read_s, self._prediction = 0, 0.0, ObserverOutput()
+        self._at_rest = network.ensemble()
+        self._forget()
+
+    def _forget(self) -> None:
+        for net in self._networks + self._at_rest:
+            net.forget()
+        self._departed = self._knocked = False
+        self._sure_periods, self._rest_read_s, self._prediction = 0, 0.0, ObserverOutput()
+        self._kept = self._prediction, 0.0
 
     def use(self, calibration: Calibration) -> None:
         self._features.use(calibration)
@@ -42,9 +51,10 @@ class LearnedObserver:
             self._forget()
         if not self._features.add(frame):
             return None
-        if min(frame.rest_s, self._read_s) >= UNCHANGED_AFTER_S:
+        self._discount_knocks(frame)
+        self._rest_read_s = self._rest_read_s + PERIOD_S if frame.rest_s > 0.0 else 0.0
+        if self._rest_read_s >= UNCHANGED_AFTER_S:
             return self._prediction
-        self._read_s += PERIOD_S
         total = 0.0
         for i in range(INPUTS):
             total += self._features.values[i]
@@ -61,16 +71,27 @@ class LearnedObserver:
         )
         sure = max(prediction.thigh_stddev(0), prediction.thigh_stddev(1)) < _SURE_OF_THIGH_RAD
         sure = sure and 1.0 - passive > _SURE_OF_MOTION and frame.rest_s == 0.0
+        sure = sure and frame.departure == 1.0
         self._sure_periods = self._sure_periods + 1 if sure else 0
         prediction.posture_observable = self._sure_periods >= _SURE_PERIODS
         prediction.posture_known = prediction.posture_observable or self._prediction.posture_known
+        if self._knocked:
+            prediction.activity = self._prediction.activity
         self._prediction = prediction
         return prediction
 
-    def _forget(self) -> None:
-        for net in self._networks:
-            net.forget()
-        self._sure_periods, self._read_s, self._prediction = 0, 0.0, ObserverOutput()
+    def _discount_knocks(self, frame: Frame) -> None:
+        """At a rest, go back to the last one, unless the body has left its pose since."""
+        if frame.departure == 1.0:
+            self._departed, self._knocked = True, False
+        elif frame.rest_s == 0.0:
+            self._knocked = not self._departed
+        elif frame.rest_s > POSED_S and self._knocked:
+            _copy(self._at_rest, self._networks)
+            (self._prediction, self._rest_read_s), self._knocked = self._kept, False
+        elif frame.rest_s > POSED_S and self._rest_read_s < UNCHANGED_AFTER_S:
+            _copy(self._networks, self._at_rest)
+            self._kept, self._departed = (self._prediction, self._rest_read_s), False
 
     def _read(self) -> ObserverOutput:
         prediction = ObserverOutput()
@@ -88,6 +109,11 @@ class LearnedObserver:
             best = i if prediction.probability[i] > prediction.probability[best] else best
         prediction.activity = _ACTIVITIES[best]
         return prediction
+
+
+def _copy(networks: list, into: list) -> None:
+    for net, other in zip(networks, into, strict=True):
+        other.copy(net)
 
 
 def _vote(prediction: ObserverOutput, networks: list, index: int) -> None:

@@ -6,11 +6,13 @@ cdef class Network:
     cdef float[:, ::1] _first, _memory, _second, _last
     cdef float[192] signal
     cdef float[384] result
-    cdef double[96] _hidden, _cell
+    cdef double[96] hidden, cell
     cdef long[192] _active
 
     @cython.locals(i=long)
     cpdef void forget(self)
+    @cython.locals(i=long)
+    cpdef void copy(self, Network other)
     @cython.locals(i=long, width=long)
     cpdef void step(self)
     @cython.locals(

@@ -41,12 +41,17 @@ class Network:
         if not cython.compiled:
             self.signal = zeros(2 * WIDTH)
             self.result = zeros(4 * WIDTH)
-            self._hidden, self._cell = zeros(WIDTH), zeros(WIDTH)
+            self.hidden, self.cell = zeros(WIDTH), zeros(WIDTH)
             self._active = zeros(2 * WIDTH)
 
     def forget(self) -> None:
         for i in range(WIDTH):
-            self._hidden[i] = self._cell[i] = 0.0
+            self.hidden[i] = self.cell[i] = 0.0
+
+    def copy(self, other: "Network") -> None:
+        """Take its memory."""
+        for i in range(WIDTH):
+            self.hidden[i], self.cell[i] = other.hidden[i], other.cell[i]
 
     def run(self, inputs: list) -> list:
         """`step` for a caller in Python."""
@@ -59,14 +64,14 @@ class Network:
         width = WIDTH
         self._dense(self._first)
         for i in range(width):
-            self.signal[i], self.signal[width + i] = max(self.result[i], 0.0), self._hidden[i]
+            self.signal[i], self.signal[width + i] = max(self.result[i], 0.0), self.hidden[i]
         self._dense(self._memory)
         for i in range(width):
             # c = f c + i g, and h = o tanh c
             new = _sigmoid(self.result[i]) * _tanh(self.result[2 * width + i])
-            self._cell[i] = _sigmoid(self.result[width + i]) * self._cell[i] + new
-            self._hidden[i] = _sigmoid(self.result[3 * width + i]) * _tanh(self._cell[i])
-            self.signal[width + i] = self._hidden[i]
+            self.cell[i] = _sigmoid(self.result[width + i]) * self.cell[i] + new
+            self.hidden[i] = _sigmoid(self.result[3 * width + i]) * _tanh(self.cell[i])
+            self.signal[width + i] = self.hidden[i]
         self._dense(self._second)
         for i in range(width):
             self.signal[i] = max(self.result[i], 0.0)

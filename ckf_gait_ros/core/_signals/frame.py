@@ -3,7 +3,9 @@
 from ckf_gait_ros.core._frame import Frame
 from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core._rig import OPTIONAL
+from ckf_gait_ros.core._signals.departure import Departure
 from ckf_gait_ros.core._signals.displacement import Displacement, likely_speed
+from ckf_gait_ros.core._signals.floor_motion import FloorMotion
 from ckf_gait_ros.core._signals.optional import OptionalFilter
 from ckf_gait_ros.core._signals.period import LOST, RunningPeriod
 from ckf_gait_ros.core._signals.tilt import TiltFilter
@@ -18,14 +20,13 @@ _LOSS_S, _BRISK_RAD_S = 0.7, 2.0  # the error of a lost sample lasts for a step;
 # One long gap counts at once, even in slow motion: by a share of its length, up to what fades in a
 # step.
 _SLOW_RAD_S, _BY_DROPOUT, _MOST_BY_DROPOUT_S = 0.5, 0.013, 0.002
-# After this much rest, a pose is the same until a sensor turns, or the hips move, so far.
-_POSED_S, _DEPARTED_RAD, _DEPARTED_M = 1.0, 0.09, 0.05
 
 
 class SignalFilter:
     """Holds the one rule for a break in the frames, across which nothing may integrate.
 
     A break is a fault, a new epoch, or a step in time that is backwards or too long.
+    `against_floor` has the last frame's samples, less the floor's motion.
     """
 
     def __init__(self, calibration: Calibration | None = None, max_gap_s: float = _NEVER):
@@ -45,12 +46,12 @@ class SignalFilter:
         unbroken = last is not None and not (fault or last.fault) and epoch == last.epoch
         dt = step_s if unbroken and 0.0 < step_s <= self._max_step_s else 0.0
         if dt == 0.0:
-            self._pelvis, self._motion = TiltFilter(self._biases[0]), 1.0
+            self._floor, self._motion = FloorMotion(), 1.0
+            tilts = [TiltFilter(self._floor, bias) for bias in self._biases]
+            self._pelvis, self._left, self._right = tilts
             self._vertical = Displacement((0.0, 0.0, GRAVITY_M_S2), _GRAVITY_STDDEV, _BIAS_NOISE)
-            self._left, self._right = TiltFilter(self._biases[1]), TiltFilter(self._biases[2])
-            self._optional = [OptionalFilter() for _ in OPTIONAL]
+            self._optional = [OptionalFilter(self._floor) for _ in OPTIONAL]
             self._period = RunningPeriod()
-            self._rested: Frame | None = None
         pelvis, left, right = samples
         frame = Frame(
             imu,
@@ -61,12 +62,17 @@ class SignalFilter:
         if imu.optional:
             pairs = zip(self._optional, imu.optional, strict=True)
             frame.optional = tuple([each.update(stamp_ns, sample) for each, sample in pairs])
+        self.against_floor = _with_signals(imu, frame) if self._floor.moves else imu
         if dt == 0.0:
-            frame.gap_s = step_s if step_s > 0.0 else _NEVER
+            frame.gap_s, frame.departure = step_s if step_s > 0.0 else _NEVER, 0.0
+            self._departure = Departure(frame)
         else:
             climb, risen = vec.dot(frame.pelvis.velocity, frame.pelvis.up), self._last.rise_m
             frame.dt, frame.age_s = dt, self._last.age_s + dt
             frame.rise_m = risen + dt * (climb - risen / _RISE_MEMORY_S)
+            self._floor.update(
+                self._pelvis.rider.felt, self._left.rider.felt, self._right.rider.felt
+            )
             self._integrate(frame)
             self._count_losses(frame, imu.spans)
         self._last: Frame = frame
@@ -96,16 +102,10 @@ class SignalFilter:
         vertical.update(dt, upwards, pelvis, likely_speed(self._motion, 2))
         frame.height_m, frame.height_stddev_m = vertical.position[2], vertical.stddev_m
         frame.climb_m_s, frame.motion = vertical.velocity[2], self._motion
-        if frame.rest_s > _POSED_S:
-            self._rested = frame
-        if self._rested is not None:
-            frame.departure = _departure(self._rested, frame)
-            self._rested = self._rested if frame.departure < 1.0 else None
+        frame.departure = self._departure.update(frame)
 
 
-def _departure(rested: Frame, frame: Frame) -> float:
-    furthest = abs(frame.height_m - rested.height_m) / _DEPARTED_M
-    for sensor in range(3):
-        turn = vec.distance(frame.signal(sensor).up, rested.signal(sensor).up)
-        furthest = max(furthest, turn / _DEPARTED_RAD)
-    return min(furthest, 1.0)
+def _with_signals(imu: ImuFrame, frame: Frame) -> ImuFrame:
+    signals = frame.pelvis, frame.left, frame.right
+    pairs = zip(imu.samples, signals, strict=True)
+    return imu._replace(samples=tuple([one._replace(acc=s.acc, gyr=s.gyr) for one, s in pairs]))

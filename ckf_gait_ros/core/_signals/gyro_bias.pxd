@@ -20,7 +20,7 @@ cdef class LargeBias:
     cdef readonly vec3 removed
     cdef readonly bint measured
     cdef bint stepped, large
-    cdef double _rested_s
+    cdef double _rested_s, turn
 
     @cython.locals(size=double, needed_s=double)
-    cdef void update(self, RawRest rest)
+    cdef void update(self, RawRest rest, vec3 acc, LargeBias second, LargeBias third)

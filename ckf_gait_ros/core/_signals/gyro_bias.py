@@ -39,18 +39,24 @@ class LargeBias:
     """`removed` is zero unless the bias is large, and `stepped` is set when it jumps.
 
     A rate that is constant while gravity stays put is the bias, whatever its size. Motion cannot
-    give it, since its vertical part looks like a wearer who walks in a circle.
+    give it, since its vertical part looks like a wearer who walks in a circle. Once it is
+    `measured`, a `turn` about the vertical that another sensor shares is the floor's.
     """
 
     def __init__(self, known: Vec) -> None:
-        self.removed, self._rested_s, self.stepped = known, 0.0, False
+        self.removed, self._rested_s, self.stepped, self.turn = known, 0.0, False, 0.0
         self.measured = self.large = vec.norm(known) > 0.0
 
-    def update(self, rest: RawRest) -> None:
+    def update(self, rest: RawRest, acc: Vec, second: "LargeBias", third: "LargeBias") -> None:
         self.stepped, size = False, vec.norm(rest.mean_gyr)
+        change = vec.sub(rest.mean_gyr, self.removed)
+        self.turn = vec.dot(change, vec.unit(acc))
         needed_s = max(min(rest.age_s - rest.constant_s, _LATER_REST_S), _SURE_REST_S)
         # A longer rest overrules a shorter one. A reading near zero is no even turn, so it wins.
         if size > LARGE_RAD_S:
+            shared = max(self.turn * second.turn, self.turn * third.turn)
+            if self.measured and shared > 0.5 * vec.dot(change, change):
+                return
             needed_s = max(needed_s, self._rested_s)
         if rest.constant_s < needed_s or size > LARGEST_RAD_S:
             return

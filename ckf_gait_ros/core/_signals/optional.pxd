@@ -18,7 +18,7 @@ cdef class OptionalSignals:
 cdef class OptionalFilter:
     cdef TiltFilter _tilt
     cdef ImuSignals _imu
-    cdef object _sample_ns
+    cdef object _sample_ns, _floor
     cdef double _age_s
     cdef bint _started
 

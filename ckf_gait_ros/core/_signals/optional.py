@@ -3,6 +3,7 @@
 from typing import Any
 
 from ckf_gait_ros.core._math import vector as vec
+from ckf_gait_ros.core._signals.floor_motion import FloorMotion
 from ckf_gait_ros.core._signals.rest import RESTED_S
 from ckf_gait_ros.core._signals.tilt import TiltFilter
 
@@ -21,8 +22,8 @@ class OptionalSignals:
 
 
 class OptionalFilter:
-    def __init__(self) -> None:
-        self._started = False
+    def __init__(self, floor: FloorMotion) -> None:
+        self._floor, self._started = floor, False
 
     def update(self, stamp_ns: int, sample: Any) -> OptionalSignals | None:
         """`sample` is one of `ImuFrame.optional`."""
@@ -31,7 +32,7 @@ class OptionalFilter:
             return None if sample is None else OptionalSignals(sample)
         signals = OptionalSignals("")
         if not self._started:
-            self._tilt, self._sample_ns, self._age_s = TiltFilter(), sample[0], 0.0
+            self._tilt, self._sample_ns, self._age_s = TiltFilter(self._floor), sample[0], 0.0
         signals.dt, signals.age_s = (
             (sample[0] - self._sample_ns) * 1e-9,
             (stamp_ns - sample[0]) * 1e-9,

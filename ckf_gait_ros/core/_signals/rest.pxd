@@ -4,7 +4,7 @@ from libc cimport math
 from ckf_gait_ros.core._math cimport vector as vec
 from ckf_gait_ros.core._math.vector cimport quat, vec3
 
-cdef double _NOISE_S, _RESTING_RAD_S, _STEADY_SHARE, _CONSTANT_RAD_S, _CONSTANT_M_S2
+cdef double NOISE_S, _RESTING_RAD_S, _STEADY_SHARE, _CONSTANT_RAD_S, _CONSTANT_M_S2
 cdef double _REST_SMOOTHING_S, _REST_RATE_RAD_S, _REST_ACC_M_S2, _MAX_BIAS_RAD_S
 cdef double _QUIET_M_S2, _QUIET_S, _MEAN_S, _MEMORY_S, _VIBRATING, _CLIPPED
 cdef double _TURNING_RAD_S, _SWAYING_M_S2, _PLANTING_S, _PLANTING_AGAIN_S, _SPEED_MEMORY_S

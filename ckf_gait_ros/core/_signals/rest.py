@@ -13,7 +13,7 @@ from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core.parameters.stillness import StillnessParameters
 from ckf_gait_ros.core.samples import GRAVITY_M_S2, Quat, Vec
 
-_NOISE_S = 0.04  # smoothing that takes out sensor noise; twice over, it leaves a 25th of 20 Hz
+NOISE_S = 0.04  # smoothing that takes out sensor noise; twice over, it leaves a 25th of 20 Hz
 _RESTING_RAD_S = 0.2  # above a raw gyroscope's bias, and below the turning of a squat
 
 _STEADY_SHARE = 0.06  # above the noise and sway of standing
@@ -42,7 +42,7 @@ class RawRest:
             self.steady_s += dt
         else:
             self._anchor, self.steady_s = acc, 0.0
-        gain = dt / (dt + min(_NOISE_S, self.age_s))
+        gain = dt / (dt + min(NOISE_S, self.age_s))
         self.age_s += dt
         self._acc, self._gyr = vec.toward(self._acc, acc, gain), vec.toward(self._gyr, gyr, gain)
         if (
@@ -73,7 +73,7 @@ class Rest:
         self.rest_s = 0.0
 
     def update(self, dt: float, age_s: float, acc: Vec, gyr: Vec) -> None:
-        fast, slow = dt / (dt + _NOISE_S), dt / (dt + min(_REST_SMOOTHING_S, age_s))
+        fast, slow = dt / (dt + NOISE_S), dt / (dt + min(_REST_SMOOTHING_S, age_s))
         self._acc, self._gyr = vec.toward(self._acc, acc, fast), vec.toward(self._gyr, gyr, fast)
         self.mean_acc = vec.toward(self.mean_acc, acc, slow)
         self._mean_gyr = vec.toward(self._mean_gyr, gyr, slow)
@@ -108,7 +108,7 @@ class Damper:
         self.damping = self._quiet_s = self._heard_s = self._power = 0.0
 
     def update(self, dt: float, acc: Vec, gyr: Vec, bias: Vec) -> None:
-        gain = dt / (dt + _NOISE_S)
+        gain = dt / (dt + NOISE_S)
         self._acc_once = vec.toward(self._acc_once, acc, gain)
         self._gyr_once = vec.toward(self._gyr_once, gyr, gain)
         self._acc_twice = vec.toward(self._acc_twice, self._acc_once, gain)
@@ -184,7 +184,7 @@ class Unrest:
         self.density, self.calm_s = 0.1, 0.0
 
     def update(self, dt: float, turn: Quat, acc: Vec, gravity: Vec, tilt_rate: Vec) -> None:
-        kept = math.exp(-dt / _NOISE_S)
+        kept = math.exp(-dt / NOISE_S)
         self.smooth = vec.toward(acc, vec.unrotate(turn, self.smooth), kept)
         self._slow = vec.toward(acc, vec.unrotate(turn, self._slow), math.exp(-dt / _SLOW_S))
         # The second measure needs no direction of gravity, so a wrong one cannot lock rest out.

@@ -3,6 +3,7 @@ from libc cimport math
 
 from ckf_gait_ros.core._math cimport vector as vec
 from ckf_gait_ros.core._math.vector cimport quat, vec3
+from ckf_gait_ros.core._signals.floor_motion cimport FloorMotion, Rider
 from ckf_gait_ros.core._signals.gravity cimport GravityFilter
 from ckf_gait_ros.core._signals.gyro_bias cimport GyroBias
 from ckf_gait_ros.core._signals.rest cimport Damper, Rest
@@ -22,7 +23,10 @@ cdef class TiltFilter:
     cdef Rest _rest
     cdef GravityFilter _filter
     cdef GyroBias _bias
+    cdef FloorMotion _floor
+    cdef Rider rider
     cdef quat _frame
+    cdef vec3 _gravity
     cdef double _age_s
 
     @cython.locals(motion=double, doubt=double)

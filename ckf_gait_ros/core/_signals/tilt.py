@@ -7,6 +7,7 @@ must not depend on the estimator's state is built on it.
 import math
 
 from ckf_gait_ros.core._math import vector as vec
+from ckf_gait_ros.core._signals.floor_motion import FloorMotion, Rider
 from ckf_gait_ros.core._signals.gravity import GravityFilter
 from ckf_gait_ros.core._signals.gyro_bias import GyroBias
 from ckf_gait_ros.core._signals.rest import Damper, Rest
@@ -23,9 +24,10 @@ _SETTLED_S = 1.5  # before this, gravity turns because the first guess was wrong
 class ImuSignals:
     """One sensor at one frame, in its own axes. It does not change once `TiltFilter` has given it.
 
-    `acc` and `gyr` are the reading, `mean_acc` the recent mean, and `bias` the gyroscope's as far
-    as it is known. `up` is a unit vector, with an error of `stddev` rad. `free_acc` lacks gravity,
-    `rate` lacks the bias, and `velocity` is high-passed. `rest_s` is how long the rest has lasted.
+    `acc` and `gyr` are the reading less the floor's motion, `mean_acc` the recent mean, and `bias`
+    the gyroscope's as far as it is known. `up` is a unit vector, with an error of `stddev` rad.
+    `free_acc` lacks gravity, `rate` lacks the bias, and `velocity` is high-passed. `rest_s` is how
+    long the rest has lasted.
     `free_acc`, `rate` and the rest lack `vibration`, the share `damping` of what a motor adds.
     """
 
@@ -38,14 +40,19 @@ class ImuSignals:
 class TiltFilter:
     """Follows one sensor through unbroken samples."""
 
-    def __init__(self, gyro_bias: Vec = (0.0, 0.0, 0.0)) -> None:
+    def __init__(self, floor: FloorMotion, gyro_bias: Vec = (0.0, 0.0, 0.0)) -> None:
         self._bias, self._age_s, self._started = GyroBias(gyro_bias), 0.0, False
-        self._frame = (1.0, 0.0, 0.0, 0.0)
+        self._floor, self._frame = floor, (1.0, 0.0, 0.0, 0.0)
+        self._gravity = (0.0, 0.0, 0.0)
 
     def update(self, dt: float, acc: Vec, gyr: Vec) -> ImuSignals:
         """Take a sample (m/s², rad/s) that came `dt` s after the last; 0 for the first."""
         if not self._started:
             self._damper, self._rest = Damper(acc, gyr), Rest(acc, gyr)
+            self.rider = Rider(acc)
+        elif dt > 0.0:
+            self.rider.update(dt, acc, gyr, self._bias.value, self._gravity, self._floor)
+            acc, gyr = self.rider.acc, self.rider.gyr
         damper = self._damper
         damper.update(dt, acc, gyr, self._bias.value)
         rate = vec.sub(damper.gyr, self._bias.value)
@@ -58,7 +65,7 @@ class TiltFilter:
             self._follow(dt, acc, gyr, doubt)
             self._rest.update(dt, self._age_s, damper.acc, damper.gyr)
             self._bias.take_rest(dt, self._rest.rest_s, damper.gyr)
-        gravity = vec.unrotate(self._frame, self._filter.gravity)
+        gravity = self._gravity = vec.unrotate(self._frame, self._filter.gravity)
         signal = ImuSignals()
         signal.acc, signal.gyr, signal.rate, signal.bias = acc, gyr, rate, self._bias.value
         signal.up, signal.free_acc = vec.unit(gravity), vec.sub(damper.acc, gravity)

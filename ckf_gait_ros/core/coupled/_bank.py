@@ -33,6 +33,7 @@ _STANDING: Thighs = ((0.0, 0.04), (0.0, 0.04))
 _SEATED: Thighs = ((1.4, 0.2), (1.4, 0.2))  # chairs put the thigh at 80°, give or take 12°
 _AFOOT: Thighs = ((0.0, 0.3), (0.0, 0.3))  # in any stance that is not a squat
 _KEPT_RAD = 0.05  # how far a thigh may have moved in a short break at rest
+_KNOCK_RAD_S = 0.5  # of `Frame.motion`: a gentler one leaves the guesses as they were
 _STANDS_BY_S = 1.0  # a wearer who stands for the start has come to rest by then
 _BOTH_RUN_S = 1.5  # the observer's first word may be wrong, and the joints show that within this
 _MISFIT_S = 1.0  # the two are ranked over this, as they cross half-way to or from a seat
@@ -71,7 +72,7 @@ class FilterBank:
         self._mountings: list = []
         self._misfits: dict[Filter, float] = {}
         self._activity = Activity.UNKNOWN, math.nan
-        self._valid = False
+        self._valid = self._knocked = False
         self._kept_thighs: Thighs | None = None
         self._nis_s2 = self._stddevs_age_s = self._known_s = 0.0
         self._walked_s, self._snapshot_due_s = 0.0, _SNAPSHOT_EVERY_S
@@ -177,13 +178,13 @@ class FilterBank:
         elif self.monitor.observer_excluded and self.filters:
             upright = max(leg.raised() for leg in self.filters[0].skeleton.legs) < UPRIGHT_RAD
             self._activity = Activity.STANDING if upright else Activity.OTHER, 1.0
-        elif prediction.posture_known:
+        elif prediction.posture_known and not self.monitor.attachment.lost:
             self._activity = prediction.activity, prediction.probability_of(prediction.activity)
             # The user's word is for a start, and not for one just after the wearer was seen to sit.
             self._assumes_standing = (
                 self._may_assume and prediction.activity is not Activity.SITTING
             )
-        elif self.filters and self.monitor.posture_known:
+        elif self.filters and self.monitor.posture_known and not self.monitor.attachment.lost:
             self._activity = Activity.STANDING, 1.0
         else:
             self._activity = Activity.UNKNOWN, math.nan
@@ -200,9 +201,12 @@ class FilterBank:
             if ranked[0] is not self.filters[0] and prediction.posture_known:
                 self.monitor.begin(assumed_standing=False)
             self._lead(tuple(ranked[: 1 if self._known_s > _BOTH_RUN_S else 2]))
-        if (
-            self.filters and not self.monitor.needs_restart(self.stance)
-        ) or frame.age_s < _SETTLE_S:
+        # Guesses that a knock may have carried off are made again at the next rest.
+        guessing = not self.monitor.posture_known and frame.departure < 1.0
+        self._knocked = guessing and (self._knocked or frame.motion > _KNOCK_RAD_S)
+        stale = self._knocked and frame.rest_s > _SETTLE_S
+        sound = self.filters and not (stale or self.monitor.needs_restart(self.stance))
+        if sound or frame.age_s < _SETTLE_S:
             return
         if prediction.posture_known and frame.age_s < _STEP_S and frame.rest_s <= _SETTLE_S:
             return
@@ -232,7 +236,7 @@ class FilterBank:
         worn = self._parameters, self.calibration, self.aids
         self._lead(tuple(start_filter(*worn, frame, prediction, g) for g in guesses))
         self.monitor.begin(assumed_standing=assumed_standing)
-        self._kept_thighs = None
+        self._kept_thighs, self._knocked = None, False
         self._known_s, self._misfits = 0.0, dict.fromkeys(self.filters, 0.0)
 
     def _lead(self, filters: tuple[Filter, ...]) -> None:

@@ -16,7 +16,7 @@ cdef double _NIS_MEMORY_S
 cdef class Filter:
     cdef readonly object calibration
     cdef readonly tuple aids
-    cdef readonly list measurements
+    cdef public list measurements
     cdef readonly Skeleton skeleton
     cdef readonly Kalman kalman
     cdef readonly Inputs inputs

@@ -12,7 +12,7 @@ cdef class Inputs:
     cdef readonly Frame frame
     cdef readonly Stance stance
     cdef readonly ObserverOutput prediction
-    cdef readonly bint observed, pelvis_rests, measured
+    cdef readonly bint observed, pelvis_rests, measured, has_aid
     cdef public bint aided
     cdef readonly double knee_min_rad, thigh_stddev_m, still_ankle_stddev_m_s, hinge_stddev_m
     cdef double _quiet_rad_s

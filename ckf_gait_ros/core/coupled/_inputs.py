@@ -27,7 +27,7 @@ class Inputs:
     motion. `observer_weight` follows it and decays, since at rest the observer repeats its error.
     `motion`, `pelvis_rests` and `moving`, which is 0 unless the body is leaving its last pose, owe
     nothing to the observer. Unless the filter is `aided`, it takes no measurement from the
-    observer. `measured` is true if an aid has lately seen motion.
+    observer. `measured` is true if an aid has lately seen motion, and `has_aid` if one is in use.
     """
 
     def __init__(self, parameters: CoupledParameters) -> None:
@@ -45,7 +45,9 @@ class Inputs:
     def begin(self, frame: Frame, stance: Stance, aids: tuple) -> None:
         self.frame, self.stance = frame, stance
         self._unmeasured_s += frame.dt
+        self.has_aid = False
         for aid in aids:
+            self.has_aid = self.has_aid or aid.used
             if aid.sees_motion:
                 self._unmeasured_s = 0.0
         self.measured = self._unmeasured_s < _MEASURED_S

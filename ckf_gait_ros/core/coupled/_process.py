@@ -55,6 +55,7 @@ class ProcessModel:
         for leg in skeleton.legs:
             leg.soft_tissue *= 1.0 - renewal
             kalman.add_transition(leg.at_soft_tissue, leg.at_soft_tissue, -renewal)
+            leg.reckoned = not (self._inputs.has_aid or self._inputs.stance.strides())
             leg.splay -= _SPLAY_DECAY_PER_S * dt
             if self._inputs.stance.is_still(leg.side):
                 leg.splay = max(leg.splay, leg.shank.sideways_lean())

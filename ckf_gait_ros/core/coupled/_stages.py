@@ -11,8 +11,8 @@ from ckf_gait_ros.core.coupled._measurements.level_floor import LevelFloor
 from ckf_gait_ros.core.coupled._measurements.neutral_hip import NeutralHip
 from ckf_gait_ros.core.coupled._measurements.observed_thigh import ObservedThigh
 from ckf_gait_ros.core.coupled._measurements.observed_velocity import ObservedVelocity
-from ckf_gait_ros.core.coupled._measurements.resting_height import RestingHeight
 from ckf_gait_ros.core.coupled._measurements.resting_hips import RestingHips
+from ckf_gait_ros.core.coupled._measurements.resting_thigh import RestingThigh
 from ckf_gait_ros.core.coupled._measurements.seat_contact import SeatContact
 from ckf_gait_ros.core.coupled._measurements.standing_balance import StandingBalance
 from ckf_gait_ros.core.coupled._measurements.thigh_length import ThighLength
@@ -39,6 +39,7 @@ def measurements(
     yield RestingHips(skeleton, inputs, skeleton.pelvis)
     yield SeatContact(skeleton, inputs, skeleton.pelvis)
     yield LevelFloor(skeleton, inputs)
-    yield RestingHeight(skeleton, inputs)
+    for leg in skeleton.legs:
+        yield RestingThigh(skeleton, inputs, leg)
     for sensor in skeleton.sensors:
         yield ZeroRate(skeleton, inputs, sensor)

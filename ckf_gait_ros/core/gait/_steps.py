@@ -35,7 +35,7 @@ class Steps:
         if self._by_variance:
             frame.contacts, frame.events = self._variance.update(imu)
             return frame
-        on_ground, changed_ns, frame.events = self._swings.update(imu)
+        on_ground, changed_ns, frame.events = self._swings.update(self._signal_filter.against_floor)
         still = self._stillness.update(frame, on_ground)
         frame.contacts = tuple.__new__(FootContacts, (frame.stamp_ns, on_ground, still, changed_ns))
         return frame

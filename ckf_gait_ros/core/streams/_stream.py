@@ -10,6 +10,7 @@ from ckf_gait_ros.core.streams._aligner import between
 from ckf_gait_ros.core.streams._concealment import concealed
 from ckf_gait_ros.core.streams._findings import FaultKind, Findings, duration
 from ckf_gait_ros.core.streams._reading import RawSample, Reading, Stage
+from ckf_gait_ros.core.streams._units import Units
 from ckf_gait_ros.core.streams.health import SensorHealth
 
 QUEUE_LENGTH = 8192  # 16 s at 500 Hz
@@ -81,8 +82,8 @@ class Stream(Stage):
         return self._sequencer.newest_ns + self._given_ns
 
     @property
-    def removed_bias(self) -> Vec:
-        return self._screen.units.bias.removed
+    def units(self) -> Units:
+        return self._screen.units
 
     @property
     def repeats(self) -> bool:

@@ -42,6 +42,9 @@ class Streams:
             Stream(sensor.name, parameters, self._notices, length, bias)
             for sensor, bias in zip(REQUIRED, biases, strict=True)
         ]
+        units = [stream.units for stream in streams]
+        for index, each in enumerate(units):
+            each.second, each.third = units[index - 1], units[index - 2]
         self._optional = {
             sensor.number: OptionalStream(sensor, parameters, self._notices)
             for sensor in OPTIONAL
@@ -160,7 +163,7 @@ class Streams:
         return notices
 
     def removed_biases(self) -> list[Vec]:
-        return [stream.removed_bias for stream in self._streams]
+        return [stream.units.bias.removed for stream in self._streams]
 
     def work(self) -> None:
         """Check the clocks now, once a frame's result is out, and not before the next frame's."""

@@ -19,6 +19,7 @@ cdef class Units:
     cdef readonly int acc_problem, gyr_problem, suspect
     cdef readonly Suspicion suspicion
     cdef bint _acc_given, _gyr_given, _shrunk, _flown, _unheld, _reversed, _drifting
+    cdef public Units second, third
     cdef RawRest rest
     cdef readonly gyro_bias.LargeBias bias
     cdef readonly gravity.GravityBank bank

@@ -62,6 +62,8 @@ class Units:
         """What gravity reads; 0 where it cannot be told yet."""
         self.turn_rad = 0.0
         """The turn about the vertical in the last few seconds."""
+        self.second = self.third = self
+        """The other required sensors'. An optional one has only its own word."""
         self._known_bias = known_bias
         self._total_s = self._size = 0.0
         self._forget_votes()
@@ -91,7 +93,7 @@ class Units:
     def update(self, dt: float, acc: Vec, gyr: Vec, knocked: bool, clipped: bool) -> None:
         """Take readings times the present scales, `dt` > 0 s after the last."""
         self.rest.update(dt, acc, gyr, self.bias.removed)
-        self.bias.update(self.rest)
+        self.bias.update(self.rest, acc, self.second.bias, self.third.bias)
         if self.bias.stepped:
             self.gyr_problem, self._reversed = FINE, False
             self.bank.forget()

@@ -12,7 +12,7 @@ cdef double _LOST_NIS, _FOUND_NIS, _BLIP_S, _PATIENCE_S, _LOSSY_S, _SOUND_S
 
 cdef class IntegrityMonitor:
     cdef readonly CrossCheck cross_check
-    cdef readonly object failed_check
+    cdef readonly object failed_check, attachment
     cdef readonly Separation separation
     cdef readonly bint trusted, posture_known, observer_excluded
     cdef public bint lying

@@ -6,7 +6,7 @@ All of these must hold:
    have told the observer, or the user must have set `coupled.trust_standing_start`.
 2. The observer, which never reads the filter, is sure enough of both thighs and agrees with it on
    them (`cross_check`).
-3. The sensors fit the joints.
+3. The sensors fit the joints, and none has left the body since the filter started (`attachment`).
 4. A copy of the filter that the observer has not fed has come to the same pose (`separation`).
 5. The wearer is not lying (`lying`).
 6. The angles are ones that a body can take, and the knees are certain enough.
@@ -29,6 +29,7 @@ from ckf_gait_ros.core._observer.output import ObserverOutput
 from ckf_gait_ros.core._signals.displacement import BRISK_M_S
 from ckf_gait_ros.core._signals.rest import RESTED_S
 from ckf_gait_ros.core.coupled._filter import Filter
+from ckf_gait_ros.core.coupled._integrity.attachment import Attachment
 from ckf_gait_ros.core.coupled._integrity.cross_check import CrossCheck
 from ckf_gait_ros.core.coupled._integrity.rest_hold import RestHold
 from ckf_gait_ros.core.coupled._integrity.separation import Separation
@@ -42,6 +43,7 @@ POSTURE_UNKNOWN = "a pose at rest may be sitting or standing"
 CONVERGING = "finding the pose"
 _DISAGREES = "the filter and the observer disagree about the thighs"
 _INCONSISTENT = "the sensors disagree with the joints"
+_DETACHED = "one sensor moved as no joint allows; check that all three are on the body"
 _IMPOSSIBLE = "the pose is not one that a body can take"
 _UNFAMILIAR = "the movement is unfamiliar, and the observer cannot confirm the pose"
 _LOSSY = "too many samples are lost; check the sensors' links"
@@ -92,7 +94,7 @@ class IntegrityMonitor:
         self.trusted = self.posture_known = self._assumed_standing = assumed_standing
         self.observer_excluded = self._was_trusted = self._needs_motion = False
         self._left_hold, self._right_hold, self.cross_check = RestHold(), RestHold(), CrossCheck()
-        self.failed_check = ""
+        self.attachment, self.failed_check = Attachment(), ""
         """The consistency check that the filter fails at this moment, if any."""
         self._gap_rad = self._passed_s = self._failed_s = 0.0
 
@@ -121,6 +123,8 @@ class IntegrityMonitor:
         dt = frame.dt
         if self._settled:
             self.separation.update(leader, frame, stance, prediction)
+        if self.trusted and frame.departure < 1.0:
+            self.attachment.update(leader, frame, prediction)
         self._left_hold.update(leader.skeleton.left, leader.inputs, self.trusted)
         self._right_hold.update(leader.skeleton.right, leader.inputs, self.trusted)
         self._now_s, self.loss_rad = self._now_s + dt, _BY_MISSED_RAD_S * frame.missed_s
@@ -138,6 +142,8 @@ class IntegrityMonitor:
         self.failed_check = (
             _INCONSISTENT if not mean_nis < _LOST_NIS else _DISAGREES if disputed else ""
         )
+        if self.attachment.lost:
+            self.failed_check = _DETACHED
         if self.failed_check:
             self._failed_s = min(self._failed_s + dt, 2.0 * _PATIENCE_S)
             self._needs_motion, self._landings = self.gives_up, stance.landings
@@ -165,7 +171,11 @@ class IntegrityMonitor:
 
     def needs_restart(self, stance: Stance) -> bool:
         """A filter that has been right is not replaced on the observer's word, but by steps."""
-        lost = self.failed_check == _INCONSISTENT or stance.stepping or not self._was_trusted
+        lost = (
+            self.failed_check in (_INCONSISTENT, _DETACHED)
+            or stance.stepping
+            or not self._was_trusted
+        )
         return self.gives_up and lost
 
     def _review_exclusion(self, frame: Frame, stance: Stance, leader: Filter) -> None:

@@ -15,6 +15,7 @@ cdef class Leg:
     cdef readonly Sensor pelvis, shank
     cdef readonly double outward, hip_width, length, shank_length
     cdef public double standing_knee, soft_tissue, splay, held
+    cdef public bint reckoned
     cdef readonly int side, at_standing_knee, at_soft_tissue
     cdef readonly vec3 to_hip, to_knee, thigh
 

@@ -18,7 +18,8 @@ class Leg:
     Flexion is between the true axes. What is reported lacks two more states: `standing_knee`, the
     true flexion in standing, and `soft_tissue`, by which skin and spine overstate the thigh's
     flexion at present. `splay` is the sine of the most that the planted shank has lately leaned
-    sideways. `held` is a turn of the thigh that `RestHold` keeps out of what is reported.
+    sideways. `held` is a turn of the thigh that `RestHold` keeps out of what is reported. The
+    thigh is `reckoned` while neither steps nor an aid check it.
     """
 
     def __init__(
@@ -28,6 +29,7 @@ class Leg:
         self.at_soft_tissue = layout.take("soft_tissue", 1)
         self.standing_knee = calibration.sensors[shank.number].standing_knee_rad
         self.soft_tissue = self.splay = self.held = 0.0
+        self.reckoned = True
         self.side, self.pelvis, self.shank, body = side, pelvis, shank, calibration.body
         self.outward, self.hip_width = 1.0 if side == 0 else -1.0, body.hip_width_m
         self.length, self.shank_length = body.thigh_m[side], body.shank_m[side]

@@ -10,7 +10,7 @@ from ckf_gait_ros.core.coupled._state.leg cimport Leg
 from ckf_gait_ros.core.coupled._state.block cimport Block
 
 cdef double _TICK_S, _UNSEEN_FLEXION, _UNSEEN_ADDUCTION, _UNSEEN_ROTATION, _UNSEEN_SEATED
-cdef double _UNSEEN_ZERO, _USUAL_SPLAY, _UNSEEN_SPLAYED
+cdef double _UNSEEN_ZERO, _USUAL_SPLAY, _UNSEEN_SPLAYED, _RAISED_RAD, _RECKONED_RAD
 
 cdef class Skeleton:
     cdef readonly Kalman kalman
@@ -26,13 +26,12 @@ cdef class Skeleton:
     @cython.locals(sensor=Sensor, leg=Leg, block=Block)
     cpdef void correct(self)
     cpdef vec3 between_ankles(self)
-    cpdef double hip_height(self)
     @cython.locals(block=Block)
     cpdef void anchor(self)
     cdef void _anchor(self, Sensor sensor)
     @cython.locals(leg=Leg, side=int, motion=str)
     cpdef double angle_row(self, int angle)
-    @cython.locals(leg=Leg, side=int, motion=str, splay=double, unseen=double)
+    @cython.locals(leg=Leg, side=int, motion=str, splay=double, unseen=double, least=double)
     cdef double stated_stddev(self, int angle, double variance, apart_rad)
     cpdef tuple read(self, double ahead_s)
     cpdef tuple inclination_rates(self, tuple rates)

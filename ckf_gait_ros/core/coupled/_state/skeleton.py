@@ -22,6 +22,9 @@ _UNSEEN_SEATED = 0.03  # more with a level thigh, whose height nothing checks
 # Gravity shows less of a knee's flexion the more its axis is tilted, as in a side lunge. Past the
 # tilt that gait has (a sine), each unit adds this much; at 30° the knee is too uncertain.
 _USUAL_SPLAY, _UNSEEN_SPLAYED = 0.3, 0.7
+# With no step and no aid, only an integration tells how far a thigh was raised, and on a high seat
+# that errs as much as on a low one. So from this raise on, the deviation is at least the second.
+_RAISED_RAD, _RECKONED_RAD = 0.55, 0.165
 _UNSEEN_ZERO = 0.08  # how far a zero that was inferred from walking is from standing
 
 # For each of `ANGLES`, its side and its row. A flexion goes by the name of its joint.
@@ -68,7 +71,7 @@ class Skeleton:
         for leg in self.legs:
             theirs = other.legs[leg.side]
             leg.standing_knee, leg.soft_tissue = theirs.standing_knee, theirs.soft_tissue
-            leg.splay = theirs.splay
+            leg.splay, leg.reckoned = theirs.splay, theirs.reckoned
         self.refresh()
 
     def correct(self) -> None:
@@ -84,11 +87,6 @@ class Skeleton:
 
     def between_ankles(self) -> Vec:
         return vec.sub(self.left.shank.joint_ahead(0.0), self.right.shank.joint_ahead(0.0))
-
-    def hip_height(self) -> float:
-        """Of mid-hip above the mean of the ankles."""
-        feet = vec.toward(self.left.shank.joint_ahead(0.0), self.right.shank.joint_ahead(0.0), 0.5)
-        return self.pelvis.joint_ahead(0.0)[2] - feet[2]
 
     def anchor(self) -> None:
         """Add to the transition: measure errors from the pelvis's place and heading as they are.
@@ -132,7 +130,7 @@ class Skeleton:
 
     def stated_stddev(self, angle: int, variance: float, apart_rad: Sequence[float]) -> float:
         """What to publish for one of the `ANGLES`, given the filter's variance."""
-        side, motion = _ROWS[angle]
+        (side, motion), least = _ROWS[angle], 0.0
         if motion == "adduction":
             unseen = _UNSEEN_ADDUCTION
         elif motion == "rotation":
@@ -143,8 +141,10 @@ class Skeleton:
             splay = max(leg.shank.sideways_lean(), leg.splay)
             unseen = _UNSEEN_FLEXION + _UNSEEN_SEATED * min(leg.elevation(), 1.0)
             unseen += _UNSEEN_SPLAYED * max(splay - _USUAL_SPLAY, 0.0)
+            if leg.reckoned:
+                least = _RECKONED_RAD * min((leg.raised() / _RAISED_RAD) ** 2, 1.0)
         zero = 0.0 if self.pelvis.standing_seen else _UNSEEN_ZERO
-        return math.sqrt(abs(variance) + unseen * unseen + zero * zero)
+        return max(math.sqrt(abs(variance) + unseen * unseen + zero * zero), least)
 
     def read(self, ahead_s: float) -> tuple:
         """The angles, their rates and the `Pose` in true axes, carried `ahead_s` forward."""
