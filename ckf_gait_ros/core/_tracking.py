@@ -39,6 +39,8 @@ _ESTIMATORS: dict[str, Callable[[Config, Calibration], Estimator]] = {
 class Tracking:
     """Give each frame to `solve`, and then, or once it is smoothed, to `derive`."""
 
+    stored: bool
+    """Whether the calibration was made from other frames, and so can be another wearer's."""
     _calibration: Calibration | None
     _estimator: Estimator | None
     _calibrator: OnlineCalibrator | None
@@ -134,7 +136,7 @@ class Tracking:
         if placement is None or placement.moved:
             frame.solution = self._calibrate(frame)
         else:
-            if self._fault or placement.confirmed or not self._given:
+            if self._fault or placement.confirmed or not self.stored:
                 self._calibrator, self._fault = None, ""
             else:  # a stored calibration is on trial, and these frames may have to replace it
                 self._seeker().listen(frame)
@@ -182,7 +184,7 @@ class Tracking:
         calibrator, moved = self._seeker(), self._placement.moved if self._placement else []
         has_fitted = self._placement is not None and self._placement.confirmed
         # A calibration of our own that no stride bore out was a bad guess, and no sensor's fault.
-        blamed = moved and (self._given or has_fitted)
+        blamed = moved and (self.stored or has_fitted)
         fault = calibrator.fault or (describe(moved, has_fitted=has_fitted) if blamed else "")
         if fault and fault != self._fault:
             self._notices.append(fault)
@@ -201,7 +203,7 @@ class Tracking:
     def _adopt(self, calibration: Calibration, *, given: bool) -> None:
         self._calibration = calibration
         self._placement = PlacementMonitor(calibration, self.allowance)
-        self._calibrator, self._given = None, given
+        self._calibrator, self.stored = None, given
         if self._fusion:
             self._fusion.use(calibration)
         if not calibration.standing_seen:

@@ -89,6 +89,7 @@ def process(
     takes its place. If there is none, those frames are refused.
     """
     fault, until = _refutation(frames, config, calibration) if calibration else ("", 0)
+    stored = calibration
     if calibration and fault:
         with contextlib.suppress(CalibrationError):
             calibration, until = replace(calibrate(frames, config), body=calibration.body), 0
@@ -96,6 +97,7 @@ def process(
                 notify(fault)
                 notify(REPLACED_NOTICE)
     pipeline = _Smoothing(config, calibration or calibrate(frames, config))
+    pipeline.tracker.stored = stored is not None and calibration is stored
     inputs = _refused(frames(), fault, until) if until else frames()
     return smoothed_loads(pipeline.smoothed(inputs, notify))
 
