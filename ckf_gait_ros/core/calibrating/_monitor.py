@@ -74,11 +74,14 @@ class PlacementMonitor:
             self._on_ground = contacts.on_ground
 
     def _keep_standing(self, frame: Frame) -> None:
-        """The last rest, unless the wearer has risen from it or may have done so unseen."""
+        """The rest from which the steps set off, unless the wearer rose, or may have unseen."""
         if frame.rest_s >= REST_S:
             self._standing = frame
         elif frame.rise_m > RISE_M or frame.gap_s > BRIDGED_GAP_S:
             self._standing = None
+        elif self._standing and not self.moved:
+            since_s = (frame.stamp_ns - self._standing.stamp_ns) * 1e-9
+            self._standing = self._standing if since_s < _GUESSED_STRIDES * _STRIDE_S[1] else None
 
     def _landed(self, side: int, *, fits: bool) -> None:
         if self._landings and self._landings[-1][0] == side:  # the feet did not take turns

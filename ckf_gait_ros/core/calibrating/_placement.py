@@ -18,7 +18,7 @@ _MAX_PELVIS_TWIST_RAD, _MAX_SHANK_TWIST_RAD = math.radians(60.0), math.radians(3
 _STANDING_TILT_RAD, _WALKING_TILT_RAD = math.radians(7.0), math.radians(11.0)
 # For pelvis and shanks: past how far one wearer's stance differs from the calibrated one. And the
 # share of that tilt which walking must show too; a way of walking adds up to 8° of its own.
-_OTHER_STANCE_RAD, _SHOWN_SHARE = tuple(map(math.radians, (10.5, 18.0, 18.0))), 0.4
+_OTHER_STANCE_RAD, _SHOWN_SHARE = tuple(map(math.radians, (10.5, 18.0, 18.0))), 0.25
 _SAME_TWIST_RAD = math.radians(25.0)  # two guesses this close tell the legs apart equally well
 _SHANK_TO_PELVIS = 1.8  # the least ratio of their RMS rates about level axes, in walking
 
