@@ -13,5 +13,9 @@ float64 pelvis_inclination       # rad, as in LegState, so a forward lean is neg
 float64 pelvis_inclination_rate  # rad/s
 float64 mass                     # kg, the wearer's, from the parameter body.mass_kg
 
+# These two, and the activity beside them, are given while the status is STARTING too.
+float64 rise_progress     # 0 on the seat to 1 when upright; NaN unless SIT_TO_STAND
+float64 descent_progress  # 0 when upright to 1 on the seat; NaN unless STAND_TO_SIT
+
 LegState left
 LegState right

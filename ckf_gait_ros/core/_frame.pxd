@@ -10,7 +10,7 @@ cdef class Solution:
     cdef readonly object status, reason
     cdef readonly bint valid
     cdef public object angles, rates, stddevs, inclination_rates, pose, world, bank
-    cdef public object activity, activity_probability, standing_seen
+    cdef public object activity, activity_probability, prediction, standing_seen
     cdef public bint lying
 
 @cython.final
@@ -25,6 +25,8 @@ cdef class Frame:
     cdef public Solution solution
     cdef readonly object pose, phase, stance_progress, swing_progress, phase_rate_hz
     cdef readonly object slope_rad, speed_m_s, strides, loads
+    cdef public object activity, activity_probability, rise_progress, descent_progress, seat_event
+    cdef public bint on_seat
 
     cpdef ImuSignals signal(self, int sensor)
     cpdef bint is_concealed(self)

@@ -10,6 +10,7 @@ from ckf_gait_ros.core.estimate import (
     Activity,
     Estimate,
     Pose,
+    SeatEvent,
     Status,
     Stride,
 )
@@ -26,6 +27,8 @@ class Solution:
 
     The fields are those of `Estimate`, but `pose` is in the estimator's own `world`: a token that
     changes when a filter starts somewhere else. `bank` holds the filters that may be smoothed.
+    `activity` is a first opinion, which may flicker. `prediction` is the observer's latest, unless
+    a sensor is off the body.
     """
 
     def __init__(self, status: Status, reason: str = "") -> None:
@@ -36,6 +39,7 @@ class Solution:
         self.world: Any = None
         self.bank: Any = None
         self.activity, self.activity_probability = UNKNOWN, nan
+        self.prediction: Any = None
         self.lying = False
         self.standing_seen: bool | None = None
 
@@ -63,7 +67,8 @@ class Frame:
 
     Steps: `contacts` and `events`. Estimator: `solution`.
 
-    Derived: `pose`, which is continuous and on the floor, `strides`, and the rest as in `Estimate`.
+    Derived: `pose`, which is continuous and on the floor, `strides`, whether the wearer is
+    `on_seat`, and the rest as in `Estimate`.
     """
 
     contacts: FootContacts
@@ -86,6 +91,9 @@ class Frame:
         self.slope_rad = self.speed_m_s = nan
         self.strides: tuple[Stride, ...] = ()
         self.loads = UNKNOWN_LOADS
+        self.activity, self.on_seat = UNKNOWN, False
+        self.activity_probability = self.rise_progress = self.descent_progress = nan
+        self.seat_event: SeatEvent | None = None
 
     def signal(self, sensor: int) -> ImuSignals:
         """By its place in `SENSORS`."""
@@ -124,8 +132,10 @@ class Frame:
             self.phase,
         )
         estimate = tuple.__new__(Estimate, fields)  # half the cost of the class
-        estimate.activity, estimate.lying = solution.activity, solution.lying
-        estimate.activity_probability = solution.activity_probability
+        estimate.activity, estimate.lying = self.activity, solution.lying
+        estimate.activity_probability = self.activity_probability
+        estimate.rise_progress, estimate.seat_event = self.rise_progress, self.seat_event
+        estimate.descent_progress = self.descent_progress
         estimate.speed_m_s, estimate.standing_seen = self.speed_m_s, solution.standing_seen
         estimate.stance_progress, estimate.swing_progress = (
             self.stance_progress,

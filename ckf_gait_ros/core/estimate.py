@@ -52,6 +52,13 @@ class Activity(IntEnum):
 _ON_FOOT = Activity.WALKING, Activity.STAIRS_UP, Activity.STAIRS_DOWN
 
 
+class SeatEvent(IntEnum):
+    """The values are those of the message of this name."""
+
+    SEAT_OFF = 1
+    SEAT_CONTACT = 2
+
+
 class Pose(NamedTuple):
     """The lower body in a z-up world. Segment axes: x forward, y left, z towards the head."""
 
@@ -127,7 +134,7 @@ class Estimate(_Fields):
     activity: Activity = Activity.UNKNOWN
     """Told from the sensors alone, so it may be known while the angles are not valid."""
     activity_probability: float = math.nan
-    """From 0 to 1; NaN while the activity is unknown."""
+    """The observer's, from 0 to 1, which is low as a rise begins; NaN for an unknown activity."""
     speed_m_s: float = math.nan
     """The mean of each leg's last stride; 0 when not walking, and NaN before the first stride."""
     standing_seen: bool | None = None
@@ -146,6 +153,12 @@ class Estimate(_Fields):
     """The ground's forces and the joints' moments."""
     inclination_rates: tuple[float, ...] = (math.nan,) * len(SEGMENTS)
     """In rad/s, of `SEGMENTS`, as the lower end swings forward. The paper's filter has none."""
+    rise_progress: float = math.nan
+    """From 0 on the seat to 1 when upright; NaN unless the activity is `SIT_TO_STAND`."""
+    descent_progress: float = math.nan
+    """From 0 when upright to 1 on the seat; NaN unless the activity is `STAND_TO_SIT`."""
+    seat_event: SeatEvent | None = None
+    """What this frame revealed. Like the two above, it may come before the angles are valid."""
 
     def __new__(
         cls,

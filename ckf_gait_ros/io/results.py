@@ -36,6 +36,8 @@ COLUMNS = {
         *(f"{side}_{name}" for side in SIDES for name in _PROGRESS),
         "slope_deg",
         "lying",
+        "rise_progress",
+        "descent_progress",
         *(
             angle + unit
             for angle in ANGLES[_LATER]
@@ -134,6 +136,7 @@ def _add_angles(table: Lines, estimate: Estimate, on_ground: tuple[bool, bool]) 
     table.add_numbers(progress_numbers(estimate)[:-1], _DECIMALS)
     table.add_number(estimate.slope_rad * _DEGREES, _DECIMALS)
     table.add_text("1" if estimate.lying else "0")
+    table.add_numbers((estimate.rise_progress, estimate.descent_progress), _DECIMALS)
     for index in range(MESSAGE_ANGLES, len(angles)):
         table.add_numbers((angles[index], rates[index], stddevs[index]), _DECIMALS, _DEGREES)
     table.end_line()

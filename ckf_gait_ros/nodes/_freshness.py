@@ -11,7 +11,7 @@ from collections.abc import Mapping
 
 import cython
 
-from ckf_gait_ros.core.estimate import Estimate, Status
+from ckf_gait_ros.core.estimate import Activity, Estimate, Status
 from ckf_gait_ros.core.parameters.node import NodeParameters
 from ckf_gait_ros.core.samples import SENSORS
 from ckf_gait_ros.core.streams.synchronizer import Synchronizer
@@ -211,4 +211,7 @@ class FreshnessGate:
             self._closed_until_ns = now_ns + _RECOVERY_NS
         elif self._closed_until_ns is None or now_ns > self._closed_until_ns:
             return estimate
-        return estimate._replace(status=Status.NO_DATA, reason=LATE) if estimate.valid else estimate
+        # A rise is acted on before the angles are valid.
+        early = estimate.status is Status.STARTING and estimate.activity is not Activity.UNKNOWN
+        usable = estimate.valid or early
+        return estimate._replace(status=Status.NO_DATA, reason=LATE) if usable else estimate

@@ -27,6 +27,7 @@ _RECORDED_TOPICS = (
     "gait/contact_events",
     "gait/joint_angles",
     *companions(""),
+    "gait/seat_events",
     "gait/strides",
     "gait/robot_description",
     "gait/markers",

@@ -24,6 +24,7 @@ from ckf_gait_ros.core.estimate import Estimate, Pose, Status
 from ckf_gait_ros.core.parameters.node import NodeParameters
 from ckf_gait_ros.core.pipeline import Output
 from ckf_gait_ros.core.samples import ContactEvent, FootContacts
+from ckf_gait_ros.io._messages import control
 from ckf_gait_ros.io._messages.control import CONTROL_STATE, companions
 from ckf_gait_ros.io._messages.fields import fill_event, fill_stamp, fill_stride
 from ckf_gait_ros.io._messages.packed import pack_angles
@@ -84,6 +85,7 @@ class EstimateOutput:
             for topic, (kind, pack) in companions(config.node.frame_prefix).items()
         ]
         self._strides = topics.advertise(node, msg.Stride, topics.STRIDES)
+        self._seat_events = topics.advertise(node, msg.SeatEvent, control.SEAT_EVENTS)
         self._pelvis = config.node.frame_prefix + "pelvis"
         self.display = Display(node, config.node, body)
         self.gate = FreshnessGate(config.node.max_age_s)
@@ -113,6 +115,8 @@ class EstimateOutput:
         # First: a controller is waiting.
         self._angles.publish(pack_angles(estimate, self._pelvis))
         self.last, self.spoke_ns = estimate, time.monotonic_ns()
+        if control.has_seat_event(estimate):
+            self._seat_events.publish(control.fill_seat_event(msg.SeatEvent(), estimate))
         for outlet in self._companions:
             outlet.publish(estimate, contacts)
         self.display.publish(estimate, contacts)

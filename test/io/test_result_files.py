@@ -16,7 +16,7 @@ from rosbags.highlevel import AnyReader
 from scipy.spatial.transform import Rotation
 from shared_data import shared
 
-from ckf_gait_ros.core.estimate import ANGLES, Activity, Estimate, Loads, Status, Stride
+from ckf_gait_ros.core.estimate import ANGLES, Activity, Estimate, Loads, SeatEvent, Status, Stride
 from ckf_gait_ros.core.samples import RIGHT, TOE_OFF, ContactEvent
 from ckf_gait_ros.io import _cells
 from ckf_gait_ros.io._bags.results import TOPICS, ResultBag
@@ -45,6 +45,7 @@ def outputs(simulation):
         strides=(Stride(START_NS, START_NS + 10**9, RIGHT, 1.0, 1.25, 1.25, 0.6, 1.0, math.nan),),
     )
     outputs[8] = changed(outputs[8], activity=Activity.STAIRS_UP, activity_probability=0.75)
+    outputs[7] = changed(outputs[7], seat_event=SeatEvent.SEAT_OFF, rise_progress=0.25)
     outputs[10:20] = [changed(output, status=Status.LOST) for output in outputs[10:20]]
     return outputs
 
@@ -98,6 +99,7 @@ def test_the_tables(tmp_path, outputs, simulation):
     assert angles[0]["left_knee_flexion_deg"] == poses[0]["pelvis_x"] == ""
     activities = [(row["activity"], row["activity_probability"]) for row in angles[7:9]]
     assert activities == [("unknown", ""), ("stairs_up", "0.750")]
+    assert (angles[7]["rise_progress"], angles[7]["descent_progress"]) == ("0.2500", "")
     row = angles[9]
     assert (row["right_knee_flexion_rate_deg_s"], row["left_hip_flexion_stddev_deg"]) == (
         "57.2958",
@@ -244,6 +246,8 @@ def test_the_bag_describes_itself_and_holds_every_topic(bag, outputs):
         [rate for sample in o.frame.samples for rate in sample.gyr] for o in outputs[:60]
     ]
     assert tuple(map(fields.event_from, found["/gait/contact_events"])) == outputs[9].events
+    (seat_off,) = found["/gait/seat_events"]
+    assert (fields.stamp_ns(seat_off.header.stamp), seat_off.event) == (outputs[7].frame[0], 1)
     root = found["/tf"][0].transforms[0]
     assert (root.header.frame_id, root.child_frame_id) == ("anna_odom", "anna_pelvis")
     assert root.transform.translation.z == outputs[1].estimate.pose.positions[0][2]

@@ -14,7 +14,16 @@ from sensor_msgs.msg import Imu, JointState
 
 from ckf_gait_ros import msg
 from ckf_gait_ros.core._math import vector as vec
-from ckf_gait_ros.core.estimate import MOMENTS, Activity, Estimate, LegLoad, Loads, Pose, Status
+from ckf_gait_ros.core.estimate import (
+    MOMENTS,
+    Activity,
+    Estimate,
+    LegLoad,
+    Loads,
+    Pose,
+    SeatEvent,
+    Status,
+)
 from ckf_gait_ros.core.samples import FootContacts, ImuFrame, ImuSample
 from ckf_gait_ros.io._messages import control, fields, packed
 
@@ -91,6 +100,8 @@ def loaded(mass_kg=50.0):
     return Estimate(STAMP, Status.TRACKING, "", *numbers, pose, (0.25, 0.75))._replace(
         stance_progress=(0.1, 0.2),
         swing_progress=(0.3, 0.4),
+        rise_progress=0.125,
+        descent_progress=0.875,
         slope_rad=0.7,
         phase_rate_hz=(0.5, 0.6),
         speed_m_s=1.5,
@@ -114,6 +125,7 @@ def test_the_control_state_has_each_number_under_its_name():
     assert numbers_of(state) == pytest.approx(
         {"activity_probability": 0.9, "speed": 1.5, "slope": 0.7, "mass": 50.0}
         | {"pelvis_inclination": -0.1, "pelvis_inclination_rate": 1.0}
+        | {"rise_progress": 0.125, "descent_progress": 0.875}
     )
     expected = {
         "hip_flexion": 4,
@@ -131,7 +143,7 @@ def test_the_control_state_has_each_number_under_its_name():
     }
     assert {name: getattr(state.right, name) for name in expected} == pytest.approx(expected)
     read = control.with_control(Estimate(0, Status.TRACKING, pose=estimate.pose), state)
-    for name in ("stance_progress", "swing_progress", "phase_rate_hz"):
+    for name in ("stance_progress", "swing_progress", "phase_rate_hz", "rise_progress"):
         assert getattr(read, name) == getattr(estimate, name)
     ours = [
         fields.load_numbers(leg._replace(force_stddev_n_kg=(0.5, 0.5, 0.8)))
@@ -149,7 +161,10 @@ def test_without_a_mass_only_the_newtons_are_unknown():
 
 @pytest.mark.parametrize("status", sorted(set(Status) - {Status.TRACKING}))
 def test_a_result_that_is_withheld_gives_nothing_to_act_on(status):
-    withheld = loaded()._replace(status=status)
+    withheld = loaded()._replace(status=status, seat_event=SeatEvent.SEAT_OFF)
+    assert control.has_seat_event(withheld) == (status is Status.STARTING)
+    if status is Status.STARTING:  # only a rise or a descent is given then
+        withheld = withheld._replace(rise_progress=math.nan, descent_progress=math.nan)
     state = deserialize_message(control.pack_control(withheld, CONTACTS), msg.ControlState)
     assert (state.status, state.activity) == (status, msg.GaitState.UNKNOWN)
     assert state.left.contact == state.right.contact == msg.LegState.UNKNOWN

@@ -21,6 +21,7 @@ TOPICS = {
     "/gait/control_state": OURS + "ControlState",
     "/gait/left_foot_wrench": "geometry_msgs/msg/WrenchStamped",
     "/gait/right_foot_wrench": "geometry_msgs/msg/WrenchStamped",
+    "/gait/seat_events": OURS + "SeatEvent",
     "/gait/strides": OURS + "Stride",
     "/gait/joint_states": "sensor_msgs/msg/JointState",
     "/gait/robot_description": "std_msgs/msg/String",

@@ -19,8 +19,10 @@ from ros_support import LAYOUTS, Wearer, assert_same, pipeline_for, ros_args, va
 from sensor_msgs.msg import Imu, JointState
 
 from ckf_gait_ros.io._messages.fields import stamp_ns
-from ckf_gait_ros.io.calibration_file import load_calibration
-from ckf_gait_ros.msg import ControlState, GaitProgress, GaitState, JointAngles
+from ckf_gait_ros.io.calibration_file import load_calibration, save_calibration
+from ckf_gait_ros.msg import ControlState, GaitProgress, GaitState, JointAngles, SeatEvent
+from ckf_gait_ros.sim.activities import Sit, Stand, StandUp
+from ckf_gait_ros.sim.wearer import simulate
 
 
 def change(ros, node, label):
@@ -234,3 +236,19 @@ def test_an_unreadable_message_is_named_and_passed_over(ros, standing, vouched):
     last = wearer.feed(standing[:100])[-1]
     assert last.valid
     assert math.isfinite(last.left_knee_flexion)
+
+
+def test_a_rise_from_a_start_on_the_seat_is_told_before_the_angles(ros, tmp_path):
+    simulation = simulate([Sit(3, fidget=0.0), StandUp(), Stand(1)], rate_hz=50.0)
+    save_calibration(simulation.calibration, tmp_path / "seated.yaml")
+    events = ros.collect(SeatEvent, "gait/seat_events")
+    controls = ros.collect(ControlState, "gait/control_state")
+    parameters = {"calibration_file": str(tmp_path / "seated.yaml")}
+    wearer = Wearer(ros, ros.node, ["gait_node"], parameters).ready()
+    ros.wait_for(lambda: controls and ros.node.count_publishers("gait/seat_events"), "the topics")
+    wearer.feed(list(simulation.frames(start_ns=10**9)))
+    ros.wait_for(lambda: events and any(each.rise_progress > 0.9 for each in controls), "a rise")
+    assert [each.event for each in events] == [SeatEvent.SEAT_OFF]
+    told = next(each for each in controls if each.header.stamp == events[0].header.stamp)
+    assert (told.status, told.activity) == (JointAngles.STARTING, GaitState.SIT_TO_STAND)
+    assert told.rise_progress < 0.2 and math.isnan(told.left.knee_flexion)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from ckf_gait_ros.core.estimate import Estimate, Status
+from ckf_gait_ros.core.estimate import Activity, Estimate, Status
 from ckf_gait_ros.core.parameters.node import NodeParameters
 from ckf_gait_ros.core.parameters.sync import SyncParameters
 from ckf_gait_ros.core.streams.synchronizer import Synchronizer
@@ -114,6 +114,11 @@ def test_a_link_that_settles_at_a_tolerable_delay_is_soon_heard_again():
     assert not backlog.admits(600 * MS, 0)
     admitted = [backlog.admits(90 * MS, ms * MS) for ms in range(10, 1000, 10)]
     assert all(admitted[20:])
+
+
+def test_a_late_rise_is_withheld_though_its_angles_are_not_valid_yet():
+    rise = Estimate(0, Status.STARTING, activity=Activity.SIT_TO_STAND)
+    assert FreshnessGate(0.1).passed(rise, 0, 200 * MS).status is Status.NO_DATA
 
 
 def test_valid_does_not_flicker_under_load():

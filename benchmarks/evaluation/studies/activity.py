@@ -1,4 +1,4 @@
-"""Chairs, exercises and stairs, and how often the stated activity is right."""
+"""Chairs, exercises and stairs, and how right, steady and early the stated activity is."""
 
 import sys
 
@@ -6,6 +6,7 @@ from evaluation.activity_labels import right_shares
 from evaluation.recordings import Recording, matching
 from evaluation.running import Runner
 from evaluation.scoring import figures, pair
+from evaluation.switching import show_switching
 from support.tables import print_table
 
 _LIVE = """qmt_* palermo_walk dot_walk_* dot_cycle_* lecture_walk lecture_run
@@ -32,3 +33,4 @@ def show(runner: Runner, recordings: list[Recording], each: bool) -> None:
     if live:
         rows = ((name, f"{s:.0f}", f"{p:.1f} %") for name, (s, p) in right_shares(live).iterrows())
         print_table(("Activity", "Seconds", "Right"), rows)
+    show_switching(runner, recordings)

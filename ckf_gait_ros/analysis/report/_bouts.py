@@ -10,8 +10,7 @@ from ckf_gait_ros.analysis.report._chair import DESCENT, RISE, Transition
 from ckf_gait_ros.analysis.report._posture import STEP_S, Posture
 from ckf_gait_ros.core.estimate import Activity
 
-_VOTE_S = 1.0  # about a stride, so that one odd step is no bout
-_SHORTEST_S = 0.5  # what the vote leaves beside a rise or a descent
+_SHORTEST_S = 0.5  # one odd step is no bout
 _KEPT = RISE, DESCENT, Activity.SITTING
 
 
@@ -25,7 +24,7 @@ def find_bouts(posture: Posture, transitions: Sequence[Transition], end_s: float
     """They cover the time from the first row to `end_s`."""
     if not len(posture.activity):
         return []
-    activity = _voted(posture.activity)
+    activity = _without_transitions(posture.activity)
     for before, each in itertools.pairwise(transitions):
         pause = slice(before.points.stop, each.points.start)
         seen = np.isfinite(posture.height_m[pause]).all()
@@ -53,17 +52,12 @@ def _merged(bouts: list[Bout]) -> list[Bout]:
     return merged[::-1]
 
 
-def _voted(activity: Any) -> Any:
-    """The commonest activity around each point. Rises and descents are placed afterwards."""
-    best, most = np.full(len(activity), Activity.OTHER, np.int8), np.full(len(activity), 1e-3)
-    for kind in Activity:
-        if kind not in (RISE, DESCENT):
-            size = round(_VOTE_S / STEP_S)
-            padded = np.pad(activity == kind, (size // 2 + 1, (size - 1) // 2), "symmetric")
-            counts = np.cumsum(padded, dtype=np.int32)
-            share = (counts[size:] - counts[:-size]).astype("f4") / size
-            best[share > most], most = kind, np.maximum(share, most)
-    return best
+def _without_transitions(activity: Any) -> Any:
+    """The nearest other activity takes the place of a rise or a descent, which are placed later."""
+    others = np.flatnonzero(~np.isin(activity, (RISE, DESCENT)))
+    if not len(others):
+        return np.full_like(activity, Activity.OTHER)
+    return activity[others[np.searchsorted((others[1:] + others[:-1]) / 2, range(len(activity)))]]
 
 
 def time_by_activity(bouts: Sequence[Bout]) -> dict[str, dict[str, float]]:

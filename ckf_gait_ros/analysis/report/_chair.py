@@ -16,8 +16,8 @@ RISE, DESCENT = Activity.SIT_TO_STAND, Activity.STAND_TO_SIT
 _LOW, _HIGH = 0.82, 0.90
 _AT_REST = 0.15  # of the peak speed; a seated pose creeps at a tenth of it before a rise
 _LONGEST_BREAK_S = 0.3  # a straight line across a shorter loss of validity hides little
-_SHORTEST_LABEL_S = 0.3  # the activity flickers for less than this
-_LABEL_LAG_S = 0.3  # the hips have moved for about this long when the activity changes
+_SHORTEST_LABEL_S = 0.3  # in results of earlier releases, the activity flickers for less
+_LABEL_LAG_S = 0.3  # the hips have moved for about this long when a descent is told
 _REPETITIONS, _LONGEST_PAUSE_S = 5, 3.0  # a longer rest is not a test against the clock
 _MOST_STEPPING, _ONE_STEP_S = 0.2, 0.5  # of a pause, and beyond that: balancing is no walk
 
@@ -51,7 +51,7 @@ def find_transitions(posture: Posture) -> list[Transition]:
         taken[each.points] = True
     for kind in (RISE, DESCENT):
         for first, last in runs(posture.activity == kind):
-            early = max(first - round(_LABEL_LAG_S / STEP_S), 0)
+            early = max(first - round(_LABEL_LAG_S / STEP_S) * (kind == DESCENT), 0)
             unseen = not known[early:last].all() and not taken[first:last].any()
             if unseen and last - first >= _SHORTEST_LABEL_S / STEP_S:
                 found.append(Transition(kind, early * STEP_S, last * STEP_S, math.nan))

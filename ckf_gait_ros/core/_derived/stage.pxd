@@ -1,5 +1,6 @@
 cimport cython
 
+from ckf_gait_ros.core._derived.activity cimport ActivityFilter
 from ckf_gait_ros.core._derived.floor cimport Floor
 from ckf_gait_ros.core._derived.loads cimport Dynamics
 from ckf_gait_ros.core._derived.odometry cimport Odometry
@@ -10,6 +11,7 @@ from ckf_gait_ros.core._frame cimport Frame
 cdef double _MAX_PELVIS_SPEED_M_S
 
 cdef class Derived:
+    cdef ActivityFilter _activity
     cdef Odometry _odometry
     cdef Floor _floor
     cdef Phase _phase

@@ -1,7 +1,8 @@
-"""The last stage: from a frame's solution to the pose on the floor, phase, strides and loads."""
+"""The last stage: from a frame's solution to the activity, the shown pose, the gait and loads."""
 
 from typing import Any
 
+from ckf_gait_ros.core._derived.activity import ActivityFilter
 from ckf_gait_ros.core._derived.floor import Floor
 from ckf_gait_ros.core._derived.loads import Dynamics
 from ckf_gait_ros.core._derived.odometry import Odometry
@@ -27,8 +28,8 @@ class Derived:
         self.reset()
 
     def reset(self) -> None:
-        """Forget the steps. The pose goes on from where it is shown."""
-        self._phase, self._strides = Phase(), Strides()
+        """Forget the steps and the activity. The pose goes on from where it is shown."""
+        self._activity, self._phase, self._strides = ActivityFilter(), Phase(), Strides()
 
     def update(self, frame: Frame, calibration: Calibration | None) -> None:
         """With no `calibration`, a solution has no pose."""
@@ -37,12 +38,14 @@ class Derived:
         if frame.dt == 0.0:
             self.reset()
         solution, contacts = frame.solution, frame.contacts
-        if solution.pose is not None and calibration is not None:
-            self._place(frame, solution.pose, calibration.body.ankle_height_m)
+        if calibration is not None:
+            self._activity.update(frame, calibration)
+            if solution.pose is not None:
+                self._place(frame, solution.pose, calibration.body.ankle_height_m)
         self._posed = solution.pose is not None
         phase = self._phase.update(frame.imu, contacts)
         # Feet that move under a seat are not walking.
-        if not (solution.lying or solution.activity is SITTING):
+        if not (solution.lying or frame.activity is SITTING):
             frame.phase = phase
             progress = self._phase.progress()
             frame.stance_progress, frame.swing_progress, frame.phase_rate_hz = progress

@@ -1,17 +1,13 @@
 """What carries the body: a seat or the floor, or else the feet, and each one's share."""
 
 import math
-from math import inf
 
 from ckf_gait_ros.core._derived.limb import Limb
-from ckf_gait_ros.core._frame import SITTING, UNKNOWN, Frame
+from ckf_gait_ros.core._frame import Frame
 from ckf_gait_ros.core._math import vector as vec
-from ckf_gait_ros.core.estimate import _ON_FOOT, Activity
 from ckf_gait_ros.core.samples import Vec
 
-_MAYBE_SEATED, _UPRIGHT = (Activity.STAND_TO_SIT, UNKNOWN), (Activity.STANDING, *_ON_FOOT)
-_CHAIR = 0.95  # the sine of the thighs' flexion at which a descent may meet a chair
-_CLEAR_M = 0.04  # hips this far above a seat, or knees above the lower ankle, are off it
+_CLEAR_M = 0.04  # hips and knees this far above the lower ankle are off the floor
 _LONGEST_S = 1.2  # no flight lasts longer, and a longer double support is a halt
 # The hips' place tells little of the shares if the feet are closer than the first of these. Along
 # the feet it counts by the second, as the trunk leans and the pressure moves from heel to toe.
@@ -27,23 +23,15 @@ class Support:
     def __init__(self, handover: Vec) -> None:
         self._handover = handover
         self._usual, self._done, self._trailing = [_FIRST, _FIRST], (0.0, 0.0, 0.0), 0
-        self._seat_m, self._flight_s = -inf, 0.0
-        self.left_share = self.right_share = 0.0
+        self._flight_s = self.left_share = self.right_share = 0.0
 
     def is_on_feet(self, frame: Frame, left: Limb, right: Limb) -> bool:
-        """Whether the feet alone carry the body. A rise counts once the hips are off the seat."""
-        activity, sole_m = frame.solution.activity, min(left.ankle[2], right.ankle[2])
+        """Whether the feet alone carry the body."""
+        sole_m = min(left.ankle[2], right.ankle[2])
         hips_m = 0.5 * (left.hip[2] + right.hip[2]) - sole_m
-        low = min(left.raised, right.raised) > _CHAIR
-        if activity is SITTING or (low and activity in _MAYBE_SEATED):
-            self._seat_m = hips_m
-        elif hips_m > self._seat_m + _CLEAR_M or activity in _UPRIGHT:
-            self._seat_m = -inf
-        else:
-            self._seat_m = min(self._seat_m, hips_m)
         self._flight_s = 0.0 if left.down or right.down else self._flight_s + frame.dt
         on_floor = min(hips_m, left.knee[2] - sole_m, right.knee[2] - sole_m) < _CLEAR_M
-        carried = self._seat_m > -inf or self._flight_s > _LONGEST_S
+        carried = frame.on_seat or self._flight_s > _LONGEST_S
         return not (carried or on_floor or frame.solution.lying)
 
     def share_out(self, dt: float, left: Limb, right: Limb, stepping: float) -> None:

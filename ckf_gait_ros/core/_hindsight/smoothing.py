@@ -109,6 +109,7 @@ class Smoother:
         solution.inclination_rates = forward.skeleton.inclination_rates(rates)
         solution.pose, solution.world = pose if math.isfinite(sum(angles)) else None, self._world
         solution.activity, solution.activity_probability = activity
+        solution.prediction = live.prediction
         solution.lying, solution.standing_seen = live.lying, live.standing_seen
         return solution
 

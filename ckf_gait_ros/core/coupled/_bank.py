@@ -138,6 +138,8 @@ class FilterBank:
     def _solution(self, verdict: tuple) -> Solution:
         solution = Solution(verdict[0], verdict[1])
         solution.activity, solution.activity_probability = self._activity
+        if not self.monitor.attachment.lost:
+            solution.prediction = self.prediction
         solution.world, solution.bank, solution.lying = self._world, self, self.monitor.lying
         return solution
 

@@ -8,7 +8,7 @@ from ckf_gait_ros.core.estimate import Estimate, Status
 from ckf_gait_ros.core.pipeline import Output
 from ckf_gait_ros.io._bags.writer import BagWriter
 from ckf_gait_ros.io._messages import fields, packed
-from ckf_gait_ros.io._messages.control import companions
+from ckf_gait_ros.io._messages.control import companions, fill_seat_event, has_seat_event
 from ckf_gait_ros.io._messages.scene import Scene
 from ckf_gait_ros.io._messages.tree import TransformTree
 
@@ -18,6 +18,7 @@ TOPICS = {
     "/gait/contact_events": "ckf_gait_ros/ContactEvent",
     "/gait/joint_angles": "ckf_gait_ros/JointAngles",
     **{f"/{topic}": kind for topic, (kind, _) in companions("").items()},
+    "/gait/seat_events": "ckf_gait_ros/SeatEvent",
     "/gait/strides": "ckf_gait_ros/Stride",
     "/gait/joint_states": "sensor_msgs/JointState",
     "/gait/robot_description": "std_msgs/String",
@@ -66,6 +67,8 @@ class ResultBag:
             write(f"/{topic}", pack(estimate, contacts))
         for event in events:
             fill("/gait/contact_events", fields.fill_event, event)
+        if has_seat_event(estimate):
+            fill("/gait/seat_events", fill_seat_event, estimate)
         for stride in strides:
             fill("/gait/strides", fields.fill_stride, stride)
         if estimate.pose is not None:

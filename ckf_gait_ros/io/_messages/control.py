@@ -7,15 +7,15 @@ from functools import partial
 from typing import Any
 
 from ckf_gait_ros.core._math import vector as vec
-from ckf_gait_ros.core.estimate import MOMENTS, Estimate, LegLoad, Loads, Pose
+from ckf_gait_ros.core.estimate import MOMENTS, Estimate, LegLoad, Loads, Pose, Status
 from ckf_gait_ros.core.samples import LEFT, RIGHT, SIDES, FootContacts, Quat, Vec
-from ckf_gait_ros.io._messages.fields import load_numbers, main_loads
+from ckf_gait_ros.io._messages.fields import fill_stamp, load_numbers, main_loads
 from ckf_gait_ros.io._messages.markers import ANKLES
 from ckf_gait_ros.io._messages.packed import pack_header, pack_progress, pack_state
 
-CONTROL_STATE, STATE = "gait/control_state", "gait/state"
+CONTROL_STATE, STATE, SEAT_EVENTS = "gait/control_state", "gait/state", "gait/seat_events"
 
-_WEARER, _LEG, _WRENCH = struct.Struct("<BB?6d"), struct.Struct("<B7x42d"), struct.Struct("<6d")
+_WEARER, _LEG, _WRENCH = struct.Struct("<BB?8d"), struct.Struct("<B7x42d"), struct.Struct("<6d")
 _ON_GROUND, _IN_AIR = 1, 2  # of `LegState.contact`
 _THIGHS, _SHANKS = (1, 3), (2, 4)  # of `SEGMENTS`
 _AXES = "forward", "leftward", "vertical"
@@ -35,14 +35,17 @@ def companions(frame_prefix: str) -> dict[str, tuple[str, Callable[..., bytes]]]
 
 def pack_control(estimate: Estimate, contacts: FootContacts | None) -> bytes:
     header, pose = pack_header(estimate.stamp_ns), estimate.pose
+    seat = (estimate.rise_progress, estimate.descent_progress)
     if not estimate.valid or pose is None or contacts is None:
-        wearer = _WEARER.pack(estimate.status, 0, estimate.lying, *[math.nan] * 6)
+        early = estimate.status is Status.STARTING and not all(map(math.isnan, seat))
+        activity, seat = (estimate.activity, seat) if early else (0, (math.nan, math.nan))
+        wearer = _WEARER.pack(estimate.status, activity, estimate.lying, *[math.nan] * 6, *seat)
         return header + wearer + _LEG.pack(0, *[math.nan] * 42) * len(SIDES)
     wearer = _WEARER.pack(
         *(estimate.status, estimate.activity, estimate.lying),
         *(estimate.activity_probability, estimate.speed_m_s, estimate.slope_rad),
         *(_inclination(pose.orientations[0]), estimate.inclination_rates[0]),
-        estimate.loads.mass_kg,
+        *(estimate.loads.mass_kg, *seat),
     )
     left, right = (_leg(estimate, pose, side, contacts.on_ground[side]) for side in (LEFT, RIGHT))
     return header + wearer + left + right
@@ -66,6 +69,19 @@ def _leg(estimate: Estimate, pose: Pose, side: int, on_ground: bool) -> bytes:
         *[mass_kg * each for each in main_loads(load)],
         *load_numbers(load),
     )
+
+
+def has_seat_event(estimate: Estimate) -> bool:
+    """One that is fit to act on: the angles may be uncertain yet, but nothing is in doubt."""
+    return estimate.seat_event is not None and (
+        estimate.valid or estimate.status is Status.STARTING
+    )
+
+
+def fill_seat_event(message: Any, estimate: Estimate) -> Any:
+    fill_stamp(message.header.stamp, estimate.stamp_ns)
+    message.event = int(estimate.seat_event or 0)
+    return message
 
 
 def pack_wrench(frame_prefix: str, side: int, estimate: Estimate, _: object = None) -> bytes:
@@ -92,6 +108,8 @@ def with_control(estimate: Estimate, state: Any) -> Estimate:
         phase_rate_hz=(left.phase_rate, right.phase_rate),
         slope_rad=state.slope,
         lying=state.lying,
+        rise_progress=state.rise_progress,
+        descent_progress=state.descent_progress,
     )
 
 
