@@ -28,7 +28,7 @@ _CALIBRATING = 2.5  # allowances while no angle is given; with fewer, the first 
 _SUSPECTED = "a sensor may have moved, or the wearer be another; walk a few steps straight ahead"
 REPLACED_NOTICE = (
     "a new calibration has replaced the one that did not fit; it keeps the lengths, so give the "
-    "height if the wearer is another"
+    "height and the mass if the wearer is another"
 )
 _ESTIMATORS: dict[str, Callable[[Config, Calibration], Estimator]] = {
     "coupled": FilterBank,

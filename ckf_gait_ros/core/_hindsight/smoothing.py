@@ -53,7 +53,7 @@ class Smoother:
             return [*done, frame]
         self._tracks = {each: self._tracks.get(each, []) for each in filters}  # the leader first
         monitor = bank.monitor
-        checks = monitor.trusted, monitor.refuted, monitor.lossy, monitor.loss_rad
+        checks = monitor.refuted, monitor.lossy, monitor.loss_rad
         for each, entries in self._tracks.items():
             record = self._spare.pop() if self._spare else Record(each.calibration, each.aids)
             record.take(each.skeleton)
@@ -62,7 +62,8 @@ class Smoother:
                 if each.process.anchored or not entries
                 else None
             )
-            entries.append(_Entry(frame, record, covariance, *checks))
+            trusted = monitor.trusted and each is filters[0]  # no check has passed the other
+            entries.append(_Entry(frame, record, covariance, trusted, *checks))
         if len(entries) >= _WINDOW:
             starts = range(len(entries) - _LOOK_AHEAD, len(entries))
             end = next((i for i in starts if entries[i].covariance is not None), len(entries))

@@ -29,7 +29,11 @@ class FloorMotion:
 
     def update(self, a: Vec, b: Vec, c: Vec) -> None:
         """Take what each of the three `Rider`s has `felt`."""
-        self.motion = (median(a[0], b[0], c[0]), median(a[1], b[1], c[1]), median(a[2], b[2], c[2]))
+        push, turn = max(median(a[1], b[1], c[1]), 0.0), median(a[2], b[2], c[2])
+        # Knees that creep forwards are taken for a bias, and then feel like a push. So none begins
+        # while a sensor denies it, unless that one may be on a swivel's axis.
+        denied = min(a[1], b[1], c[1]) < 0.0 and self.motion[1] == 0.0 and turn == 0.0
+        self.motion = (median(a[0], b[0], c[0]), 0.0 if denied else push, turn)
         self.moves = vec.dot(self.motion, self.motion) > 0.0
 
 
@@ -37,6 +41,7 @@ class Rider:
     """One sensor. `acc` and `gyr` are its reading against the floor.
 
     `felt` is what it feels beyond rest, as in `FloorMotion.motion`; or zero unless it is quiet.
+    The level part is negative if it has long been quiet, and feels none.
     """
 
     def __init__(self, acc: Vec) -> None:
@@ -49,10 +54,8 @@ class Rider:
     ) -> None:
         """`gravity` is the tilt filter's, and stands in for the reading at rest while it tilts."""
         rate, gain = vec.sub(gyr, bias), dt / (dt + rest.NOISE_S)
-        self._smooth, self._rate = (
-            vec.toward(self._smooth, acc, gain),
-            vec.toward(self._rate, rate, gain),
-        )
+        self._smooth = vec.toward(self._smooth, acc, gain)
+        self._rate = vec.toward(self._rate, rate, gain)
         # The gyroscope may explain a change of the reading, but its bias must not feign one.
         tilt = vec.cross(self._at_rest, self._rate)
         if vec.dot(tilt, vec.sub(self._smooth, self._at_rest)) > 0.0:
@@ -65,7 +68,8 @@ class Rider:
         level = vec.add_scaled(free, vertical, -lift)
         push, quiet = vec.norm(level), not tilting
         least = vec.scale(_LEAST, 1.0 + (_QUIET_S / max(self._quiet_s, 1e-9)) ** 2)
-        self.felt = (_beyond(lift, least[0]), _beyond(push, least[1]), _beyond(turn, least[2]))
+        pushed = -1.0 if push < least[1] and self._quiet_s > _QUIET_S else _beyond(push, least[1])
+        self.felt = (_beyond(lift, least[0]), pushed, _beyond(turn, least[2]))
         self.acc, self.gyr, self._pushed_s = acc, gyr, self._pushed_s + dt
         if not (floor.moves and vec.dot(free, self._pushed) > 0.0):
             self._pushed, self._pushed_s = free, 0.0
