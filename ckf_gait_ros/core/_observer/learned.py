@@ -18,7 +18,7 @@ _STDDEV_PER_SCALE, _STDDEV_PER_SPREAD = 1.9, 1.3
 _NEAR, _FAR = 0.1, 10.0  # rad or m/s: how far networks that agree differ; and more than any do
 
 # Motion has told the posture once the network is this sure, for this many periods in a row, that
-# the wearer neither just stands nor just sits, and where both thighs are.
+# the wearer neither just stands nor just sits, and where both thighs are; and after a departure.
 _SURE_OF_MOTION, _SURE_OF_THIGH_RAD, _SURE_PERIODS = 0.95, 0.45, 4
 
 # A part of each step down a stair looks like level walking, so that probability fades over a step.
@@ -71,9 +71,8 @@ class LearnedObserver:
         )
         sure = max(prediction.thigh_stddev(0), prediction.thigh_stddev(1)) < _SURE_OF_THIGH_RAD
         sure = sure and 1.0 - passive > _SURE_OF_MOTION and frame.rest_s == 0.0
-        sure = sure and frame.departure == 1.0
         self._sure_periods = self._sure_periods + 1 if sure else 0
-        prediction.posture_observable = self._sure_periods >= _SURE_PERIODS
+        prediction.posture_observable = self._sure_periods >= _SURE_PERIODS and self._departed
         prediction.posture_known = prediction.posture_observable or self._prediction.posture_known
         if self._knocked:
             prediction.activity = self._prediction.activity

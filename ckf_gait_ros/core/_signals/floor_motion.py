@@ -67,7 +67,7 @@ class Rider:
         lift = vec.dot(free, vertical)
         level = vec.add_scaled(free, vertical, -lift)
         push, quiet = vec.norm(level), not tilting
-        least = vec.scale(_LEAST, 1.0 + (_QUIET_S / max(self._quiet_s, 1e-9)) ** 2)
+        least = vec.scale(_LEAST, 1.0 + (_QUIET_S / max(self._quiet_s, 1e-9)) ** 4)
         pushed = -1.0 if push < least[1] and self._quiet_s > _QUIET_S else _beyond(push, least[1])
         self.felt = (_beyond(lift, least[0]), pushed, _beyond(turn, least[2]))
         self.acc, self.gyr, self._pushed_s = acc, gyr, self._pushed_s + dt
