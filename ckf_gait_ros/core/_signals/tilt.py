@@ -49,7 +49,7 @@ class TiltFilter:
         """Take a sample (m/s², rad/s) that came `dt` s after the last; 0 for the first."""
         if not self._started:
             self._damper, self._rest = Damper(acc, gyr), Rest(acc, gyr)
-            self.rider = Rider(acc)
+            self.rider = Rider(acc, self._bias.value)
         elif dt > 0.0:
             self.rider.update(dt, acc, gyr, self._bias.value, self._gravity, self._floor)
             acc, gyr = self.rider.acc, self.rider.gyr
