@@ -63,8 +63,13 @@ class Foot:
     def update(self, acc: Vec, gyr: Vec, now: float, dt: float, other: "Foot") -> bool:
         """Take a sample, `dt` after the last. True if `on_ground` changed."""
         alone = other.rate > _STRONG_RAD_S and -0.5 * other.rate < self.rate < _WEAK_RAD_S
-        planted = self.on_ground or alone or now - self.changed_s > _USUAL_SWING_S
-        self.ankle.update(acc, gyr, dt, not self.on_ground, planted, alone)
+        # The toes stay down past the trough. Held planted so long, a slow ankle loses its speed.
+        fading = (
+            self._trough < min(self.rate, -_WEAK_RAD_S) and self._travel_m > 0.5 * _MIN_TRAVEL_M
+        )
+        lifted = fading or not self.on_ground
+        overdue = not self.on_ground and now - self.changed_s > _USUAL_SWING_S
+        self.ankle.update(acc, gyr, dt, lifted, alone or overdue or not lifted, alone)
         left = self.axis.left
         self.axis.update(self.ankle, dt)
         if vec.dot(left, self.axis.left) < 0.0:
