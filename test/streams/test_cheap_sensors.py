@@ -135,11 +135,13 @@ def test_a_drifting_clock_is_followed_live_with_no_restart(sensor, skew):
     ]
 
 
-def test_a_short_rest_undoes_a_long_even_turn_that_passed_for_a_bias():
+def test_an_even_turn_passes_for_a_bias_only_at_the_start_and_until_a_rest():
     def turning(sample):
         return sample._replace(gyr=vec.add_scaled(sample.gyr, vec.unit(sample.acc), 0.3))
 
     streams = feed(end_s=10.0)  # the wearer stands
     frames, _, _ = synchronize(arrivals(on(ALL, faults.edit(turning, 1.0, 8.0), streams)))
-    assert frames[-1].epoch >= 2  # it was taken, and then taken back
+    assert frames[-1].epoch == 0
+    frames, _, _ = synchronize(arrivals(on(ALL, faults.edit(turning, 0.0, 8.0), streams)))
+    assert frames[-1].epoch >= 1  # it was taken, and then taken back
     assert max(faults.rate_error(frames[-50:], streams, sensor) for sensor in ALL) < 0.02

@@ -10,7 +10,7 @@ from ckf_gait_ros.core._signals.optional import OptionalFilter
 from ckf_gait_ros.core._signals.period import LOST, RunningPeriod
 from ckf_gait_ros.core._signals.tilt import TiltFilter
 from ckf_gait_ros.core.calibration import Calibration
-from ckf_gait_ros.core.samples import GRAVITY_M_S2, ImuFrame, Vec
+from ckf_gait_ros.core.samples import GRAVITY_M_S2, ImuFrame, ImuSample, Vec
 
 _NEVER = float("inf")
 _RISE_MEMORY_S = 1.5  # about as long as a rise from a chair; integration drifts after that
@@ -107,5 +107,5 @@ class SignalFilter:
 
 def _with_signals(imu: ImuFrame, frame: Frame) -> ImuFrame:
     signals = frame.pelvis, frame.left, frame.right
-    pairs = zip(imu.samples, signals, strict=True)
-    return imu._replace(samples=tuple([one._replace(acc=s.acc, gyr=s.gyr) for one, s in pairs]))
+    pelvis, left, right = [ImuSample(frame.stamp_ns, each.acc, each.gyr) for each in signals]
+    return imu._replace(samples=(pelvis, left, right))

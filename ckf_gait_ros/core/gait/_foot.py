@@ -64,9 +64,8 @@ class Foot:
         """Take a sample, `dt` after the last. True if `on_ground` changed."""
         alone = other.rate > _STRONG_RAD_S and -0.5 * other.rate < self.rate < _WEAK_RAD_S
         # The toes stay down past the trough. Held planted so long, a slow ankle loses its speed.
-        fading = (
-            self._trough < min(self.rate, -_WEAK_RAD_S) and self._travel_m > 0.5 * _MIN_TRAVEL_M
-        )
+        slow = -_STRONG_RAD_S < self._trough and self._travel_m > 0.5 * _MIN_TRAVEL_M
+        fading = slow and self._trough < min(self.rate, -_WEAK_RAD_S)
         lifted = fading or not self.on_ground
         overdue = not self.on_ground and now - self.changed_s > _USUAL_SWING_S
         self.ankle.update(acc, gyr, dt, lifted, alone or overdue or not lifted, alone)
