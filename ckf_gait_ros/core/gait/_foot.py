@@ -63,12 +63,8 @@ class Foot:
     def update(self, acc: Vec, gyr: Vec, now: float, dt: float, other: "Foot") -> bool:
         """Take a sample, `dt` after the last. True if `on_ground` changed."""
         alone = other.rate > _STRONG_RAD_S and -0.5 * other.rate < self.rate < _WEAK_RAD_S
-        # The toes stay down past the trough. Held planted so long, a slow ankle loses its speed.
-        slow = -_STRONG_RAD_S < self._trough and self._travel_m > 0.5 * _MIN_TRAVEL_M
-        fading = slow and self._trough < min(self.rate, -_WEAK_RAD_S)
-        lifted = fading or not self.on_ground
-        overdue = not self.on_ground and now - self.changed_s > _USUAL_SWING_S
-        self.ankle.update(acc, gyr, dt, lifted, alone or overdue or not lifted, alone)
+        planted = self.on_ground or alone or now - self.changed_s > _USUAL_SWING_S
+        self.ankle.update(acc, gyr, dt, not self.on_ground, planted, alone)
         left = self.axis.left
         self.axis.update(self.ankle, dt)
         if vec.dot(left, self.axis.left) < 0.0:
@@ -134,9 +130,11 @@ class Foot:
         # The push follows this foot's landing, its rest, and the other foot's landing.
         since = max(self.changed_s + self._min_stance_s, self._moved_s if self._rested else _NEVER)
         landing = other.on_ground and self._pushed_s < other.changed_s + _MIN_DOUBLE_SUPPORT_S
+        # A weak push ends nearer to its trough; its ankle would soon read as at rest again.
+        fade = (1.0 - _PUSH_SHARE) * min((self._trough / _STRONG_RAD_S) ** 2, 1.0)
         if self._pushed_s < since or landing:
             self._trough, self._pushed_s = self.rate, now
-        elif self.rate <= _PUSH_SHARE * self._trough:
+        elif self.rate <= (1.0 - fade) * self._trough:
             self._trough, self._pushed_s = min(self._trough, self.rate), now
 
     def _toe_off(self, now: float, other: "Foot") -> float:
@@ -154,7 +152,7 @@ class Foot:
         if self._travel_m < 0.5 * _MIN_TRAVEL_M:
             return _NEVER
         # A shallow trough, with the ankle far slower than in its last swing, may be a ripple.
-        ripple = self._trough > -_STRONG_RAD_S and self.ankle.speed < 0.2 * self._peak_speed
+        ripple = self._trough > -_STRONG_RAD_S and self.ankle.speed < 0.1 * self._peak_speed
         if pushed and other.on_ground and self._pushed_s < now and not ripple:
             return self._pushed_s
         if self._travel_m < _MIN_TRAVEL_M:
