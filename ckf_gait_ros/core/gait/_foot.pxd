@@ -7,7 +7,7 @@ from ckf_gait_ros.core.gait cimport _ankle, _axis, _landing
 
 cdef double _SETTLING_S, _SETTLING_M_S, _LEVER_DOUBT_M, _BRISK_RAD_S, _HEEL_RISE_M_S, _RISE_LOST_M_S
 cdef double _NEVER, _USUAL_SWING_S, _SMOOTHING_S, _WEAK_RAD_S, _STRONG_RAD_S, _MIN_TRAVEL_M
-cdef double _PUSH_SHARE, _LANDING_SHARE, _IMPACT_M_S2, _MIN_DOUBLE_SUPPORT_S, _SLOW_FOR_S, _QUIET_FOR_S
+cdef double _PUSH_SHARE, _FULL_PUSH_RAD_S, _LANDING_SHARE, _IMPACT_M_S2, _MIN_DOUBLE_SUPPORT_S, _SLOW_FOR_S, _QUIET_FOR_S
 
 cdef class Foot:
     cdef readonly _ankle.AnkleMotion ankle

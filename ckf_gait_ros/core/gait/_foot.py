@@ -24,6 +24,7 @@ _MIN_DOUBLE_SUPPORT_S = 0.04
 # Against force plates: the toes leave when the backward turn has faded to the first share of its
 # trough, and the heel lands when it has reached the second share of the swing's peak.
 _PUSH_SHARE, _LANDING_SHARE = 0.65, 0.2
+_FULL_PUSH_RAD_S = 1.12  # a weaker push must end sooner, before its ankle reads as at rest again
 # A rolling foot lifts the ankle no faster than this beyond its forward speed, and a push has ended
 # once the ankle has lost the second of its upward speed.
 _HEEL_RISE_M_S, _RISE_LOST_M_S = 0.5, 0.05
@@ -130,8 +131,7 @@ class Foot:
         # The push follows this foot's landing, its rest, and the other foot's landing.
         since = max(self.changed_s + self._min_stance_s, self._moved_s if self._rested else _NEVER)
         landing = other.on_ground and self._pushed_s < other.changed_s + _MIN_DOUBLE_SUPPORT_S
-        # A weak push ends nearer to its trough; its ankle would soon read as at rest again.
-        fade = (1.0 - _PUSH_SHARE) * min((self._trough / _STRONG_RAD_S) ** 2, 1.0)
+        fade = (1.0 - _PUSH_SHARE) * min((self._trough / _FULL_PUSH_RAD_S) ** 2, 1.0)
         if self._pushed_s < since or landing:
             self._trough, self._pushed_s = self.rate, now
         elif self.rate <= (1.0 - fade) * self._trough:
