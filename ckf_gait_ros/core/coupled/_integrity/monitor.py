@@ -256,5 +256,5 @@ class IntegrityMonitor:
 
     def _note_loss(self) -> None:
         again = self._now_s - self._lost_s < _RELAPSE_S
-        longer = min(2.0 * self._probation_s, _RELAPSE_S / 3)
+        longer = min(2.0 * self._probation_s, _RELAPSE_S / 2)
         self._probation_s, self._lost_s = longer if again else _PROBATION_S, self._now_s
