@@ -4,6 +4,7 @@ import contextlib
 import os
 import secrets
 import shutil
+import weakref
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -56,6 +57,8 @@ class Staging:
         if not home.is_dir():
             raise GaitError(f"{home} is a file, and the output needs a folder there")
         self.path = hidden_beside(home / "results")
+        # A signal may come before the caller has taken charge of the folder.
+        weakref.finalize(self, shutil.rmtree, self.path, ignore_errors=True)
         try:
             self.path.mkdir()
         except OSError as error:
