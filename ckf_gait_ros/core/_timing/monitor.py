@@ -25,7 +25,7 @@ _WALKED_S = 2.7  # three strides, which leaves two for the search
 _RETRY_S, _LONGEST_RETRY_S = 1.0, 48.0  # exercises look like walking, and searching costs CPU
 _CONFIRMATIONS, _HIDDEN_S = 3, 0.06  # the first few steps can hide such a lag, or feign one
 _HIGHER = 0.05  # a correlation by which chance seldom beats that of a right clock
-_URGENT = 11.0  # allowances for a search with strong evidence: wrong angles may be valid
+_URGENT = 10.0  # allowances for a search with strong evidence: wrong angles may be valid
 
 
 class ClockMonitor:
