@@ -10,6 +10,7 @@ from ckf_gait_ros.core._frame import Frame
 from ckf_gait_ros.core._math import vector as vec
 from ckf_gait_ros.core._observer.output import ObserverOutput
 from ckf_gait_ros.core._signals.displacement import QUIET_RAD_S, likely_speed
+from ckf_gait_ros.core._signals.floor_motion import median
 from ckf_gait_ros.core.coupled._filter import Filter
 from ckf_gait_ros.core.coupled._measurements.base import Measurement
 from ckf_gait_ros.core.coupled._measurements.resting_hips import RestingHips
@@ -23,13 +24,14 @@ class Attachment:
     """Once `lost`, it stays so: a sensor that is put back need not be where it was."""
 
     def __init__(self) -> None:
-        self.lost = False
+        self.lost = self.is_testing = False
         self._copy: Filter | None = None
 
     def update(self, leader: Filter, frame: Frame, prediction: ObserverOutput | None) -> None:
-        """After the leader's step, from a rest until a second sensor has moved."""
-        copy = self._copy
-        if frame.rest_s > 0.0 or leader.inputs.measured:
+        """After the leader's step; until a departure, and for as long as it `is_testing`."""
+        copy, rests = self._copy, (frame.pelvis.rest_s, frame.left.rest_s, frame.right.rest_s)
+        alone = frame.departure < 1.0 or median(*rests) > 0.0  # a resting sensor's tilt may creep
+        if frame.rest_s > 0.0 or leader.inputs.measured or not alone:
             self._copy = None
         elif copy is None:
             self._begin(leader.unaided_copy())
@@ -37,6 +39,7 @@ class Attachment:
             copy.step(frame, leader.inputs.stance, prediction)
             if prediction is not None:
                 self._test()
+        self.is_testing = self._copy is not None
 
     def _begin(self, copy: Filter) -> None:
         self._first = {joint: _gap(joint) for joint in copy.measurements if joint.IN_NIS}
